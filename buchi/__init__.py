@@ -1,0 +1,37 @@
+"""Does this Büchi automaton accept anything?
+
+The names in `__all__` are the whole public API; every submodule is private. They are imported on
+first use, so that the command line starts quickly.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+TYPE_CHECKING = False  # as in `typing`, which is slow to import
+if TYPE_CHECKING:
+    from buchi.api import Result, check, load
+    from buchi.automata.lasso import Lasso, Step
+    from buchi.automata.model import Model
+    from buchi.errors import BuchiError, InputError, UsageError
+
+__version__ = "0.1.0"
+__all__ = ["BuchiError", "InputError", "Lasso", "Model", "Result", "Step", "UsageError", "check", "load"]
+
+_NAMES_BY_MODULE = {
+    "api": ("Result", "check", "load"),
+    "automata.lasso": ("Lasso", "Step"),
+    "automata.model": ("Model",),
+    "errors": ("BuchiError", "InputError", "UsageError"),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(import_module(f"buchi.{module}"), name)
+    raise AttributeError(f"module 'buchi' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Private: memory, atomics and metering for compiled code."""

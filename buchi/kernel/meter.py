@@ -1,0 +1,51 @@
+# cython: language_level=3
+"""Count a compiled loop's work, and let limits and Ctrl-C stop it."""
+
+from __future__ import annotations
+
+from time import monotonic
+
+import cython
+from cython.cimports.cpython.exc import PyErr_CheckSignals
+
+from buchi.limits import Budget
+
+SECONDS_BETWEEN_POLLS = 0.004
+FIRST_STRIDE = 256
+LONGEST_STRIDE = 1 << 18
+
+
+@cython.cclass
+class Meter:
+    """Loops call `visit` or `work`; every few milliseconds these consult the budget, and may raise."""
+
+    def __init__(self, budget: Budget | None = None) -> None:
+        self.budget = budget or Budget()
+        self.states = 0
+        self.transitions = 0
+        self._stride = FIRST_STRIDE
+        self._until_poll = FIRST_STRIDE if self.budget.limits.states is None else 1
+        self._last_poll = monotonic()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _poll(self) -> cython.int:
+        with cython.gil:
+            self._consult_budget()
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def _consult_budget(self) -> cython.int:
+        PyErr_CheckSignals()
+        self.budget.check(self.states)
+        # A step takes nanoseconds in an automaton and maybe milliseconds in a user's function.
+        now = monotonic()
+        quick = now - self._last_poll < SECONDS_BETWEEN_POLLS
+        self._stride = min(2 * self._stride, LONGEST_STRIDE) if quick else max(self._stride // 2, 1)
+        self._last_poll = now
+        self._until_poll = self._stride
+        if self.budget.limits.states is not None:
+            self._until_poll = min(self._stride, self.budget.limits.states - self.states + 1)
+        return 0

@@ -1,0 +1,116 @@
+# cython: language_level=3
+"""Growing arrays for compiled code, usable without the GIL.
+
+A vector serves as a stack (`push`, `pop`) or as a table by state id (`get`, `put`). Fresh memory is
+zero, so a table reads as zero wherever nothing was put. Growth moves `data`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.kernel.edge import Edge
+from cython.cimports.buchi.kernel.machine import enlarge, release
+from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(-1, check=False)
+def out_of_memory() -> cython.int:
+    with cython.gil:
+        raise MemoryError
+
+
+@cython.cclass
+class Vector:
+    def __cinit__(self) -> None:
+        self.memory = cython.NULL
+        self.typed = cython.address(self.memory)
+        self.item_bytes = 1
+        self.capacity = 0
+        self.size = 0
+
+    def __dealloc__(self) -> None:
+        release(self.memory, self.capacity * self.item_bytes)
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __bytes__(self) -> bytes:
+        """A copy of the items as they lie in memory, for `array` or `numpy.frombuffer`."""
+        return cython.cast(cython.p_char, self.memory)[: self.size * self.item_bytes] if self.size else b""
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def grow(self, items: size_t) -> cython.int:
+        capacity: size_t = max(items, 2 * self.capacity + 16)
+        larger: cython.p_void = enlarge(self.memory, self.capacity * self.item_bytes, capacity * self.item_bytes)
+        if larger == cython.NULL:
+            return out_of_memory()
+        self.memory = self.typed[0] = larger
+        self.capacity = capacity
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def release(self) -> cython.void:
+        """Give the memory back; the vector is as new."""
+        release(self.memory, self.capacity * self.item_bytes)
+        self.memory = self.typed[0] = cython.NULL
+        self.capacity = self.size = 0
+
+
+@cython.cclass
+class Bytes(Vector):
+    def __cinit__(self) -> None:
+        self.data = cython.NULL
+        self.typed = cython.cast(cython.pp_void, cython.address(self.data))
+        self.item_bytes = cython.sizeof(uint8_t)
+
+
+@cython.cclass
+class Ids(Vector):
+    def __cinit__(self) -> None:
+        self.data = cython.NULL
+        self.typed = cython.cast(cython.pp_void, cython.address(self.data))
+        self.item_bytes = cython.sizeof(uint32_t)
+
+    def __init__(self, items: Iterable[int] = ()) -> None:
+        for item in items:
+            self.push(item)  # type: ignore[attr-defined]
+
+    def __getitem__(self, at: size_t) -> int:
+        if at >= self.size:
+            raise IndexError(at)
+        return self.data[at]
+
+    def nonzero(self) -> Bytes:
+        """The table as a set: 1 wherever it is not zero."""
+        members: Bytes = Bytes()
+        members.extend_to(self.capacity)  # type: ignore[attr-defined]
+        at: size_t
+        for at in range(self.capacity):
+            if self.data[at]:
+                members.data[at] = True
+        return members
+
+
+@cython.cclass
+class Words(Vector):
+    def __cinit__(self) -> None:
+        self.data = cython.NULL
+        self.typed = cython.cast(cython.pp_void, cython.address(self.data))
+        self.item_bytes = cython.sizeof(uint64_t)
+
+
+@cython.cclass
+class Edges(Vector):
+    def __cinit__(self) -> None:
+        self.data = cython.NULL
+        self.typed = cython.cast(cython.pp_void, cython.address(self.data))
+        self.item_bytes = cython.sizeof(Edge)
