@@ -1,0 +1,1 @@
+"""Private: automata, their labels and acceptance conditions, and lassos."""

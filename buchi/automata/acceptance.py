@@ -1,0 +1,147 @@
+"""Emerson-Lei acceptance conditions: Boolean formulas over Inf(n) and Fin(n). Mark sets are bit masks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from buchi.errors import UsageError
+
+MAX_SETS = 64
+MAX_CLAUSES = 256
+
+Formula = bool | tuple[Any, ...]
+"""A constant, ("Inf", n), ("Fin", n), or ("&", ...) and ("|", ...) of formulas."""
+
+
+def join(operator: str, operands: Iterable[Formula]) -> Formula:
+    """The conjunction or disjunction, flattened and without constants or repeats."""
+    neutral = operator == "&"
+    kept: dict[Formula, None] = {}
+    for operand in operands:
+        if isinstance(operand, bool):
+            if operand != neutral:
+                return operand
+        else:
+            kept.update(dict.fromkeys(operand[1:] if operand[0] == operator else [operand]))
+    return (operator, *kept) if len(kept) > 1 else next(iter(kept), neutral)
+
+
+def substitute(formula: Formula, replace: Callable[[str, int], Formula]) -> Formula:
+    """The formula with each Inf and Fin replaced."""
+    if isinstance(formula, bool):
+        return formula
+    if formula[0] in "&|":
+        return join(formula[0], [substitute(operand, replace) for operand in formula[1:]])
+    return replace(*formula)
+
+
+def sets_under(formula: Formula, kind: str) -> int:
+    """The sets that the formula names under "Inf", or under "Fin"."""
+    if isinstance(formula, bool):
+        return 0
+    if formula[0] not in "&|":
+        return 1 << formula[1] if formula[0] == kind else 0
+    sets = 0
+    for operand in formula[1:]:
+        sets |= sets_under(operand, kind)
+    return sets
+
+
+def within(formula: Formula, marks: int) -> Formula:
+    """What is left of the formula for cycles that can see no other marks than these."""
+    return substitute(formula, lambda kind, number: (kind, number) if marks >> number & 1 else kind == "Fin")
+
+
+def numbers(marks: int) -> tuple[int, ...]:
+    return tuple(number for number in range(marks.bit_length()) if marks >> number & 1)
+
+
+class Acceptance:
+    """A condition over `declared` sets. Each set named as `!n` is one more, hidden, set above those."""
+
+    def __init__(self, formula: Formula, declared: int, complemented: tuple[int, ...] = ()) -> None:
+        self.formula = formula
+        self.declared = declared
+        self.complemented = complemented
+        self.width = declared + len(complemented)
+        if self.width > MAX_SETS:
+            raise UsageError(f"this needs {self.width} acceptance sets, and the limit is {MAX_SETS}")
+        self.inf_sets = sets_under(formula, "Inf")
+        self.fin_sets = sets_under(formula, "Fin")
+
+    @classmethod
+    def generalized_buchi(cls, sets: int) -> Acceptance:
+        """A cycle must see each of the sets; with none, every cycle accepts."""
+        return cls(join("&", [("Inf", number) for number in range(sets)]), sets)
+
+    @property
+    def is_generalized_buchi(self) -> bool:
+        """Is this exactly: see all of `inf_sets`?"""
+        formula = self.formula
+        if isinstance(formula, bool):
+            return formula
+        return formula[0] == "Inf" or (formula[0] == "&" and all(operand[0] == "Inf" for operand in formula[1:]))
+
+    def accepts(self, marks: int) -> bool:
+        """Does a cycle that sees exactly these marks accept?"""
+        return substitute(self.formula, lambda kind, number: bool(marks >> number & 1) == (kind == "Inf")) is True
+
+    def needed(self, marks: int) -> int:
+        """A minimal part of accepted marks such that any cycle with these and not beyond `marks` accepts."""
+        need = marks & self.inf_sets
+        if self.is_generalized_buchi:
+            return need
+        positive = substitute(self.formula, lambda kind, n: (kind, n) if kind == "Inf" else not marks >> n & 1)
+        for number in numbers(need):
+            if within(positive, need & ~(1 << number)) is not False:
+                need &= ~(1 << number)
+        return need
+
+    def clauses(self) -> list[int] | None:
+        """Mark sets of which a cycle must see one whole; None under Fin, or if there are too many."""
+        return None if self.fin_sets else _clauses(self.formula)
+
+    def beside(self, other: Acceptance) -> Acceptance:
+        """The condition of a product, whose marks are ours and then the other's."""
+        shifted = substitute(other.formula, lambda kind, number: (kind, number + self.width))
+        return Acceptance(join("&", [self.formula, shifted]), self.width + other.width)
+
+    def with_hidden(self, marks: int) -> int:
+        """The marks of an edge as searches need them."""
+        for hidden, number in enumerate(self.complemented, self.declared):
+            marks |= (~marks >> number & 1) << hidden
+        return marks
+
+    def visible(self, marks: int) -> tuple[int, ...]:
+        """The marks of an edge as users know them."""
+        return numbers(marks & ((1 << self.declared) - 1))
+
+    def __str__(self) -> str:
+        return self._text(self.formula)
+
+    def _text(self, formula: Formula) -> str:
+        if isinstance(formula, bool):
+            return "t" if formula else "f"
+        kind, *operands = formula
+        if kind in "&|":
+            texts = [f"({self._text(part)})" if part[0] in "&|" else self._text(part) for part in operands]
+            return f" {kind} ".join(texts)
+        hidden = operands[0] - self.declared
+        return f"{kind}({operands[0]})" if hidden < 0 else f"{kind}(!{self.complemented[hidden]})"
+
+
+def _clauses(formula: Formula) -> list[int] | None:
+    if isinstance(formula, bool):
+        return [0] if formula else []
+    if formula[0] == "Inf":
+        return [1 << formula[1]]
+    found = [0] if formula[0] == "&" else []
+    for operand in formula[1:]:
+        more = _clauses(operand)
+        if more is None:
+            return None
+        found = sorted({old | new for old in found for new in more} if formula[0] == "&" else {*found, *more})
+        if len(found) > MAX_CLAUSES:
+            return None
+    return found

@@ -1,0 +1,53 @@
+"""An automaton held in memory."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from buchi.automata.acceptance import Acceptance
+from buchi.automata.graph import Graph
+from buchi.automata.labels import LabelTable
+from buchi.automata.model import Model, Question
+
+
+class Automaton(Model):
+    """A graph with labels, an acceptance condition and initial states. No edge has an unsatisfiable label."""
+
+    is_robot = False
+
+    def __init__(
+        self,
+        source: str,
+        graph: Graph,
+        labels: LabelTable,
+        acceptance: Acceptance,
+        initial: Sequence[int],
+        names: Sequence[str] | None = None,
+    ) -> None:
+        super().__init__(source)
+        self.graph = graph
+        self.labels = labels
+        self.acceptance = acceptance
+        self.initial = list(dict.fromkeys(initial))
+        self.names = names  # None: states are called by their numbers
+        self.captions: dict[int, str] = {}  # for people only, as HOA has them
+        self.title: str | None = None
+        self.questions: list[Question] = []  # the properties that the file itself states
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.source!r}: {len(self.graph)} states, {self.graph.edge_count} transitions>"
+
+    def name(self, state: int) -> str:
+        return str(state) if self.names is None else self.names[state]
+
+    def find(self, name: str) -> int | None:
+        """The state with this name."""
+        if self.names is not None:
+            return self._states_by_name.get(name)
+        is_number = name.isascii() and name.isdigit() and len(name) < 11 and str(int(name)) == name
+        return int(name) if is_number and int(name) < len(self.graph) else None
+
+    @cached_property
+    def _states_by_name(self) -> dict[str, int]:
+        return {name: state for state, name in enumerate(self.names or ())}

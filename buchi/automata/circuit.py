@@ -1,0 +1,108 @@
+# cython: language_level=3
+"""Boolean formulas as an and-inverter graph.
+
+A formula is a literal: twice a node's number, plus one if negated, so `literal ^ 1` negates it.
+Literal 0 is false and 1 is true. Formulas share nodes, so an alias costs nothing each time it is used.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.buchi.kernel.machine import NO_ID
+from cython.cimports.buchi.kernel.vectors import Ids
+from cython.cimports.libc.stdint import uint32_t
+
+from buchi.automata.spelling import Spelling
+
+FALSE = 0
+TRUE = 1
+
+
+@cython.cclass
+class Circuit:
+    def __init__(self) -> None:
+        self.left = Ids([0])
+        self.right = Ids([0])
+        self._sizes = Ids([1])
+        self._variables = Ids()
+
+    @cython.cfunc
+    @cython.exceptval(0, check=False)
+    def _node(self, left: uint32_t, right: uint32_t, size: uint32_t) -> uint32_t:
+        self.left.push(left)
+        self.right.push(right)
+        self._sizes.push(min(size, 1 << 30))
+        return 2 * (self.left.size - 1)
+
+    @cython.ccall
+    @cython.exceptval(0, check=True)
+    def variable(self, number: uint32_t) -> uint32_t:
+        if not self._variables.get(number):
+            self._variables.put(number, self._node(NO_ID, number, 1))
+        return self._variables.data[number]
+
+    @cython.ccall
+    @cython.exceptval(0, check=True)
+    def conjoin(self, first: uint32_t, second: uint32_t) -> uint32_t:
+        if first == 0 or second == 0 or first == second ^ 1:
+            return 0
+        if first == 1 or first == second:
+            return second
+        if second == 1:
+            return first
+        return self._node(first, second, self.size(first) + self.size(second))
+
+    @cython.ccall
+    @cython.exceptval(0, check=True)
+    def disjoin(self, first: uint32_t, second: uint32_t) -> uint32_t:
+        return self.conjoin(first ^ 1, second ^ 1) ^ 1
+
+    @cython.ccall
+    @cython.exceptval(check=False)
+    def size(self, literal: uint32_t) -> uint32_t:
+        """How many variables the formula names when written out in full."""
+        return self._sizes.get(literal >> 1)
+
+    def cone(self, literals: Sequence[int]) -> list[tuple[int, int, int | None]]:
+        """The nodes under some formulas, operands first: (node, left, right), or (node, variable, None)."""
+        nodes: dict[int, tuple[int, int, int | None]] = {}
+        pending = [literal >> 1 for literal in literals]
+        while pending:
+            node = pending.pop()
+            if node and node not in nodes:
+                left, right = self.left[node], self.right[node]
+                if left == NO_ID:
+                    nodes[node] = (node, right, None)
+                else:
+                    nodes[node] = (node, left, right)
+                    pending += (left >> 1, right >> 1)
+        return sorted(nodes.values())
+
+    def text(self, root: uint32_t, atoms: Sequence[str], spelling: Spelling) -> str:
+        """The formula with negations pushed onto its variables, which `atoms` names."""
+        if root < 2:
+            return spelling.true if root else spelling.false
+        pieces: list[str] = []
+        pending: list[int | str] = [root]
+        literal: uint32_t
+        operand: uint32_t
+        while pending:
+            item = pending.pop()
+            if isinstance(item, str):
+                pieces.append(item)
+                continue
+            literal = item
+            left, right = self.left[literal >> 1], self.right[literal >> 1]
+            if left == NO_ID:
+                pieces.append("!" + atoms[right] if literal & 1 else atoms[right])
+            elif literal & 1:
+                pending += (right ^ 1, spelling.disjunction, left ^ 1)
+            else:
+                for operand in (right, left):
+                    is_disjunction = operand & 1 and self.left.data[operand >> 1] != NO_ID
+                    pending += (")", operand, "(") if is_disjunction else (operand,)
+                    pending.append(spelling.conjunction)
+                pending.pop()
+        return "".join(pieces)

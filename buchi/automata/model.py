@@ -1,0 +1,63 @@
+"""What all models have in common, and the questions that can be put to them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from buchi.errors import UsageError
+
+
+class Model:
+    """Something that can be checked, as `buchi.load` returns it.
+
+    Attributes
+    ----------
+    source : str
+        The path that it was read from, as given.
+    warnings : list of str
+        What the reader found doubtful.
+    """
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.warnings: list[str] = []
+
+
+@dataclass(frozen=True)
+class Question:
+    """What to ask. With nothing set: the model's own properties, or else whether it accepts anything."""
+
+    ltl: str | None = None
+    mission: str | None = None
+    never: str | Model | None = None
+    claim: str | None = None
+    safety: bool = False
+    non_progress: bool = False
+    fair: bool = False
+    reduce: bool = True
+    name: str | None = None
+    """What the result calls the property, if not by its text."""
+
+    def __post_init__(self) -> None:
+        if len(self.flags) > 1:
+            raise UsageError(f"ask one question at a time, not both {self.flags[0]} and {self.flags[1]}")
+
+    @cached_property
+    def flags(self) -> list[str]:
+        """The flags that picked this question: one, or none."""
+        fields = ("ltl", "mission", "never", "claim", "safety", "non_progress")
+        return ["--" + field.replace("_", "-") for field in fields if getattr(self, field) not in (None, False)]
+
+    @property
+    def title(self) -> str | None:
+        never = self.never.source if isinstance(self.never, Model) else self.never
+        return self.name or self.ltl or self.mission or never or self.claim
+
+    def verdict(self, empty: bool, of_program: bool = False) -> str:
+        """Emptiness in the user's terms. A program is always checked against some property."""
+        if self.mission is not None:
+            return "infeasible" if empty else "feasible"
+        if self.flags or of_program:
+            return "holds" if empty else "violated"
+        return "empty" if empty else "nonempty"

@@ -1,0 +1,1 @@
+"""Private: the state-space interface and its implementations."""

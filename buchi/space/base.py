@@ -1,0 +1,62 @@
+# cython: language_level=3
+"""The one interface between all models and all searches."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.buchi.kernel.edge import MAX_STATES, OFF_CYCLE, Row
+from cython.cimports.libc.stdint import uint32_t
+
+from buchi.errors import LimitReached
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(-1, check=False)
+def too_many_states() -> cython.int:
+    with cython.gil:
+        raise LimitReached(f"reached the {MAX_STATES:,} states that one search can number")
+
+
+@cython.cclass
+class StateSpace:
+    """A graph whose states are small integers and whose edges carry acceptance marks."""
+
+    @property
+    def lazy(self) -> bool:
+        """Are successors computed on demand, rather than read from memory?"""
+        return True
+
+    @property
+    def unbounded(self) -> bool:
+        """May there be infinitely many states, so that a depth-first search could never come back?"""
+        return False
+
+    def initial_states(self) -> Sequence[int]:
+        raise NotImplementedError
+
+    def fork(self) -> StateSpace | None:
+        """A view with the same ids for another thread, or None if this space cannot be shared."""
+        return None
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
+        """Point `row` at the edges that leave `state`: the same each time, valid until the next call."""
+        with cython.gil:
+            raise NotImplementedError
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect(self, state: uint32_t) -> cython.void:
+        """A hint that the successors of `state` will be asked for soon."""
+
+    def edges(self, state: uint32_t) -> list[tuple[int, int, int]]:
+        """The (target, tag, marks) that leave a state which this space has handed out."""
+        row = cython.declare(Row)
+        self.successors(state, cython.address(row))
+        return [(edge.target, edge.tag & ~OFF_CYCLE, edge.marks) for edge in row.edges[: row.count]]

@@ -1,0 +1,46 @@
+# cython: language_level=3
+"""A graph in memory as a state space: it hands out its rows as they lie."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.buchi.automata.graph import Graph
+from cython.cimports.buchi.kernel.edge import Row
+from cython.cimports.buchi.kernel.machine import prefetch
+from cython.cimports.buchi.space.base import StateSpace
+from cython.cimports.libc.stdint import uint32_t
+
+
+@cython.cclass
+class ExplicitSpace(StateSpace):
+    _graph: Graph
+    _initial: object
+
+    def __init__(self, graph: Graph, initial: Sequence[int]) -> None:
+        self._graph = graph
+        self._initial = initial
+
+    @property
+    def lazy(self) -> bool:
+        return False
+
+    def initial_states(self) -> Sequence[int]:
+        return self._initial  # type: ignore[return-value]
+
+    def fork(self) -> ExplicitSpace:
+        return self
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
+        row[0] = self._graph.row(state)
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect(self, state: uint32_t) -> cython.void:
+        prefetch(self._graph.row(state).edges)

@@ -1,0 +1,96 @@
+# cython: language_level=3
+"""A property automaton, prepared to run beside one model."""
+
+from __future__ import annotations
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.automata.graph import Graph, GraphBuilder
+from cython.cimports.buchi.automata.labels import LabelTable
+from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Row
+from cython.cimports.buchi.kernel.machine import NO_ID
+from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words, out_of_memory
+from cython.cimports.libc.stdint import uint32_t, uint64_t
+
+from buchi.automata.acceptance import Acceptance, within
+from buchi.automata.automaton import Automaton
+from buchi.limits import Budget
+from buchi.space.components import Components
+
+
+@cython.cclass
+class Monitor:
+    """Its labels are in the model's table and its marks above the model's. Each label test is made once.
+
+    Edges into a component that cannot accept are tagged OFF_CYCLE. One thread uses a monitor at a time.
+    """
+
+    def __init__(
+        self, graph: Graph, initial: list[int], acceptance: Acceptance, labels: LabelTable, budget: Budget
+    ) -> None:
+        self.graph = graph
+        self.initial = initial
+        self.acceptance = acceptance
+        self.labels = labels
+        self._budget = budget
+        self._blocks = Ids()  # by model label: where its spans start, one to a state
+        self._spans = Words()
+        self._spans.extend_to(1)
+        self._moves = Edges()
+        self._moves.extend_to(1)
+
+    @staticmethod
+    def of(
+        automaton: Automaton, labels: LabelTable, model_acceptance: Acceptance, names: dict[str, str], budget: Budget
+    ) -> Monitor:
+        """`names` gives the model's name for each of the automaton's propositions."""
+        acceptance = model_acceptance.beside(automaton.acceptance)
+        components = Components(automaton.graph)
+        hopeless = [
+            marks is None or within(automaton.acceptance.formula, marks) is False
+            for marks in map(components.marks, range(components.count))
+        ]
+        adopted: dict[int, int] = {}
+        builder: GraphBuilder = GraphBuilder()
+        for state in range(len(automaton.graph)):
+            budget.check()
+            for target, label, marks, _ in automaton.graph.edges_of(state):
+                if label not in adopted:
+                    adopted[label] = labels.adopt(automaton.labels, label, names)
+                tag = adopted[label] | (OFF_CYCLE if hopeless[components.of[target]] else 0)
+                builder.add(state, target, tag, marks << model_acceptance.width, 1)
+        return Monitor(builder.build(len(automaton.graph)), automaton.initial, acceptance, labels, budget)
+
+    def fork(self) -> Monitor:
+        return Monitor(self.graph, self.initial, self.acceptance, self.labels, self._budget)
+
+    def moves_of(self, state: uint32_t, label: uint32_t) -> list[tuple[int, int, int]]:
+        """The (target, label, marks) that the monitor can take from a state beside a label of the model."""
+        row = cython.declare(Row)
+        self.moves(state, label, cython.address(row))  # type: ignore[attr-defined]
+        return [(edge.target, edge.tag & ~OFF_CYCLE, edge.marks) for edge in row.edges[: row.count]]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _remember(self, state: uint32_t, label: uint32_t) -> cython.int:
+        with cython.gil:
+            return self._work_out(state, label)
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def _work_out(self, state: uint32_t, label: uint32_t) -> cython.int:
+        if not self._blocks.get(label):
+            if self._spans.size + self.graph.spans.size >= NO_ID:
+                out_of_memory()
+            self._blocks.put(label, self._spans.size)
+            self._spans.extend_to(self._spans.size + self.graph.spans.size)
+        start: size_t = self._moves.size
+        row: Row = self.graph.row(state)
+        for edge in row.edges[: row.count]:
+            if self.labels.compatible(label, edge.tag & ~OFF_CYCLE, self._budget):
+                self._moves.push(edge.target, edge.tag, edge.marks)
+        self._spans.data[self._blocks.data[label] + state] = cython.cast(uint64_t, start) << 32 | (
+            self._moves.size - start
+        )
+        return 0
