@@ -1,0 +1,1 @@
+"""Private: text to models, one module to a format. Installed as `buchi.parsers`."""

@@ -1,0 +1,85 @@
+"""The Hanoi Omega-Automata format, version 1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from buchi.automata.automaton import Automaton
+from buchi.errors import InputError
+from buchi.limits import Budget
+from buchi.parsers.hoa.body import read_body
+from buchi.parsers.hoa.header import Header
+from buchi.parsers.hoa.scanner import Aborted, Alternating, Scanner
+from buchi.parsers.source import ReadOptions, Source
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputError]:
+    """Each automaton of the stream, or its error, so that one broken automaton does not cost the others."""
+    scanner = Scanner(source)
+    count = 0
+    while True:
+        try:
+            if scanner.at_end():
+                break
+            start = scanner.offset
+            try:
+                automaton = _read_one(source, scanner)
+            except Alternating:
+                automaton = _dealternate(source, scanner, start)
+        except Aborted:
+            continue
+        except InputError as error:
+            yield error
+            count += 1
+            if not scanner.skip_to(b"HOA:"):
+                break
+        else:
+            yield automaton
+            count += 1
+    if not count:
+        raise InputError("there is no automaton in the file, or only aborted ones", source.name)
+
+
+def from_text(text: str, name: str, budget: Budget | None = None) -> Automaton:
+    """One automaton that a program wrote."""
+    automaton = next(read(Source(name, text.encode(), budget), ReadOptions()))
+    if isinstance(automaton, InputError):
+        raise automaton
+    return automaton
+
+
+def _read_one(source: Source, scanner: Scanner) -> Automaton:
+    header = Header(scanner)
+    graph, captions, defined = read_body(scanner, header)
+    names = None
+    if header.named_by_captions:
+        names = [captions.get(state, str(state)) for state in range(len(graph))]
+        if len(set(names)) < len(names):
+            raise scanner.error("two states have the same name")
+    if header.weights is not None:
+        if len(header.weights) != graph.edge_count:
+            raise scanner.error(f"buchi-weights has {len(header.weights)} numbers for {graph.edge_count} edges")
+        graph.set_weights(header.weights)
+    automaton = Automaton(source.name, graph, header.labels.table, header.acceptance, header.initial, names)
+    automaton.captions = {} if names else captions
+    automaton.title = header.title
+    automaton.warnings += header.warnings
+    if defined < len(graph):
+        automaton.warnings.append(
+            f"{source.name}: {len(graph) - defined} of {len(graph)} states have no `State:` entry"
+        )
+    return automaton
+
+
+def _dealternate(source: Source, scanner: Scanner, start: int) -> Automaton:
+    from buchi.errors import UsageError
+    from buchi.spot_bridge import remove_alternation
+
+    scanner.skip_past_end()
+    try:
+        plain = remove_alternation(source.data[start : scanner.offset].decode(), source.budget)
+    except (InputError, UsageError) as error:
+        raise source.error_at(start, f"the automaton is alternating. {error}") from None
+    automaton = from_text(plain, source.name, source.budget)
+    automaton.warnings.append(f"{source.name}: Spot removed the alternation, so state numbers are not the file's")
+    return automaton

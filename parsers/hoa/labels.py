@@ -1,0 +1,162 @@
+# cython: language_level=3
+"""Label expressions of HOA. A text is parsed, and tested for satisfiability, the first time it is seen."""
+
+from __future__ import annotations
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.automata.labels import LabelTable
+from cython.cimports.buchi.kernel.machine import NO_ID, hash_bytes, same_bytes
+from cython.cimports.buchi.kernel.vectors import Ids
+from cython.cimports.buchi.parsers.hoa.scanner import Scanner
+from cython.cimports.libc.stdint import uint32_t
+from cython.cimports.libc.string import strchr
+
+MAX_NESTING = cython.declare(cython.const[cython.int], 1000)
+MAX_EXPANDED_SIZE = cython.declare(cython.const[uint32_t], 1 << 22)
+MAX_PROPOSITIONS = cython.declare(cython.const[uint32_t], 1 << 20)
+# An entry of the cache: where the text starts, its length, and its label.
+ENTRY_WORDS = cython.declare(cython.const[size_t], 3)
+
+
+@cython.cclass
+class LabelReader:
+    """Labels come back as numbers of `table`, or as NO_ID if no letter satisfies them."""
+
+    def __init__(self, scanner: Scanner) -> None:
+        self.table = LabelTable()
+        self._scanner = scanner
+        self._aliases: dict[str, int] = {}
+        self._proposition_count = MAX_PROPOSITIONS  # an alias may come before `AP:`
+        self._highest_used = -1
+        self._implicit = Ids()
+        self._cache = Ids()
+        self._cache_mask = 63
+        self._cache.extend_to(ENTRY_WORDS * (self._cache_mask + 1))
+        self._cached = 0
+
+    def define_alias(self, name: str) -> None:
+        if name in self._aliases:
+            raise self._scanner.error(f"the alias {name} is defined twice")
+        self._aliases[name] = self._expression(0)
+
+    def close_header(self) -> None:
+        self._proposition_count = len(self.table.propositions)
+        if self._highest_used >= self._proposition_count:
+            raise self._scanner.error(f"an alias uses proposition {self._highest_used}, which `AP:` does not declare")
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def bracketed(self) -> cython.long:
+        """The label whose `[` is next."""
+        text: cython.p_const_uchar = self._scanner.at + 1
+        end: cython.p_const_uchar = text
+        while end[0] and end[0] != ord("]") and end - text < 16:
+            end += 1
+        if end[0] != ord("]"):
+            end = cython.cast(cython.p_const_uchar, strchr(cython.cast(cython.p_const_char, end), ord("]")))
+        entry: cython.pointer[uint32_t] = self._entry_for(text, end - text) if end else cython.NULL
+        if entry and entry[0]:
+            self._scanner.at = end + 1
+            return entry[2]
+        self._scanner.at = text
+        literal: uint32_t = self._expression(0)
+        self._scanner.expect(b"]")
+        label: uint32_t = NO_ID
+        if self.table.solver.satisfiable(literal, 1, self._scanner.source.budget):
+            label = self.table.add(literal)
+        if self._scanner.at == end + 1:  # or else that bracket was in a comment
+            entry[0], entry[1], entry[2] = text - self._scanner.start, end - text, label
+            self._cached += 1
+            if 2 * self._cached > self._cache_mask:
+                self._grow_cache()
+        return label
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def implicit(self, index: uint32_t) -> cython.long:
+        """The label of a state's edge number `index`: bit n says whether proposition n holds."""
+        literal: uint32_t = 1
+        number: uint32_t
+        if not self._implicit.get(index):
+            for number in range(self._proposition_count):
+                literal = self.table.circuit.conjoin(
+                    literal, self.table.circuit.variable(number) ^ ~index >> number & 1
+                )
+            self._implicit.put(index, self.table.add(literal))
+        return self._implicit.data[index]
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _entry_for(self, text: cython.p_const_uchar, length: size_t) -> cython.pointer[uint32_t]:
+        at: size_t = hash_bytes(text, length)
+        while True:
+            entry: cython.pointer[uint32_t] = self._cache.data + ENTRY_WORDS * (at & self._cache_mask)
+            if not entry[0] or (entry[1] == length and same_bytes(self._scanner.start + entry[0], text, length)):
+                return entry
+            at += 1
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def _grow_cache(self) -> cython.int:
+        old: Ids = self._cache
+        self._cache = Ids()
+        self._cache.extend_to(4 * old.size)
+        self._cache_mask = self._cache.size // ENTRY_WORDS - 1
+        at: size_t
+        for at in range(0, old.size, 3):
+            if old.data[at]:
+                entry = self._entry_for(self._scanner.start + old.data[at], old.data[at + 1])
+                entry[0], entry[1], entry[2] = old.data[at], old.data[at + 1], old.data[at + 2]
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def _expression(self, depth: cython.int) -> cython.long:
+        if depth > MAX_NESTING:
+            raise self._scanner.error(f"the label is nested deeper than the limit of {MAX_NESTING}")
+        alternatives: uint32_t = 0
+        term: uint32_t = 1
+        while True:
+            term = self.table.circuit.conjoin(term, self._operand(depth))
+            operator: cython.int = self._scanner.peek()
+            if operator != ord("&"):
+                alternatives, term = self.table.circuit.disjoin(alternatives, term), 1
+                if operator != ord("|"):
+                    break
+            self._scanner.at += 1
+        if self.table.circuit.size(alternatives) > MAX_EXPANDED_SIZE:
+            raise self._scanner.error(f"the label expands past the limit of {MAX_EXPANDED_SIZE:,} propositions")
+        return alternatives
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def _operand(self, depth: cython.int) -> cython.long:
+        negated: uint32_t = 0
+        literal: cython.long
+        while self._scanner.peek() == ord("!"):
+            self._scanner.at += 1
+            negated ^= 1
+        if self._scanner.at_digit():
+            literal = self._scanner.number()
+            if literal >= self._proposition_count:
+                raise self._scanner.error(f"proposition {literal} is used, but `AP:` does not declare so many")
+            self._highest_used = max(self._highest_used, literal)
+            return self.table.circuit.variable(literal) ^ negated
+        if self._scanner.take(b"("):
+            literal = self._expression(depth + 1)
+            self._scanner.expect(b")")
+            return literal ^ negated
+        return self._named() ^ negated
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def _named(self) -> cython.long:
+        name = self._scanner.word()
+        literal = {"t": 1, "f": 0}.get(name, self._aliases.get(name))
+        if literal is None:
+            if name.startswith("@"):
+                raise self._scanner.error(f"the alias {name} is not defined")
+            raise self._scanner.unexpected("a proposition's number, an alias, t or f")
+        self._scanner.at += len(name)
+        return literal

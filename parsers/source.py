@@ -1,0 +1,149 @@
+"""The one place where files are read: gzip, encodings and line ends stop here."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import sys
+from functools import cached_property
+from typing import NamedTuple
+
+from buchi.errors import InputError
+from buchi.limits import Budget
+
+# A compressed file may grow to this size, or to MAX_COMPRESSION times its own if that is more.
+ALWAYS_DECOMPRESSED_BYTES = 256 << 20
+MAX_COMPRESSION = 100
+MAX_BYTES = (4 << 30) - 1
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class ReadOptions(NamedTuple):
+    """What some formats need to be told."""
+
+    format: str | None = None
+    start: str | None = None
+    accepting: tuple[str, ...] | None = None
+    labels: tuple[tuple[str, str], ...] = ()
+    """Pairs of a proposition and a cell `X,Y` or a rectangle `X1,Y1..X2,Y2`."""
+    defines: tuple[tuple[str, str], ...] = ()
+
+
+class Source:
+    """The content of a file as UTF-8 with `\\n` line ends."""
+
+    def __init__(self, name: str, content: bytes, budget: Budget | None = None) -> None:
+        self.name = name
+        self.budget = budget or Budget()
+        self.warnings: list[str] = []
+        self.included: list[str] = []  # the paths of the files that readers opened through this one
+        if content.startswith(b"\x1f\x8b"):
+            content = self._decompress(content)
+        self.data = self._normalize(content)
+
+    @cached_property
+    def text(self) -> str:
+        return self.data.decode()
+
+    def open_beside(self, relative_path: str) -> Source:
+        """Another file that this one names."""
+        other = open_source(os.path.join(os.path.dirname(self.name) or ".", relative_path), self.budget)
+        other.name = os.path.normpath(other.name)
+        self.included.append(other.name)
+        other.included = self.included
+        return other
+
+    def error_at(self, offset: int, cause: str) -> InputError:
+        """An error at a byte of `data`."""
+        line_start = self.data.rfind(b"\n", 0, offset) + 1
+        column = len(self.data[line_start:offset].decode(errors="replace")) + 1
+        return InputError(cause, self.name, self.data.count(b"\n", 0, offset) + 1, column)
+
+    def _decompress(self, content: bytes) -> bytes:
+        import gzip
+        import io
+        import zlib
+
+        limit = min(max(ALWAYS_DECOMPRESSED_BYTES, MAX_COMPRESSION * len(content)), MAX_BYTES)
+        plain = io.BytesIO()
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(content)) as packed:
+                while piece := packed.read(1 << 20):
+                    self.budget.check()
+                    if plain.write(piece) and plain.tell() > limit:
+                        cause = f"it grows past the limit of {limit >> 20:,} MiB when decompressed; gunzip it first"
+                        raise InputError(cause, self.name)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"the gzip data is damaged or cut short ({error})", self.name) from None
+        return plain.getvalue()
+
+    def _normalize(self, content: bytes) -> bytes:
+        if len(content) > MAX_BYTES:
+            raise InputError("the file is larger than the limit of 4 GiB", self.name)
+        if encoding := wide_encoding(content):
+            try:
+                content = content.decode(encoding).encode()
+            except UnicodeError as error:
+                raise InputError(f"the {encoding.upper()} text is damaged or cut short ({error})", self.name) from None
+        if not content.isascii():
+            text, doubt = decode_narrow(content)
+            if doubt:
+                self.warnings.append(f"{self.name}: {doubt}")
+            content = text.encode()
+        if b"\r" in content:
+            content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        self.data = content.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+        if b"\0" in self.data:
+            raise self.error_at(self.data.index(b"\0"), "a NUL byte; this is not a text file")
+        return self.data
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, by the byte-order mark or else by the zero half of the first character."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return encoding
+    zeros = tuple(byte == 0 for byte in start[:4])
+    return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)  # type: ignore[arg-type]
+
+
+def decode_narrow(content: bytes) -> tuple[str, str | None]:
+    """The text of UTF-8 or code-page bytes, and a warning if the encoding had to be guessed."""
+    try:
+        return clean_text(content.decode()), None
+    except UnicodeDecodeError:
+        pass
+    try:
+        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+    except UnicodeDecodeError:
+        text = content.decode("latin-1")
+    return clean_text(text), "not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong"
+
+
+def clean_text(text: str) -> str:
+    """Drop byte-order marks, which concatenation leaves anywhere, and give each accented letter one spelling."""
+    if text.isascii():
+        return text
+    from unicodedata import normalize
+
+    return normalize("NFC", text.replace("\ufeff", "").replace("\xa0", " "))
+
+
+def open_source(path: str, budget: Budget | None = None) -> Source:
+    """Read a file, or standard input for `-`."""
+    try:
+        if path == "-":
+            return Source(path, sys.stdin.buffer.read(), budget)
+        with open(path, "rb") as file:
+            endless = file.seekable() and not os.path.isfile(path)  # a device such as /dev/zero
+            return Source(path, file.read(1 << 20 if endless else -1), budget)
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}", path) from None
