@@ -1,0 +1,1 @@
+"""Private: the emptiness checks, one to a file, and lasso extraction."""

@@ -1,0 +1,40 @@
+"""The emptiness checks by name, and the conditions that each takes."""
+
+from __future__ import annotations
+
+from buchi.automata.acceptance import Acceptance
+from buchi.emptiness.witness import Search
+from buchi.errors import UsageError, suggestion
+
+GENERAL = "emerson-lei"
+BUILT_IN = ("auto", "ndfs", "tarjan", "couvreur", GENERAL)
+
+
+def default_for(acceptance: Acceptance) -> str:
+    return GENERAL if acceptance.fin_sets else "couvreur"
+
+
+def search_named(name: str, acceptance: Acceptance, threads: int) -> Search:
+    """The search, if it exists and takes the condition."""
+    if name not in BUILT_IN:
+        raise UsageError(f"there is no algorithm {name!r}{suggestion(name, BUILT_IN)}")
+    if name == GENERAL:
+        from buchi.emptiness.emerson_lei import emerson_lei
+
+        return emerson_lei
+    if acceptance.fin_sets or (name != "couvreur" and acceptance.clauses() is None):
+        fault = "conditions with Fin" if acceptance.fin_sets else "a condition with so many alternatives"
+        raise UsageError(f"{name} cannot take {fault}; use --algorithm {default_for(acceptance)}, or auto")
+    if name == "couvreur":
+        from buchi.emptiness.couvreur import couvreur
+
+        return couvreur
+    from buchi.emptiness.single_set import generalize
+
+    if name == "ndfs":
+        from buchi.emptiness.ndfs import ndfs
+
+        return generalize(ndfs)
+    from buchi.emptiness.tarjan import tarjan
+
+    return generalize(tarjan)

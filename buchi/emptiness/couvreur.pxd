@@ -1,0 +1,36 @@
+from libc.stdint cimport uint32_t, uint64_t
+
+from buchi.kernel.meter cimport Meter
+from buchi.kernel.vectors cimport Bytes, Ids, Words
+from buchi.space.base cimport StateSpace
+
+cdef class ComponentSearch:
+    cdef StateSpace space
+    cdef Meter meter
+    cdef object acceptance
+    cdef uint64_t avoid
+    cdef uint64_t fin_sets
+    cdef readonly uint64_t found_marks
+    cdef readonly Ids found
+    cdef bint _confined
+    cdef bint _whole
+    cdef bint _generalized
+    cdef bint _empty_marks_reject
+    cdef uint64_t _need
+    cdef dict _accepted
+    cdef Ids _rank
+    cdef Ids _live
+    cdef Words _roots
+    cdef Ids _pending
+    cdef Words _pending_marks
+    cdef Ids _starts
+
+    cdef int confine_to(self, uint32_t* states, size_t count) except -1
+    cdef int run(self) except -1 nogil
+    cdef int rejected(self, uint32_t* states, size_t count, uint64_t marks) except -1 nogil
+    cdef int _judge(self, uint64_t marks) except -1
+    cdef int _enter(self, uint32_t state, uint64_t entry_marks) except -1 nogil
+    cdef int _merge(self, uint32_t rank, uint64_t marks) except -1 nogil
+    cdef int _close(self) except -1 nogil
+    cdef int _accepts(self, uint64_t marks) except -1 nogil
+    cdef int _keep_top(self) except -1 nogil

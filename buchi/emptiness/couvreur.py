@@ -1,0 +1,223 @@
+# cython: language_level=3
+"""Path-based strong components with the marks of each on the root stack; for any condition without Fin.
+
+Couvreur, "On-the-fly Verification of Linear Temporal Logic", 1999.
+
+There is no call stack. A root remembers how many edges were pending when it was entered, and its
+component is complete when the pending edges are down to that number again.
+"""
+
+from __future__ import annotations
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
+from cython.cimports.buchi.kernel.machine import prefetch
+from cython.cimports.buchi.kernel.meter import Meter
+from cython.cimports.buchi.kernel.vectors import Ids, Words
+from cython.cimports.buchi.space.base import StateSpace
+from cython.cimports.libc.stdint import uint32_t, uint64_t
+
+from buchi.automata.acceptance import Acceptance
+from buchi.emptiness.witness import Witness
+
+# A rank is 0 for a new state, its place on the live stack plus one, or one of these.
+DONE = cython.declare(cython.const[uint32_t], 0xFFFFFFFF)
+WAITING = cython.declare(cython.const[uint32_t], 0xFFFFFFFE)
+# On a pending edge: its marks are on their own stack.
+MARKED = cython.declare(cython.const[uint32_t], 1 << 31)
+# A root is three words: its rank above the number of pending edges, the marks inside, the marks on the way in.
+ROOT_WORDS = cython.declare(cython.const[size_t], 3)
+
+
+def couvreur(space: StateSpace, acceptance: Acceptance, meter: Meter) -> Witness | None:
+    return ComponentSearch(space, acceptance, meter).search()
+
+
+@cython.cclass
+class ComponentSearch:
+    """Stops at the first accepting cycle or, with `whole`, at the first complete accepting component."""
+
+    def __init__(self, space: StateSpace, acceptance: Acceptance, meter: Meter, whole: bool = False) -> None:
+        self.space = space
+        self.meter = meter
+        self.acceptance = acceptance
+        self.avoid = 0
+        self.fin_sets = 0
+        self.found = Ids()
+        self.found_marks = 0
+        self._confined = False
+        self._whole = whole
+        self._generalized = acceptance.is_generalized_buchi
+        self._need = acceptance.inf_sets
+        self._empty_marks_reject = not acceptance.accepts(0)
+        self._accepted: dict[int, bool] = {}
+        self._rank = Ids()
+        self._live = Ids()
+        self._roots = Words()
+        self._pending = Ids()
+        self._pending_marks = Words()
+        self._starts = Ids()
+
+    def search(self, region: Ids | None = None) -> Witness | None:
+        """Search what is reachable, or else only the given states."""
+        if region is None:
+            self._starts = Ids(reversed(self.space.initial_states()))
+        else:
+            self.confine_to(region.data, region.size)
+        accepting: cython.int
+        with cython.nogil:
+            accepting = self.run()
+        return Witness(self.found, self._rank.nonzero(), self.found_marks) if accepting else None
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def confine_to(self, states: cython.pointer[uint32_t], count: size_t) -> cython.int:
+        """Make the next run search these states and no others."""
+        self._confined = True
+        for state in states[:count]:
+            self._rank.reserve(cython.cast(size_t, state) + 1)
+            self._rank.data[state] = WAITING
+            self._starts.push(state)
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def run(self) -> cython.int:
+        """Returns whether there is an accepting cycle; then `found` and `found_marks` say where."""
+        state: uint32_t
+        rank: uint32_t
+        marks: uint64_t
+        while True:
+            marks = 0
+            if not self._roots.size:
+                if not self._starts.size:
+                    return False
+                state = self._starts.pop()
+                self._rank.reserve(cython.cast(size_t, state) + 1)
+            elif self._pending.size == cython.cast(uint32_t, self._roots.data[self._roots.size - ROOT_WORDS]):
+                if self._close():
+                    return True
+                continue
+            else:
+                state = self._pending.pop()
+                if state & MARKED:
+                    state ^= MARKED
+                    marks = self._pending_marks.pop()
+            rank = self._rank.data[state]
+            if rank == WAITING or (rank == 0 and not self._confined):
+                if self._enter(state, marks):
+                    return True
+            elif rank != DONE and self._merge(rank, marks):
+                return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def rejected(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
+        """Told of a rejecting component that has marks in `fin_sets`; returns whether a part of it accepts."""
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _enter(self, state: uint32_t, entry_marks: uint64_t) -> cython.int:
+        row = cython.declare(Row)
+        self.space.successors(state, cython.address(row))
+        if self._confined:
+            self.meter.work(row.count)
+        else:
+            self.meter.visit(row.count)
+        self._live.push(state)
+        self._rank.data[state] = self._live.size
+        self._roots.push(cython.cast(uint64_t, self._live.size) << 32 | self._pending.size)
+        self._roots.push(0)
+        self._roots.push(entry_marks)
+        at: size_t
+        for at in range(row.count):
+            self._rank.reserve(cython.cast(size_t, row.edges[at].target) + 1)
+            prefetch(self._rank.data + row.edges[at].target)
+            self.space.expect(row.edges[at].target)
+        edge: cython.pointer[Edge] = row.edges + row.count
+        rank: uint32_t
+        while edge != row.edges:
+            edge -= 1
+            rank = self._rank.data[edge.target]
+            if rank == DONE or edge.marks & self.avoid or (rank == 0 and self._confined):
+                continue
+            if edge.tag & OFF_CYCLE:
+                if rank == 0:
+                    self._rank.data[edge.target] = WAITING
+                    self._starts.push(edge.target)
+            elif rank and rank != WAITING:
+                if self._merge(rank, edge.marks):
+                    return True
+            elif edge.marks:
+                self._pending.push(edge.target | MARKED)
+                self._pending_marks.push(edge.marks)
+            else:
+                self._pending.push(edge.target)
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _merge(self, rank: uint32_t, marks: uint64_t) -> cython.int:
+        """An edge with these marks leads back to a live state: all roots above that state become one."""
+        root: cython.pointer[uint64_t] = self._roots.data + self._roots.size - ROOT_WORDS
+        while root[0] >> 32 > rank:
+            marks |= root[1] | root[2]
+            root -= ROOT_WORDS
+        self._roots.size = root - self._roots.data + ROOT_WORDS
+        # Marks that add nothing have been judged before.
+        if root[1] and not marks & ~root[1]:
+            return False
+        root[1] |= marks
+        if self._whole and root[1]:
+            return False
+        return self._accepts(root[1]) and self._keep_top()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _close(self) -> cython.int:
+        root: cython.pointer[uint64_t] = self._roots.data + self._roots.size - ROOT_WORDS
+        first: size_t = (root[0] >> 32) - 1
+        if self._whole and root[1] and self._accepts(root[1]):
+            return self._keep_top()
+        if root[1] & self.fin_sets and self.rejected(self._live.data + first, self._live.size - first, root[1]):
+            return True
+        while self._live.size > first:
+            self._rank.data[self._live.pop()] = DONE
+        self._roots.size -= ROOT_WORDS
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _accepts(self, marks: uint64_t) -> cython.int:
+        if self._generalized:
+            return marks & self._need == self._need
+        if not marks and self._empty_marks_reject:
+            return False
+        with cython.gil:
+            return self._judge(marks)
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def _judge(self, marks: uint64_t) -> cython.int:
+        if marks not in self._accepted:
+            self._accepted[marks] = self.acceptance.accepts(marks)
+        return self._accepted[marks]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _keep_top(self) -> cython.int:
+        root: cython.pointer[uint64_t] = self._roots.data + self._roots.size - ROOT_WORDS
+        at: size_t
+        for at in range((root[0] >> 32) - 1, self._live.size):
+            self.found.push(self._live.data[at])
+        self.found_marks = root[1]
+        return True

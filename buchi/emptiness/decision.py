@@ -1,0 +1,86 @@
+"""Decide one state space: look near the start, run a search, and extract a lasso."""
+
+from __future__ import annotations
+
+from time import perf_counter
+from typing import NamedTuple
+
+from buchi.automata.acceptance import Acceptance
+from buchi.emptiness.algorithms import default_for, search_named
+from buchi.emptiness.extraction import lasso_in, lasso_through, shorten
+from buchi.emptiness.witness import Path, Search, Witness
+from buchi.errors import UsageError
+from buchi.kernel.meter import Meter
+from buchi.limits import Budget
+from buchi.space.base import StateSpace
+from buchi.space.exploration import Exploration
+
+FIRST_PROBE = 16
+LAST_PROBE = 4096
+MAX_THREADS = 128
+
+
+class Strategy(NamedTuple):
+    algorithm: str = "auto"
+    threads: int | None = None
+    shortest: bool = False
+
+    @classmethod
+    def of(cls, algorithm: str, threads: int | None, shortest: bool) -> Strategy:
+        """A strategy as users give it, validated."""
+        if threads is not None and not (isinstance(threads, int) and 1 <= threads <= MAX_THREADS):
+            raise UsageError(f"threads must be a number from 1 to {MAX_THREADS}, not {threads!r}")
+        search_named(str(algorithm) if algorithm != "auto" else "couvreur", Acceptance(True, 0), 1)
+        return cls(algorithm, threads, bool(shortest))
+
+
+class Decision:
+    """One emptiness check. Its counts stay readable after a limit has stopped it."""
+
+    def __init__(self, space: StateSpace, acceptance: Acceptance, strategy: Strategy, budget: Budget) -> None:
+        self.space = space
+        self.acceptance = acceptance
+        self.strategy = strategy
+        self.algorithm = default_for(acceptance) if strategy.algorithm == "auto" else strategy.algorithm
+        self.meter = Meter(budget)
+        self.seconds = 0.0
+        self._search = search_named(self.algorithm, acceptance, strategy.threads or 1)
+        self._ball: Exploration | None = None
+        self._witness: Witness | None = None
+
+    def is_empty(self) -> bool:
+        """Run the search."""
+        started = perf_counter()
+        try:
+            if not (self.space.lazy and self._probe(self._search)):
+                self.meter = Meter(self.meter.budget)
+                self._witness = self._search(self.space, self.acceptance, self.meter)
+        finally:
+            self.seconds = perf_counter() - started
+        return self._witness is None
+
+    def _probe(self, search: Search) -> bool:
+        """Search ever larger balls around the start, which a dive would leave behind; did that decide?"""
+        ball = Exploration(self.space, self.meter)
+        limits = self.meter.budget.limits
+        size = FIRST_PROBE
+        while size <= LAST_PROBE or self.space.unbounded:
+            at_limit = limits.states is not None and ball.expanded < limits.states < size
+            ball.expand(limits.states if at_limit and limits.states else size)
+            self._witness = search(ball.as_space(), self.acceptance, Meter(self.meter.budget.with_states(None)))
+            if self._witness or ball.complete:
+                self._ball = ball
+                return True
+            size *= 2 if self.space.unbounded else 4
+        return False
+
+    def path(self) -> Path:
+        """A short lasso of a space that is not empty. The answer is known by now, so only memory limits this."""
+        assert self._witness
+        meter = Meter(Budget(progress=self.meter.budget.progress))
+        if self._ball:
+            path = lasso_in(self._ball, self.acceptance, meter)
+            assert path
+            return path
+        path = lasso_through(self.space, self.acceptance, self._witness, meter)
+        return shorten(self.space, self.acceptance, path, self.meter.states, meter)

@@ -1,0 +1,84 @@
+"""From a search's witness to a short lasso, by breadth-first passes."""
+
+from __future__ import annotations
+
+from buchi.automata.acceptance import Acceptance
+from buchi.emptiness.emerson_lei import GeneralSearch
+from buchi.emptiness.paths import PathFinder, state_set
+from buchi.emptiness.witness import Path, Witness
+from buchi.kernel.meter import Meter
+from buchi.kernel.vectors import Bytes, Ids
+from buchi.space.base import StateSpace
+from buchi.space.exploration import Exploration
+
+SHORT_ENOUGH = 6
+FIRST_BALL = 64
+# Looking for a shorter lasso may expand this many states, or four times what the search did.
+STATES_FOR_SHORTENING = 1 << 18
+
+
+def lasso_through(space: StateSpace, acceptance: Acceptance, witness: Witness, meter: Meter) -> Path:
+    """A lasso among the states that the search has met."""
+    component = witness
+    if witness.marks is None:
+        found = GeneralSearch(space, acceptance, meter, whole=True).search(Ids(witness.region))
+        assert found, "a search promised a cycle that is not there"
+        component = found
+    assert component.marks is not None
+    members = state_set(component.region)
+    outside = PathFinder(space, witness.visited, 0, meter)
+    inside = PathFinder(space, members, acceptance.fin_sets & ~component.marks, meter)
+
+    prefix, entry = _approach(space, outside, set(component.region), members)
+    cycle = _cycle_near(entry, acceptance.needed(component.marks), inside)
+    on_cycle = [state for state, _ in cycle]
+    if entry not in on_cycle:
+        prefix, entry = _approach(space, outside, set(on_cycle), state_set(on_cycle))
+    turn = on_cycle.index(entry)
+    return Path(prefix, cycle[turn:] + cycle[:turn])
+
+
+def shorten(space: StateSpace, acceptance: Acceptance, path: Path, visited: int, meter: Meter) -> Path:
+    """Depth-first search may have gone far; look for a lasso in ever larger balls around the start."""
+    if path.length <= SHORT_ENOUGH:
+        return path
+    ball, size = Exploration(space, meter), FIRST_BALL
+    while size <= max(STATES_FOR_SHORTENING, 4 * visited) and not ball.complete:
+        if nearer := lasso_in(ball.expand(size), acceptance, meter):
+            return nearer if nearer.length < path.length else path
+        size *= 4
+    return path
+
+
+def lasso_in(ball: Exploration, acceptance: Acceptance, meter: Meter) -> Path | None:
+    """A lasso within the explored part of a space, in that space's own ids."""
+    explored = ball.as_space()
+    witness = GeneralSearch(explored, acceptance, meter, whole=True).search()
+    if witness is None:
+        return None
+    path = lasso_through(explored, acceptance, witness._replace(visited=ball.graph.all_states()), meter)
+    origin = ball.origin
+    return Path(*([(origin[state], position) for state, position in steps] for steps in path))
+
+
+def _approach(
+    space: StateSpace, finder: PathFinder, goals: set[int], goal_set: Bytes
+) -> tuple[list[tuple[int, int]], int]:
+    """The way from the start to the nearest goal, and that goal."""
+    initial = space.initial_states()
+    for state in initial:
+        if state in goals:
+            return [], state
+    return finder.find(initial, goal_set, 0), finder.end
+
+
+def _cycle_near(entry: int, need: int, finder: PathFinder) -> list[tuple[int, int]]:
+    """Start at the nearest edge with a needed mark, go to the nearest missing mark again and again, then back."""
+    if not need:
+        return finder.find([entry], state_set([entry]), 0)
+    nowhere = Bytes()
+    cycle = finder.find([entry], nowhere, need)[-1:]
+    while need := need & ~finder.marks:
+        cycle += finder.find([finder.end], nowhere, need)
+    anchor = cycle[0][0]
+    return cycle if finder.end == anchor else cycle + finder.find([finder.end], state_set([anchor]), 0)

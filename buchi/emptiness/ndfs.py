@@ -1,0 +1,129 @@
+# cython: language_level=3
+"""Nested depth-first search with four colours and early detection; for one acceptance set.
+
+Schwoon and Esparza, "A Note on On-the-Fly Verification Algorithms", 2005. Here edges accept, so the
+red search starts at the target of an accepting edge, once the blue search is back from it.
+"""
+
+from __future__ import annotations
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.kernel.edge import Row
+from cython.cimports.buchi.kernel.meter import Meter
+from cython.cimports.buchi.kernel.vectors import Bytes, Ids
+from cython.cimports.buchi.space.base import StateSpace
+from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+
+from buchi.emptiness.witness import Witness
+
+WHITE = cython.declare(cython.const[uint8_t], 0)
+CYAN = cython.declare(cython.const[uint8_t], 1)
+BLUE = cython.declare(cython.const[uint8_t], 2)
+RED = cython.declare(cython.const[uint8_t], 3)
+# On a stacked state: the edge that leads to it accepts.
+ACCEPTING = cython.declare(cython.const[uint32_t], 1 << 31)
+
+
+def ndfs(space: StateSpace, mark: int, meter: Meter) -> Witness | None:
+    """Look for a cycle with an edge that has `mark`; if that is 0, for any cycle."""
+    search: _NestedSearch = _NestedSearch(space, mark, meter)
+    found: cython.int
+    with cython.nogil:
+        found = search.blue()
+    if not found:
+        return None
+    for entry in search.path.data[: search.path.size]:
+        search.reddened.push(entry & ~ACCEPTING)
+    return Witness(search.reddened, search.colour)
+
+
+@cython.final
+@cython.cclass
+class _NestedSearch:
+    space: StateSpace
+    meter: Meter
+    mark: uint64_t
+    colour: Bytes
+    path: Ids
+    heights: Ids  # for each state on the path, how many edges were pending before its own
+    pending: Ids
+    reddened: Ids
+
+    def __init__(self, space: StateSpace, mark: int, meter: Meter) -> None:
+        self.space = space
+        self.meter = meter
+        self.mark = mark
+        self.colour = Bytes()
+        self.path = Ids()
+        self.heights = Ids()
+        self.pending = Ids(reversed(space.initial_states()))
+        self.reddened = Ids()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def blue(self) -> cython.int:
+        entry: uint32_t
+        while self.pending.size or self.path.size:
+            if self.path.size and self.pending.size == self.heights.last():
+                self.heights.pop()
+                entry = self.path.pop()
+                self.colour.data[entry & ~ACCEPTING] = BLUE
+            else:
+                entry = self.pending.pop()
+                if self.colour.get(entry & ~ACCEPTING) == WHITE:
+                    if self.enter(entry):
+                        return True
+                    continue
+            if entry & ACCEPTING and self.red(entry & ~ACCEPTING):
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def enter(self, entry: uint32_t) -> cython.int:
+        state: uint32_t = entry & ~ACCEPTING
+        row = cython.declare(Row)
+        self.space.successors(state, cython.address(row))
+        self.meter.visit(row.count)
+        self.colour.put(state, CYAN)
+        self.path.push(entry)
+        self.heights.push(self.pending.size)
+        at: size_t
+        for at in range(row.count, 0, -1):
+            target: uint32_t = row.edges[at - 1].target
+            accepting: cython.bint = row.edges[at - 1].marks & self.mark == self.mark
+            colour: uint8_t = self.colour.get(target)
+            if colour == CYAN and (accepting or (entry & ACCEPTING and target != state)):
+                self.reddened.size = 0
+                return True
+            if colour == WHITE or (colour == BLUE and accepting):
+                self.pending.push(target | ACCEPTING if accepting else target)
+                self.space.expect(target)
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def red(self, seed: uint32_t) -> cython.int:
+        """Does the seed lead back to the path? The order of this inner search does not matter."""
+        if self.colour.data[seed] == RED:
+            return False
+        row = cython.declare(Row)
+        self.colour.data[seed] = RED
+        self.reddened.size = 0
+        self.reddened.push(seed)
+        done: size_t = 0
+        while done < self.reddened.size:
+            self.space.successors(self.reddened.data[done], cython.address(row))
+            self.meter.work(row.count)
+            done += 1
+            for edge in row.edges[: row.count]:
+                if self.colour.data[edge.target] == CYAN:
+                    return True
+                if self.colour.data[edge.target] == BLUE:
+                    self.colour.data[edge.target] = RED
+                    self.reddened.push(edge.target)
+        return False

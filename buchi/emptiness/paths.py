@@ -1,0 +1,101 @@
+# cython: language_level=3
+"""Shortest paths in a state space, breadth first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.kernel.edge import Row
+from cython.cimports.buchi.kernel.machine import NO_ID
+from cython.cimports.buchi.kernel.meter import Meter
+from cython.cimports.buchi.kernel.vectors import Bytes, Ids
+from cython.cimports.buchi.space.base import StateSpace
+from cython.cimports.libc.stdint import uint32_t, uint64_t
+
+
+def state_set(states: Iterable[int]) -> Bytes:
+    members: Bytes = Bytes()
+    for state in states:
+        members.put(state, True)
+    return members
+
+
+@cython.final
+@cython.cclass
+class PathFinder:
+    """Finds paths that stay among the `allowed` states and off edges with marks to `avoid`."""
+
+    end = cython.declare(uint32_t, visibility="readonly")
+    marks = cython.declare(uint64_t, visibility="readonly")
+    _space: StateSpace
+    _meter: Meter
+    _allowed: Bytes
+    _avoid: uint64_t
+    _seen: Bytes
+    # For each state in the queue: where its parent is in the queue, and which of the parent's edges led here.
+    _queue: Ids
+    _parents: Ids
+    _positions: Ids
+
+    def __init__(self, space: StateSpace, allowed: Bytes, avoid: int, meter: Meter) -> None:
+        self._space = space
+        self._meter = meter
+        self._allowed = allowed
+        self._avoid = avoid
+        self._seen = Bytes()
+        self._queue = Ids()
+        self._parents = Ids()
+        self._positions = Ids()
+
+    def find(self, sources: Iterable[int], goals: Bytes, goal_marks: uint64_t) -> list[tuple[int, int]]:
+        """A shortest path of one edge or more, the last of which enters a goal or has a goal mark.
+
+        Afterwards `end` is where it leads and `marks` are those of its last edge.
+        """
+        for state in self._queue.data[: self._queue.size]:
+            self._seen.data[state] = False
+        self._queue.size = self._parents.size = self._positions.size = 0
+        for source in sources:
+            self._enqueue(source, NO_ID, 0)
+        with cython.nogil:
+            self._spread(goals, goal_marks)
+        steps = []
+        at: uint32_t = self._queue.size - 1
+        while self._parents.data[at] != NO_ID:
+            steps.append((self._queue.data[self._parents.data[at]], self._positions.data[at]))
+            at = self._parents.data[at]
+        steps.reverse()
+        return steps
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _spread(self, goals: Bytes, goal_marks: uint64_t) -> cython.int:
+        row = cython.declare(Row)
+        done: size_t = 0
+        at: size_t
+        while done < self._queue.size:
+            self._space.successors(self._queue.data[done], cython.address(row))
+            self._meter.work(row.count)
+            for at in range(row.count):
+                self.end, self.marks = row.edges[at].target, row.edges[at].marks
+                if self.marks & self._avoid or not self._allowed.get(self.end):
+                    continue
+                if self.marks & goal_marks or goals.get(self.end):
+                    return self._enqueue(self.end, done, at)
+                if not self._seen.get(self.end):
+                    self._enqueue(self.end, done, at)
+            done += 1
+        with cython.gil:
+            raise AssertionError("a search promised a path that is not there")
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _enqueue(self, state: uint32_t, parent: uint32_t, position: uint32_t) -> cython.int:
+        self._seen.put(state, True)
+        self._queue.push(state)
+        self._parents.push(parent)
+        return self._positions.push(position)

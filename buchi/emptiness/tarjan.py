@@ -1,0 +1,126 @@
+# cython: language_level=3
+"""Tarjan's components, stopping at the first accepting cycle; for one acceptance set.
+
+Geldenhuys and Valmari, "Tarjan's Algorithm Makes On-the-Fly LTL Verification More Efficient", 2004.
+A cycle accepts once an edge leads back to a live state older than the last accepting edge of the path.
+"""
+
+from __future__ import annotations
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.kernel.edge import Row
+from cython.cimports.buchi.kernel.machine import NO_ID
+from cython.cimports.buchi.kernel.meter import Meter
+from cython.cimports.buchi.kernel.vectors import Ids
+from cython.cimports.buchi.space.base import StateSpace
+from cython.cimports.libc.stdint import uint32_t, uint64_t
+
+from buchi.emptiness.witness import Witness
+
+# On a pending state: the edge that leads to it accepts.
+ACCEPTING = cython.declare(cython.const[uint32_t], 1 << 31)
+
+
+def tarjan(space: StateSpace, mark: int, meter: Meter) -> Witness | None:
+    """Look for a cycle with an edge that has `mark`; if that is 0, for any cycle."""
+    search: _TarjanSearch = _TarjanSearch(space, mark, meter)
+    found: cython.int
+    with cython.nogil:
+        found = search.run()
+    return Witness(search.live, search.rank.nonzero()) if found else None
+
+
+@cython.final
+@cython.cclass
+class _TarjanSearch:
+    space: StateSpace
+    meter: Meter
+    mark: uint64_t
+    rank: Ids  # by state: its place on the live stack plus one, or NO_ID once its component is done
+    live: Ids
+    pending: Ids
+    # For each state on the path: its rank, its lowlink, and how many edges were pending before its own.
+    path: Ids
+    lowlinks: Ids
+    heights: Ids
+    goals: Ids  # the ranks on the path that an accepting edge led to
+
+    def __init__(self, space: StateSpace, mark: int, meter: Meter) -> None:
+        self.space = space
+        self.meter = meter
+        self.mark = mark
+        self.rank = Ids()
+        self.live = Ids()
+        self.pending = Ids(reversed(space.initial_states()))
+        self.path = Ids()
+        self.lowlinks = Ids([0])
+        self.heights = Ids()
+        self.goals = Ids([0])
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def run(self) -> cython.int:
+        while self.pending.size or self.path.size:
+            if self.path.size and self.pending.size == self.heights.last():
+                self.leave()
+                continue
+            entry: uint32_t = self.pending.pop()
+            rank: uint32_t = self.rank.get(entry & ~ACCEPTING)
+            if not rank:
+                if self.enter(entry):
+                    return True
+            elif self.follow_back(rank, entry & ACCEPTING):
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def enter(self, entry: uint32_t) -> cython.int:
+        state: uint32_t = entry & ~ACCEPTING
+        row = cython.declare(Row)
+        self.space.successors(state, cython.address(row))
+        self.meter.visit(row.count)
+        self.live.push(state)
+        self.rank.put(state, self.live.size)
+        self.path.push(self.live.size)
+        self.lowlinks.push(self.live.size)
+        self.heights.push(self.pending.size)
+        if entry & ACCEPTING:
+            self.goals.push(self.live.size)
+        at: size_t
+        for at in range(row.count, 0, -1):
+            target: uint32_t = row.edges[at - 1].target
+            flag: uint32_t = ACCEPTING if row.edges[at - 1].marks & self.mark == self.mark else 0
+            if not self.rank.get(target):
+                self.pending.push(target | flag)
+                self.space.expect(target)
+            elif self.follow_back(self.rank.data[target], flag):
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def follow_back(self, rank: uint32_t, accepting: uint32_t) -> cython.bint:
+        if rank == NO_ID:
+            return False
+        self.lowlinks.data[self.lowlinks.size - 1] = min(self.lowlinks.last(), rank)
+        return accepting != 0 or rank < self.goals.last()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def leave(self) -> cython.void:
+        rank: uint32_t = self.path.pop()
+        lowlink: uint32_t = self.lowlinks.pop()
+        self.heights.pop()
+        if self.goals.last() == rank:
+            self.goals.pop()
+        if lowlink == rank:
+            while self.live.size >= rank:
+                self.rank.data[self.live.pop()] = NO_ID
+        else:
+            self.lowlinks.data[self.lowlinks.size - 1] = min(self.lowlinks.last(), lowlink)

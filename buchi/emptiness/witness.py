@@ -1,0 +1,35 @@
+"""What a search hands back when it finds an accepting cycle."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from buchi.automata.acceptance import Acceptance
+from buchi.kernel.meter import Meter
+from buchi.kernel.vectors import Bytes
+from buchi.space.base import StateSpace
+
+
+class Witness(NamedTuple):
+    region: Sequence[int]
+    """States among which there is an accepting cycle."""
+    visited: Bytes
+    """Non-zero for states that were met; the region can be reached through these alone."""
+    marks: int | None = None
+    """If known: accepted marks such that the edges that have no other connect the whole region, and show all."""
+
+
+class Path(NamedTuple):
+    """A lasso in a state space: each step is a state and the position of an edge in its row."""
+
+    prefix: list[tuple[int, int]]
+    cycle: list[tuple[int, int]]
+
+    @property
+    def length(self) -> int:
+        return len(self.prefix) + len(self.cycle)
+
+
+Search = Callable[[StateSpace, Acceptance, Meter], Witness | None]
+"""The signature of every emptiness check."""
