@@ -1,0 +1,1 @@
+"""Private: from a model and a question to a result."""

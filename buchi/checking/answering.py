@@ -1,0 +1,74 @@
+"""Put a question to a model."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import cast
+
+from buchi.automata.automaton import Automaton
+from buchi.automata.model import Model, Question
+from buchi.checking.labelled import LabelledProblem, LabelledSpace
+from buchi.checking.outcome import Outcome
+from buchi.checking.problem import OnTheFlyModel, Problem
+from buchi.emptiness.decision import Decision, Strategy
+from buchi.errors import LimitReached, UsageError, suggestion
+from buchi.limits import Budget
+
+OUT_OF_MEMORY = "ran out of memory"
+
+
+def questions_for(model: Model, asked: Question) -> list[Question]:
+    """What was asked, or else the properties that the model states."""
+    if isinstance(model, OnTheFlyModel):
+        return model.questions(asked)
+    assert isinstance(model, Automaton)
+    if asked.claim is None and (asked.flags or not model.questions):
+        return [asked]
+    stated = [replace(own, fair=asked.fair) for own in model.questions if asked.claim in (None, own.name)]
+    if not stated:
+        names = [str(own.name) for own in model.questions]
+        raise UsageError(f"the model has no property named {asked.claim!r}{suggestion(str(asked.claim), names)}")
+    return stated
+
+
+def problem_for(model: Model, question: Question, budget: Budget) -> Problem:
+    if isinstance(model, OnTheFlyModel):
+        return model.problem(question, budget)
+    assert isinstance(model, Automaton)
+    monitor = None
+    if question.flags or question.fair:
+        from buchi.checking.monitors import monitor_for
+
+        monitor = monitor_for(question, model.labels, model.acceptance, budget)
+    return LabelledProblem(LabelledSpace.of(model), question, monitor, budget)
+
+
+def state_graph(model: Model, asked: Question, budget: Budget) -> Automaton:
+    """The model as a graph in memory or, if a question is asked, its product with the property."""
+    if not asked.flags and not asked.fair:
+        return model if isinstance(model, Automaton) else cast(OnTheFlyModel, model).automaton(budget)
+    return problem_for(model, replace(questions_for(model, asked)[0], reduce=False), budget).automaton(budget)
+
+
+def is_program(model: Model) -> bool:
+    return isinstance(model, OnTheFlyModel) and model.is_program
+
+
+def answer(model: Model, question: Question, strategy: Strategy, budget: Budget) -> Outcome:
+    """The outcome, which is `unknown` if a limit stopped the work. Bad input raises."""
+    outcome = Outcome(model.source, property=question.title, _model=model)
+    decision = None
+    try:
+        problem = problem_for(model, question, budget)
+        decision = Decision(problem.space, problem.acceptance, strategy, budget)
+        empty = decision.is_empty()
+        outcome.warnings = problem.warnings(empty, budget)
+        if not empty:
+            outcome.lasso = problem.lasso(decision.path())
+        outcome.empty, outcome.verdict = empty, question.verdict(empty, is_program(model))
+    except (LimitReached, MemoryError) as stop:
+        outcome.reason = str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY
+    if decision:
+        outcome.algorithm, outcome.seconds = decision.algorithm, decision.seconds
+        outcome.states, outcome.transitions = decision.meter.states, decision.meter.transitions
+    return outcome

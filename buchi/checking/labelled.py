@@ -1,0 +1,143 @@
+"""Problems over a model whose edges carry labels: the model alone, or its product with a property."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from buchi.automata.acceptance import Acceptance
+from buchi.automata.automaton import Automaton
+from buchi.automata.graph import GraphBuilder
+from buchi.automata.labels import ALWAYS, LabelTable
+from buchi.automata.lasso import Lasso, Step, word_of
+from buchi.automata.model import Question
+from buchi.checking.problem import Problem
+from buchi.emptiness.decision import Decision, Strategy
+from buchi.emptiness.witness import Path
+from buchi.errors import LimitReached
+from buchi.kernel.meter import Meter
+from buchi.limits import Budget
+from buchi.space.base import StateSpace
+from buchi.space.explicit import ExplicitSpace
+from buchi.space.exploration import Exploration
+from buchi.space.monitor import Monitor
+from buchi.space.product import product
+
+
+class LabelledSpace(NamedTuple):
+    """A model as a space whose tags are labels."""
+
+    source: str
+    space: StateSpace
+    labels: LabelTable
+    acceptance: Acceptance
+    name: Callable[[int], str]
+    edge: Callable[[int, int], tuple[int, int, int, float]]
+    """The target, label, marks and weight of a state's edge at a position."""
+    weighted: bool = False
+    state_count: int = 0  # 0 if not known
+    should_go_on: bool = False  # is a dead end worth a warning?
+
+    @classmethod
+    def of(cls, automaton: Automaton) -> LabelledSpace:
+        graph = automaton.graph
+        space = ExplicitSpace(graph, automaton.initial)
+        parts = (automaton.labels, automaton.acceptance, automaton.name, graph.edge)
+        return cls(automaton.source, space, *parts, graph.weighted, len(graph), automaton.is_robot)
+
+
+class Describer:
+    """Turns edges of the model into steps; each pair of labels is spelled out once."""
+
+    def __init__(self, labels: LabelTable, acceptance: Acceptance) -> None:
+        self._labels = labels
+        self._acceptance = acceptance
+        self._known: dict[tuple[int, int | None, int], tuple[str, str, tuple[int, ...]]] = {}
+        self._steps: list[Step] = []
+        self._letters: list[str] = []
+        self._weights: list[float] = []
+
+    def add(self, state: str, label: int, property_label: int | None, marks: int, weight: float) -> None:
+        """Beside a property, the step's label is narrowed to letters that the property's edge reads too."""
+        key = (label, property_label, marks)
+        if key not in self._known:
+            letter = self._labels.cube(label, property_label or ALWAYS)
+            text = self._labels.text(label) if property_label is None else letter
+            self._known[key] = (text, letter, self._acceptance.visible(marks))
+        text, letter, visible = self._known[key]
+        self._steps.append(Step(state, text, visible))
+        self._letters.append(letter)
+        self._weights.append(weight)
+
+    def lasso(self, prefix_length: int, weighted: bool) -> Lasso:
+        # A product may go round the model's cycle before its own closes; the model's run is the same without.
+        columns = (self._steps, self._letters, self._weights)
+        while prefix_length and all(column[prefix_length - 1] == column[-1] for column in columns):
+            prefix_length -= 1
+            for column in columns:
+                column.pop()
+        word, weight = word_of(self._letters, prefix_length), sum(self._weights) if weighted else None
+        return Lasso(self._steps[:prefix_length], self._steps[prefix_length:], word, weight=weight)
+
+
+class LabelledProblem(Problem):
+    def __init__(self, model: LabelledSpace, question: Question, monitor: Monitor | None, budget: Budget) -> None:
+        self.model = model
+        self._question = question
+        self._product = None if monitor is None else product(model.space, model.state_count, monitor, budget)
+        self.space = self._product or model.space
+        self.acceptance = model.acceptance if monitor is None else monitor.acceptance
+        if model.weighted:
+            self.weight = lambda state, position: model.edge(*self._causes(state, position)[:2])[3]
+
+    def _causes(self, state: int, position: int) -> tuple[int, int, int | None]:
+        return self._product.causes(state, position) if self._product else (state, position, None)
+
+    def lasso(self, path: Path) -> Lasso:
+        describer = Describer(self.model.labels, self.model.acceptance)
+        for step in path.prefix + path.cycle:
+            state, position, property_label = self._causes(*step)
+            _, label, marks, weight = self.model.edge(state, position)
+            describer.add(self.model.name(state), label, property_label, marks, weight)
+        return describer.lasso(len(path.prefix), self.model.weighted)
+
+    def automaton(self, budget: Budget) -> Automaton:
+        explored = Exploration(self.space, Meter(budget)).expand()
+        builder, labels, names = GraphBuilder(), self.model.labels, []
+        for number, state in enumerate(explored.origin):
+            budget.check()
+            model_state, progress = self._product.parts(state) if self._product else (state, None)
+            names.append(self.model.name(model_state) + ("" if progress is None else f"|{progress}"))
+            for position, (target, _, marks, _) in enumerate(explored.graph.edges_of(number)):
+                _, model_position, property_label = self._causes(state, position)
+                _, label, _, weight = self.model.edge(model_state, model_position)
+                builder.add(number, target, labels.conjunction(label, property_label or ALWAYS), marks, weight)
+        return Automaton(self.model.source, builder.build(len(names)), labels, self.acceptance, explored.initial, names)
+
+    def warnings(self, empty: bool, budget: Budget) -> list[str]:
+        if not self._product:
+            return []
+        found = []
+        if self.model.should_go_on and self._product.dead_end is not None:
+            found.append(dead_end_warning(self.model.name(self._product.dead_end)))
+        if empty and self._question.mission is None and self._has_no_run(budget):
+            found.append(vacuity_warning(self.model.acceptance))
+        return found
+
+    def _has_no_run(self, budget: Budget) -> bool:
+        if self.model.space.unbounded and self._product and self._product.dead_end is None:
+            return False
+        try:
+            states = budget.limits.states or (10_000 if self.model.space.unbounded else None)
+            return Decision(self.model.space, self.model.acceptance, Strategy(), budget.with_states(states)).is_empty()
+        except LimitReached:
+            return False  # the verdict stands; only the warning is lost
+
+
+def dead_end_warning(state: str) -> str:
+    return f"the model has dead ends, such as {state!r}; only infinite runs count, so runs into them are ignored"
+
+
+def vacuity_warning(acceptance: Acceptance) -> str:
+    kind = "infinite" if acceptance.formula is True else "accepting infinite"
+    return f"the property holds only because the model has no {kind} run"

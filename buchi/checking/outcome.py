@@ -1,0 +1,64 @@
+"""The answer to one question."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from buchi.automata.lasso import Lasso
+from buchi.automata.model import Model
+
+EXIT_GOOD, EXIT_BAD, EXIT_ERROR, EXIT_UNKNOWN = 0, 1, 2, 3
+_EXIT_CODES = {
+    "empty": EXIT_GOOD,
+    "holds": EXIT_GOOD,
+    "feasible": EXIT_GOOD,
+    "error": EXIT_ERROR,
+    "unknown": EXIT_UNKNOWN,
+}
+_BY_SEVERITY = (EXIT_GOOD, EXIT_BAD, EXIT_UNKNOWN, EXIT_ERROR)
+
+
+def exit_code(verdict: str) -> int:
+    return _EXIT_CODES.get(verdict, EXIT_BAD)
+
+
+def worse(first: int, second: int) -> int:
+    """The exit code of two results together."""
+    return max(first, second, key=_BY_SEVERITY.index)
+
+
+@dataclass
+class Outcome:
+    file: str
+    index: int = 0
+    property: str | None = None
+    verdict: str = "unknown"
+    empty: bool | None = None
+    algorithm: str | None = None
+    states: int = 0
+    transitions: int = 0
+    seconds: float = 0.0
+    lasso: Lasso | None = None
+    reason: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    shortest: str | None = None
+    _error: Exception | None = field(default=None, repr=False, compare=False)
+    _model: Model | None = field(default=None, repr=False, compare=False)
+
+    @classmethod
+    def failure(cls, file: str, index: int, error: Exception, title: str | None = None) -> Outcome:
+        placed = getattr(error, "file", None) is not None
+        return cls(file, index, title, "error", reason=str(error) if placed else f"{file}: {error}", _error=error)
+
+    def as_json(self) -> dict[str, Any]:
+        """The object that `buchi check --json` prints."""
+        keys = ("file", "index", "property", "verdict", "empty", "algorithm", "states", "transitions")
+        row = {key: getattr(self, key) for key in keys} | {"seconds": round(self.seconds, 7)}
+        row |= self.lasso._as_json() if self.lasso else {"lasso": None, "word": None}
+        optional = {
+            "error" if self.verdict == "error" else "reason": self.reason,
+            "shortest": self.shortest,
+            "warnings": self.warnings,
+        }
+        return row | {key: value for key, value in optional.items() if value}

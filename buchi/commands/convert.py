@@ -1,0 +1,57 @@
+"""Write the automaton or, given a question, its explored product with the property."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import TextIO
+
+from buchi import formats
+from buchi.automata.automaton import Automaton
+from buchi.checking.answering import state_graph
+from buchi.commands import options
+from buchi.errors import InputError, UsageError
+from buchi.files import with_never_loaded
+from buchi.limits import Budget
+from buchi.parsers.source import open_source
+from buchi.report import dot, edge_list, hoa, never
+from buchi.report.output import print_notice, whole_file
+
+EXAMPLES = """\
+  buchi convert models/traffic-light.hoa --to dot | dot -Tsvg > light.svg
+  buchi convert protocol.pml --to hoa -o states.hoa
+  buchi convert big.hoa --trim --to hoa"""
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a model; - reads stdin")
+    parser.add_argument("--to", choices=("hoa", "dot", "never", "grph"), default="hoa", help="default: hoa")
+    parser.add_argument("-o", "--output", metavar="FILE", default="-", help="default: stdout")
+    options.add_question_flags(parser)
+    options.add_limit_flags(parser)
+    options.add_model_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    budget = Budget(options.limits(arguments))
+    question = options.question(arguments)
+    models = formats.read(open_source(arguments.file, budget), options.read_options(arguments))
+    with whole_file(arguments.output) as out:
+        for index, model in enumerate(models):
+            if isinstance(model, InputError):
+                raise model
+            if index and arguments.to in ("never", "grph"):
+                raise UsageError(f"{arguments.file} holds several automata, and --to {arguments.to} takes one")
+            for warning in model.warnings:
+                print_notice("warning", warning)
+            automaton = state_graph(model, with_never_loaded(question, model, budget), budget)
+            _write(automaton, arguments.to, out, budget)
+    return 0
+
+
+def _write(automaton: Automaton, to: str, out: TextIO, budget: Budget) -> None:
+    if to == "never":
+        never.write(automaton, out, budget)
+        return
+    if to == "grph" and (lost := edge_list.losses(automaton)):
+        print_notice("warning", f"an edge list does not keep the model's {' or '.join(lost)}")
+    {"hoa": hoa, "dot": dot, "grph": edge_list}[to].write(automaton, out)

@@ -1,0 +1,88 @@
+"""Pick the subcommand, and turn what goes wrong into one line and an exit code."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from buchi import __version__
+from buchi.errors import BuchiError, LimitReached
+
+COMMANDS = {
+    "check": "is there an accepting run? check automata, properties and missions",
+    "convert": "write the automaton, or the explored product, in another format",
+}
+EXAMPLE = """example:
+  buchi check models/traffic-light.hoa --ltl 'G(request -> F green)'
+
+`buchi COMMAND --help` describes a command."""
+EXIT_INTERRUPTED = 130
+EXIT_PIPE_CLOSED = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = _run(words)
+        sys.stdout.flush()
+        return code
+    except KeyboardInterrupt:
+        print("\ninterrupted", file=sys.stderr)
+        return EXIT_INTERRUPTED
+    except BrokenPipeError:
+        _discard_output()
+        return EXIT_PIPE_CLOSED
+    except OSError as error:
+        _discard_output()
+        print(f"error: {error.filename or 'cannot write the output'}: {error.strerror or error}", file=sys.stderr)
+        return 2
+
+
+def _run(words: list[str]) -> int:
+    if not words or words[0] not in COMMANDS:
+        _top_parser().parse_args(words)
+    # Only the chosen command is imported.
+    command = import_module(f"buchi.commands.{words[0]}")
+    parser = argparse.ArgumentParser(
+        prog=f"buchi {words[0]}",
+        description=command.__doc__,
+        epilog=f"examples:\n{command.EXAMPLES}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    command.add_arguments(parser)
+    arguments = parser.parse_intermixed_args(words[1:])
+    try:
+        return command.run(arguments)
+    except (BuchiError, MemoryError) as error:
+        from buchi.report.failures import report_failure
+
+        unknown = isinstance(error, LimitReached | MemoryError)
+        report_failure(error, unknown, getattr(arguments, "json", False), getattr(arguments, "file", None))
+        return 3 if unknown else 2
+
+
+def _top_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="buchi",
+        description="A model checker built around one question: does this Büchi automaton accept anything?",
+        epilog=EXAMPLE,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"buchi {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        commands.add_parser(name, help=summary)
+    return parser
+
+
+def _discard_output() -> None:
+    """Or Python would try again to flush it on the way out, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

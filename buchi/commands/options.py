@@ -1,0 +1,85 @@
+"""The flags that several commands share."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from buchi.automata.model import Model, Question
+from buchi.emptiness.algorithms import BUILT_IN
+from buchi.emptiness.decision import Strategy
+from buchi.errors import UsageError
+from buchi.files import Request, load_one
+from buchi.formats import FORMATS
+from buchi.limits import Budget, Limits
+from buchi.parsers.source import ReadOptions, open_source
+from buchi.report.output import print_notice
+
+
+def add_model_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the model").add_argument
+    add("--format", metavar="NAME", help=f"{', '.join(FORMATS)} (default: by extension, then by content)")
+    add("--start", metavar="S", help="the initial state of an edge list or a robot model; on a grid, X,Y")
+    add("--accepting", metavar="A,B", action="append", help="the accepting states of an edge list (default: all)")
+    add("--label", metavar="NAME=X,Y", action="append", default=[], help="label a cell, or X1,Y1..X2,Y2; repeatable")
+    add("-D", metavar="NAME[=VALUE]", dest="defines", action="append", default=[], help="define a Promela macro")
+
+
+def add_question_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the question (default: the model's own properties, or its emptiness)").add_argument
+    add("--ltl", metavar="F", help="do all runs satisfy the formula?")
+    add("--mission", metavar="F", help="does some run satisfy the formula?")
+    add("--never", metavar="FILE", help="is no run accepted by this automaton of bad runs?")
+    add("--claim", metavar="NAME", help="only this one of the model's own properties")
+    add("--safety", action="store_true", help="Promela: only assertions and invalid end states")
+    add("--non-progress", action="store_true", help="Promela: is there a cycle without a progress label?")
+    add("--fair", action="store_true", help="Promela: only weakly fair runs count")
+    add("--reduce", choices=("auto", "none"), default="auto", help="Promela: `none` stores every state")
+
+
+def add_search_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the search").add_argument
+    add("--algorithm", metavar="NAME", default="auto", help=", ".join(BUILT_IN))
+    add("--threads", metavar="N", type=int, help="threads of a parallel search (default: all cores)")
+    add("--shortest", action="store_true", help="a lasso of the fewest steps, or of the least weight")
+
+
+def add_limit_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("limits (past one, the verdict is `unknown` and the exit code 3)").add_argument
+    add("--timeout", metavar="SECONDS", type=float, help="for each result, reading included")
+    add("--max-states", metavar="N", type=int, help="states that a search may visit")
+    add("--max-memory", metavar="SIZE", help="resident memory, such as 512M or 2G; a bare number is MiB")
+
+
+def add_json_flag(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object per line")
+
+
+def read_options(arguments: Namespace) -> ReadOptions:
+    labels = [tuple(label.partition("=")[::2]) for label in arguments.label]
+    if malformed := [given for given, parts in zip(arguments.label, labels, strict=True) if not all(parts)]:
+        raise UsageError(f"--label takes NAME=X,Y or NAME=X1,Y1..X2,Y2, not {malformed[0]!r}")
+    defines = [tuple(define.split("=", 1)) if "=" in define else (define, "1") for define in arguments.defines]
+    accepting = arguments.accepting and tuple(arguments.accepting)
+    return ReadOptions(arguments.format, arguments.start, accepting, tuple(labels), tuple(defines))
+
+
+def question(arguments: Namespace) -> Question:
+    names = ("ltl", "mission", "never", "claim", "safety", "non_progress", "fair")
+    return Question(**{name: getattr(arguments, name) for name in names}, reduce=arguments.reduce != "none")
+
+
+def limits(arguments: Namespace) -> Limits:
+    return Limits.of(arguments.timeout, arguments.max_states, arguments.max_memory)
+
+
+def request(arguments: Namespace) -> Request:
+    strategy = Strategy.of(arguments.algorithm, arguments.threads, arguments.shortest)
+    return Request(question(arguments), read_options(arguments), strategy, limits(arguments))
+
+
+def load_model(arguments: Namespace, budget: Budget, index: int | None = None) -> Model:
+    """The one model that the command works on, with its warnings printed."""
+    model = load_one(open_source(arguments.file, budget), read_options(arguments), index)
+    for warning in model.warnings:
+        print_notice("warning", warning)
+    return model

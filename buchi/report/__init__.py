@@ -1,0 +1,1 @@
+"""Private: results written for people and for programs."""
