@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence, Set
+from typing import Any, NamedTuple
 
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
 from buchi.automata.model import Model, Question
 from buchi.emptiness.witness import Path
+from buchi.errors import UsageError
 from buchi.limits import Budget
 from buchi.space.base import StateSpace
 
@@ -35,6 +37,18 @@ class Problem(ABC):
         return []
 
 
+class Audit(NamedTuple):
+    """What replaying a saved run on a program showed."""
+
+    fault: str | None = None
+    step: int | None = None
+    formula: str | None = None
+    """The LTL formula that is still to be evaluated, in Spot's syntax."""
+    letters: Sequence[Set[str]] = ()
+    """The atoms that hold at each position that the formula observes."""
+    loop_start: int = 0
+
+
 class OnTheFlyModel(Model, ABC):
     """A model that is not held as a graph."""
 
@@ -52,3 +66,14 @@ class OnTheFlyModel(Model, ABC):
     def automaton(self, budget: Budget) -> Automaton:
         """All of the model's own states, explored."""
         return self.problem(Question(reduce=False), budget).automaton(budget)
+
+    def audit(
+        self,
+        question: Question,
+        prefix: Sequence[Mapping[str, Any]],
+        cycle: Sequence[Mapping[str, Any]],
+        violation: str | None,
+        budget: Budget,
+    ) -> Audit:
+        """Replay the steps of a saved result, without any search or translation."""
+        raise UsageError("this kind of model cannot replay a saved run")
