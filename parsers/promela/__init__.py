@@ -1,0 +1,1 @@
+"""Private: Promela text to a syntax tree, by way of the preprocessor, inline expansion and the grammar."""

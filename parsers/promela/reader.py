@@ -1,0 +1,53 @@
+"""The stages of reading Promela, put together."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from buchi.parsers.promela import syntax
+from buchi.parsers.promela.context import as_formula, classify, names_after, punctuate
+from buchi.parsers.promela.grammar import parse_tokens
+from buchi.parsers.promela.inlines import expand_inlines
+from buchi.parsers.promela.macros import Macro
+from buchi.parsers.promela.preprocessor import Preprocessor
+from buchi.parsers.promela.tokens import Token
+from buchi.parsers.source import Source
+
+
+class Parsed(NamedTuple):
+    units: list[syntax.Node]
+    proctypes: set[str]
+    macros: dict[str, Macro]
+    files: dict[str, str]
+    """The text of every file that was read, by path."""
+    warnings: list[str]
+
+
+def parse_model(source: Source, defines: Iterable[tuple[str, str]] = (), within: Parsed | None = None) -> Parsed:
+    """Read a model, or a never claim that uses the macros and proctypes of the model it is `within`."""
+    preprocessor = Preprocessor(within.macros if within else None)
+    for name, value in defines:
+        preprocessor.define(name, value)
+    tokens = expand_inlines(preprocessor.tokens(source), preprocessor.allowance)
+    proctypes = names_after("proctype", tokens) | (within.proctypes if within else set())
+    classify(tokens, proctypes)
+    program = parse_tokens(punctuate(tokens), "program", Token("symbol", "", source.name, 1, 1))
+    assert isinstance(program, syntax.Program)
+    return Parsed(program.units, proctypes, preprocessor.macros, preprocessor.files, preprocessor.warnings)
+
+
+def parse_formula(text: str, origin: str, within: Parsed, names: Collection[str]) -> syntax.Node:
+    """Read LTL in Spin's or Spot's notation; a letter such as G is an operator unless it is among `names`."""
+    preprocessor = Preprocessor(within.macros)
+    tokens: list[Token] = []
+    for token in preprocessor.tokens(Source(origin, text.encode(errors="replace"))):
+        if token.type == "STRING":
+            quoted = preprocessor.tokens(Source(origin, token.text[1:-1].encode()))
+            for inner in quoted:
+                inner.line, inner.column = token.line, token.column + inner.column
+            tokens += [token.replaced("symbol", "("), *quoted, token.replaced("symbol", ")")]
+        else:
+            tokens.append(token)
+    classify(tokens, within.proctypes)
+    return parse_tokens(as_formula(tokens, names), "expression", Token("symbol", "", origin, 1, 1))
