@@ -1,0 +1,134 @@
+"""What runs beside the processes for each question, and which of its runs count."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+from buchi.automata.acceptance import Acceptance, within
+from buchi.automata.automaton import Automaton
+from buchi.automata.labels import ALWAYS
+from buchi.automata.model import Question
+from buchi.errors import LimitReached
+from buchi.limits import Budget
+from buchi.parsers.promela import syntax
+from buchi.parsers.promela.tokens import Token
+from buchi.promela import ir
+from buchi.promela.channels import failing
+from buchi.promela.formulas import Formula
+from buchi.promela.locations import MAX_LOCATIONS, components_of
+from buchi.promela.lowering import Watcher
+from buchi.promela.program import Action, Kind, Location, Option, Proctype
+from buchi.promela.statements import Statements
+
+REFUTED = ir.Fault("claim", "the property is violated, whatever happens next")
+_NOWHERE = Token("symbol", "", "property", 0, 0)
+
+
+class Property(NamedTuple):
+    watcher: Watcher
+    acceptance: Acceptance
+    stutter_invariant: bool
+
+
+def safety() -> Property:
+    return Property(Watcher(), Acceptance.generalized_buchi(1), True)
+
+
+def never_claim(body: syntax.Block) -> Property:
+    return Property(Watcher(never=body), Acceptance.generalized_buchi(1), False)
+
+
+def non_progress() -> Property:
+    return Property(Watcher(build=_build_non_progress), Acceptance.generalized_buchi(1), True)
+
+
+def untranslated() -> Property:
+    """A claim that allows everything, for a caller that evaluates the formula itself."""
+    return Property(Watcher(build=_build_idle), Acceptance.generalized_buchi(0), False)
+
+
+def translated(formula: Formula, question: Question, budget: Budget) -> Property:
+    from buchi.checking.ltl import translate
+
+    is_mission = question.mission is not None
+    automaton, _, stutter_invariant = translate(formula.text, negate=not is_mission, budget=budget)
+    return of_automaton(automaton, formula.atoms, not is_mission)._replace(stutter_invariant=stutter_invariant)
+
+
+def of_automaton(automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_early: bool) -> Property:
+    """With `stops_early`, reaching a state that accepts everything is a finite violation."""
+    if len(automaton.graph) + 1 >= MAX_LOCATIONS:
+        raise LimitReached(f"the automaton of the property has more than {MAX_LOCATIONS:,} states")
+    build = partial(_build_automaton, automaton, atoms, stops_early)
+    return Property(Watcher(None, list(atoms.values()), build), automaton.acceptance, False)
+
+
+def mark_off_cycle(claim: Proctype, acceptance: Acceptance) -> None:
+    """Tell the searches which locations of the claim lie on no accepting cycle."""
+    components = components_of(claim)
+    for location in claim.locations:
+        marks = components.marks(components.of[location.number])
+        location.off_cycle = marks is None or within(acceptance.formula, marks) is False
+
+
+def _build_idle(claim: Proctype, _: Statements) -> None:
+    claim.locations = [Location(0, "0", _NOWHERE)]
+    _add_step(claim.locations[0], ir.TRUE, claim.locations[0], 0)
+
+
+def _build_non_progress(claim: Proctype, statements: Statements) -> None:
+    waiting, stuck = claim.locations = [Location(number, str(number), _NOWHERE) for number in range(2)]
+    no_progress = statements.no_progress()
+    _add_step(waiting, no_progress, stuck, 0)
+    _add_step(waiting, ir.TRUE, waiting, 0)
+    _add_step(stuck, no_progress, stuck, 1)
+
+
+def _build_automaton(
+    automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_early: bool, claim: Proctype, statements: Statements
+) -> None:
+    values = {name: ir.truth(statements.value(node)) for name, node in atoms.items()}
+    graph, labels = automaton.graph, automaton.labels
+    rows = [graph.edges_of(state) for state in range(len(graph))]
+    universal = {
+        state
+        for state, row in enumerate(rows)
+        for target, label, marks, _ in row
+        if stops_early and target == state and automaton.acceptance.accepts(marks) and labels.equivalent(label, ALWAYS)
+    }
+    order: list[int | None] = list(range(len(rows)))
+    if len(automaton.initial) == 1:
+        order.insert(0, order.pop(automaton.initial[0]))
+    else:
+        order.insert(0, None)
+    places = {state: Location(number, str(number), _NOWHERE) for number, state in enumerate(order)}
+    claim.locations = list(places.values())
+    for state, location in places.items():
+        for source in automaton.initial if state is None else [state]:
+            for target, label, marks, _ in rows[source]:
+                guard = _guard(automaton, label, values)
+                _add_step(location, guard, places[target], marks, failing(REFUTED) if target in universal else [])
+
+
+def _guard(automaton: Automaton, label: int, values: Mapping[str, ir.Expression]) -> ir.Expression:
+    """A label's circuit as an expression; nested conjunctions are flattened so that it stays shallow."""
+    labels = automaton.labels
+    root = labels.literal(label)
+    conjuncts: dict[int, list[ir.Expression]] = {0: [ir.FALSE]}
+
+    def of(literal: int) -> list[ir.Expression]:
+        found = conjuncts[literal >> 1]
+        return [ir.operation("==", ir.chain("&&", found), 0)] if literal & 1 else found
+
+    for node, left, right in labels.circuit.cone([root]):
+        conjuncts[node] = [values[labels.propositions[left]]] if right is None else of(left) + of(right)
+    return ir.chain("&&", of(root))
+
+
+def _add_step(
+    source: Location, guard: ir.Expression, target: Location, marks: int, effects: list[ir.Effect] | None = None
+) -> None:
+    action = Action(Kind.STEP, guard, effects or [], None, target, False, "(property)", _NOWHERE)
+    source.options.append(Option(action, 0, len(source.options), marks))

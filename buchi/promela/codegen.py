@@ -1,0 +1,174 @@
+"""The LLVM module of a program: three functions for each proctype.
+
+`options` lists the options that a process can take, `accepts` those that take the rendezvous on offer, and
+`fire` carries one out in place. Where the process then goes on in only one possible way, `fire` goes on too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import pairwise
+
+from buchi.promela import ir
+from buchi.promela.instructions import FUEL_AT, Tables, Writer
+from buchi.promela.liveness import resting_locations
+from buchi.promela.program import Action, Kind, Location, Outcome, Proctype, Program
+from buchi.promela.variables import LOCATION, WORD
+
+FUNCTIONS = ("options", "accepts", "fire")
+_DECLARATIONS = [
+    "declare void @llvm.memset.p0.i32(ptr, i8, i32, i1)",
+    "declare void @llvm.memmove.p0.p0.i32(ptr, ptr, i32, i1)",
+]
+_WHERE = ir.operation("+", ir.FRAME, LOCATION)
+
+
+def module_text(program: Program) -> str:
+    """Options are numbered through all locations of all proctypes, in order."""
+    tables = Tables()
+    lines: list[str] = []
+    first_option = 0
+    for proctype in program.with_claim():
+        numbers = {}
+        for location in proctype.locations:
+            numbers[location] = first_option
+            first_option += len(location.options)
+        lines += _ProctypeCode(program, proctype, numbers, tables).lines
+    return "\n".join([*_DECLARATIONS, *tables.definitions(), *lines])
+
+
+class _ProctypeCode:
+    def __init__(self, program: Program, proctype: Proctype, numbers: dict[Location, int], tables: Tables) -> None:
+        self.lines: list[str] = []
+        self._proctype = proctype
+        self._numbers = numbers
+        self._tables = tables
+        may_be_stopped = proctype.provided is not ir.TRUE or "priority" in program.features
+        uses_timeout = "timeout" in program.features
+        self._direct = {
+            location
+            for location in proctype.locations
+            if location.in_d_step or (not may_be_stopped and _has_one_way(location, uses_timeout))
+        }
+        self._loop_heads = {
+            action.target
+            for place in proctype.locations
+            for action in place.actions
+            if action.target.number <= place.number
+        }
+        resting = resting_locations(proctype, program) | self._loop_heads
+        self._entered = [place for place in proctype.locations if place in resting or place not in self._direct]
+        self._list("options", lambda action: action.kind is not Kind.RECEIVE)
+        self._list("accepts", lambda action: action.kind is Kind.RECEIVE)
+        self._fire()
+
+    def _open(self, name: str, last_parameter: str) -> Writer:
+        writer = Writer(self._tables)
+        parameters = f"ptr %context, ptr %state, i32 %frame, i32 %pid, {last_parameter}"
+        self.lines.append(f"define i32 @{name}{self._proctype.number}({parameters}) nounwind {{")
+        writer.start("entry")
+        writer.lines.append("%locals = getelementptr i8, ptr %state, i32 %frame")
+        return writer
+
+    def _list(self, name: str, is_listed: Callable[[Action], bool]) -> None:
+        """An option whose guard fails to evaluate is listed as the complement of its number."""
+        writer = self._open(name, "ptr noalias %list")
+        places = [place for place in self._entered if any(map(is_listed, place.actions))]
+        cases = " ".join(f"i32 {place.number}, label %at{place.number}" for place in places)
+        writer.lines += [f"switch i32 {writer.value(ir.Load(WORD, _WHERE, None))}, label %none [{cases}]"]
+        writer.lines += ["none:", "ret i32 0"]
+        for place in places:
+            writer.start(f"at{place.number}")
+            count = "0"
+            for number, action in enumerate(place.actions, self._numbers[place]):
+                if is_listed(action):
+                    provided = ir.TRUE if place.in_d_step else self._proctype.provided
+                    count = _append_if(writer, ir.operation("&&", provided, action.guard), number, count)
+            writer.lines.append(f"ret i32 {count}")
+        self.lines += [*writer.lines, "}"]
+
+    def _fire(self) -> None:
+        writer = self._open("fire", "i32 %option")
+        writer.on_fault = "failed"
+        labels = {action: f"do{number}" for number, action in enumerate(self._proctype.actions())}
+        cases = " ".join(
+            f"i32 {number}, label %{labels[action]}"
+            for place in self._entered
+            for number, action in enumerate(place.actions, self._numbers[place])
+        )
+        writer.lines += [f"switch i32 %option, label %failed [{cases}]", "failed:", f"ret i32 {Outcome.FAILED.value}"]
+        continued: dict[Location, None] = {}
+        for action, label in labels.items():
+            writer.start(label)
+            writer.perform(action.effects)
+            writer.perform([_clearing(variable.offset, variable.size) for variable in action.forgets])
+            target = action.target
+            goes_on = target.eager or (action.keeps_control and action.kind is not Kind.SEND)
+            if goes_on and action.kind is not Kind.SEND and target in self._direct:
+                continued[target] = None
+                writer.jump(f"at{target.number}")
+            else:
+                _stop(writer, target, Outcome.GOES_ON if goes_on else Outcome.DONE)
+        for place in continued:
+            self._continue(writer, place, labels)
+        self.lines += [*writer.lines, "}"]
+
+    def _continue(self, writer: Writer, place: Location, labels: dict[Action, str]) -> None:
+        writer.start(f"at{place.number}")
+        if place in self._loop_heads:
+            # A loop returns now and then, so that the caller can see if it never ends.
+            address, spent, onward = writer.field(FUEL_AT), writer.label(), writer.label()
+            fuel = writer.emit(f"sub i32 {writer.emit(f'load i32, ptr {address}')}, 1")
+            writer.lines.append(f"store i32 {fuel}, ptr {address}")
+            writer.lines.append(f"br i1 {writer.emit(f'icmp slt i32 {fuel}, 0')}, label %{spent}, label %{onward}")
+            writer.start(spent)
+            _stop(writer, place, Outcome.GOES_ON)
+            writer.start(onward)
+        for action in place.actions:
+            if action.kind is not Kind.RECEIVE:
+                if isinstance(action.guard, ir.Const) and action.guard.value:
+                    writer.jump(labels[action])
+                    return
+                otherwise = writer.label()
+                writer.branch(action.guard, labels[action], otherwise)
+                writer.start(otherwise)
+        _stop(writer, place, Outcome.FAILED if place.in_d_step else Outcome.BLOCKED)
+
+
+def _has_one_way(location: Location, uses_timeout: bool) -> bool:
+    """Is the first option that can run, if any, all that the process can do on its own?"""
+    options = [option for option in location.options if option.action.kind is not Kind.RECEIVE]
+    if any(option.action.kind is Kind.SEND for option in options):
+        return False
+    for earlier, later in pairwise(options):
+        if later.level == earlier.level and later.action.kind is not Kind.ELSE and later.group != earlier.group:
+            return False
+    # `timeout` is false again once a step has been taken, and only the caller knows that.
+    roots = (root for option in options for root in option.action.code)
+    return not (uses_timeout and any(part is ir.TIMEOUT for part in ir.parts(roots)))
+
+
+def _append_if(writer: Writer, guard: ir.Expression, number: int, count: str) -> str:
+    entry = str(number)
+    if ir.may_fail(guard):
+        writer.on_fault, after = writer.label(), writer.label()
+        holds, last = writer.value(ir.truth(guard)), writer.block
+        writer.jump(after)
+        writer.start(writer.on_fault)
+        writer.jump(after)
+        writer.start(after)
+        entry = writer.emit(f"phi i32 [{number}, %{last}], [{~number}, %{writer.on_fault}]")
+        holds = writer.emit(f"phi i32 [{holds}, %{last}], [1, %{writer.on_fault}]")
+    else:
+        holds = writer.value(ir.truth(guard))
+    writer.lines.append(f"store i32 {entry}, ptr {writer.emit(f'getelementptr i32, ptr %list, i32 {count}')}")
+    return holds if count == "0" else writer.emit(f"add i32 {count}, {holds}")
+
+
+def _clearing(offset: int, size: int) -> ir.Effect:
+    return ir.Copy(ir.operation("+", ir.FRAME, offset), None, None, ir.Const(size))
+
+
+def _stop(writer: Writer, location: Location, outcome: Outcome) -> None:
+    writer.perform([ir.Store(WORD, _WHERE, None, ir.Const(location.number))])
+    writer.lines.append(f"ret i32 {outcome.value}")

@@ -1,0 +1,85 @@
+"""LTL formulas over Promela expressions: the largest parts without temporal operators are the atoms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence, Set
+
+from buchi.automata.spelling import quote
+from buchi.parsers.promela import syntax
+from buchi.parsers.promela.unparse import unparse
+
+_CONNECTIVES = {"&&": "&", "&": "&", "||": "|", "|": "|", "^": "xor", "!": "!", "~": "!"}
+
+
+class Formula:
+    """`text` is the formula in Spot's syntax, and `atoms` gives the expression of each proposition in it."""
+
+    def __init__(self, tree: syntax.Node) -> None:
+        self.atoms: dict[str, syntax.Node] = {}
+        self._tree = tree
+        self.text = self._spell(tree)
+
+    def is_refuted_by(self, letters: Sequence[Set[str]]) -> bool:
+        """Do these first letters make the formula false whatever follows? May fail to see it, but is never wrong.
+
+        Kupferman and Vardi, "Model Checking of Safety Properties", 2001: the prefix is informative.
+        """
+        return self._settled(self._tree, False, letters)[0]
+
+    def _spell(self, node: syntax.Node) -> str:
+        if isinstance(node, syntax.Number):
+            return str(int(node.value != 0))
+        if _is_atom(node):
+            self.atoms.setdefault(unparse(node), node)
+            return quote(unparse(node))
+        if not isinstance(node, syntax.Unary | syntax.Binary) or node.symbol not in {*_CONNECTIVES, *syntax.TEMPORAL}:
+            raise node.at.error("a temporal operator cannot be used inside an expression")
+        symbol = _CONNECTIVES.get(node.symbol, node.symbol)
+        if isinstance(node, syntax.Unary):
+            return f"{symbol}({self._spell(node.operand)})"
+        return "(" + f" {symbol} ".join([self._spell(operand) for operand in node.operands]) + ")"
+
+    def _settled(self, node: syntax.Node, value: bool, letters: Sequence[Set[str]]) -> list[bool]:
+        """For each position, and for the unknown one after the last: is the formula surely `value` there?"""
+        if isinstance(node, syntax.Number):
+            return [bool(node.value) == value] * (len(letters) + 1)
+        if _is_atom(node):
+            name = unparse(node)
+            return [(name in letter) == value for letter in letters] + [False]
+        assert isinstance(node, syntax.Unary | syntax.Binary)
+        symbol = _CONNECTIVES.get(node.symbol, node.symbol)
+        if isinstance(node, syntax.Unary):
+            inner = self._settled(node.operand, value != (symbol == "!"), letters)
+            if symbol in "!X":
+                return inner if symbol == "!" else [*inner[1:], False]
+            return _until([True] * len(inner), inner) if (symbol == "F") == value else [False] * len(inner)
+        if symbol in ("<->", "xor"):
+            return [False] * (len(letters) + 1)
+        values = [value != (symbol == "->"), *[value] * (len(node.operands) - 1)]
+        sides = [self._settled(*pair, letters) for pair in zip(node.operands, values, strict=True)]
+        if symbol in ("&", "|", "->"):
+            return list(map(all if (symbol == "&") == value else any, zip(*sides, strict=True)))
+        # A finite prefix cannot tell the weak operators from the strong.
+        left, right = sides
+        if (symbol in "UW") == value:
+            return _until(left, right)
+        return _until(right, [one and other for one, other in zip(left, right, strict=True)])
+
+
+def _until(left: list[bool], right: list[bool]) -> list[bool]:
+    holds = right[:]
+    for at in reversed(range(len(holds) - 1)):
+        holds[at] |= left[at] and holds[at + 1]
+    return holds
+
+
+def _is_atom(node: syntax.Node) -> bool:
+    """A negation, implication or equivalence at the top is left to the formula, so that atoms are shared."""
+    if isinstance(node, syntax.Unary) and node.symbol == "!":
+        return False
+    if isinstance(node, syntax.Binary) and node.symbol in ("->", "<->"):
+        return False
+    return not any(
+        isinstance(part, syntax.Unary | syntax.Binary) and part.symbol in syntax.TEMPORAL - {"->", "<->"}
+        for part in syntax.walk(node)
+    )

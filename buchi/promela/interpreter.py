@@ -1,0 +1,102 @@
+"""Evaluates lowered expressions and effects in Python, for the few states that a person will look at."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from buchi.parsers.promela.arithmetic import calculate, wrapped
+from buchi.promela import ir
+from buchi.promela.variables import Scalar
+
+DEEPEST_QUESTION = 8
+CIRCULAR = ir.Fault("enabled", "enabled() asks about a process whose own guard depends on the answer")
+
+
+class Failure(Exception):
+    def __init__(self, fault: ir.Fault) -> None:
+        super().__init__(fault.cause)
+        self.fault = fault
+
+
+def read(vector: bytes | bytearray, address: int, scalar: Scalar) -> int:
+    if scalar.size == 1:
+        return vector[address]
+    return wrapped(int.from_bytes(vector[address : address + scalar.size], "little", signed=scalar.signed))
+
+
+class Interpreter:
+    """One process's view of one state. A failed check raises Failure."""
+
+    def __init__(self, vector: bytearray, pid: int, frame: int, is_enabled: Callable[[int], bool]) -> None:
+        self.vector = vector
+        self.bound: dict[ir.Expression, int] = {ir.PID: pid, ir.FRAME: frame, ir.TIMEOUT: 0}
+        self.offered: dict[int, int] = {}
+        self._is_enabled = is_enabled
+
+    def value(self, node: ir.Expression) -> int:
+        return _EVALUATORS[type(node)](self, node)
+
+    def perform(self, effects: Sequence[ir.Effect]) -> None:
+        for effect in effects:
+            match effect:
+                case ir.Store():
+                    value = self.value(effect.value) & ((1 << effect.type.bits) - 1)
+                    self._write(self.value(effect.address), value.to_bytes(effect.type.size, "little"))
+                case ir.Bind():
+                    self.bound[effect.temp] = self.value(effect.value)
+                case ir.Offer():
+                    self.offered[effect.part] = self.value(effect.value)
+                case ir.Copy():
+                    content = bytes(self.value(effect.count))
+                    if effect.source:
+                        start = self.value(effect.source)
+                        content = bytes(self.vector[start : start + len(content)])
+                    self._write(self.value(effect.address), content)
+                case ir.AsProcess():
+                    own: dict[ir.Expression, int] = {temp: self.bound[temp] for temp in (ir.PID, ir.FRAME)}
+                    self.bound |= {ir.PID: self.value(effect.pid), ir.FRAME: self.value(effect.frame)}
+                    self.perform(effect.effects)
+                    self.bound |= own
+
+    def _write(self, address: int, content: bytes) -> None:
+        """The frame of a new process is cleared first, which makes the vector longer."""
+        self.vector[address : address + len(content)] = content
+
+    def _operation(self, node: ir.Operation) -> int:
+        left = self.value(node.left)
+        if node.symbol == ("||" if left else "&&"):
+            return int(left != 0)
+        return calculate(node.symbol, left, self.value(node.right))
+
+    def _check(self, node: ir.Check) -> int:
+        if not self.value(node.test):
+            raise Failure(node.fault)
+        return self.value(node.value)
+
+    def _let(self, node: ir.Let) -> int:
+        self.bound[node.temp] = self.value(node.value)
+        return self.value(node.body)
+
+    def _search(self, node: ir.Search) -> int:
+        count = self.value(node.count)
+        for position in range(count):
+            self.bound[node.temp] = position
+            if self.value(node.test):
+                return position
+        return count
+
+
+_EVALUATORS: dict[type, Callable[[Interpreter, Any], int]] = {
+    ir.Const: lambda _, node: node.value,
+    ir.Temp: lambda self, node: self.bound[node],
+    ir.Load: lambda self, node: read(self.vector, self.value(node.address), node.type),
+    ir.Operation: Interpreter._operation,
+    ir.Select: lambda self, node: self.value(node.then if self.value(node.test) else node.otherwise),
+    ir.Check: Interpreter._check,
+    ir.Let: Interpreter._let,
+    ir.Search: Interpreter._search,
+    ir.Lookup: lambda self, node: int(node.table[self.value(node.index)]),
+    ir.Offered: lambda self, node: self.offered[node.part],
+    ir.Enabled: lambda self, node: int(self._is_enabled(self.value(node.pid))),
+}

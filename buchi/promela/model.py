@@ -1,0 +1,146 @@
+"""A Promela model, and the questions that can be put to it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from buchi.automata.automaton import Automaton
+from buchi.automata.model import Question
+from buchi.checking.problem import Audit, OnTheFlyModel, Problem
+from buchi.errors import InputError, UsageError, suggestion
+from buchi.limits import Budget
+from buchi.parsers.promela import syntax
+from buchi.parsers.promela.reader import parse_formula, parse_model
+from buchi.parsers.source import ReadOptions, Source, open_source
+from buchi.promela import claims
+from buchi.promela.formulas import Formula
+from buchi.promela.preparation import Prepared, prepare
+
+Saved = Sequence[Mapping[str, Any]]
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[PromelaModel]:
+    yield PromelaModel(source, options.defines)
+
+
+class PromelaModel(OnTheFlyModel):
+    """`sources` has the text of the model's files, by path."""
+
+    is_program = True
+
+    def __init__(self, source: Source, defines: Sequence[tuple[str, str]] = ()) -> None:
+        super().__init__(source.name)
+        self._parsed = parse_model(source, defines)
+        self.sources = self._parsed.files
+        self.warnings += self._parsed.warnings
+        self._claims = _named_claims(self._parsed.units)
+
+    def __repr__(self) -> str:
+        return f"<PromelaModel {self.source!r}>"
+
+    def questions(self, asked: Question) -> list[Question]:
+        if asked.claim is not None:
+            self._claim(asked.claim)
+        if asked.non_progress:
+            return [replace(asked, name=asked.name or "progress")]
+        return [asked] if asked.flags or not self._claims else [replace(asked, claim=name) for name in self._claims]
+
+    def problem(self, question: Question, budget: Budget) -> Problem:
+        from buchi.promela.problem import ProgramProblem
+
+        formula = self._formula(question)
+        checked = claims.translated(formula, question, budget) if formula else self._property(question, budget)
+        return ProgramProblem(self._prepare(question, checked, formula.atoms if formula else {}, budget), budget)
+
+    def automaton(self, budget: Budget) -> Automaton:
+        """The atoms of the model's own formulas are among its propositions."""
+        from buchi.promela.problem import ProgramProblem
+
+        formulas = [Formula(claim.body) for claim in self._claims.values() if not isinstance(claim.body, syntax.Block)]
+        atoms = {name: node for formula in formulas for name, node in formula.atoms.items()}
+        prepared = self._prepare(Question(safety=True, reduce=False), claims.safety(), atoms, budget)
+        return ProgramProblem(prepared, budget).automaton(budget)
+
+    def audit(self, question: Question, prefix: Saved, cycle: Saved, violation: str | None, budget: Budget) -> Audit:
+        from buchi.promela.audit import Auditor
+
+        formula = self._formula(question)
+        checked = claims.untranslated() if formula else self._property(question, budget)
+        prepared = self._prepare(replace(question, reduce=False), checked, formula.atoms if formula else {}, budget)
+        return Auditor(prepared, question, formula, budget).audit(prefix, cycle, violation)
+
+    def initial_values(self) -> dict[str, str]:
+        """The variables and channels of the initial state, as the steps of a counterexample name them."""
+        from buchi.promela.naming import Names
+
+        prepared = self._prepare(Question(safety=True, reduce=False), claims.safety(), {}, Budget())
+        return Names(prepared.program, prepared.semantics).values(prepared.start.vector)
+
+    def _prepare(
+        self, question: Question, checked: claims.Property, atoms: Mapping[str, syntax.Node], budget: Budget
+    ) -> Prepared:
+        try:
+            return prepare(self._parsed.units, self.source, question, checked, atoms, budget)
+        except RecursionError:  # the limit on nesting assumes that the caller has left most of the stack
+            raise InputError("the model is nested too deeply", self.source) from None
+
+    def _claim(self, name: str) -> syntax.Claim:
+        if name not in self._claims:
+            raise UsageError(f"the model has no property named {name!r}{suggestion(name, self._claims)}")
+        return self._claims[name]
+
+    def _formula(self, question: Question) -> Formula | None:
+        if question.ltl is not None:
+            return Formula(self._expression(question.ltl, "--ltl"))
+        if question.mission is not None:
+            return Formula(self._expression(question.mission, "--mission"))
+        body = self._claim(question.claim).body if question.claim is not None else None
+        return Formula(body) if body and not isinstance(body, syntax.Block) else None
+
+    def _expression(self, text: str, origin: str) -> syntax.Node:
+        names = {
+            one.name for unit in self._parsed.units if isinstance(unit, syntax.Declaration) for one in unit.declarators
+        }
+        names |= {name.text for unit in self._parsed.units if isinstance(unit, syntax.Mtypes) for name in unit.names}
+        return parse_formula(text, origin, self._parsed, names)
+
+    def _property(self, question: Question, budget: Budget) -> claims.Property:
+        """The property of a question that has no formula."""
+        if question.non_progress:
+            return claims.non_progress()
+        if isinstance(question.never, Automaton):
+            from buchi.checking.monitors import used_propositions
+
+            names = used_propositions(question.never.labels)
+            atoms = {name: self._expression(name, question.never.source) for name in names}
+            return claims.of_automaton(question.never, atoms, stops_early=True)
+        if isinstance(question.never, str):
+            return claims.never_claim(self._claim_in(open_source(question.never, budget)))
+        if question.never is not None:
+            raise UsageError("--never takes an automaton of the bad runs, such as a never claim or a HOA file")
+        body = self._claim(question.claim).body if question.claim is not None else None
+        return claims.never_claim(body) if isinstance(body, syntax.Block) else claims.safety()
+
+    def _claim_in(self, source: Source) -> syntax.Block:
+        parsed = parse_model(source, within=self._parsed)
+        self.sources |= parsed.files
+        match parsed.units:
+            case [syntax.Claim(body=syntax.Block() as body)]:
+                return body
+        raise InputError("--never takes a file with one never claim and nothing else but macros", source.name)
+
+
+def _named_claims(units: list[syntax.Node]) -> dict[str, syntax.Claim]:
+    """Those without a name are numbered as Spin does."""
+    named: dict[str, syntax.Claim] = {}
+    counts = {"never": 0, "ltl": 0}
+    for claim in units:
+        if isinstance(claim, syntax.Claim):
+            kind = claim.at.text
+            name = claim.name or f"{kind}_{counts[kind]}"
+            counts[kind] += kind == "never" or claim.name is None
+            if named.setdefault(name, claim) is not claim:
+                raise claim.at.error(f"there are two properties named {name}")
+    return named

@@ -1,0 +1,155 @@
+# cython: language_level=3
+"""State vectors as short keys of one width, without loss.
+
+Most bits of a state vector never change: a byte that counts to three, a buffer that is never full. A sample of
+states shows which do, and a key holds only those. When another bit changes after all, the words that have such
+rare bits are interned as a list, and the key begins with the id of that list. So a poor sample costs time and
+memory but never a state, and vectors of any length fit, however many processes are started.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.kernel.machine import bit_count
+from cython.cimports.buchi.kernel.vectors import Bytes
+from cython.cimports.buchi.promela.machine import Machine
+from cython.cimports.buchi.promela.packing import Plan, Rarity, gather_bits, has_bit_instructions, scatter_bits
+from cython.cimports.buchi.space.store import StateStore
+from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+
+from buchi.limits import Budget
+
+LIST_BITS = cython.declare(cython.const[size_t], 32)
+
+
+@cython.cclass
+class Packer:
+    """First `observe` some states, then `settle`, then `pack`. Each thread has its own `fork`."""
+
+    def __init__(self, machine: Machine, forgotten: Iterable[int] = ()) -> None:
+        """The `forgotten` bytes of a vector are dropped."""
+        self._machine = machine
+        self._memory = Bytes()
+        self._memory.reserve(machine.longest * cython.sizeof(Plan))
+        self._plans = cython.cast(cython.pointer[Plan], self._memory.data)
+        self._sampled = 0
+        self._in_hardware = has_bit_instructions()
+        for at in forgotten:
+            cython.cast(cython.pointer[uint8_t], cython.address(self._plans[at // 8].forgotten))[at % 8] = 0xFF
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def observe(self, state: cython.pointer[uint8_t]) -> cython.void:
+        words = cython.cast(cython.pointer[uint64_t], state)
+        at: size_t
+        for at in range(self._machine.length(state)):
+            if at == self._sampled:
+                self._plans[at].usual = words[at] & ~self._plans[at].forgotten
+                self._sampled += 1
+            self._plans[at].packed |= (words[at] & ~self._plans[at].forgotten) ^ self._plans[at].usual
+
+    def include(self, at: size_t, bits: uint8_t) -> None:
+        """Give these bits of a byte that has been observed a place in the key."""
+        cython.cast(cython.pointer[uint8_t], cython.address(self._plans[at // 8].packed))[at % 8] |= bits
+
+    def settle(self, budget: Budget, in_hardware: bool = True) -> None:
+        """Fix the width of the keys."""
+        bits: size_t = LIST_BITS
+        at: size_t
+        for at in range(self._sampled):
+            self._plans[at].bit_count = bit_count(self._plans[at].packed)
+            bits += self._plans[at].bit_count
+        self.width = max((bits + 31) // 32 * 4, 8)
+        self.stride = self.width // 8 + 2
+        self._rarities = StateStore(cython.sizeof(Rarity), budget)
+        self._in_hardware = self._in_hardware and in_hardware
+
+    def fork(self) -> Packer:
+        twin: Packer = Packer(self._machine)
+        twin._memory, twin._plans, twin._rarities = self._memory, self._plans, self._rarities.fork()
+        twin.width, twin.stride, twin._in_hardware = self.width, self.stride, self._in_hardware
+        return twin
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def pack(self, state: cython.pointer[uint8_t], key: cython.pointer[uint64_t]) -> cython.int:
+        words = cython.cast(cython.pointer[uint64_t], state)
+        length: size_t = self._machine.length(state)
+        in_hardware: cython.bint = self._in_hardware
+        out: cython.pointer[uint64_t] = key
+        end: cython.pointer[uint64_t] = key + self.stride - 1
+        plan: cython.pointer[Plan] = self._plans
+        rare: uint64_t = 0
+        held: uint64_t = 0
+        used: size_t = LIST_BITS
+        change: uint64_t
+        bits: uint64_t
+        at: size_t
+        for at in range(length):
+            change = (words[at] & ~plan.forgotten) ^ plan.usual
+            rare |= change & ~plan.packed
+            bits = gather_bits(change, plan.packed, in_hardware)
+            held |= bits << used
+            if used + plan.bit_count >= 64:
+                out[0] = held
+                out += 1
+                held = bits >> 1 >> (63 - used)
+            used = (used + plan.bit_count) & 63
+            plan += 1
+        out[0] = held
+        while out + 1 < end:  # for the frames of processes that do not exist
+            out += 1
+            out[0] = 0
+        return self._pack_rarities(words, length, key) if rare else 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _pack_rarities(
+        self, words: cython.pointer[uint64_t], length: size_t, key: cython.pointer[uint64_t]
+    ) -> cython.int:
+        """Lists are linked by id plus one, and run from the first word to the last."""
+        rarity: Rarity = Rarity(0, length, 0)
+        number: uint32_t = 0
+        plan: cython.pointer[Plan]
+        while rarity.at:
+            rarity.at -= 1
+            plan = self._plans + rarity.at
+            rarity.bits = ((words[rarity.at] & ~plan.forgotten) ^ plan.usual) & ~plan.packed
+            if rarity.bits:
+                link = cython.cast(cython.pointer[uint8_t], cython.address(rarity))
+                self._rarities.intern_all(link, 0, 1, cython.address(number))
+                rarity.next = number + 1
+        key[0] |= rarity.next
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def unpack(self, key: cython.pointer[uint64_t], state: cython.pointer[uint8_t]) -> cython.int:
+        words = cython.cast(cython.pointer[uint64_t], state)
+        rarity: Rarity = Rarity(cython.cast(uint32_t, key[0]), 0, 0)
+        plan: cython.pointer[Plan] = self._plans
+        used: size_t = LIST_BITS
+        length: size_t = 1
+        at: size_t = 0
+        bits: uint64_t
+        while at < length:
+            bits = key[used >> 6] >> (used & 63) | key[(used >> 6) + 1] << 1 << (63 - (used & 63))
+            words[at] = plan.usual ^ scatter_bits(bits, plan.packed, self._in_hardware)
+            if not rarity.bits and rarity.next:
+                self._rarities.load(rarity.next - 1, cython.cast(cython.pointer[uint8_t], cython.address(rarity)))
+            if rarity.at == at:
+                words[at] ^= rarity.bits
+                rarity.bits = 0
+            if not at:
+                length = self._machine.length(state)
+            used += plan.bit_count
+            plan += 1
+            at += 1
+        return 0

@@ -1,0 +1,79 @@
+"""One question about one program, compiled and ready to be searched."""
+
+from __future__ import annotations
+
+from threading import Lock
+
+from buchi.automata.automaton import Automaton
+from buchi.automata.lasso import Lasso
+from buchi.checking.problem import Problem
+from buchi.emptiness.witness import Path
+from buchi.limits import Budget
+from buchi.promela.codegen import FUNCTIONS, module_text
+from buchi.promela.machine import Machine
+from buchi.promela.native import NativeCode
+from buchi.promela.packing import Packer
+from buchi.promela.preparation import Prepared
+from buchi.promela.sampling import Sampler
+from buchi.promela.space import ProgramSpace
+from buchi.promela.variables import HEADER_SIZE, LOCATION
+
+# Optimised code takes about as long to compile as it saves in this many states, for each line of the module.
+STATES_PER_LINE = 300
+
+
+class _Compiler:
+    """Gives a machine plain code at once, and optimised code on request."""
+
+    def __init__(self, prepared: Prepared, machine: Machine) -> None:
+        self.text = module_text(prepared.program)
+        self._count = sum(1 for _ in prepared.program.with_claim())
+        self._machine = machine
+        self._unoptimized = Lock()
+        self._install(optimize=False)
+
+    def optimize(self) -> None:
+        if self._unoptimized.acquire(blocking=False):  # the first thread to ask does it, and the others go on
+            self._install(optimize=True)
+
+    def _install(self, optimize: bool) -> None:
+        code = NativeCode(self.text, optimize)
+        self._machine.install([[code.address(f"{name}{at}") for name in FUNCTIONS] for at in range(self._count)], code)
+
+
+class ProgramProblem(Problem):
+    def __init__(self, prepared: Prepared, budget: Budget) -> None:
+        self._prepared = prepared
+        machine = Machine(prepared.program)
+        compiler = _Compiler(prepared, machine)
+        budget.check()
+        self.acceptance = prepared.rules.acceptance
+        self.space = self._space = ProgramSpace(
+            machine, self._packer(machine, budget), prepared.start.vector, prepared.rules, budget
+        )
+        self._space.when_warm(STATES_PER_LINE * compiler.text.count("\n"), compiler.optimize)
+
+    def lasso(self, path: Path) -> Lasso:
+        from buchi.promela.counterexample import Retracer
+
+        return Retracer(self._space, self._prepared.semantics, self._prepared.start).lasso(path)
+
+    def automaton(self, budget: Budget) -> Automaton:
+        from buchi.promela.export import state_graph
+
+        return state_graph(self._space, self._prepared, budget)
+
+    def warnings(self, empty: bool, budget: Budget) -> list[str]:
+        return self._prepared.warnings
+
+    def _packer(self, machine: Machine, budget: Budget) -> Packer:
+        program = self._prepared.program
+        packer = Packer(machine, (one.offset + at for one in program.forgotten for at in range(one.size)))
+        Sampler(machine, packer, budget).walk(self._prepared.start.vector)
+        if program.claim:  # the walks leave the claim alone
+            mask = (1 << (len(program.claim.locations) - 1).bit_length()) - 1
+            locals_mask = b"\xff" * (program.claim.area.size - HEADER_SIZE)
+            for at, bits in enumerate(mask.to_bytes(2, "little") + locals_mask, program.claim_frame + LOCATION):
+                packer.include(at, bits)
+        packer.settle(budget)
+        return packer

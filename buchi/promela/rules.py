@@ -1,0 +1,73 @@
+"""What a question makes of a program's runs, and what the edges of its state space say."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from buchi.automata.acceptance import MAX_SETS, Acceptance, join
+from buchi.automata.model import Question
+from buchi.errors import UsageError
+from buchi.promela.program import Program
+
+NOBODY = 257
+"""In place of a pid: for a deadlock, and for a step in which a finished run stands still."""
+MOVED_MODULUS = 1_048_573
+
+
+class Rules(NamedTuple):
+    acceptance: Acceptance
+    alarm: int
+    """Marks with which a cycle is accepted whatever the claim does."""
+    stutters: bool
+    finds_deadlocks: bool
+    finds_failures: bool
+    has_accept_labels: bool
+    claim_writes: bool
+    fair_shift: int
+    fair_count: int
+    """Each pid below this has a mark, from `fair_shift` up."""
+
+    @classmethod
+    def of(cls, program: Program, question: Question, acceptance: Acceptance) -> Rules:
+        is_mission = question.mission is not None
+        has_accept_labels = not (question.safety or question.non_progress or is_mission) and any(
+            location.accepting for proctype in program.proctypes for location in proctype.locations
+        )
+        looks_for_cycles = program.claim is not None or has_accept_labels
+        alarm = acceptance.inf_sets
+        if not acceptance.is_generalized_buchi:
+            alarm = 1 << acceptance.width
+            acceptance = Acceptance(join("|", [acceptance.formula, ("Inf", acceptance.width)]), acceptance.width + 1)
+        fair_shift, fair_count = acceptance.width, 0
+        if question.fair and looks_for_cycles:
+            fair_count = min(len(program.frames) - 1, MAX_SETS - 1 - fair_shift)
+            if fair_count < len(program.starters):
+                raise UsageError(f"--fair can keep track of at most {fair_count} processes here")
+            acceptance = acceptance.beside(Acceptance.generalized_buchi(fair_count))
+        return cls(
+            acceptance,
+            alarm,
+            looks_for_cycles and not question.non_progress,
+            program.claim is None,
+            not is_mission,
+            has_accept_labels,
+            program.claim_writes,
+            fair_shift,
+            fair_count,
+        )
+
+
+class Tag(NamedTuple):
+    first: int
+    """The process that begins the step, the claim, or NOBODY."""
+    endless: bool
+    """Does the step stay inside an atomic sequence for ever?"""
+    moved: int
+    """A hash of the set of processes that take part."""
+
+    @classmethod
+    def of(cls, tag: int) -> Tag:
+        return cls(tag & 511, bool(tag >> 9 & 1), tag >> 10 & 0xFFFFF)
+
+    def has_movers(self, pids: frozenset[int]) -> bool:
+        return sum({1 << pid % 64 for pid in pids}) % MOVED_MODULUS == self.moved

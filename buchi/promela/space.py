@@ -1,0 +1,271 @@
+# cython: language_level=3
+"""The states of a program beside its claim. The claim moves first, on the state that the processes then leave."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
+from cython.cimports.buchi.kernel.machine import NO_ID
+from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
+from cython.cimports.buchi.promela.machine import ACCEPTING, HOPELESS, THE_CLAIM, VALID_END, Machine
+from cython.cimports.buchi.promela.packing import Packer
+from cython.cimports.buchi.promela.stepper import NOBODY, Course, Stepper, copy_words
+from cython.cimports.buchi.space.base import StateSpace
+from cython.cimports.buchi.space.store import StateStore
+from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+
+from buchi.errors import LimitReached
+from buchi.limits import Budget
+from buchi.promela.rules import Rules
+
+
+@cython.cclass
+class _ClaimMoves(Stepper):
+    """Each move is its marks and then the state after it, all of one length."""
+
+    moves: Words
+    count: size_t
+
+    def __init__(self, machine: Machine, budget: Budget) -> None:
+        Stepper.__init__(self, machine, budget)
+        self.moves = Words()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def emit(self, state: cython.pointer[uint8_t], course: cython.pointer[Course]) -> cython.int:
+        length: size_t = self.machine.length(state)
+        self.moves.reserve((self.count + 1) * (length + 1))
+        move = self.moves.data + self.count * (length + 1)
+        move[0] = course.marks
+        copy_words(cython.cast(cython.pointer[uint8_t], move + 1), state, length)
+        self.count += 1
+        return 0
+
+
+@cython.cclass
+class _Successors(Stepper):
+    """Pairs each step of the processes with some moves of the claim. The first edge is kept free."""
+
+    packer: Packer
+    keys: Words
+    edges: Edges
+    moves: cython.pointer[uint64_t]
+    move_count: size_t
+    move_words: size_t
+    frame_words: size_t
+    fair_pids: uint64_t
+    fair_shift: size_t
+    all_off_cycle: cython.bint
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def emit(self, state: cython.pointer[uint8_t], course: cython.pointer[Course]) -> cython.int:
+        # As `rules.Tag` reads it.
+        tag: uint32_t = course.first | course.endless << 9 | cython.cast(uint32_t, course.moved % 1048573) << 10
+        marks: uint64_t = (course.moved & self.fair_pids) << self.fair_shift
+        if not self.frame_words:
+            return self._add(state, tag | OFF_CYCLE * self.all_off_cycle, marks)
+        frame: size_t = self.machine.frames[THE_CLAIM]
+        move: cython.pointer[uint64_t] = self.moves
+        _at: size_t
+        for _at in range(self.move_count):
+            copy_words(state + frame, cython.cast(cython.pointer[uint8_t], move + 1) + frame, self.frame_words)
+            is_hopeless: cython.bint = self.machine.place(state, frame).flags & HOPELESS != 0
+            self._add(state, tag | OFF_CYCLE * is_hopeless, marks | move[0])
+            move += self.move_words
+        return 0
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _add(self, state: cython.pointer[uint8_t], tag: uint32_t, marks: uint64_t) -> cython.int:
+        self.keys.reserve((self.edges.size + 1) * self.packer.stride)
+        self.packer.pack(state, self.keys.data + self.edges.size * self.packer.stride)
+        return self.edges.push(0, tag, marks)
+
+
+@cython.cclass
+class ProgramSpace(StateSpace):
+    """A finite violation is an edge, the first of its row, to a sink whose loop is accepted."""
+
+    _machine: Machine
+    _rules: Any
+    _budget: Any
+    _initial: bytes
+    _on_warm: Any
+    _until_warm: cython.longlong
+    _store: StateStore
+    _packer: Packer
+    _claim: _ClaimMoves
+    _steps: _Successors
+    _key: Words
+    _vector: Words
+    _ids: Ids
+    _alarm: uint64_t
+    _fair_count: size_t
+    _stutters: cython.bint
+    _finds_deadlocks: cython.bint
+    _finds_failures: cython.bint
+    _has_accept_labels: cython.bint
+    _claim_writes: cython.bint
+
+    def __init__(
+        self, machine: Machine, packer: Packer, initial: bytes, rules: Rules, budget: Budget, store: StateStore = None
+    ) -> None:
+        self._machine, self._packer, self._initial, self._rules, self._budget = machine, packer, initial, rules, budget
+        self._store = StateStore(packer.width, budget) if store is None else store
+        self._on_warm, self._until_warm = None, -1
+        self._alarm, self._fair_count, self._stutters = rules.alarm, rules.fair_count, rules.stutters
+        self._finds_deadlocks, self._finds_failures = rules.finds_deadlocks, rules.finds_failures
+        self._has_accept_labels, self._claim_writes = rules.has_accept_labels, rules.claim_writes
+        self._key, self._vector, self._ids = Words(), Words(), Ids()
+        self._key.reserve(packer.stride)
+        self._vector.reserve(machine.longest)
+        self._claim = _ClaimMoves(machine, budget)
+        self._steps = steps = _Successors(machine, budget)
+        steps.packer, steps.keys, steps.edges = packer, Words(), Edges()
+        steps.keys.reserve(packer.stride)
+        steps.edges.reserve(1)
+        steps.frame_words = (machine.frames[0] - machine.frames[THE_CLAIM]) // 8
+        steps.fair_pids, steps.fair_shift = (1 << rules.fair_count) - 1, rules.fair_shift % 64
+        steps.all_off_cycle = not rules.has_accept_labels
+
+    def when_warm(self, states: int, action: Callable[[], None]) -> None:
+        """Call `action` once this view or a fork of it has expanded so many states."""
+        self._until_warm, self._on_warm = states, action
+
+    def initial_states(self) -> Sequence[int]:
+        state: uint32_t = 0
+        self._packer.pack(self._initial, self._key.data)
+        self._store.intern_all(cython.cast(cython.pointer[uint8_t], self._key.data), 0, 1, cython.address(state))
+        return [state]
+
+    def fork(self) -> ProgramSpace:
+        twin = ProgramSpace(
+            self._machine, self._packer.fork(), self._initial, self._rules, self._budget, self._store.fork()
+        )
+        twin.when_warm(self._until_warm, self._on_warm)
+        return twin
+
+    def vector(self, state: uint32_t) -> bytes | None:
+        """The state vector with this id; None for the sink."""
+        self._store.key(state)  # refuses an id that was never handed out
+        vector = cython.cast(cython.pointer[uint8_t], self._vector.data)
+        return vector[: 8 * self._machine.length(vector)] if self._load(state) else None
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect(self, state: uint32_t) -> cython.void:
+        self._store.expect(state)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
+        self._until_warm -= 1
+        if not self._until_warm:
+            with cython.gil:
+                self._on_warm()
+        self._steps.edges.size = 1
+        culprit: cython.int = self._expand() if self._load(state) else NOBODY
+        first: size_t = 1
+        if culprit >= 0:
+            first = 0
+            self._steps.edges.data[0].tag = culprit
+            self._steps.edges.data[0].marks = self._alarm | self._steps.fair_pids << self._steps.fair_shift
+            for first in range(self._packer.stride):
+                self._steps.keys.data[first] = 0
+            first, self._steps.keys.data[0] = 0, NO_ID
+        count: size_t = self._steps.edges.size - first
+        self._ids.reserve(count)
+        keys = cython.cast(cython.pointer[uint8_t], self._steps.keys.data + first * self._packer.stride)
+        self._store.intern_all(keys, 8 * self._packer.stride, count, self._ids.data)
+        row[0] = Row(self._steps.edges.data + first, count)
+        at: size_t
+        for at in range(count):
+            row.edges[at].target = self._ids.data[at]
+        return 0
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _load(self, state: uint32_t) -> cython.int:
+        """Unpack a state, unless it is the sink."""
+        self._store.load(state, cython.cast(cython.pointer[uint8_t], self._key.data))
+        if cython.cast(uint32_t, self._key.data[0]) == NO_ID:
+            return False
+        self._packer.unpack(self._key.data, cython.cast(cython.pointer[uint8_t], self._vector.data))
+        return True
+
+    @cython.cfunc
+    @cython.final
+    @cython.nogil
+    @cython.exceptval(-2, check=False)
+    def _expand(self) -> cython.int:
+        """Collect the edges of the loaded state. Returns who commits a violation in it, or -1."""
+        vector = cython.cast(cython.pointer[uint8_t], self._vector.data)
+        if not self._steps.frame_words:
+            return self._move_processes(vector)
+        self._claim.count = 0
+        self._claim.expand_claim(vector)
+        culprit: cython.int = THE_CLAIM if self._claim.culprit != NOBODY and self._finds_failures else -1
+        self._steps.move_words = self._machine.length(vector) + 1
+        # A claim that only watches leaves the processes the same steps after each of its moves.
+        self._steps.move_count = 1 if self._claim_writes else self._claim.count
+        at: size_t
+        for at in range(self._claim.count if self._claim_writes else min(self._claim.count, 1)):
+            self._steps.moves = self._claim.moves.data + at * self._steps.move_words
+            copy_words(vector, cython.cast(cython.pointer[uint8_t], self._steps.moves + 1), self._steps.move_words - 1)
+            found: cython.int = self._move_processes(vector)
+            culprit = found if culprit < 0 else culprit
+        return culprit
+
+    @cython.cfunc
+    @cython.final
+    @cython.nogil
+    @cython.exceptval(-2, check=False)
+    def _move_processes(self, vector: cython.pointer[uint8_t]) -> cython.int:
+        first: size_t = self._steps.edges.size
+        stutter: Course
+        if self._steps.expand(vector):
+            culprit: cython.int = self._steps.culprit if self._steps.culprit != NOBODY and self._finds_failures else -1
+        else:
+            culprit = NOBODY if self._finds_deadlocks and self._count(vector, VALID_END) < vector[0] else -1
+            if self._stutters:
+                stutter = Course(0, 0, 0, NOBODY, NOBODY, NOBODY, False)
+                self._steps.emit(vector, cython.address(stutter))
+        # Weak fairness asks of each process that it moves, or cannot, again and again.
+        marks: uint64_t = (~self._steps.able & self._steps.fair_pids) << self._steps.fair_shift
+        if self._fair_count and vector[0] > self._fair_count:
+            with cython.gil:
+                raise LimitReached(f"--fair can keep track of at most {self._fair_count} processes here")
+        if self._has_accept_labels and self._count(vector, ACCEPTING):
+            marks |= self._alarm
+        edges: cython.pointer[Edge] = self._steps.edges.data
+        at: size_t
+        for at in range(first, self._steps.edges.size if marks else first):
+            edges[at].marks |= marks
+        return culprit
+
+    @cython.cfunc
+    @cython.final
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _count(self, vector: cython.pointer[uint8_t], flag: uint64_t) -> size_t:
+        """How many processes are at a location with this flag."""
+        count: size_t = 0
+        pid: size_t
+        for pid in range(vector[0]):
+            count += self._machine.place(vector, self._machine.frames[pid]).flags & flag != 0
+        return count

@@ -1,0 +1,156 @@
+"""Lowers simple statements, and the creation of variables and processes."""
+
+from __future__ import annotations
+
+from buchi.errors import suggestion
+from buchi.parsers.promela import syntax
+from buchi.parsers.promela.arithmetic import constant
+from buchi.parsers.promela.unparse import unparse
+from buchi.promela import ir
+from buchi.promela.expressions import COUNT, Expressions, Place
+from buchi.promela.ir import Effect, Expression, operation
+from buchi.promela.program import MAX_PROCESSES, Behaviour, Kind, Proctype
+from buchi.promela.variables import BYTE, CHAN, PRIORITY, PROCESS_COUNT, PROCTYPE, Area, Variable
+
+TOO_MANY = ir.Fault("processes", f"there are already {MAX_PROCESSES} processes")
+
+
+class Statements(Expressions):
+    """The statements of one scope."""
+
+    def behaviours(self, node: syntax.Node, in_d_step: bool) -> list[Behaviour]:
+        """The ways in which a simple statement can run; at most one of them can in any state."""
+        match node:
+            case syntax.Transfer(bracket="" | "<") if node.symbol[0] == "?":
+                patterns = self.patterns(node.arguments)
+                return self.port(node.channel).receive(patterns, node.symbol == "??", node.bracket == "<")
+            case syntax.Transfer(bracket=""):
+                return self.port(node.channel).send(self.values(node.arguments), node.symbol == "!!", in_d_step)
+            case syntax.Call(word="else"):
+                return [Behaviour(Kind.ELSE, ir.TRUE, [])]
+        effects = self._effects(node)
+        return [Behaviour(Kind.STEP, self.value(node) if effects is None else ir.TRUE, effects or [])]
+
+    def validate(self, node: syntax.Node) -> None:
+        """Raise what is wrong with a statement that never runs."""
+        if isinstance(node, syntax.Call) and node.word in ("xr", "xs"):
+            for channel in node.arguments:
+                self.port(channel)
+        else:
+            self.behaviours(node, False)
+
+    @staticmethod
+    def termination() -> Behaviour:
+        """Processes end in the reverse of the order in which they were created."""
+        is_youngest = operation("==", operation("+", ir.PID, 1), COUNT)
+        return Behaviour(Kind.STEP, is_youngest, [ir.Store(BYTE, ir.Const(PROCESS_COUNT), None, ir.PID)])
+
+    def creation(self, area: Area) -> list[Effect]:
+        """Gives the variables of an area that is all zero their channels and initial values."""
+        base = ir.FALSE if area is self.program.area else ir.FRAME
+        effects: list[Effect] = []
+        for variable in area.variables:
+            inner = Statements(self.program, self.directory, variable.scope)
+            effects += inner._initial(variable, variable.initial, base, variable)
+            for place, channel in enumerate(area.channels):
+                if variable.offset <= channel.holder < variable.offset + variable.size:
+                    value = self.directory.id_of(area, ir.Const(place))
+                    effects.append(ir.Store(CHAN, operation("+", base, channel.holder), variable, value))
+        return effects
+
+    def spawn(self, proctype: Proctype, arguments: list[Expression], priority: int) -> tuple[list[Effect], Expression]:
+        """The effects that add a process, and its pid."""
+        effects: list[Effect] = []
+        arguments = [ir.bound(argument, effects) for argument in arguments]
+        pid = ir.bound(ir.check(operation("<", COUNT, MAX_PROCESSES), TOO_MANY, COUNT), effects)
+        size = operation("-", self.frame_of(operation("+", pid, 1)), ir.FRAME)
+        setup: list[Effect] = [
+            ir.Copy(ir.FRAME, None, None, size),
+            ir.Store(BYTE, operation("+", ir.FRAME, PROCTYPE), None, ir.Const(proctype.number)),
+            ir.Store(BYTE, operation("+", ir.FRAME, PRIORITY), None, ir.Const(priority)),
+            ir.Store(BYTE, ir.Const(PROCESS_COUNT), None, operation("+", pid, 1)),
+            *(leaf.store(argument) for leaf, argument in zip(_parameters(proctype), arguments, strict=False)),
+        ]
+        frame = ir.bound(self.frame_of(pid), effects)
+        return [*effects, ir.AsProcess(pid, frame, setup), ir.AsProcess(pid, frame, proctype.start)], pid
+
+    def priority(self, node: syntax.Node | None) -> int:
+        if node is None:
+            return 1
+        self.program.features.add("priority")
+        if not 1 <= (value := constant(node)) <= 255:
+            raise node.at.error(f"a priority must be from 1 to 255, not {value}")
+        return value
+
+    def _effects(self, node: syntax.Node) -> list[Effect] | None:
+        """What a statement that never blocks does; None for a condition."""
+        match node:
+            case syntax.Assignment():
+                effects, value = self._run(node.value) if isinstance(node.value, syntax.Run) else ([], None)
+                value = value or self.value(node.value)
+                return effects + (
+                    _tried([value]) if node.target.name == "_" else [self.scalar(node.target).store(value)]
+                )
+            case syntax.Run():
+                return self._run(node)[0]
+            case syntax.Declarator():
+                return self._late_declaration(node)
+            case syntax.Call(word="assert"):
+                fault = ir.Fault("assertion", f"{unparse(node)} fails")
+                return _tried([ir.check(self.value(node.arguments[0]), fault)])
+            case syntax.Call(word="printf" | "printm"):
+                return _tried(self.values([given for given in node.arguments if not isinstance(given, syntax.Text)]))
+            case syntax.Call(word="set_priority"):
+                return [self.priority_of(self.value(node.arguments[0])).store(self.value(node.arguments[1]))]
+        return None
+
+    def _run(self, node: syntax.Run) -> tuple[list[Effect], Expression]:
+        by_name = {proctype.name: proctype for proctype in self.program.proctypes}
+        if node.proctype not in by_name:
+            raise node.at.error(f"there is no proctype {node.proctype}{suggestion(node.proctype, by_name)}")
+        proctype, arguments = by_name[node.proctype], self.values(node.arguments)
+        if len(arguments) != (needed := len(_parameters(proctype))):
+            raise node.at.error(f"{proctype.name} takes {needed} argument(s), not {len(arguments)}")
+        return self.spawn(proctype, arguments, self.priority(node.priority))
+
+    def _late_declaration(self, node: syntax.Declarator) -> list[Effect]:
+        variable = self.scope.variables[node.name]
+        if isinstance(variable.type, Area):
+            return []
+        if node.initial is None:  # of an array, Spin resets only the first element
+            return [ir.Store(variable.type, operation("+", ir.FRAME, variable.offset), variable, ir.FALSE)]
+        return self._initial(variable, node.initial, ir.FRAME, variable)
+
+    def _initial(
+        self, variable: Variable, initial: syntax.Node | list[syntax.Node] | None, base: Expression, root: Variable
+    ) -> list[Effect]:
+        start, size = operation("+", base, variable.offset), variable.type.size
+        effects: list[Effect] = []
+        listed = initial if isinstance(initial, list) else [initial] if initial else []
+        if isinstance(variable.type, Area):
+            fields = Statements(self.program, self.directory, self.program.scope)
+            for member in variable.type.variables:
+                effects += fields._initial(member, member.initial, start, root)
+        else:
+            for index, node in enumerate(listed):
+                effects.append(ir.Store(variable.type, operation("+", start, index * size), root, self.value(node)))
+        # The last value fills the rest of an array, by copies that double.
+        start = operation("+", start, max(len(listed) - 1, 0) * size)
+        total = variable.size - max(len(listed) - 1, 0) * size
+        while effects and size < total:
+            effects.append(ir.Copy(operation("+", start, size), root, start, ir.Const(min(size, total - size))))
+            size *= 2
+        return effects
+
+
+def _parameters(proctype: Proctype) -> list[Place]:
+    return [
+        Place(scalar, operation("+", ir.FRAME, offset), parameter)
+        for parameter in proctype.parameters
+        for _, offset, scalar in parameter.leaves()
+    ]
+
+
+def _tried(values: list[Expression]) -> list[Effect]:
+    """Evaluates the values that may fail, and drops them."""
+    return [ir.Bind(ir.Temp(), value) for value in values if ir.may_fail(value)]
