@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from buchi.automata.acceptance import Acceptance
 from buchi.emptiness.witness import Search
 from buchi.errors import UsageError, suggestion
 
 GENERAL = "emerson-lei"
-BUILT_IN = ("auto", "ndfs", "tarjan", "couvreur", GENERAL)
+BUILT_IN = ("auto", "ndfs", "tarjan", "couvreur", GENERAL, "owcty", "parallel")
 
 
 def default_for(acceptance: Acceptance) -> str:
@@ -29,8 +31,16 @@ def search_named(name: str, acceptance: Acceptance, threads: int) -> Search:
         from buchi.emptiness.couvreur import couvreur
 
         return couvreur
+    if name == "owcty":
+        from buchi.emptiness.owcty import owcty
+
+        return owcty
     from buchi.emptiness.single_set import generalize
 
+    if name == "parallel":
+        from buchi.emptiness.parallel import parallel
+
+        return generalize(partial(parallel, threads=threads))
     if name == "ndfs":
         from buchi.emptiness.ndfs import ndfs
 

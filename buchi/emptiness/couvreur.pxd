@@ -9,7 +9,8 @@ cdef class ComponentSearch:
     cdef Meter meter
     cdef object acceptance
     cdef uint64_t avoid
-    cdef uint64_t fin_sets
+    cdef uint64_t watched_marks
+    cdef bint watch_all
     cdef readonly uint64_t found_marks
     cdef readonly Ids found
     cdef bint _confined
@@ -26,8 +27,9 @@ cdef class ComponentSearch:
     cdef Ids _starts
 
     cdef int confine_to(self, uint32_t* states, size_t count) except -1
+    cdef int start_over(self, Ids entered, Ids starts) except -1
     cdef int run(self) except -1 nogil
-    cdef int rejected(self, uint32_t* states, size_t count, uint64_t marks) except -1 nogil
+    cdef int finished(self, uint32_t* states, size_t count, uint64_t marks) except -1 nogil
     cdef int _judge(self, uint64_t marks) except -1
     cdef int _enter(self, uint32_t state, uint64_t entry_marks) except -1 nogil
     cdef int _merge(self, uint32_t rank, uint64_t marks) except -1 nogil

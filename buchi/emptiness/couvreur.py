@@ -43,7 +43,8 @@ class ComponentSearch:
         self.meter = meter
         self.acceptance = acceptance
         self.avoid = 0
-        self.fin_sets = 0
+        self.watched_marks = 0
+        self.watch_all = False
         self.found = Ids()
         self.found_marks = 0
         self._confined = False
@@ -82,6 +83,18 @@ class ComponentSearch:
         return 0
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def start_over(self, entered: Ids, starts: Ids) -> cython.int:
+        """Forget the states that the last run entered, and make the next run start elsewhere."""
+        for state in entered.data[: entered.size]:
+            self._rank.data[state] = 0
+        self._live.size = self._roots.size = self._pending.size = self._pending_marks.size = 0
+        self.found.size = self._starts.size = 0
+        for state in starts.data[: starts.size]:
+            self._starts.push(state)
+        return 0
+
+    @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def run(self) -> cython.int:
@@ -115,8 +128,8 @@ class ComponentSearch:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def rejected(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
-        """Told of a rejecting component that has marks in `fin_sets`; returns whether a part of it accepts."""
+    def finished(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
+        """Told of each complete, rejecting component that is watched; returns whether a part of it accepts."""
         return False
 
     @cython.cfunc
@@ -186,7 +199,8 @@ class ComponentSearch:
         first: size_t = (root[0] >> 32) - 1
         if self._whole and root[1] and self._accepts(root[1]):
             return self._keep_top()
-        if root[1] & self.fin_sets and self.rejected(self._live.data + first, self._live.size - first, root[1]):
+        watched: cython.bint = self.watch_all or root[1] & self.watched_marks != 0
+        if watched and self.finished(self._live.data + first, self._live.size - first, root[1]):
             return True
         while self._live.size > first:
             self._rank.data[self._live.pop()] = DONE

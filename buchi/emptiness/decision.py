@@ -9,15 +9,17 @@ from buchi.automata.acceptance import Acceptance
 from buchi.emptiness.algorithms import default_for, search_named
 from buchi.emptiness.extraction import lasso_in, lasso_through, shorten
 from buchi.emptiness.witness import Path, Search, Witness
-from buchi.errors import UsageError
+from buchi.errors import LimitReached, UsageError
 from buchi.kernel.meter import Meter
-from buchi.limits import Budget
+from buchi.limits import Budget, usable_cores
 from buchi.space.base import StateSpace
 from buchi.space.exploration import Exploration
 
 FIRST_PROBE = 16
 LAST_PROBE = 4096
 MAX_THREADS = 128
+# Past so many states, `auto` starts again on all cores.
+LARGE = 50_000
 
 
 class Strategy(NamedTuple):
@@ -44,7 +46,8 @@ class Decision:
         self.algorithm = default_for(acceptance) if strategy.algorithm == "auto" else strategy.algorithm
         self.meter = Meter(budget)
         self.seconds = 0.0
-        self._search = search_named(self.algorithm, acceptance, strategy.threads or 1)
+        self._threads = strategy.threads or min(usable_cores(), MAX_THREADS)
+        self._search = search_named(self.algorithm, acceptance, self._threads)
         self._ball: Exploration | None = None
         self._witness: Witness | None = None
 
@@ -53,11 +56,30 @@ class Decision:
         started = perf_counter()
         try:
             if not (self.space.lazy and self._probe(self._search)):
-                self.meter = Meter(self.meter.budget)
-                self._witness = self._search(self.space, self.acceptance, self.meter)
+                self._search_all(self.meter.budget)
         finally:
             self.seconds = perf_counter() - started
         return self._witness is None
+
+    def _search_all(self, budget: Budget) -> None:
+        if self._may_go_parallel() and (budget.limits.states or LARGE + 1) > LARGE:
+            self.meter = Meter(budget.with_states(LARGE))
+            try:
+                self._witness = self._search(self.space, self.acceptance, self.meter)
+                return
+            except LimitReached:
+                if self.meter.states <= LARGE:
+                    raise
+            self.algorithm = "parallel"
+            self._search = search_named(self.algorithm, self.acceptance, self._threads)
+        self.meter = Meter(budget)
+        self._witness = self._search(self.space, self.acceptance, self.meter)
+
+    def _may_go_parallel(self) -> bool:
+        """Threads pay where successors are costly, and where degeneralising would not multiply the states."""
+        one_set = self.acceptance.is_generalized_buchi and self.acceptance.inf_sets.bit_count() <= 1
+        wanted = self.strategy.algorithm == "auto" and self._threads > 1
+        return wanted and one_set and self.space.lazy and self.space.fork() is not None
 
     def _probe(self, search: Search) -> bool:
         """Search ever larger balls around the start, which a dive would leave behind; did that decide?"""

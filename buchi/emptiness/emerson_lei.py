@@ -56,7 +56,7 @@ class _Splitter(ComponentSearch):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def rejected(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
+    def finished(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
         with cython.gil:
             self.parts.append((_copy(states, count), marks))
         return False
@@ -69,16 +69,16 @@ class GeneralSearch(ComponentSearch):
 
     def __init__(self, space: StateSpace, acceptance: Acceptance, meter: Meter, whole: bool = False) -> None:
         super().__init__(space, acceptance, meter, whole)
-        self.fin_sets = acceptance.fin_sets
+        self.watched_marks = acceptance.fin_sets
         self._known_cuts = {}
-        if self.fin_sets:
+        if self.watched_marks:
             self._splitter = _Splitter(space, acceptance, meter, whole)
-            self._splitter.fin_sets = self.fin_sets
+            self._splitter.watched_marks = self.watched_marks
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def rejected(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
+    def finished(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
         with cython.gil:
             return self._split(_copy(states, count), marks)
 

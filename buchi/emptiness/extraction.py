@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from buchi.automata.acceptance import Acceptance
 from buchi.emptiness.emerson_lei import GeneralSearch
-from buchi.emptiness.paths import PathFinder, state_set
+from buchi.emptiness.paths import PathFinder
 from buchi.emptiness.witness import Path, Witness
 from buchi.kernel.meter import Meter
 from buchi.kernel.vectors import Bytes, Ids
@@ -21,19 +21,19 @@ def lasso_through(space: StateSpace, acceptance: Acceptance, witness: Witness, m
     """A lasso among the states that the search has met."""
     component = witness
     if witness.marks is None:
-        found = GeneralSearch(space, acceptance, meter, whole=True).search(Ids(witness.region))
+        found = GeneralSearch(space, acceptance, meter, whole=True).search(witness.region)
         assert found, "a search promised a cycle that is not there"
         component = found
     assert component.marks is not None
-    members = state_set(component.region)
+    members = component.region.as_set()
     outside = PathFinder(space, witness.visited, 0, meter)
     inside = PathFinder(space, members, acceptance.fin_sets & ~component.marks, meter)
 
-    prefix, entry = _approach(space, outside, set(component.region), members)
+    prefix, entry = _approach(space, outside, members)
     cycle = _cycle_near(entry, acceptance.needed(component.marks), inside)
     on_cycle = [state for state, _ in cycle]
     if entry not in on_cycle:
-        prefix, entry = _approach(space, outside, set(on_cycle), state_set(on_cycle))
+        prefix, entry = _approach(space, outside, Ids(on_cycle).as_set())
     turn = on_cycle.index(entry)
     return Path(prefix, cycle[turn:] + cycle[:turn])
 
@@ -61,24 +61,28 @@ def lasso_in(ball: Exploration, acceptance: Acceptance, meter: Meter) -> Path | 
     return Path(*([(origin[state], position) for state, position in steps] for steps in path))
 
 
-def _approach(
-    space: StateSpace, finder: PathFinder, goals: set[int], goal_set: Bytes
-) -> tuple[list[tuple[int, int]], int]:
+def _approach(space: StateSpace, finder: PathFinder, goals: Bytes) -> tuple[list[tuple[int, int]], int]:
     """The way from the start to the nearest goal, and that goal."""
     initial = space.initial_states()
     for state in initial:
         if state in goals:
             return [], state
-    return finder.find(initial, goal_set, 0), finder.end
+    return _promised(finder.find(initial, goals, 0)), finder.end
 
 
 def _cycle_near(entry: int, need: int, finder: PathFinder) -> list[tuple[int, int]]:
     """Start at the nearest edge with a needed mark, go to the nearest missing mark again and again, then back."""
-    if not need:
-        return finder.find([entry], state_set([entry]), 0)
     nowhere = Bytes()
-    cycle = finder.find([entry], nowhere, need)[-1:]
+    if not need:
+        return _promised(finder.find([entry], Ids([entry]).as_set(), 0))
+    cycle = _promised(finder.find([entry], nowhere, need))[-1:]
     while need := need & ~finder.marks:
-        cycle += finder.find([finder.end], nowhere, need)
+        cycle += _promised(finder.find([finder.end], nowhere, need))
     anchor = cycle[0][0]
-    return cycle if finder.end == anchor else cycle + finder.find([finder.end], state_set([anchor]), 0)
+    return cycle if finder.end == anchor else cycle + _promised(finder.find([finder.end], Ids([anchor]).as_set(), 0))
+
+
+def _promised(steps: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    if not steps:
+        raise AssertionError("a search promised a path that is not there")
+    return steps

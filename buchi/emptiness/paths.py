@@ -15,17 +15,10 @@ from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
-def state_set(states: Iterable[int]) -> Bytes:
-    members: Bytes = Bytes()
-    for state in states:
-        members.put(state, True)
-    return members
-
-
 @cython.final
 @cython.cclass
 class PathFinder:
-    """Finds paths that stay among the `allowed` states and off edges with marks to `avoid`."""
+    """Finds paths that stay among the `allowed` states, if any are given, and off edges with marks to `avoid`."""
 
     end = cython.declare(uint32_t, visibility="readonly")
     marks = cython.declare(uint64_t, visibility="readonly")
@@ -39,7 +32,7 @@ class PathFinder:
     _parents: Ids
     _positions: Ids
 
-    def __init__(self, space: StateSpace, allowed: Bytes, avoid: int, meter: Meter) -> None:
+    def __init__(self, space: StateSpace, allowed: Bytes | None, avoid: int, meter: Meter) -> None:
         self._space = space
         self._meter = meter
         self._allowed = allowed
@@ -49,18 +42,21 @@ class PathFinder:
         self._parents = Ids()
         self._positions = Ids()
 
-    def find(self, sources: Iterable[int], goals: Bytes, goal_marks: uint64_t) -> list[tuple[int, int]]:
+    def find(
+        self, sources: Iterable[int], goals: Bytes, goal_marks: uint64_t, deadline: cython.longlong = 1 << 62
+    ) -> list[tuple[int, int]]:
         """A shortest path of one edge or more, the last of which enters a goal or has a goal mark.
 
-        Afterwards `end` is where it leads and `marks` are those of its last edge.
+        Afterwards `end` is where it leads and `marks` are those of its last edge. The path is empty if
+        there is none, or if the meter's steps pass the deadline first.
         """
         for state in self._queue.data[: self._queue.size]:
             self._seen.data[state] = False
         self._queue.size = self._parents.size = self._positions.size = 0
         for source in sources:
             self._enqueue(source, NO_ID, 0)
-        with cython.nogil:
-            self._spread(goals, goal_marks)
+        if not self._spread(goals, goal_marks, deadline):
+            return []
         steps = []
         at: uint32_t = self._queue.size - 1
         while self._parents.data[at] != NO_ID:
@@ -72,24 +68,24 @@ class PathFinder:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def _spread(self, goals: Bytes, goal_marks: uint64_t) -> cython.int:
+    def _spread(self, goals: Bytes, goal_marks: uint64_t, deadline: cython.longlong) -> cython.int:
         row = cython.declare(Row)
         done: size_t = 0
         at: size_t
-        while done < self._queue.size:
+        while done < self._queue.size and self._meter.steps < deadline:
             self._space.successors(self._queue.data[done], cython.address(row))
             self._meter.work(row.count)
             for at in range(row.count):
                 self.end, self.marks = row.edges[at].target, row.edges[at].marks
-                if self.marks & self._avoid or not self._allowed.get(self.end):
+                if self.marks & self._avoid or (self._allowed is not None and not self._allowed.get(self.end)):
                     continue
                 if self.marks & goal_marks or goals.get(self.end):
-                    return self._enqueue(self.end, done, at)
+                    self._enqueue(self.end, done, at)
+                    return True
                 if not self._seen.get(self.end):
                     self._enqueue(self.end, done, at)
             done += 1
-        with cython.gil:
-            raise AssertionError("a search promised a path that is not there")
+        return False
 
     @cython.cfunc
     @cython.nogil

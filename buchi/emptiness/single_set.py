@@ -7,6 +7,7 @@ from collections.abc import Callable
 from buchi.automata.acceptance import Acceptance
 from buchi.emptiness.witness import Search, Witness
 from buchi.kernel.meter import Meter
+from buchi.kernel.vectors import Ids
 from buchi.space.base import StateSpace
 from buchi.space.degeneralized import Degeneralized
 
@@ -22,7 +23,7 @@ def generalize(check: Callable[[StateSpace, int, Meter], Witness | None]) -> Sea
                 continue
             view = Degeneralized(space, need)
             if witness := check(view, 1, meter):
-                return Witness([state // view.levels for state in witness.region], view.project(witness.visited))
+                return Witness(Ids(state // view.levels for state in witness.region), view.project(witness.visited))
         return None
 
     return search

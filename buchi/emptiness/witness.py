@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 from buchi.automata.acceptance import Acceptance
 from buchi.kernel.meter import Meter
-from buchi.kernel.vectors import Bytes
+from buchi.kernel.vectors import Bytes, Ids
 from buchi.space.base import StateSpace
 
 
 class Witness(NamedTuple):
-    region: Sequence[int]
+    region: Ids
     """States among which there is an accepting cycle."""
     visited: Bytes
     """Non-zero for states that were met; the region can be reached through these alone."""

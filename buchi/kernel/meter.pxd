@@ -6,7 +6,9 @@ cdef class Meter:
     cdef readonly object budget
     cdef public uint64_t states
     cdef public uint64_t transitions
-    cdef long long _until_poll
+    # All work so far: one step for each state handled and each of its edges.
+    cdef public long long steps
+    cdef long long _next_poll
     cdef long long _stride
     cdef double _last_poll
 
@@ -15,8 +17,8 @@ cdef class Meter:
 
     # Some steps of work were done.
     cdef inline int work(self, size_t steps) except -1 nogil:
-        self._until_poll -= steps + 1
-        return self._poll() if self._until_poll <= 0 else 0
+        self.steps += steps + 1
+        return self._poll() if self.steps >= self._next_poll else 0
 
     # A state was visited for the first time, and has this many edges.
     cdef inline int visit(self, size_t edges) except -1 nogil:

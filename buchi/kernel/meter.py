@@ -24,7 +24,8 @@ class Meter:
         self.states = 0
         self.transitions = 0
         self._stride = FIRST_STRIDE
-        self._until_poll = FIRST_STRIDE if self.budget.limits.states is None else 1
+        self.steps = 0
+        self._next_poll = FIRST_STRIDE if self.budget.limits.states is None else 1
         self._last_poll = monotonic()
 
     @cython.cfunc
@@ -45,7 +46,7 @@ class Meter:
         quick = now - self._last_poll < SECONDS_BETWEEN_POLLS
         self._stride = min(2 * self._stride, LONGEST_STRIDE) if quick else max(self._stride // 2, 1)
         self._last_poll = now
-        self._until_poll = self._stride
+        self._next_poll = self.steps + self._stride
         if self.budget.limits.states is not None:
-            self._until_poll = min(self._stride, self.budget.limits.states - self.states + 1)
+            self._next_poll = self.steps + min(self._stride, self.budget.limits.states - self.states + 1)
         return 0

@@ -7,7 +7,7 @@ zero, so a table reads as zero wherever nothing was put. Growth moves `data`.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import cython
 from cython import size_t
@@ -72,6 +72,9 @@ class Bytes(Vector):
         self.typed = cython.cast(cython.pp_void, cython.address(self.data))
         self.item_bytes = cython.sizeof(uint8_t)
 
+    def __contains__(self, member: size_t) -> bool:
+        return member < self.capacity and self.data[member] != 0
+
 
 @cython.cclass
 class Ids(Vector):
@@ -88,6 +91,16 @@ class Ids(Vector):
         if at >= self.size:
             raise IndexError(at)
         return self.data[at]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(memoryview(bytes(self)).cast("I"))
+
+    def as_set(self) -> Bytes:
+        """The items as a set: 1 at each of them."""
+        members: Bytes = Bytes()
+        for item in self.data[: self.size]:
+            members.put(item, True)  # type: ignore[attr-defined]
+        return members
 
     def nonzero(self) -> Bytes:
         """The table as a set: 1 wherever it is not zero."""
