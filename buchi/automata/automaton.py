@@ -9,12 +9,14 @@ from buchi.automata.acceptance import Acceptance
 from buchi.automata.graph import Graph
 from buchi.automata.labels import LabelTable
 from buchi.automata.model import Model, Question
+from buchi.errors import UsageError
 
 
 class Automaton(Model):
     """A graph with labels, an acceptance condition and initial states. No edge has an unsatisfiable label."""
 
     is_robot = False
+    start_is_guessed = False
 
     def __init__(
         self,
@@ -37,6 +39,11 @@ class Automaton(Model):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.source!r}: {len(self.graph)} states, {self.graph.edge_count} transitions>"
+
+    def require_start(self) -> None:
+        """A verdict must not rest on a guess."""
+        if self.start_is_guessed:
+            raise UsageError("the model does not say where the robot starts; give --start")
 
     def name(self, state: int) -> str:
         return str(state) if self.names is None else self.names[state]

@@ -58,6 +58,14 @@ class Graph:
         memset(states.data, True, self.spans.size)
         return states
 
+    def first_dead_end(self, but: set[int]) -> int | None:
+        """A state without edges, other than these."""
+        state: uint32_t
+        for state in range(self.spans.size):
+            if not self._checked_row(state).count and state not in but:
+                return state
+        return None
+
     def marks_of(self, state: uint32_t) -> int:
         """The marks that were put on the state itself."""
         return self.state_marks.get(state)

@@ -35,6 +35,7 @@ def problem_for(model: Model, question: Question, budget: Budget) -> Problem:
     if isinstance(model, OnTheFlyModel):
         return model.problem(question, budget)
     assert isinstance(model, Automaton)
+    model.require_start()
     monitor = None
     if question.flags or question.fair:
         from buchi.checking.monitors import monitor_for

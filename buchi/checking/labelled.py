@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
+from buchi.automata.describer import Describer
 from buchi.automata.graph import GraphBuilder
 from buchi.automata.labels import ALWAYS, LabelTable
-from buchi.automata.lasso import Lasso, Step, word_of
+from buchi.automata.lasso import Lasso
 from buchi.automata.model import Question
 from buchi.checking.problem import Problem
 from buchi.emptiness.decision import Decision, Strategy
@@ -44,40 +45,6 @@ class LabelledSpace(NamedTuple):
         space = ExplicitSpace(graph, automaton.initial)
         parts = (automaton.labels, automaton.acceptance, automaton.name, graph.edge)
         return cls(automaton.source, space, *parts, graph.weighted, len(graph), automaton.is_robot)
-
-
-class Describer:
-    """Turns edges of the model into steps; each pair of labels is spelled out once."""
-
-    def __init__(self, labels: LabelTable, acceptance: Acceptance) -> None:
-        self._labels = labels
-        self._acceptance = acceptance
-        self._known: dict[tuple[int, int | None, int], tuple[str, str, tuple[int, ...]]] = {}
-        self._steps: list[Step] = []
-        self._letters: list[str] = []
-        self._weights: list[float] = []
-
-    def add(self, state: str, label: int, property_label: int | None, marks: int, weight: float) -> None:
-        """Beside a property, the step's label is narrowed to letters that the property's edge reads too."""
-        key = (label, property_label, marks)
-        if key not in self._known:
-            letter = self._labels.cube(label, property_label or ALWAYS)
-            text = self._labels.text(label) if property_label is None else letter
-            self._known[key] = (text, letter, self._acceptance.visible(marks))
-        text, letter, visible = self._known[key]
-        self._steps.append(Step(state, text, visible))
-        self._letters.append(letter)
-        self._weights.append(weight)
-
-    def lasso(self, prefix_length: int, weighted: bool) -> Lasso:
-        # A product may go round the model's cycle before its own closes; the model's run is the same without.
-        columns = (self._steps, self._letters, self._weights)
-        while prefix_length and all(column[prefix_length - 1] == column[-1] for column in columns):
-            prefix_length -= 1
-            for column in columns:
-                column.pop()
-        word, weight = word_of(self._letters, prefix_length), sum(self._weights) if weighted else None
-        return Lasso(self._steps[:prefix_length], self._steps[prefix_length:], word, weight=weight)
 
 
 class LabelledProblem(Problem):
