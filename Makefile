@@ -6,6 +6,8 @@ STAGE := build/typecheck
 
 setup: .venv/installed
 	@$(BIN)/python setup.py --quiet build_ext --inplace
+	@$(BIN)/python -m compileall -q buchi parsers
+	@$(BIN)/buchi check --json models/promela/peterson.pml >/dev/null  # stores the grammar's tables
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -17,6 +19,8 @@ setup: .venv/installed
 # Exit code 1 is the verdict that the demo is there to show.
 demo: setup
 	$(BIN)/buchi check models/traffic-light.hoa --ltl 'G(request -> F green)' || test $$? = 1
+	@echo
+	$(BIN)/buchi replay models/warehouse.yaml models/warehouse.edits --claim mission
 
 test: setup
 	$(BIN)/python -m pytest -q

@@ -14,15 +14,28 @@ if TYPE_CHECKING:
     from buchi.automata.lasso import Lasso, Step
     from buchi.automata.model import Model
     from buchi.errors import BuchiError, InputError, UsageError
+    from buchi.live import DynamicChecker
 
 __version__ = "0.1.0"
-__all__ = ["BuchiError", "InputError", "Lasso", "Model", "Result", "Step", "UsageError", "check", "load"]
+__all__ = [
+    "BuchiError",
+    "DynamicChecker",
+    "InputError",
+    "Lasso",
+    "Model",
+    "Result",
+    "Step",
+    "UsageError",
+    "check",
+    "load",
+]
 
 _NAMES_BY_MODULE = {
     "api": ("Result", "check", "load"),
     "automata.lasso": ("Lasso", "Step"),
     "automata.model": ("Model",),
     "errors": ("BuchiError", "InputError", "UsageError"),
+    "live": ("DynamicChecker",),
 }
 
 

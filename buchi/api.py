@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from buchi.adapters import as_model, as_question
+from buchi.adapters import as_model, as_name, as_question
 from buchi.automata.model import Model
 from buchi.checking.answering import answer, questions_for
 from buchi.checking.outcome import Outcome, exit_code, worse
@@ -80,7 +80,7 @@ def load(
     """
     options = ReadOptions(
         format,
-        None if start is None else _name(start),
+        None if start is None else as_name(start),
         None if accepting is None else _names(accepting),
         tuple((name, cell) for name, cells in (labels or {}).items() for cell in _names(cells)),
         tuple((name, "1" if value in (None, True) else str(value)) for name, value in (defines or {}).items()),
@@ -163,9 +163,5 @@ def _results(model: Model, asked: Any, strategy: Strategy, budget: Budget) -> It
         budget.restart()
 
 
-def _name(name: object) -> str:
-    return ",".join(map(str, name)) if isinstance(name, tuple) else str(name)
-
-
 def _names(names: str | Iterable[object]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(map(_name, names))
+    return (names,) if isinstance(names, str) else tuple(map(as_name, names))

@@ -41,3 +41,8 @@ def _formula(given: Any) -> str | None:
     if given is None or isinstance(given, str):
         return given
     raise UsageError(f"a formula is a string, not {type(given).__name__}")
+
+
+def as_name(state: object) -> str:
+    """A state's name: a cell may be given as a pair, and a numbered state as a number."""
+    return ",".join(map(str, state)) if isinstance(state, tuple) else str(state)

@@ -14,6 +14,7 @@ from buchi.errors import BuchiError, LimitReached
 
 COMMANDS = {
     "check": "is there an accepting run? check automata, properties and missions",
+    "replay": "answer again after each line of edits to the model",
     "convert": "write the automaton, or the explored product, in another format",
 }
 EXAMPLE = """example:

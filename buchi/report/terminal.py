@@ -13,13 +13,14 @@ from rich.text import Text
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso, Step
 from buchi.automata.spelling import true_part, weight_text
+from buchi.automata.transition_system import TransitionSystem
 from buchi.checking.answering import is_program
 from buchi.checking.outcome import Outcome, exit_code
 from buchi.errors import InputError
+from buchi.report.floor import CYCLE_STYLE, PREFIX_STYLE, draw_plan
 from buchi.report.output import printable
 
 STYLE_BY_EXIT_CODE = ("bold green", "bold red", "bold red", "bold yellow")
-PREFIX_STYLE, CYCLE_STYLE = "cyan", "magenta"
 STEPS_AT_EACH_END = 12
 LONGEST_CELL = 200
 LONGEST_WORD = 400
@@ -93,23 +94,28 @@ def show_outcome(outcome: Outcome, out: Console | None = None) -> None:
 
         show_counterexample(out, outcome)
     elif outcome.lasso:
-        noun = {"violated": "Counterexample", "feasible": "Plan"}.get(outcome.verdict, "Accepted run")
-        show_lasso(out, noun, outcome.lasso, outcome._model if isinstance(outcome._model, Automaton) else None)
+        show_lasso(
+            out, outcome.verdict, outcome.lasso, outcome._model if isinstance(outcome._model, Automaton) else None
+        )
     if outcome.shortest == "heuristic":
         out.print(text("  The lasso is short, but not proven the shortest.", "dim"))
 
 
-def show_lasso(out: Console, noun: str, lasso: Lasso, model: Automaton | None) -> None:
+def show_lasso(out: Console, verdict: str, lasso: Lasso, model: Automaton | None) -> None:
+    noun = {"violated": "Counterexample", "feasible": "Plan"}.get(verdict, "Accepted run")
     weight = "" if lasso.weight is None else f", weight {weight_text(round(lasso.weight, 9))}"
     sizes = f"{count(len(lasso.prefix), 'step')}, then a cycle of {len(lasso.cycle):,}"
     out.print(text(f"{noun}: {sizes}{weight}"), soft_wrap=True)
+    drawn = False
+    if isinstance(model, TransitionSystem) and model.grid:
+        drawn = draw_plan(out, model, lasso)
     has_marks = any(step.marks for step in lasso.cycle)
     table = plain_table("", "step", "state", "label", *["marks"] * has_marks)
     for part, steps, first, style in (
         ("prefix", lasso.prefix, 0, PREFIX_STYLE),
         ("cycle", lasso.cycle, len(lasso.prefix), CYCLE_STYLE),
     ):
-        for at, step in ends_of(steps):
+        for at, step in ends_of(steps, STEPS_AT_EACH_END // (4 if drawn else 1)):
             if step is None:
                 table.add_row("", "...", f"{at:,} more; --json has all", style="dim")
             else:

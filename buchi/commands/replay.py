@@ -1,0 +1,85 @@
+"""Answer for the model as loaded, then again after each line of edits.
+
+edits (`;` joins several into one update, `#` starts a comment):
+  + SRC DST [LABEL] {MARKS}    - SRC DST [LABEL]      block S    unblock S
+  label S +P    label S -P     accept S    reject S   start S    move S
+
+The exit code is that of the last step."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from time import perf_counter
+from typing import Any
+
+from buchi.checking.outcome import exit_code
+from buchi.commands import options
+from buchi.dynamic.replay import Replay
+from buchi.dynamic.session import ENGINES, Session
+from buchi.dynamic.snapshot import snapshot
+from buchi.errors import UsageError
+from buchi.files import with_never_loaded
+from buchi.limits import Budget
+from buchi.parsers.edits import stream_lines
+from buchi.parsers.source import open_source
+from buchi.report.output import print_notice
+from buchi.report.replay_json import JsonView
+from buchi.report.saving import format_for, save
+
+EXAMPLES = """\
+  buchi replay models/warehouse.yaml models/warehouse.edits
+  my-robot | buchi replay floor.map - --start 0,0 --label dock=3,4 --mission 'G F dock' --json"""
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="MODEL")
+    parser.add_argument("updates", metavar="UPDATES", help="an edit script; - reads stdin and flushes each answer")
+    parser.add_argument("--engine", choices=ENGINES, default="auto", help="the dynamic algorithm")
+    parser.add_argument("--lassos", action="store_true", help="give the lasso of every non-empty step")
+    parser.add_argument("--save", metavar="FILE", help="write the edited model at the end: .yaml, .hoa, .map or .grph")
+    options.add_json_flag(parser)
+    options.add_question_flags(parser)
+    options.add_limit_flags(parser)
+    options.add_model_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    streaming = arguments.updates == "-"
+    if streaming and arguments.file == "-":
+        raise UsageError("the model and the edits cannot both come from stdin")
+    lines = stream_lines(sys.stdin.buffer) if streaming else _script(arguments.updates)
+    started, budget = perf_counter(), Budget(options.limits(arguments))
+    model = options.load_model(arguments, budget)
+    session = Session(model, with_never_loaded(options.question(arguments), None, budget), arguments.engine, budget)
+    replay = Replay(session, perf_counter() - started)
+    if arguments.save:
+        format_for(session.model, arguments.save)
+    view = _view(session, arguments)
+
+    for update in replay.updates(lines, arguments.updates):
+        for warning in update.warnings:
+            print_notice("warning", warning)
+        view.update(update)
+        if update.error and not streaming:
+            return exit_code(update.verdict)
+    view.summary(replay.summary())
+    if arguments.save:
+        for loss in save(snapshot(session.editor), arguments.save, session.editor.has_progressed):
+            print_notice("warning", loss)
+    return exit_code(update.verdict)
+
+
+def _script(path: str) -> list[str]:
+    source = open_source(path)
+    for warning in source.warnings:
+        print_notice("warning", warning)
+    return source.text.split("\n")
+
+
+def _view(session: Session, arguments: Namespace) -> Any:
+    if arguments.json:
+        return JsonView(session, arguments.lassos)
+    from buchi.report.replay import ReplayView
+
+    return ReplayView(session, arguments.updates == "-", arguments.lassos)

@@ -1,0 +1,1 @@
+"""Private: a model that changes, and the engines that keep its verdict up to date."""

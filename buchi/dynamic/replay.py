@@ -1,0 +1,106 @@
+"""Run an edit script, line by line, and keep count of how the updates went."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from math import ceil, log
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from buchi.checking.answering import OUT_OF_MEMORY
+from buchi.dynamic.session import Session
+from buchi.errors import InputError, LimitReached
+from buchi.parsers.edits import parse_line
+
+EFFORTS = ("constant", "mended", "searched")
+# Times are counted in buckets this wide, so that a stream without end needs no more memory.
+BUCKET_RATIO = 1.02
+
+
+class Update(NamedTuple):
+    step: int
+    line: int
+    text: str
+    verdict: str
+    empty: bool | None = None
+    flipped: bool = False
+    warnings: tuple[str, ...] = ()
+    reason: str | None = None
+    error: InputError | None = None
+
+
+class Replay:
+    def __init__(self, session: Session, setup_seconds: float) -> None:
+        self.session = session
+        self._setup_seconds = setup_seconds
+        self._last_empty: bool | None = None
+        self._counts: Counter[str] = Counter()
+        self._buckets: Counter[int] = Counter()
+        self._seconds = self._worst = 0.0
+
+    def updates(self, lines: Iterable[str], file: str) -> Iterator[Update]:
+        """Step 0 for the model as loaded, then one for each line that has edits, rejected or not."""
+        started = perf_counter()
+        empty, reason = self._settle()
+        self._setup_seconds += perf_counter() - started
+        yield self._update(0, 0, "", empty, reason, [*self.session.notes, *self.session.dead_end_warnings()])
+        step = 0
+        for number, line in enumerate(lines, 1):
+            started = perf_counter()
+            try:
+                edits = parse_line(line)
+                if not edits:
+                    continue
+                warnings = self.session.editor.apply(edits)
+            except InputError as error:
+                step += 1
+                self._counts["rejected"] += 1
+                placed = InputError(error.cause, file, number, len(line) - len(line.lstrip()) + 1)
+                yield Update(step, number, line.strip(), "error", reason=str(placed), error=placed)
+                continue
+            self.session.budget.restart()
+            empty, reason = self._settle()
+            self._record(perf_counter() - started)
+            step += 1
+            yield self._update(step, number, line, empty, reason, [f"{file}:{number}: {text}" for text in warnings])
+
+    def _settle(self) -> tuple[bool | None, str | None]:
+        try:
+            return self.session.settle(), None
+        except (LimitReached, MemoryError) as stop:
+            return None, str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY
+
+    def _update(
+        self, step: int, line: int, text: str, empty: bool | None, reason: str | None, warnings: list[str]
+    ) -> Update:
+        if empty is None:
+            return Update(step, line, text.strip(), "unknown", warnings=tuple(warnings), reason=reason)
+        flipped = self._last_empty is (not empty)
+        if empty is not self._last_empty:
+            warnings += self.session.vacuity_warnings()
+        self._last_empty = empty
+        self._counts["flips"] += flipped
+        return Update(step, line, text.strip(), self.session.question.verdict(empty), empty, flipped, tuple(warnings))
+
+    def _record(self, seconds: float) -> None:
+        self._counts[EFFORTS[self.session.engine.effort]] += 1
+        self._buckets[ceil(log(max(seconds, 1e-9), BUCKET_RATIO))] += 1
+        self._seconds += seconds
+        self._worst = max(self._worst, seconds)
+
+    def summary(self) -> dict[str, Any]:
+        updates = self._buckets.total()
+        slower, p99 = 0, 0.0
+        for bucket in sorted(self._buckets, reverse=True):
+            if slower <= updates // 100:
+                p99 = min(BUCKET_RATIO**bucket, self._worst)
+            slower += self._buckets[bucket]
+        return {
+            "updates": updates,
+            "setup_seconds": self._setup_seconds,
+            "update_seconds": self._seconds,
+            "mean_seconds": self._seconds / max(updates, 1),
+            "p99_seconds": p99,
+            "worst_seconds": self._worst,
+        } | {key: self._counts[key] for key in (*EFFORTS, "flips", "rejected")}
