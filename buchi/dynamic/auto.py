@@ -25,7 +25,7 @@ MOST_PASSES_SAVED = cython.declare(cython.const[longlong], 32)
 # Setting up a search for a short lasso costs about this many steps, however small the graph.
 PLANNING_OVERHEAD = cython.declare(cython.const[longlong], 4096)
 # Looking for a shorter plan, when one is asked for, has its own account; each update or request earns this.
-REVIEW_INCOME = cython.declare(cython.const[longlong], 16384)
+REVIEW_INCOME = cython.declare(cython.const[longlong], 4096)
 
 
 @cython.final

@@ -10,7 +10,7 @@ from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.libc.stdint import uint32_t
 
 from buchi.emptiness.emerson_lei import emerson_lei
-from buchi.emptiness.extraction import lasso_through, shorten
+from buchi.emptiness.extraction import short_lasso
 from buchi.emptiness.witness import Path, Witness
 
 # How an update was answered.
@@ -50,8 +50,7 @@ class Engine(Observer):
         meter = Meter()
         witness = self.witness(meter)
         assert witness
-        path = lasso_through(self.space, self.space.acceptance, witness, meter)
-        path = shorten(self.space, self.space.acceptance, path, meter.states, meter)
+        path = short_lasso(self.space, self.space.acceptance, witness, meter.states, meter)
         self.meter.steps += meter.steps
         return path
 

@@ -10,6 +10,7 @@ from cython import size_t
 from cython.cimports.buchi.dynamic.transition import Transition
 from cython.cimports.buchi.dynamic.world import World
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Row
+from cython.cimports.buchi.kernel.machine import prefetch
 from cython.cimports.buchi.kernel.vectors import Edges, Ids
 from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.buchi.space.monitor import Monitor
@@ -67,6 +68,24 @@ class LiveSpace(StateSpace):
             number = transition.next_out
         row[0] = Row(self._row.data, self._row.size)
         return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect(self, node: uint32_t) -> cython.void:
+        # Until they are edited, the transitions of a state lie side by side.
+        first: cython.pointer[Transition] = self.world.transitions + self.world.first_out.data[node // self.width]
+        prefetch(first)
+        prefetch(first + 2)
+        prefetch(first + 3)
+        prefetch(first + 4)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect_later(self, node: uint32_t) -> cython.void:
+        prefetch(self.world.first_out.data + node // self.width)
+        prefetch(self.world.state_marks.data + node // self.width)
 
     @cython.cfunc
     @cython.nogil

@@ -27,6 +27,7 @@ cdef class Plan:
     cdef int _note(self, Ids nodes) except -1
     cdef int _note_afresh(self) except -1
     cdef bint _is_broken(self, uint32_t node, uint32_t target, uint64_t duty) except -1
+    cdef size_t _next_suspect(self, Ids nodes, size_t first) noexcept
     cdef bint _cycle_step_is_broken(self, size_t at) except -1
     cdef int _mend_cycle(self, size_t at, long long deadline) except -1
     cdef int _mend_prefix(self, size_t sound, long long deadline) except -1

@@ -24,6 +24,8 @@ USED = cython.declare(cython.const[uint8_t], 1)
 SUSPECT = cython.declare(cython.const[uint8_t], 2)
 # A detour may leave the plan one step earlier for so many steps of work that it is allowed.
 STEPS_PER_SOURCE = cython.declare(cython.const[cython.longlong], 128)
+# So many nodes of the plan are scanned or copied in the time of one step of a search.
+NODES_PER_STEP = cython.declare(cython.const[cython.longlong], 8)
 
 
 @cython.cclass
@@ -89,13 +91,13 @@ class Plan:
     @cython.exceptval(-1, check=False)
     def mend(self, deadline: cython.longlong) -> cython.int:
         """Make it a lasso again, unless the deadline passes first or it is `hopeless`."""
-        at: size_t = 0
-        self._meter.work(self.length() // 4)
+        at: size_t = self._next_suspect(self._cycle, 0)
+        self._meter.work(self.length() // NODES_PER_STEP)
         while at < self._cycle.size:
             if not self._cycle_step_is_broken(at):
-                at += 1
+                at = self._next_suspect(self._cycle, at + 1)
             elif self._mend_cycle(at, deadline):
-                at = 0
+                at = self._next_suspect(self._cycle, 0)
             else:
                 return False
         while True:
@@ -132,6 +134,14 @@ class Plan:
         return self._note(self._cycle)
 
     @cython.cfunc
+    @cython.exceptval(check=False)
+    def _next_suspect(self, nodes: Ids, first: size_t) -> size_t:
+        width: uint32_t = self._space.width
+        while first < nodes.size and self._standing.data[nodes.data[first] // width] != SUSPECT:
+            first += 1
+        return first
+
+    @cython.cfunc
     @cython.exceptval(-1, check=False)
     def _is_broken(self, node: uint32_t, target: uint32_t, duty: uint64_t) -> cython.bint:
         suspect: cython.bint = self._standing.data[node // self._space.width] == SUSPECT
@@ -150,10 +160,10 @@ class Plan:
         initial: Ids = self._space.initial
         if _last_index(initial, 0, initial.size, self._prefix.data[0]) == initial.size:
             return 0
-        at: size_t = 1
+        at: size_t = self._next_suspect(self._prefix, 0) + 1
         while at < self._prefix.size and not self._is_broken(self._prefix.data[at - 1], self._prefix.data[at], 0):
-            at += 1
-        return at
+            at = self._next_suspect(self._prefix, at) + 1
+        return min(at, self._prefix.size)
 
     @cython.cfunc
     @cython.exceptval(-1, check=False)
@@ -169,24 +179,26 @@ class Plan:
         # Unroll the cycle from the start of the run, back to where it began.
         old: Ids = Ids()
         duties: Words = Words()
-        old.reserve(size + 1)
-        duties.reserve(size + 1)
-        for at in range(first % size, first % size + size + 1):
-            old.push(self._cycle.data[at if at < size else at - size])
-            duties.push(self._duties.data[at if at < size else at - size])
+        old.append(self._cycle, first % size, size)
+        old.append(self._cycle, 0, first % size + 1)
+        duties.append(self._duties, first % size, size)
+        duties.append(self._duties, 0, first % size + 1)
         owed: uint64_t = 0
         after_run: size_t = 0
         while self._cycle_step_is_broken((first + after_run) % size):
             owed |= duties.data[after_run]
             after_run += 1
+        allowed: cython.longlong = max(deadline - self._meter.steps, 0)
+        goal_count: size_t = allowed // NODES_PER_STEP
+        source_count: size_t = allowed // STEPS_PER_SOURCE
         last_goal: size_t = after_run
-        while last_goal < size and not duties.data[last_goal]:
+        while last_goal < min(size, after_run + goal_count) and not duties.data[last_goal]:
             last_goal += 1
         first_source: size_t = size
-        reach: cython.longlong = (deadline - self._meter.steps) // STEPS_PER_SOURCE
-        while first_source > last_goal and not duties.data[first_source - 1] and reach > 0:
+        while first_source > last_goal and size - first_source < source_count:
+            if duties.data[first_source - 1]:
+                break
             first_source -= 1
-            reach -= 1
 
         detour: Ids = Ids()
         detour_duties: Words = Words()
@@ -199,12 +211,10 @@ class Plan:
         leave: size_t = _last_index(old, first_source, size + 1, detour.data[0])
         rejoin: size_t = _last_index(old, after_run, last_goal + 1, detour.pop())
         self._cycle.size = self._duties.size = 0
-        for at in range(rejoin, leave):
-            self._cycle.push(old.data[at])
-            self._duties.push(duties.data[at])
-        for at in range(detour.size):
-            self._cycle.push(detour.data[at])
-            self._duties.push(detour_duties.data[at])
+        self._cycle.append(old, rejoin, leave)
+        self._cycle.append(detour, 0, detour.size)
+        self._duties.append(duties, rejoin, leave)
+        self._duties.append(detour_duties, 0, detour.size)
         return True
 
     @cython.cfunc
@@ -232,13 +242,10 @@ class Plan:
             return False
         leave: size_t = _last_index(old, sound - reach, sound, detour.data[0])
         self._prefix = Ids()
-        for at in range(leave if leave < sound else 0):
-            self._prefix.push(old.data[at])
-        for at in range(detour.size):
-            self._prefix.push(detour.data[at])
+        self._prefix.append(old, 0, leave if leave < sound else 0)
+        self._prefix.append(detour, 0, detour.size)
         if _last_index(self._cycle, 0, self._cycle.size, detour.last()) == self._cycle.size:
-            for at in range(_last_index(old, sound, old.size, detour.last()) + 1, old.size):
-                self._prefix.push(old.data[at])
+            self._prefix.append(old, _last_index(old, sound, old.size, detour.last()) + 1, old.size)
         return True
 
     @cython.cfunc
@@ -252,7 +259,7 @@ class Plan:
         duties: Words,  # type: ignore[type-arg]
     ) -> cython.int:
         """Go from a source past the owed marks, nearest first, to a goal, which is the last of `nodes`."""
-        self._meter.work(self.length() // 4)
+        self._meter.work(self.length() // NODES_PER_STEP)
         while owed or not nodes.size or sources[0] not in self._goals:
             steps = self._finder.find(sources, Bytes() if owed else self._goals, owed, deadline)
             if not steps:

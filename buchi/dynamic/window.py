@@ -68,6 +68,18 @@ class Window(StateSpace):
         row[0] = Row(self._row.data, self._row.size)
         return 0
 
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect(self, node: uint32_t) -> cython.void:
+        self.space.expect(node)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect_later(self, node: uint32_t) -> cython.void:
+        self.space.expect_later(node)
+
 
 @cython.cclass
 class WindowSearch(ComponentSearch):

@@ -1,5 +1,6 @@
 from libc.stdint cimport uint32_t, uint64_t
 
+from buchi.kernel.edge cimport Edge
 from buchi.kernel.meter cimport Meter
 from buchi.kernel.vectors cimport Bytes, Ids, Words
 from buchi.space.base cimport StateSpace
@@ -25,12 +26,18 @@ cdef class ComponentSearch:
     cdef Ids _pending
     cdef Words _pending_marks
     cdef Ids _starts
+    cdef Edge _belt[32]
+    cdef size_t _belt_head
+    cdef size_t _belt_size
+    cdef uint32_t _belt_owner
 
     cdef int confine_to(self, uint32_t* states, size_t count) except -1
     cdef int start_over(self, Ids entered, Ids starts) except -1
     cdef int run(self) except -1 nogil
     cdef int finished(self, uint32_t* states, size_t count, uint64_t marks) except -1 nogil
     cdef int _judge(self, uint64_t marks) except -1
+    cdef Edge _pop_pending(self) noexcept nogil
+    cdef int _turn_belt(self, size_t height, Edge* edge) except -1 nogil
     cdef int _enter(self, uint32_t state, uint64_t entry_marks) except -1 nogil
     cdef int _merge(self, uint32_t rank, uint64_t marks) except -1 nogil
     cdef int _close(self) except -1 nogil

@@ -5,6 +5,10 @@ Couvreur, "On-the-fly Verification of Linear Temporal Logic", 1999.
 
 There is no call stack. A root remembers how many edges were pending when it was entered, and its
 component is complete when the pending edges are down to that number again.
+
+The pending edges of the top component may be taken in any order. So when they are many, they pass over
+a short belt, oldest first, while the memory that each will need is fetched: a plain depth-first search
+would wait for one cache miss after another.
 """
 
 from __future__ import annotations
@@ -28,6 +32,8 @@ WAITING = cython.declare(cython.const[uint32_t], 0xFFFFFFFE)
 MARKED = cython.declare(cython.const[uint32_t], 1 << 31)
 # A root is three words: its rank above the number of pending edges, the marks inside, the marks on the way in.
 ROOT_WORDS = cython.declare(cython.const[size_t], 3)
+BELT = cython.declare(cython.const[size_t], 32)
+LONG_BACKLOG = cython.declare(cython.const[size_t], 64)
 
 
 def couvreur(space: StateSpace, acceptance: Acceptance, meter: Meter) -> Witness | None:
@@ -59,6 +65,7 @@ class ComponentSearch:
         self._pending = Ids()
         self._pending_marks = Words()
         self._starts = Ids()
+        self._belt_head = self._belt_size = self._belt_owner = 0
 
     def search(self, region: Ids | None = None) -> Witness | None:
         """Search what is reachable, or else only the given states."""
@@ -89,7 +96,7 @@ class ComponentSearch:
         for state in entered.data[: entered.size]:
             self._rank.data[state] = 0
         self._live.size = self._roots.size = self._pending.size = self._pending_marks.size = 0
-        self.found.size = self._starts.size = 0
+        self.found.size = self._starts.size = self._belt_size = 0
         for state in starts.data[: starts.size]:
             self._starts.push(state)
         return 0
@@ -99,31 +106,66 @@ class ComponentSearch:
     @cython.exceptval(-1, check=False)
     def run(self) -> cython.int:
         """Returns whether there is an accepting cycle; then `found` and `found_marks` say where."""
-        state: uint32_t
-        rank: uint32_t
-        marks: uint64_t
+        edge: Edge = Edge(0, 0, 0)
         while True:
-            marks = 0
             if not self._roots.size:
                 if not self._starts.size:
                     return False
-                state = self._starts.pop()
-                self._rank.reserve(cython.cast(size_t, state) + 1)
-            elif self._pending.size == cython.cast(uint32_t, self._roots.data[self._roots.size - ROOT_WORDS]):
-                if self._close():
-                    return True
-                continue
+                edge = Edge(self._starts.pop(), 0, 0)
+                self._rank.reserve(cython.cast(size_t, edge.target) + 1)
             else:
-                state = self._pending.pop()
-                if state & MARKED:
-                    state ^= MARKED
-                    marks = self._pending_marks.pop()
-            rank = self._rank.data[state]
-            if rank == WAITING or (rank == 0 and not self._confined):
-                if self._enter(state, marks):
+                root: uint64_t = self._roots.data[self._roots.size - ROOT_WORDS]
+                height: size_t = cython.cast(uint32_t, root)
+                if not self._belt_size and self._pending.size > height + LONG_BACKLOG:
+                    self._belt_owner = root >> 32
+                    self._turn_belt(height, cython.address(edge))
+                elif self._belt_size and root >> 32 <= self._belt_owner:
+                    self._turn_belt(height, cython.address(edge))
+                elif self._pending.size > height:
+                    edge = self._pop_pending()
+                elif self._close():
                     return True
-            elif rank != DONE and self._merge(rank, marks):
+                else:
+                    continue
+            rank: uint32_t = self._rank.data[edge.target]
+            if rank == WAITING or (rank == 0 and not self._confined):
+                if self._enter(edge.target, edge.marks):
+                    return True
+            elif rank != DONE and self._merge(rank, edge.marks):
                 return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _pop_pending(self) -> Edge:
+        target: uint32_t = self._pending.pop()
+        return Edge(target & ~MARKED, 0, self._pending_marks.pop() if target & MARKED else 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _turn_belt(self, height: size_t, edge: cython.pointer[Edge]) -> cython.int:
+        """Take the oldest edge off the belt, and fetch what the others will need, one stage each."""
+        while self._belt_size < BELT and self._pending.size > height:
+            fresh: Edge = self._pop_pending()
+            prefetch(self._rank.data + fresh.target)
+            self.space.expect_later(fresh.target)
+            self._belt[(self._belt_head + self._belt_size) % BELT] = fresh
+            self._belt_size += 1
+        if self._belt_size == BELT:
+            state: uint32_t = self._belt[(self._belt_head + 2 * BELT // 3) % BELT].target
+            if not self._rank.data[state]:
+                self.space.expect(state)
+            state = self._belt[(self._belt_head + BELT // 3) % BELT].target
+            if self.space.stored and not self._rank.data[state]:
+                row = cython.declare(Row)
+                self.space.successors(state, cython.address(row))
+                for later in row.edges[: row.count]:
+                    prefetch(self._rank.data + later.target)
+        edge[0] = self._belt[self._belt_head % BELT]
+        self._belt_head += 1
+        self._belt_size -= 1
+        return 0
 
     @cython.cfunc
     @cython.nogil
@@ -151,7 +193,7 @@ class ComponentSearch:
         for at in range(row.count):
             self._rank.reserve(cython.cast(size_t, row.edges[at].target) + 1)
             prefetch(self._rank.data + row.edges[at].target)
-            self.space.expect(row.edges[at].target)
+            self.space.expect_later(row.edges[at].target)
         edge: cython.pointer[Edge] = row.edges + row.count
         rank: uint32_t
         while edge != row.edges:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from buchi.automata.acceptance import Acceptance
 from buchi.emptiness.algorithms import default_for, search_named
-from buchi.emptiness.extraction import lasso_in, lasso_through, shorten
+from buchi.emptiness.extraction import lasso_in, short_lasso
 from buchi.emptiness.witness import Path, Search, Witness
 from buchi.errors import LimitReached, UsageError
 from buchi.kernel.meter import Meter
@@ -104,5 +104,4 @@ class Decision:
             path = lasso_in(self._ball, self.acceptance, meter)
             assert path
             return path
-        path = lasso_through(self.space, self.acceptance, self._witness, meter)
-        return shorten(self.space, self.acceptance, path, self.meter.states, meter)
+        return short_lasso(self.space, self.acceptance, self._witness, self.meter.states, meter)

@@ -12,12 +12,26 @@ from buchi.space.base import StateSpace
 from buchi.space.exploration import Exploration
 
 SHORT_ENOUGH = 6
+FEW_STATES = 4096
 FIRST_BALL = 64
 # Looking for a shorter lasso may expand this many states, or four times what the search did.
 STATES_FOR_SHORTENING = 1 << 18
 
 
-def lasso_through(space: StateSpace, acceptance: Acceptance, witness: Witness, meter: Meter) -> Path:
+def short_lasso(space: StateSpace, acceptance: Acceptance, witness: Witness, visited: int, meter: Meter) -> Path:
+    """A depth-first search may have gone far, so first look for a lasso in ever larger balls around the start."""
+    found = [_lasso_through(space, acceptance, witness, meter)] if visited <= FEW_STATES else []
+    if found and found[0].length <= SHORT_ENOUGH:
+        return found[0]
+    ball, size = Exploration(space, meter), FIRST_BALL
+    while size <= max(STATES_FOR_SHORTENING, 4 * visited):
+        if nearer := lasso_in(ball.expand(size), acceptance, meter):
+            return min([*found, nearer], key=lambda path: path.length)
+        size *= 4
+    return found[0] if found else _lasso_through(space, acceptance, witness, meter)
+
+
+def _lasso_through(space: StateSpace, acceptance: Acceptance, witness: Witness, meter: Meter) -> Path:
     """A lasso among the states that the search has met."""
     component = witness
     if witness.marks is None:
@@ -38,25 +52,13 @@ def lasso_through(space: StateSpace, acceptance: Acceptance, witness: Witness, m
     return Path(prefix, cycle[turn:] + cycle[:turn])
 
 
-def shorten(space: StateSpace, acceptance: Acceptance, path: Path, visited: int, meter: Meter) -> Path:
-    """Depth-first search may have gone far; look for a lasso in ever larger balls around the start."""
-    if path.length <= SHORT_ENOUGH:
-        return path
-    ball, size = Exploration(space, meter), FIRST_BALL
-    while size <= max(STATES_FOR_SHORTENING, 4 * visited) and not ball.complete:
-        if nearer := lasso_in(ball.expand(size), acceptance, meter):
-            return nearer if nearer.length < path.length else path
-        size *= 4
-    return path
-
-
 def lasso_in(ball: Exploration, acceptance: Acceptance, meter: Meter) -> Path | None:
     """A lasso within the explored part of a space, in that space's own ids."""
     explored = ball.as_space()
     witness = GeneralSearch(explored, acceptance, meter, whole=True).search()
     if witness is None:
         return None
-    path = lasso_through(explored, acceptance, witness._replace(visited=ball.graph.all_states()), meter)
+    path = _lasso_through(explored, acceptance, witness._replace(visited=ball.graph.all_states()), meter)
     origin = ball.origin
     return Path(*([(origin[state], position) for state, position in steps] for steps in path))
 

@@ -73,6 +73,10 @@ class PathFinder:
         done: size_t = 0
         at: size_t
         while done < self._queue.size and self._meter.steps < deadline:
+            if done + 16 < self._queue.size:
+                self._space.expect_later(self._queue.data[done + 16])
+            if done + 6 < self._queue.size:
+                self._space.expect(self._queue.data[done + 6])
             self._space.successors(self._queue.data[done], cython.address(row))
             self._meter.work(row.count)
             for at in range(row.count):

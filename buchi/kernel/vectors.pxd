@@ -12,6 +12,7 @@ cdef class Vector:
     cdef size_t size
 
     cdef int grow(self, size_t items) except -1 nogil
+    cdef int append(self, Vector other, size_t first, size_t end) except -1 nogil
     cdef void release(self) noexcept nogil
 
     cdef inline int reserve(self, size_t items) except -1 nogil:

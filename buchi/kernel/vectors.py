@@ -14,6 +14,7 @@ from cython import size_t
 from cython.cimports.buchi.kernel.edge import Edge
 from cython.cimports.buchi.kernel.machine import enlarge, release
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+from cython.cimports.libc.string import memcpy
 
 
 @cython.cfunc
@@ -53,6 +54,21 @@ class Vector:
             return out_of_memory()
         self.memory = self.typed[0] = larger
         self.capacity = capacity
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def append(self, other: Vector, first: size_t, end: size_t) -> cython.int:
+        """Push a range of another vector of the same kind."""
+        if first < end:
+            if self.size + end - first > self.capacity:
+                self.grow(self.size + end - first)
+            to: cython.p_char = cython.cast(cython.p_char, self.memory) + self.size * self.item_bytes
+            memcpy(
+                to, cython.cast(cython.p_char, other.memory) + first * self.item_bytes, (end - first) * self.item_bytes
+            )
+            self.size += end - first
         return 0
 
     @cython.cfunc

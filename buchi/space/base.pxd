@@ -3,7 +3,11 @@ from libc.stdint cimport uint32_t
 from buchi.kernel.edge cimport Row
 
 cdef class StateSpace:
+    # Are rows read straight from memory, so that asking for one twice costs next to nothing?
+    cdef bint stored
+
     cdef int successors(self, uint32_t state, Row* row) except -1 nogil
     cdef void expect(self, uint32_t state) noexcept nogil
+    cdef void expect_later(self, uint32_t state) noexcept nogil
 
 cdef int too_many_states() except -1 nogil

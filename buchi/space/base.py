@@ -55,6 +55,12 @@ class StateSpace:
     def expect(self, state: uint32_t) -> cython.void:
         """A hint that the successors of `state` will be asked for soon."""
 
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect_later(self, state: uint32_t) -> cython.void:
+        """A hint that `expect` may come for this state, so that it need not wait for memory itself."""
+
     def edges(self, state: uint32_t) -> list[tuple[int, int, int]]:
         """The (target, tag, marks) that leave a state which this space has handed out."""
         row = cython.declare(Row)

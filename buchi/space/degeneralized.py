@@ -78,3 +78,9 @@ class Degeneralized(StateSpace):
     @cython.exceptval(check=False)
     def expect(self, state: uint32_t) -> cython.void:
         self._inner.expect(state // self.levels)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect_later(self, state: uint32_t) -> cython.void:
+        self._inner.expect_later(state // self.levels)

@@ -21,6 +21,7 @@ class ExplicitSpace(StateSpace):
     def __init__(self, graph: Graph, initial: Sequence[int]) -> None:
         self._graph = graph
         self._initial = initial
+        self.stored = True
 
     @property
     def lazy(self) -> bool:
@@ -43,4 +44,12 @@ class ExplicitSpace(StateSpace):
     @cython.nogil
     @cython.exceptval(check=False)
     def expect(self, state: uint32_t) -> cython.void:
-        prefetch(self._graph.row(state).edges)
+        row: Row = self._graph.row(state)
+        prefetch(row.edges)
+        prefetch(row.edges + row.count - 1)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect_later(self, state: uint32_t) -> cython.void:
+        prefetch(self._graph.spans.data + state)

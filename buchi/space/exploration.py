@@ -54,7 +54,8 @@ class Exploration:
         start: size_t
         with cython.nogil:
             while self.expanded < min(limit, self.origin.size):
-                if self.expanded + 8 < self.origin.size:
+                if self.expanded + 16 < self.origin.size:
+                    self._space.expect_later(self.origin.data[self.expanded + 16])
                     self._space.expect(self.origin.data[self.expanded + 8])
                 self._space.successors(self.origin.data[self.expanded], cython.address(row))
                 self._meter.visit(row.count)

@@ -125,6 +125,13 @@ class ProductSpace(StateSpace):
             self._model.expect(state // self._width)
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect_later(self, state: uint32_t) -> cython.void:
+        if self._store is None:
+            self._model.expect_later(state // self._width)
+
+    @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(-1, check=False)

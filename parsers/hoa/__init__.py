@@ -34,6 +34,11 @@ def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputErro
             if not scanner.skip_to(b"HOA:"):
                 break
         else:
+            if source.data.count(b"\n", scanner.offset, scanner.offset + 8) == len(source.data) - scanner.offset:
+                # That was the last, so the search need not share memory with the text.
+                del scanner, source.data
+                yield automaton
+                return
             yield automaton
             count += 1
     if not count:
