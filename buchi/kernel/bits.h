@@ -2,6 +2,7 @@
 #ifndef BUCHI_BITS_H
 #define BUCHI_BITS_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #if defined(__x86_64__) && defined(__GNUC__)
@@ -28,6 +29,13 @@ static inline uint64_t buchi_scatter_bits(uint64_t bits, uint64_t mask, int in_h
     uint64_t result = 0;
     BUCHI_IN_HARDWARE("pdep", bits)
     for (; mask; mask &= mask - 1, bits >>= 1) result |= bits & 1 ? mask & -mask : 0;
+    return result;
+}
+
+/* A bit for each of at most 64 words that differ. */
+static inline uint64_t buchi_differing_words(const uint64_t *left, const uint64_t *right, size_t count) {
+    uint64_t result = 0;
+    while (count--) result = 2 * result + (left[count] != right[count]);
     return result;
 }
 

@@ -7,6 +7,7 @@ from buchi.space.store cimport StateStore
 
 cdef extern from "bits.h" nogil:
     bint has_bit_instructions "buchi_has_bit_instructions"()
+    uint64_t differing_words "buchi_differing_words"(uint64_t* left, uint64_t* right, size_t count)
     uint64_t gather_bits "buchi_gather_bits"(uint64_t word, uint64_t mask, bint in_hardware)
     uint64_t scatter_bits "buchi_scatter_bits"(uint64_t bits, uint64_t mask, bint in_hardware)
 
@@ -15,7 +16,8 @@ cdef struct Plan:
     uint64_t usual
     uint64_t packed
     uint64_t forgotten
-    uint64_t bit_count
+    # Where the packed bits begin in the key.
+    uint64_t first_bit
 
 cdef struct Rarity:
     uint32_t next
@@ -36,5 +38,6 @@ cdef class Packer:
 
     cdef void observe(self, uint8_t* state) noexcept nogil
     cdef int pack(self, uint8_t* state, uint64_t* key) except -1 nogil
+    cdef int repack(self, uint8_t* old, uint64_t* old_key, uint8_t* state, uint64_t* key) except -1 nogil
     cdef int unpack(self, uint64_t* key, uint8_t* state) except -1 nogil
     cdef int _pack_rarities(self, uint64_t* words, size_t length, uint64_t* key) except -1 nogil

@@ -13,16 +13,39 @@ from collections.abc import Iterable
 
 import cython
 from cython import size_t
-from cython.cimports.buchi.kernel.machine import bit_count
+from cython.cimports.buchi.kernel.machine import bit_count, lowest_bit
 from cython.cimports.buchi.kernel.vectors import Bytes
 from cython.cimports.buchi.promela.machine import Machine
-from cython.cimports.buchi.promela.packing import Plan, Rarity, gather_bits, has_bit_instructions, scatter_bits
+from cython.cimports.buchi.promela.packing import (
+    Plan,
+    Rarity,
+    differing_words,
+    gather_bits,
+    has_bit_instructions,
+    scatter_bits,
+)
 from cython.cimports.buchi.space.store import StateStore
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+from cython.cimports.libc.string import memset
 
 from buchi.limits import Budget
 
 LIST_BITS = cython.declare(cython.const[size_t], 32)
+BITS = cython.declare(cython.const[size_t], 64)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _flip(
+    key: cython.pointer[uint64_t], plan: cython.pointer[Plan], change: uint64_t, in_hardware: cython.bint
+) -> uint64_t:
+    """Make a change to one word in the key; returns the part of it that has no place there."""
+    bits: uint64_t = gather_bits(change, plan.packed, in_hardware)
+    key[plan.first_bit >> 6] ^= bits << (plan.first_bit & 63)
+    key[(plan.first_bit >> 6) + 1] ^= bits >> 1 >> (63 - (plan.first_bit & 63))
+    return change & ~(plan.packed | plan.forgotten)
 
 
 @cython.cclass
@@ -61,9 +84,9 @@ class Packer:
         bits: size_t = LIST_BITS
         at: size_t
         for at in range(self._sampled):
-            self._plans[at].bit_count = bit_count(self._plans[at].packed)
-            bits += self._plans[at].bit_count
-        self.width = max((bits + 31) // 32 * 4, 8)
+            self._plans[at].first_bit = bits
+            bits += bit_count(self._plans[at].packed)
+        self.width = (max(bits, BITS) + 31) // 32 * 4
         self.stride = self.width // 8 + 2
         self._rarities = StateStore(cython.sizeof(Rarity), budget)
         self._in_hardware = self._in_hardware and in_hardware
@@ -80,31 +103,41 @@ class Packer:
     def pack(self, state: cython.pointer[uint8_t], key: cython.pointer[uint64_t]) -> cython.int:
         words = cython.cast(cython.pointer[uint64_t], state)
         length: size_t = self._machine.length(state)
-        in_hardware: cython.bint = self._in_hardware
-        out: cython.pointer[uint64_t] = key
-        end: cython.pointer[uint64_t] = key + self.stride - 1
-        plan: cython.pointer[Plan] = self._plans
         rare: uint64_t = 0
-        held: uint64_t = 0
-        used: size_t = LIST_BITS
-        change: uint64_t
-        bits: uint64_t
         at: size_t
+        memset(key, 0, 8 * self.stride)
         for at in range(length):
-            change = (words[at] & ~plan.forgotten) ^ plan.usual
-            rare |= change & ~plan.packed
-            bits = gather_bits(change, plan.packed, in_hardware)
-            held |= bits << used
-            if used + plan.bit_count >= 64:
-                out[0] = held
-                out += 1
-                held = bits >> 1 >> (63 - used)
-            used = (used + plan.bit_count) & 63
-            plan += 1
-        out[0] = held
-        while out + 1 < end:  # for the frames of processes that do not exist
-            out += 1
-            out[0] = 0
+            rare |= _flip(key, self._plans + at, words[at] ^ self._plans[at].usual, self._in_hardware)
+        return self._pack_rarities(words, length, key) if rare else 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def repack(
+        self,
+        old: cython.pointer[uint8_t],
+        old_key: cython.pointer[uint64_t],
+        state: cython.pointer[uint8_t],
+        key: cython.pointer[uint64_t],
+    ) -> cython.int:
+        """Pack a state that is much like another: only the words that differ are looked at again."""
+        if old[0] != state[0]:
+            return self.pack(state, key)
+        words, old_words = cython.cast(cython.pointer[uint64_t], state), cython.cast(cython.pointer[uint64_t], old)
+        length: size_t = self._machine.length(state)
+        rare: uint64_t = 0
+        start: size_t = 0
+        changed: uint64_t
+        at: size_t
+        for at in range(self.stride):
+            key[at] = old_key[at]
+        while start < length:
+            changed = differing_words(words + start, old_words + start, min(length - start, BITS))
+            while changed:
+                at = start + lowest_bit(changed)
+                rare |= _flip(key, self._plans + at, words[at] ^ old_words[at], self._in_hardware)
+                changed &= changed - 1
+            start += BITS
         return self._pack_rarities(words, length, key) if rare else 0
 
     @cython.cfunc
@@ -125,7 +158,7 @@ class Packer:
                 link = cython.cast(cython.pointer[uint8_t], cython.address(rarity))
                 self._rarities.intern_all(link, 0, 1, cython.address(number))
                 rarity.next = number + 1
-        key[0] |= rarity.next
+        key[0] = key[0] >> LIST_BITS << LIST_BITS | rarity.next
         return 0
 
     @cython.cfunc
@@ -135,11 +168,12 @@ class Packer:
         words = cython.cast(cython.pointer[uint64_t], state)
         rarity: Rarity = Rarity(cython.cast(uint32_t, key[0]), 0, 0)
         plan: cython.pointer[Plan] = self._plans
-        used: size_t = LIST_BITS
+        used: size_t
         length: size_t = 1
         at: size_t = 0
         bits: uint64_t
         while at < length:
+            used = plan.first_bit
             bits = key[used >> 6] >> (used & 63) | key[(used >> 6) + 1] << 1 << (63 - (used & 63))
             words[at] = plan.usual ^ scatter_bits(bits, plan.packed, self._in_hardware)
             if not rarity.bits and rarity.next:
@@ -149,7 +183,6 @@ class Packer:
                 rarity.bits = 0
             if not at:
                 length = self._machine.length(state)
-            used += plan.bit_count
             plan += 1
             at += 1
         return 0

@@ -52,6 +52,9 @@ class _Successors(Stepper):
     """Pairs each step of the processes with some moves of the claim. The first edge is kept free."""
 
     packer: Packer
+    loaded: cython.pointer[uint8_t]
+    loaded_key: cython.pointer[uint64_t]
+    spare: Words
     keys: Words
     edges: Edges
     moves: cython.pointer[uint64_t]
@@ -72,6 +75,9 @@ class _Successors(Stepper):
         if not self.frame_words:
             return self._add(state, tag | OFF_CYCLE * self.all_off_cycle, marks)
         frame: size_t = self.machine.frames[THE_CLAIM]
+        if state == cython.cast(cython.pointer[uint8_t], self.moves + 1):  # a step that leads back must not alter it
+            state = cython.cast(cython.pointer[uint8_t], self.spare.data)
+            copy_words(state, cython.cast(cython.pointer[uint8_t], self.moves + 1), self.move_words - 1)
         move: cython.pointer[uint64_t] = self.moves
         _at: size_t
         for _at in range(self.move_count):
@@ -88,7 +94,7 @@ class _Successors(Stepper):
     @cython.exceptval(-1, check=False)
     def _add(self, state: cython.pointer[uint8_t], tag: uint32_t, marks: uint64_t) -> cython.int:
         self.keys.reserve((self.edges.size + 1) * self.packer.stride)
-        self.packer.pack(state, self.keys.data + self.edges.size * self.packer.stride)
+        self.packer.repack(self.loaded, self.loaded_key, state, self.keys.data + self.edges.size * self.packer.stride)
         return self.edges.push(0, tag, marks)
 
 
@@ -132,6 +138,9 @@ class ProgramSpace(StateSpace):
         self._claim = _ClaimMoves(machine, budget)
         self._steps = steps = _Successors(machine, budget)
         steps.packer, steps.keys, steps.edges = packer, Words(), Edges()
+        steps.loaded, steps.loaded_key = cython.cast(cython.pointer[uint8_t], self._vector.data), self._key.data
+        steps.spare = Words()
+        steps.spare.reserve(machine.longest)
         steps.keys.reserve(packer.stride)
         steps.edges.reserve(1)
         steps.frame_words = (machine.frames[0] - machine.frames[THE_CLAIM]) // 8
@@ -224,10 +233,9 @@ class ProgramSpace(StateSpace):
         # A claim that only watches leaves the processes the same steps after each of its moves.
         self._steps.move_count = 1 if self._claim_writes else self._claim.count
         at: size_t
-        for at in range(self._claim.count if self._claim_writes else min(self._claim.count, 1)):
+        for at in range(self._claim.count if self._claim_writes else self._claim.count != 0):
             self._steps.moves = self._claim.moves.data + at * self._steps.move_words
-            copy_words(vector, cython.cast(cython.pointer[uint8_t], self._steps.moves + 1), self._steps.move_words - 1)
-            found: cython.int = self._move_processes(vector)
+            found: cython.int = self._move_processes(cython.cast(cython.pointer[uint8_t], self._steps.moves + 1))
             culprit = found if culprit < 0 else culprit
         return culprit
 
