@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from buchi.automata.graph import GraphBuilder
 from buchi.automata.model import Question
 from buchi.checking.problem import Audit
+from buchi.errors import UsageError
 from buchi.limits import Budget
 from buchi.promela.counterexample import ENDLESS_TEXT, STUTTER_TEXT
 from buchi.promela.formulas import Formula
@@ -57,9 +58,9 @@ class Auditor:
         self._budget = budget
 
     def audit(self, prefix: Sequence[Saved], cycle: Sequence[Saved], violation: str | None) -> Audit:
+        if self._prepared.program.claim_writes:
+            raise UsageError("a run cannot be replayed beside a claim that assigns to the model's variables")
         try:
-            if self._prepared.program.claim_writes:
-                raise _Rejected("a run cannot be replayed beside a claim that assigns to the model's variables")
             if cycle:
                 return self._lasso(prefix, cycle)
             return self._finite(prefix, violation)

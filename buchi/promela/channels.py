@@ -26,7 +26,7 @@ from buchi.promela.variables import (
 )
 
 IN_D_STEP = ir.Fault("d_step", "a rendezvous cannot be offered inside a d_step")
-NOT_KEPT = ir.Fault("channel", "a rendezvous cannot leave its message in the channel")
+POLLED = ir.Fault("channel", "a rendezvous channel keeps no message, so it cannot be polled")
 
 
 class Pattern(NamedTuple):
@@ -56,6 +56,8 @@ class Port(NamedTuple):
 
     def poll(self, patterns: list[Pattern], random: bool) -> Expression:
         def holds(form: Format) -> Expression:
+            if not form.capacity:
+                return ir.check(ir.FALSE, POLLED)
             found = self._has_message(form, patterns, random)
             if len(patterns) <= len(form.fields):
                 return found
@@ -92,7 +94,7 @@ class Port(NamedTuple):
             else:
                 fields: list[Expression] = [ir.Offered(number + 1) for number in range(len(form.fields))]
                 guard = ir.chain("&&", [operation("==", ir.Offered(0), self.id), is_it, _matches(patterns, fields)])
-                effects = failing(fault or NOT_KEPT) if fault or keep else _stores(patterns, fields)
+                effects = failing(fault or POLLED) if fault or keep else _stores(patterns, fields)
                 found.append(Behaviour(Kind.RECEIVE, guard, effects, self._constant_id()))
         return self._probed(found)
 
@@ -118,7 +120,7 @@ class Port(NamedTuple):
             first = _matches(patterns, _fields(buffer, form, ir.FALSE))
             return ir.select(_length(buffer), first, ir.FALSE)
 
-        return ir.let(self.buffer, holds if form.capacity else lambda _: ir.FALSE)
+        return ir.let(self.buffer, holds)
 
     def _insert(self, form: Format, values: list[Expression], sort: bool) -> list[Effect]:
         effects: list[Effect] = []

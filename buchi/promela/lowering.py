@@ -51,7 +51,7 @@ class Lowering:
         records_mover = any(isinstance(node, syntax.Name) and node.name == "_last" for node in nodes)
         for proctype, source in sources.items():
             budget.check()
-            proctype.start += self.globals.creation(proctype.area)
+            proctype.start += self.globals.creation(proctype.area, proctype.parameters)
             proctype.provided = self._statements(proctype.scope).value(source.provided) if source.provided else ir.TRUE
             self._outlines[proctype.name].lower(self._statements, False, records_mover)
         if claim:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from buchi.errors import suggestion
 from buchi.parsers.promela import syntax
 from buchi.parsers.promela.arithmetic import constant
@@ -45,11 +47,11 @@ class Statements(Expressions):
         is_youngest = operation("==", operation("+", ir.PID, 1), COUNT)
         return Behaviour(Kind.STEP, is_youngest, [ir.Store(BYTE, ir.Const(PROCESS_COUNT), None, ir.PID)])
 
-    def creation(self, area: Area) -> list[Effect]:
+    def creation(self, area: Area, parameters: Collection[Variable] = ()) -> list[Effect]:
         """Gives the variables of an area that is all zero their channels and initial values."""
         base = ir.FALSE if area is self.program.area else ir.FRAME
         effects: list[Effect] = []
-        for variable in area.variables:
+        for variable in (one for one in area.variables if one not in parameters):
             inner = Statements(self.program, self.directory, variable.scope)
             effects += inner._initial(variable, variable.initial, base, variable)
             for place, channel in enumerate(area.channels):

@@ -87,7 +87,8 @@ class Preprocessor:
 
     def _obey(self, word: Token, rest: list[Token]) -> None:
         if word.text == "define":
-            self.macros[_name_after(word, rest)] = definition(rest[0], rest[1:])
+            name = _name_after(word, rest)
+            self.macros[name] = definition(rest[0], rest[1:])
         elif word.text == "undef":
             self.macros.pop(_name_after(word, rest), None)
         elif word.text == "error":
