@@ -58,13 +58,14 @@ class Graph:
         memset(states.data, True, self.spans.size)
         return states
 
-    def first_dead_end(self, but: set[int]) -> int | None:
-        """A state without edges, other than these."""
+    def dead_ends(self) -> Ids:
+        """The states without edges."""
+        found: Ids = Ids()
         state: uint32_t
         for state in range(self.spans.size):
-            if not self._checked_row(state).count and state not in but:
-                return state
-        return None
+            if not self._checked_row(state).count:
+                found.push(state)
+        return found
 
     def marks_of(self, state: uint32_t) -> int:
         """The marks that were put on the state itself."""

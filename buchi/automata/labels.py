@@ -122,6 +122,11 @@ class LabelTable:
             return self._admits(first, self._letters[second])
         return bool(self.solver.satisfiable(self._literals[first], self._literals[second], budget))
 
+    def assignment(self, literal: int) -> dict[str, bool] | None:
+        """Values of some propositions that make a formula of the circuit true, or None."""
+        values = self.solver.assignment(literal, 1)
+        return None if values is None else {self.propositions[number]: values[number] for number in values}
+
     def equivalent(self, first: int, second: int) -> bool:
         if first == second:
             return True

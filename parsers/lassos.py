@@ -1,0 +1,101 @@
+"""Saved lassos, as `check --json` prints them, and words in Spot's syntax."""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import Any, NamedTuple
+
+from buchi.automata.spelling import QUOTED
+from buchi.errors import InputError
+from buchi.parsers.source import Source, clean_text
+
+
+class SavedRun(NamedTuple):
+    file: str
+    prefix: list[dict[str, Any]]
+    cycle: list[dict[str, Any]]
+    has_states: bool = True
+    violation: str | None = None
+    title: str | None = None
+    """The property of the result that it came with."""
+    place: int = 0
+    """The index of that result."""
+
+    @property
+    def steps(self) -> list[dict[str, Any]]:
+        return self.prefix + self.cycle
+
+
+def parse_word(text: str, origin: str = "--word") -> SavedRun:
+    letters, loop_start, closed = [""], None, False
+    for piece in re.findall(QUOTED + r"|\bcycle\s*\{|\w+|.", clean_text(text), re.DOTALL):
+        if closed and piece.strip():
+            raise InputError(f"unexpected {piece!r} after the cycle", origin)
+        if piece.endswith("{") and piece != "{" and loop_start is None and not letters[-1].strip():
+            loop_start = len(letters) - 1
+        elif piece == "}" and loop_start is not None:
+            closed = True
+        elif piece == ";":
+            letters.append("")
+        else:
+            letters[-1] += piece
+    if not closed or not all(letter.strip() for letter in letters):
+        raise InputError("a word is letters, then a cycle of one or more, as in 'a & !b; cycle{b; !b}'", origin)
+    steps = [{"label": letter.strip()} for letter in letters]
+    return SavedRun(origin, steps[:loop_start], steps[loop_start:], has_states=False)
+
+
+def read_lassos(source: Source) -> list[SavedRun]:
+    """The runs of all results in the file that have one; there is at least one."""
+    runs, decoder, text = [], json.JSONDecoder(), source.text
+    blank = re.compile(r"\s*")
+    at = 0
+    while (at := blank.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+        start = at
+        try:
+            value, at = decoder.raw_decode(text, at)
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"not the JSON of `buchi check`: {error.msg}", source.name, error.lineno, error.colno
+            ) from None
+        except (RecursionError, ValueError):
+            raise InputError("the JSON is nested too deeply, or has too long a number", source.name) from None
+        try:
+            runs += filter(None, [_run(row, source.name) for row in (value if isinstance(value, list) else [value])])
+        except ValueError as error:
+            raise InputError(
+                getattr(error, "cause", str(error)), source.name, text.count("\n", 0, start) + 1, 1
+            ) from None
+    if not runs:
+        raise InputError("no result in the file has a lasso", source.name)
+    return runs
+
+
+def _run(row: Any, file: str) -> SavedRun | None:
+    if not isinstance(row, dict):
+        raise ValueError("expected a result of `buchi check --json`")
+    lasso = row if "cycle" in row else row.get("lasso")
+    if lasso is None:
+        return parse_word(row["word"], file) if isinstance(row.get("word"), str) else None
+    parts = [lasso.get("prefix", []), lasso.get("cycle")] if isinstance(lasso, dict) else [None]
+    if not all(isinstance(part, list) for part in parts):
+        raise ValueError("a lasso has the lists `prefix` and `cycle`")
+    prefix, cycle = ([_step(step) for step in part] for part in parts if part is not None)
+    violation, title, index = row.get("violation"), row.get("property"), row.get("index")
+    return SavedRun(
+        file,
+        prefix,
+        cycle,
+        True,
+        violation and str(violation),
+        title and str(title),
+        index if isinstance(index, int) else 0,
+    )
+
+
+def _step(step: Any) -> dict[str, Any]:
+    if not isinstance(step, dict) or not isinstance(step.get("state"), str | int):
+        raise ValueError(f"a step needs a `state`, and this is {json.dumps(step)[:60]}")
+    label = step.get("label")
+    return step | {"state": str(step["state"]), "label": "1" if label is None else str(label)}
