@@ -12,6 +12,7 @@ from buchi.checking.outcome import Outcome
 from buchi.checking.problem import OnTheFlyModel, Problem
 from buchi.emptiness.decision import Decision, Strategy
 from buchi.errors import LimitReached, UsageError, suggestion
+from buchi.kernel.bulk import no_collection
 from buchi.limits import Budget
 
 OUT_OF_MEMORY = "ran out of memory"
@@ -65,7 +66,15 @@ def answer(model: Model, question: Question, strategy: Strategy, budget: Budget)
         empty = decision.is_empty()
         outcome.warnings = problem.warnings(empty, budget)
         if not empty:
-            outcome.lasso = problem.lasso(decision.path())
+            with no_collection():
+                path = decision.path()
+            if strategy.shortest:
+                from buchi.emptiness.shortest import shortest
+
+                path, exact = shortest(problem.space, problem.acceptance, path, problem.weight, budget)
+                outcome.shortest = "exact" if exact else "heuristic"
+            with no_collection():
+                outcome.lasso = problem.lasso(path)
         outcome.empty, outcome.verdict = empty, question.verdict(empty, is_program(model))
     except (LimitReached, MemoryError) as stop:
         outcome.reason = str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY

@@ -59,6 +59,10 @@ def lasso_in(ball: Exploration, acceptance: Acceptance, meter: Meter) -> Path | 
     if witness is None:
         return None
     path = _lasso_through(explored, acceptance, witness._replace(visited=ball.graph.all_states()), meter)
+    return in_origin(ball, path)
+
+
+def in_origin(ball: Exploration, path: Path) -> Path:
     origin = ball.origin
     return Path(*([(origin[state], position) for state, position in steps] for steps in path))
 

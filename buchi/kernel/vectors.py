@@ -41,7 +41,7 @@ class Vector:
         return self.size
 
     def __bytes__(self) -> bytes:
-        """A copy of the items as they lie in memory, for `array` or `numpy.frombuffer`."""
+        """A copy of the items as they lie in memory."""
         return cython.cast(cython.p_char, self.memory)[: self.size * self.item_bytes] if self.size else b""
 
     @cython.cfunc
@@ -87,6 +87,15 @@ class Bytes(Vector):
         self.data = cython.NULL
         self.typed = cython.cast(cython.pp_void, cython.address(self.data))
         self.item_bytes = cython.sizeof(uint8_t)
+
+    def members(self) -> Ids:
+        """The set as a list: where it is not zero."""
+        members: Ids = Ids()
+        at: size_t
+        for at in range(self.size):
+            if self.data[at]:
+                members.push(at)  # type: ignore[attr-defined]
+        return members
 
     def __contains__(self, member: size_t) -> bool:
         return member < self.capacity and self.data[member] != 0

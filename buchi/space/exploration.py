@@ -27,6 +27,8 @@ class Exploration:
     origin = cython.declare(Ids, visibility="readonly")
     initial = cython.declare(list, visibility="readonly")
     expanded = cython.declare(size_t, visibility="readonly")
+    radius = cython.declare(size_t, visibility="readonly")  # all states nearer than this are expanded
+    _layer_end: size_t
     _space: StateSpace
     _meter: Meter
     _numbers: Ids
@@ -40,6 +42,7 @@ class Exploration:
         self.expanded = 0
         self.initial = [self._number(state) for state in space.initial_states()]
         self.graph.spans.extend_to(self.origin.size)
+        self.radius, self._layer_end = 0, self.origin.size
 
     @property
     def complete(self) -> bool:
@@ -66,6 +69,8 @@ class Exploration:
                     self.graph.edges.push(self._number(edge.target), edge.tag, edge.marks)
                 self.graph.close_row(self.expanded, start)
                 self.expanded += 1
+                if self.expanded == self._layer_end:
+                    self.radius, self._layer_end = self.radius + 1, self.origin.size
             self.graph.spans.extend_to(self.origin.size)
         return self
 

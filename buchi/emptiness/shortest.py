@@ -1,0 +1,64 @@
+"""`--shortest`: improve a lasso until no other is lighter, and say whether that was proven."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from buchi.automata.acceptance import Acceptance
+from buchi.emptiness.extraction import in_origin
+from buchi.emptiness.lightest import LightestLasso
+from buchi.emptiness.witness import Path
+from buchi.errors import LimitReached
+from buchi.kernel.meter import Meter
+from buchi.limits import Budget
+from buchi.space.base import StateSpace
+from buchi.space.exploration import Exploration
+
+FIRST_BALL = 1024
+# States times subsets of the needed marks.
+MOST_NODES = 1 << 28
+Weight = Callable[[int, int], float]
+
+
+def shortest(
+    space: StateSpace, acceptance: Acceptance, path: Path, weight: Weight | None, budget: Budget
+) -> tuple[Path, bool]:
+    """The best lasso found within the budget, and whether it is the best there is."""
+    goals = [(need, 0) for need in acceptance.clauses() or ()]
+    exact = bool(goals)
+    if not exact:  # keep to the way in which this lasso meets the condition
+        marks = 0
+        for state, position in path.cycle:
+            marks |= space.edges(state)[position][2]
+        goals = [(acceptance.needed(marks), acceptance.fin_sets & ~marks)]
+    best = sum(weight(*step) for step in path.prefix + path.cycle) if weight else path.length
+    meter = Meter(budget)
+    ball, size, search = Exploration(space, meter), FIRST_BALL, None
+    try:
+        # A lasso of fewer steps lies within that many steps of the start; a lighter one may be anywhere.
+        while search is None or not (ball.complete or (not weight and ball.radius >= best - 1)):
+            if weight:
+                _weigh(ball.expand(), weight, budget)
+            else:
+                ball.expand(size)
+                size *= 4
+            search = LightestLasso(ball.graph, ball.initial, best, meter)
+            for need, avoid in goals:
+                if (len(ball.graph) + 1) << max(need.bit_count(), 1) > MOST_NODES:
+                    return path, False
+                try:
+                    search.search(need, avoid)
+                finally:
+                    if search.path:
+                        path, best = in_origin(ball, search.path), search.weight
+    except (LimitReached, MemoryError):
+        return path, False
+    return path, exact
+
+
+def _weigh(ball: Exploration, weight: Weight, budget: Budget) -> None:
+    weights = []
+    for number, state in enumerate(ball.origin):
+        budget.check()
+        weights += [weight(state, position) for position in range(len(ball.graph.edges_of(number)))]
+    ball.graph.set_weights(weights)
