@@ -16,6 +16,7 @@ from buchi.dynamic.engine import Engine
 from buchi.dynamic.live_space import LiveSpace
 from buchi.emptiness.emerson_lei import emerson_lei
 from buchi.errors import UsageError, suggestion
+from buchi.kernel.bulk import no_collection
 from buchi.kernel.meter import Meter
 from buchi.limits import Budget
 
@@ -60,6 +61,7 @@ class Session:
             raise
         return self.engine.empty
 
+    @no_collection()
     def lasso(self) -> Lasso | None:
         if self.engine.empty:
             return None
@@ -69,9 +71,9 @@ class Session:
         return describer.lasso(len(path.prefix), self.model.graph.weighted)
 
     def dead_end_warnings(self) -> list[str]:
-        graph = self.model.graph
-        stuck = graph.first_dead_end(getattr(self.model, "blocked", set())) if self.model.is_robot else None
-        return [] if stuck is None or not self.question.flags else [dead_end_warning(self.model.name(stuck))]
+        robot = self.editor.robot
+        stuck = [state for state in robot.graph.dead_ends() if state not in robot.blocked] if robot else []
+        return [dead_end_warning(self.model.name(stuck[0]))] if stuck and self.question.flags else []
 
     def vacuity_warnings(self) -> list[str]:
         """This may cost a search of the model."""

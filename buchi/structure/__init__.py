@@ -1,0 +1,1 @@
+"""Private: cycle enumeration and graph analysis."""
