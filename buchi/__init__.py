@@ -10,6 +10,7 @@ from importlib import import_module
 
 TYPE_CHECKING = False  # as in `typing`, which is slow to import
 if TYPE_CHECKING:
+    from buchi.analysis import Analysis, analyze, cycles
     from buchi.api import Result, check, load
     from buchi.automata.lasso import Lasso, Step
     from buchi.automata.model import Model
@@ -26,11 +27,15 @@ __all__ = [
     "Result",
     "Step",
     "UsageError",
+    "Analysis",
+    "analyze",
+    "cycles",
     "check",
     "load",
 ]
 
 _NAMES_BY_MODULE = {
+    "analysis": ("Analysis", "analyze", "cycles"),
     "api": ("Result", "check", "load"),
     "automata.lasso": ("Lasso", "Step"),
     "automata.model": ("Model",),

@@ -37,6 +37,12 @@ class Result(Outcome):
         As in the JSON of ``buchi check``, which `as_json` returns.
     """
 
+    def _repr_html_(self) -> str:
+        from buchi.report.pictures import notebook_frame
+        from buchi.report.pictures.views import of_outcome
+
+        return notebook_frame(of_outcome(self))
+
 
 def load(
     path: str | os.PathLike[str],

@@ -18,6 +18,7 @@ EXAMPLES = """\
   buchi check models/traffic-light.hoa --ltl 'G(request -> F green)'
   buchi check floor.map --start 0,0 --label dock=3,4 --mission 'G F dock' --html plan.html
   buchi check protocol.pml --json"""
+BARE_FLAGS = options.BARE_PICTURE_FLAGS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_json_flag(parser)
     options.add_question_flags(parser)
     options.add_search_flags(parser)
+    options.add_picture_flags(parser)
     options.add_limit_flags(parser)
     options.add_model_flags(parser)
 
@@ -33,28 +35,37 @@ def run(arguments: Namespace) -> int:
     request = options.request(arguments)
     progress = ProgressLine()
     budget = Budget(request.limits, progress)
+    wants_pictures, views = options.wants_pictures(arguments), []
     code = EXIT_GOOD
     for file in arguments.files:
         shown = 0
         try:
             for outcome in check_file(file, request, budget):
                 progress.clear()
-                _show(outcome, arguments.json)
+                _show(outcome, arguments)
+                if wants_pictures:
+                    from buchi.report.pictures.views import of_outcome
+
+                    views.append(of_outcome(outcome))
                 shown += 1
                 code = worse(code, exit_code(outcome.verdict))
         except KeyboardInterrupt:
             progress.clear()
-            _show(Outcome(file, shown, reason="interrupted"), arguments.json)
+            _show(Outcome(file, shown, reason="interrupted"), arguments)
             raise
+    if any(view["frames"][0]["verdict"] != "error" for view in views):
+        from buchi.report.pictures import write_pictures
+
+        write_pictures(views, arguments.dot, arguments.html)
     return code
 
 
-def _show(outcome: Outcome, as_json: bool) -> None:
+def _show(outcome: Outcome, arguments: Namespace) -> None:
     for warning in outcome.warnings:
         print_notice("warning", warning)
-    if as_json:
+    if arguments.json:
         print_json(outcome.as_json())
     else:
-        from buchi.report.terminal import show_outcome
+        from buchi.report.terminal import console, show_outcome
 
-        show_outcome(outcome)
+        show_outcome(outcome, console(stderr=options.picture_takes_stdout(arguments)))

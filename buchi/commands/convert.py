@@ -13,8 +13,10 @@ from buchi.errors import InputError, UsageError
 from buchi.files import with_never_loaded
 from buchi.limits import Budget
 from buchi.parsers.source import open_source
-from buchi.report import dot, edge_list, hoa, never
+from buchi.report import edge_list, hoa, never
 from buchi.report.output import print_notice, whole_file
+from buchi.report.pictures import dot
+from buchi.structure import shrinking
 
 EXAMPLES = """\
   buchi convert models/traffic-light.hoa --to dot | dot -Tsvg > light.svg
@@ -26,6 +28,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a model; - reads stdin")
     parser.add_argument("--to", choices=("hoa", "dot", "never", "grph"), default="hoa", help="default: hoa")
     parser.add_argument("-o", "--output", metavar="FILE", default="-", help="default: stdout")
+    parser.add_argument("--trim", action="store_true", help="drop the states that are on no accepting run")
+    parser.add_argument("--contract", action="store_true", help="shorten unbranched paths; keeps emptiness, not words")
     options.add_question_flags(parser)
     options.add_limit_flags(parser)
     options.add_model_flags(parser)
@@ -44,6 +48,10 @@ def run(arguments: Namespace) -> int:
             for warning in model.warnings:
                 print_notice("warning", warning)
             automaton = state_graph(model, with_never_loaded(question, model, budget), budget)
+            if automaton.start_is_guessed:
+                print_notice("warning", f"no --start was given, so {automaton.name(0)} is the initial state")
+            automaton = shrinking.trim(automaton, budget) if arguments.trim else automaton
+            automaton = shrinking.contract(automaton, budget) if arguments.contract else automaton
             _write(automaton, arguments.to, out, budget)
     return 0
 

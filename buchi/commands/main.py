@@ -15,6 +15,10 @@ from buchi.errors import BuchiError, LimitReached
 COMMANDS = {
     "check": "is there an accepting run? check automata, properties and missions",
     "replay": "answer again after each line of edits to the model",
+    "batch": "check whole folders of models, in parallel, with a report",
+    "validate": "is this a true counterexample, or plan?",
+    "cycles": "list the elementary cycles",
+    "analyze": "explain the structure: where it can loop, and where it is fragile",
     "convert": "write the automaton, or the explored product, in another format",
 }
 EXAMPLE = """example:
@@ -39,6 +43,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return EXIT_INTERRUPTED
     except BrokenPipeError:
         _discard_output()
+        if words[:1] == ["cycles"]:  # a list that is meant to be cut short by `head`
+            return 0
+        print("error: the reader closed the pipe", file=sys.stderr)
         return EXIT_PIPE_CLOSED
     except OSError as error:
         _discard_output()
@@ -59,7 +66,7 @@ def _run(words: list[str]) -> int:
         allow_abbrev=False,
     )
     command.add_arguments(parser)
-    arguments = parser.parse_intermixed_args(words[1:])
+    arguments = parser.parse_intermixed_args(_settle_bare_flags(words[1:], getattr(command, "BARE_FLAGS", {})))
     try:
         return command.run(arguments)
     except (BuchiError, MemoryError) as error:
@@ -68,6 +75,16 @@ def _run(words: list[str]) -> int:
         unknown = isinstance(error, LimitReached | MemoryError)
         report_failure(error, unknown, getattr(arguments, "json", False), getattr(arguments, "file", None))
         return 3 if unknown else 2
+
+
+def _settle_bare_flags(words: list[str], bare_values: dict[str, str]) -> list[str]:
+    """Some flags may stand without a value. Such a flag does not take the model that follows it for one."""
+    settled = []
+    for word, following in zip(words, [*words[1:], "-"], strict=False):
+        is_model = os.path.isfile(following) and not following.lower().endswith((".dot", ".gv"))
+        is_bare = word in bare_values and (is_model or (following.startswith("-") and following != "-"))
+        settled.append(f"{word}={bare_values[word]}" if is_bare else word)
+    return settled
 
 
 def _top_parser() -> argparse.ArgumentParser:

@@ -9,17 +9,20 @@ from buchi.emptiness.algorithms import BUILT_IN
 from buchi.emptiness.decision import Strategy
 from buchi.errors import UsageError
 from buchi.files import Request, load_one
-from buchi.formats import FORMATS
+from buchi.formats import FORMATS, built_in_for, extension_of
 from buchi.limits import Budget, Limits
 from buchi.parsers.source import ReadOptions, open_source
 from buchi.report.output import print_notice
 
+BARE_PICTURE_FLAGS = {"--dot": "-"}
 
-def add_model_flags(parser: ArgumentParser) -> None:
+
+def add_model_flags(parser: ArgumentParser, accepting: bool = True) -> None:
     add = parser.add_argument_group("reading the model").add_argument
     add("--format", metavar="NAME", help=f"{', '.join(FORMATS)} (default: by extension, then by content)")
     add("--start", metavar="S", help="the initial state of an edge list or a robot model; on a grid, X,Y")
-    add("--accepting", metavar="A,B", action="append", help="the accepting states of an edge list (default: all)")
+    if accepting:
+        add("--accepting", metavar="A,B", action="append", help="the accepting states of an edge list (default: all)")
     add("--label", metavar="NAME=X,Y", action="append", default=[], help="label a cell, or X1,Y1..X2,Y2; repeatable")
     add("-D", metavar="NAME[=VALUE]", dest="defines", action="append", default=[], help="define a Promela macro")
 
@@ -52,6 +55,33 @@ def add_limit_flags(parser: ArgumentParser) -> None:
 
 def add_json_flag(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object per line")
+
+
+def add_picture_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("pictures").add_argument
+    add(
+        "--dot",
+        metavar="FILE",
+        nargs="?",
+        const="-",
+        help="write Graphviz DOT; without FILE, to stdout instead of text",
+    )
+    add("--html", metavar="FILE", help="write a page that needs no network")
+
+
+def wants_pictures(arguments: Namespace) -> bool:
+    """Raises UsageError if they could not be written as asked."""
+    paths = [path for path in (arguments.dot, arguments.html) if path]
+    if paths.count("-") + arguments.json > 1:
+        raise UsageError("stdout can take only one of --json, --dot and --html; give the others a FILE")
+    for path in paths:
+        if built_in_for(extension_of(path)):
+            raise UsageError(f"{path} is named like a model, and a picture would overwrite it")
+    return bool(paths)
+
+
+def picture_takes_stdout(arguments: Namespace) -> bool:
+    return "-" in (arguments.dot, arguments.html)
 
 
 def read_options(arguments: Namespace) -> ReadOptions:

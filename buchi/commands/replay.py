@@ -24,12 +24,15 @@ from buchi.limits import Budget
 from buchi.parsers.edits import stream_lines
 from buchi.parsers.source import open_source
 from buchi.report.output import print_notice
+from buchi.report.pictures import write_pictures
+from buchi.report.pictures.views import Timeline
 from buchi.report.replay_json import JsonView
 from buchi.report.saving import format_for, save
 
 EXAMPLES = """\
   buchi replay models/warehouse.yaml models/warehouse.edits
   my-robot | buchi replay floor.map - --start 0,0 --label dock=3,4 --mission 'G F dock' --json"""
+BARE_FLAGS = options.BARE_PICTURE_FLAGS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,6 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--save", metavar="FILE", help="write the edited model at the end: .yaml, .hoa, .map or .grph")
     options.add_json_flag(parser)
     options.add_question_flags(parser)
+    options.add_picture_flags(parser)
     options.add_limit_flags(parser)
     options.add_model_flags(parser)
 
@@ -56,14 +60,19 @@ def run(arguments: Namespace) -> int:
     if arguments.save:
         format_for(session.model, arguments.save)
     view = _view(session, arguments)
+    timeline = Timeline(session) if options.wants_pictures(arguments) else None
 
     for update in replay.updates(lines, arguments.updates):
         for warning in update.warnings:
             print_notice("warning", warning)
         view.update(update)
+        if timeline:
+            timeline.update(update)
         if update.error and not streaming:
             return exit_code(update.verdict)
     view.summary(replay.summary())
+    if timeline:
+        write_pictures([timeline.view()], arguments.dot, arguments.html)
     if arguments.save:
         for loss in save(snapshot(session.editor), arguments.save, session.editor.has_progressed):
             print_notice("warning", loss)
@@ -82,4 +91,4 @@ def _view(session: Session, arguments: Namespace) -> Any:
         return JsonView(session, arguments.lassos)
     from buchi.report.replay import ReplayView
 
-    return ReplayView(session, arguments.updates == "-", arguments.lassos)
+    return ReplayView(session, arguments.updates == "-", arguments.lassos, options.picture_takes_stdout(arguments))

@@ -17,11 +17,11 @@ MOST_STATES_TO_DRAW = 20_000
 
 
 class ReplayView:
-    def __init__(self, session: Session, every_step: bool, lassos: bool) -> None:
+    def __init__(self, session: Session, every_step: bool, lassos: bool, stderr: bool) -> None:
         self._session = session
         self._every_step = every_step or lassos
         self._lassos = lassos
-        self._out = terminal.console()
+        self._out = terminal.console(stderr)
         self._last: Update | None = None
 
     def update(self, update: Update) -> None:

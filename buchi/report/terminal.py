@@ -77,11 +77,10 @@ def ends_of(items: Sequence[_Item], each: int = STEPS_AT_EACH_END) -> Iterator[t
         yield from enumerate(items[-each:], each + hidden)
 
 
-def show_outcome(outcome: Outcome, out: Console | None = None) -> None:
+def show_outcome(outcome: Outcome, out: Console) -> None:
     if outcome.verdict == "error":
         show_error(str(outcome.reason), outcome._error)
         return
-    out = out or console()
     subject = outcome.file + (f" #{outcome.index}" if outcome.index and not outcome.property else "")
     about = text(f"{outcome.property} " if outcome.property else "", "italic")
     why = text(f" ({outcome.reason})" if outcome.reason else "")

@@ -1,0 +1,153 @@
+"""Results as plain data for pictures.
+
+A view has a `title`, perhaps a `grid` or a `program`, and `frames`: one, or one for each step of a replay.
+A frame has a `verdict`, the `steps` of its lasso with `loop` where the cycle starts, and a `scene` or, on
+a grid, the `cells` that differ from the frame before.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from buchi.automata.automaton import Automaton
+from buchi.automata.lasso import Lasso
+from buchi.automata.spelling import true_part
+from buchi.automata.transition_system import FREE_CELLS, Grid
+from buchi.checking.answering import is_program
+from buchi.checking.outcome import Outcome, exit_code
+from buchi.dynamic.replay import Update
+from buchi.dynamic.session import Session
+from buchi.errors import BuchiError
+from buchi.parsers.edits import parse_line
+from buchi.report.pictures.scenes import Drawable, scene, scene_of_run
+
+View = dict[str, Any]
+MOST_STEPS = 20_000
+# A replay keeps every step up to the first number, then only the flips up to the second, and the last.
+FRAMES_OF_ALL_STEPS, MOST_FRAMES = 300, 500
+
+
+def of_outcome(outcome: Outcome) -> View:
+    model: Any = outcome._model
+    frame = _frame(outcome.verdict, outcome.lasso, model, outcome.reason or (outcome.lasso and outcome.lasso.violation))
+    view: View = {"title": outcome.file, "subject": outcome.property or "", "frames": [frame]}
+    if isinstance(model, Automaton):
+        graph = Drawable.of(model)
+        view |= _grid(graph)
+        frame["scene"] = scene(graph, [step["state"] for step in frame["steps"]])
+        return view
+    if model and is_program(model):
+        view["program"] = {"sources": model.sources, "values": {}}
+        with suppress(BuchiError):
+            view["program"]["values"] = model.initial_values()
+    frame["scene"] = scene_of_run(frame["steps"], frame["loop"])
+    return view
+
+
+def of_analysis(automaton: Automaton, findings: Mapping[str, Sequence[Any]]) -> View:
+    graph = Drawable.of(automaton)
+    notable = ("critical state", "articulation point", "dead end", "accepting component")
+    shown = scene(graph, [name for key in notable for name in findings[key][:30]])
+    view: View = {
+        "title": automaton.source,
+        "subject": "structure",
+        "frames": [_frame("", None, automaton) | {"scene": shown}],
+    }
+    view |= _grid(graph)
+    names = None if "grid" in view else {node["name"] for node in shown["nodes"]}
+    view["findings"] = [
+        {
+            "name": key,
+            "items": [
+                item for item in items if names is None or names.issuperset([item] if isinstance(item, str) else item)
+            ],
+        }
+        for key, items in findings.items()
+        # On a large grid these are nearly all edges.
+        if items and not (names is None and graph.size > MOST_STEPS and key in ("broken edge", "spanning forest"))
+    ]
+    return view
+
+
+def of_automaton(automaton: Automaton) -> View:
+    frame = _frame("", None, automaton) | {"scene": scene(Drawable.of(automaton), whole=True)}
+    return {"title": automaton.title or "", "subject": "", "frames": [frame]}
+
+
+class Timeline:
+    """Collects the frames of a replay."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._frames: list[dict[str, Any]] = []
+        self._touched: set[str] = set()
+        self._left_out: Update | None = None
+        self._grid = _grid(Drawable.edited(session.editor))
+
+    def update(self, update: Update) -> None:
+        if update.error:
+            return
+        self._touched.update(name for edit in parse_line(update.text) for name in (edit.state, edit.other))
+        self._left_out = update
+        if len(self._frames) < (MOST_FRAMES if update.flipped else FRAMES_OF_ALL_STEPS):
+            self._add(update)
+
+    def view(self) -> View:
+        if self._left_out:
+            self._add(self._left_out)
+        title, subject = self._session.model.source, self._session.question.title or ""
+        return {"title": title, "subject": subject, "frames": self._frames} | self._grid
+
+    def _add(self, update: Update) -> None:
+        graph = Drawable.edited(self._session.editor)
+        frame = _frame(
+            update.verdict, self._session.lasso() if update.empty is False else None, graph.model, update.reason
+        )
+        frame |= {"step": update.step, "edit": update.text or "as loaded", "at": list(map(graph.name, graph.initial))}
+        if self._grid:
+            frame["cells"] = _cells(graph, self._touched)
+            if self._frames:
+                del self._frames[-1]["scene"]  # only DOT needs one, and of the last frame
+        frame["scene"] = scene(graph, [*(step["state"] for step in frame["steps"]), *sorted(self._touched)])
+        self._frames.append(frame)
+        self._touched, self._left_out = set(), None
+
+
+def _frame(verdict: str, lasso: Lasso | None, model: Any, remark: object = None) -> dict[str, Any]:
+    steps = [*lasso.prefix, *lasso.cycle] if lasso else []
+    loop = len(lasso.prefix) if lasso and lasso.cycle and len(steps) <= MOST_STEPS else None
+    if len(steps) > MOST_STEPS:
+        remark = f"the first {MOST_STEPS:,} of {len(steps):,} steps"
+    rows = [step._as_json() for step in steps[:MOST_STEPS]]
+    if isinstance(model, Automaton) and model.labels.has_letters:
+        spoken = {label: true_part(label) for label in {row["label"] for row in rows}}
+        rows = [row | {"label": spoken[row["label"]]} for row in rows]
+    return {"verdict": verdict, "code": exit_code(verdict), "remark": remark or "", "steps": rows, "loop": loop}
+
+
+def _grid(graph: Drawable) -> View:
+    grid: Grid | None = getattr(graph.model, "grid", None)
+    if grid is None:
+        return {}
+    plain = graph.model.labels.letter(())
+    special = [
+        graph.name(state) for state in range(graph.size) if graph.letters[state] != plain or graph.is_blocked(state)
+    ]
+    rows = ["".join("." if cell in FREE_CELLS else "#" for cell in row) for row in grid.rows]
+    return {"grid": {"rows": rows, "cells": _cells(graph, special), "at": list(map(graph.name, graph.initial))}}
+
+
+def _cells(graph: Drawable, names: Iterable[str]) -> dict[str, Any]:
+    """What a map does not say about these cells: whether they are blocked, their labels, and the exits they lack."""
+    grid: Grid = graph.model.grid  # type: ignore[attr-defined]
+    cells = {}
+    for name in sorted(names):
+        if grid.cell(name) and (state := graph.find(name)) is not None:
+            exits = {graph.name(edge[0]) for edge in graph.edges_of(state)}
+            around = [(other, graph.find(other)) for other in grid.neighbours(name) if other not in exits]
+            cut = [other for other, number in around if number is not None and not graph.is_blocked(number)]
+            blocked = graph.is_blocked(state)
+            cells[name] = {"blocked": blocked, "labels": graph.propositions(state), "cut": [] if blocked else cut}
+    return cells
