@@ -11,9 +11,9 @@ def launch() -> int:
     # The sources beside this file cannot run uncompiled, so they must not shadow an installed buchi.
     sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != checkout]
     if find_spec("buchi"):
-        from buchi.commands.main import main
+        from buchi.commands.main import run_process
 
-        return main()
+        return run_process()
     installed = checkout / ".venv" / "bin" / "buchi"
     if installed.exists():
         os.execv(installed, [str(installed), *sys.argv[1:]])

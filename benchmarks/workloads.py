@@ -63,7 +63,7 @@ def warehouse(size: int = 512) -> Floor:
     middle = size // 2
 
     def cell(x: int, y: int) -> str:
-        shelf = y % 4 >= 2 and 2 <= x % 12 and 2 < y < size - 3 and 2 < x < size - 3 and abs(x - middle) > 2
+        shelf = y % 4 >= 2 and x % 12 >= 2 and 2 < y < size - 3 and 2 < x < size - 3 and abs(x - middle) > 2
         return "@" if (x == middle and y != middle) or shelf else "."
 
     def lines() -> Iterator[str]:

@@ -10,31 +10,44 @@ from importlib import import_module
 
 TYPE_CHECKING = False  # as in `typing`, which is slow to import
 if TYPE_CHECKING:
+    from buchi.adapters.graphs import from_networkx
+    from buchi.adapters.python_model import PythonModel
     from buchi.analysis import Analysis, analyze, cycles
     from buchi.api import Result, check, load
     from buchi.automata.lasso import Lasso, Step
     from buchi.automata.model import Model
+    from buchi.emptiness.foreign import SearchGraph
     from buchi.errors import BuchiError, InputError, UsageError
     from buchi.live import DynamicChecker
+    from buchi.testing import assert_feasible, assert_holds
 
 __version__ = "0.1.0"
 __all__ = [
+    "Analysis",
     "BuchiError",
     "DynamicChecker",
     "InputError",
     "Lasso",
     "Model",
+    "PythonModel",
     "Result",
+    "SearchGraph",
     "Step",
     "UsageError",
-    "Analysis",
     "analyze",
-    "cycles",
+    "assert_feasible",
+    "assert_holds",
     "check",
+    "cycles",
+    "from_networkx",
     "load",
 ]
 
 _NAMES_BY_MODULE = {
+    "adapters.graphs": ("from_networkx",),
+    "adapters.python_model": ("PythonModel",),
+    "emptiness.foreign": ("SearchGraph",),
+    "testing": ("assert_feasible", "assert_holds"),
     "analysis": ("Analysis", "analyze", "cycles"),
     "api": ("Result", "check", "load"),
     "automata.lasso": ("Lasso", "Step"),

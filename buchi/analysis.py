@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from buchi.adapters import as_model, as_question
+from buchi.arguments import as_model, as_question
 from buchi.automata.automaton import Automaton
 from buchi.automata.model import Model, Question
 from buchi.checking.answering import state_graph

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from buchi.adapters import as_model, as_name, as_question
-from buchi.automata.model import Model
+from buchi.adapters import as_name
+from buchi.arguments import as_model, as_question
+from buchi.automata.model import Model, Question
 from buchi.checking.answering import answer, questions_for
 from buchi.checking.outcome import Outcome, exit_code, worse
 from buchi.emptiness.decision import Strategy
@@ -119,7 +120,7 @@ def check(
 
     Parameters
     ----------
-    model : Model, path, spot.twa_graph, spot.formula or networkx.DiGraph
+    model : Model, PythonModel, path, spot.twa_graph, spot.formula or networkx.DiGraph
     ltl : str or spot.formula, optional
         Do all runs satisfy this formula?
     mission : str or spot.formula, optional
@@ -156,17 +157,18 @@ def check(
     return first
 
 
-def _results(model: Model, asked: Any, strategy: Strategy, budget: Budget) -> Iterator[Result]:
+def _results(model: Model, asked: Question, strategy: Strategy, budget: Budget) -> list[Result]:
     try:
         questions = questions_for(model, with_never_loaded(asked, model, budget))
     except LimitReached as stop:
-        questions = []
-        yield Result(model.source, property=asked.title, reason=str(stop))
+        return [Result(model.source, property=asked.title, reason=str(stop))]
+    results = []
     for index, question in enumerate(questions):
         outcome = answer(model, question, strategy, budget)
         outcome.index, outcome.warnings = index, model.warnings + outcome.warnings
-        yield Result(**vars(outcome))
+        results.append(Result(**vars(outcome)))
         budget.restart()
+    return results
 
 
 def _names(names: str | Iterable[object]) -> tuple[str, ...]:

@@ -25,13 +25,12 @@ class Request(NamedTuple):
     limits: Limits = Limits()
 
 
-def check_file(file: str | Source, request: Request, budget: Budget) -> Iterator[Outcome]:
+def check_file(name: str, request: Request, budget: Budget) -> Iterator[Outcome]:
     """One outcome for each automaton or property, with errors and limits as outcomes too."""
-    name = file if isinstance(file, str) else file.name
     index = 0
     try:
         budget.restart()
-        source = open_source(file, budget) if isinstance(file, str) else file
+        source = open_source(name, budget)
         for model in formats.read(source, request.options):
             outcomes = (
                 [Outcome.failure(name, 0, model)] if isinstance(model, InputError) else _ask(model, request, budget)

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from importlib import import_module
 from typing import NamedTuple
 
+from buchi import plugins
 from buchi.automata.model import Model
 from buchi.errors import InputError, UsageError, suggestion
 from buchi.parsers.source import ReadOptions, Source
-
-Reader = Callable[[Source, ReadOptions], Iterator[Model | InputError]]
 
 
 class Format(NamedTuple):
@@ -60,14 +59,21 @@ def built_in_for(extension: str) -> str | None:
     return next((name for name, format in FORMATS.items() if extension in format.extensions), None)
 
 
+def format_for(extension: str) -> str | None:
+    """Other packages are looked at only for an extension that buchi does not know, which saves time."""
+    if not extension:
+        return None
+    return built_in_for(extension) or plugins.format_for(extension)
+
+
 def detect(source: Source, named: str | None = None) -> str:
     """The name of the source's format."""
     if named is not None:
         named = ALIASES.get(named.lower(), named.lower())
-        if named not in FORMATS:
-            raise UsageError(f"there is no format {named!r}{suggestion(named, FORMATS)}")
+        if named not in FORMATS and named not in plugins.formats():
+            raise UsageError(f"there is no format {named!r}{suggestion(named, [*FORMATS, *plugins.formats()])}")
         return named
-    name = built_in_for(extension_of(source.name)) or _by_content(source)
+    name = format_for(extension_of(source.name)) or _by_content(source)
     if name == "promela" or (name == "never" and extension_of(source.name) != ".never"):
         return "never" if _is_lone_claim(source) else "promela"
     return name
@@ -77,6 +83,9 @@ def read(source: Source, options: ReadOptions) -> Iterator[Model | InputError]:
     """The models of a source. A stream gives the error of a broken one in its place."""
     name = detect(source, options.format)
     doubts = source.warnings
+    if name not in FORMATS:
+        yield _read_by_plugin(name, source)
+        return
     for option, flag in _FLAGS.items():
         if getattr(options, option) not in (None, ()) and option not in FORMATS[name].options:
             raise UsageError(f"{flag} does not apply to the format {name}")
@@ -84,6 +93,22 @@ def read(source: Source, options: ReadOptions) -> Iterator[Model | InputError]:
         if isinstance(model, Model):
             model.warnings[:0], doubts = doubts, []
         yield model
+
+
+def _read_by_plugin(name: str, source: Source) -> Model:
+    from buchi.adapters import adapt
+
+    try:
+        model = adapt(plugins.formats()[name].load().read(source.text, source.name))
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"the reader of the format {name} failed: {type(error).__name__}: {error}", source.name
+        ) from error
+    model.source = source.name
+    model.warnings[:0] = source.warnings
+    return model
 
 
 def _without_comments(data: bytes) -> bytes:

@@ -7,16 +7,16 @@ process, which the budget and Ctrl-C can stop.
 from __future__ import annotations
 
 import re
-import sys
+from collections.abc import Callable, Sequence
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 from buchi.errors import InputError, LimitReached, UsageError
-from buchi.limits import Budget, resident_bytes
+from buchi.limits import Budget
 
 MAX_FORMULA_LENGTH = 100_000
 MAX_FORMULA_DEPTH = 500
-_SECONDS_BETWEEN_CHECKS = 0.02
+_Value = TypeVar("_Value")
 _INSTALL = (
     "LTL formulas and alternating automata need Spot: `pip install spottl` (Linux x86-64) or "
     "`conda install -c conda-forge spot`; the PyPI package called `spot` is something else"
@@ -45,15 +45,15 @@ def translate(formula: str, negate: bool, state_based: bool, budget: Budget) -> 
         and len(skeleton) < 400
     )
     arguments = (formula, negate, state_based, small)
-    return _translate(*arguments) if small else _in_child("_translate", arguments, budget)
+    return _translate(*arguments) if small else _in_child(_translate, arguments, budget)
 
 
 def remove_alternation(hoa: str, budget: Budget) -> str:
-    return _in_child("_remove_alternation", (hoa,), budget)
+    return _in_child(_remove_alternation, (hoa,), budget)
 
 
 def to_state_buchi(hoa: str, budget: Budget) -> str:
-    return _in_child("_to_state_buchi", (hoa,), budget)
+    return _in_child(_to_state_buchi, (hoa,), budget)
 
 
 def _check_size(formula: str) -> None:
@@ -110,55 +110,34 @@ def _to_state_buchi(hoa: str) -> str:
         raise InputError(f"Spot cannot make a Büchi automaton of it: {str(error).strip().splitlines()[0]}") from None
 
 
-def _in_child(function: str, arguments: tuple[Any, ...], budget: Budget) -> Any:
-    import pickle
-    import subprocess
-
-    request = pickle.dumps(sys.path) + pickle.dumps((function, arguments))
-    # The child takes our import path, and never the current folder's modules before it has.
-    program = (
-        "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-        "from buchi.spot_bridge import _serve; _serve()"
-    )
-    pipe = subprocess.PIPE
-    with subprocess.Popen([sys.executable, "-I", "-c", program], stdin=pipe, stdout=pipe, stderr=pipe) as child:
-        try:
-            assert child.stdin
-            child.stdin.write(request)
-            while True:
-                try:
-                    answer, _ = child.communicate(timeout=_SECONDS_BETWEEN_CHECKS)
-                    break
-                except subprocess.TimeoutExpired:
-                    budget.check()
-                    budget.check_memory(resident_bytes(child.pid))
-        finally:
-            child.kill()
-    if child.returncode or not answer:
-        raise LimitReached(f"Spot gave up (status {child.returncode}); the formula or automaton is too large for it")
-    result = pickle.loads(answer)
-    if isinstance(result, Exception):
-        raise result
-    return result
+def word_object(word: str, dictionary: Any = None) -> Any:
+    return spot_module().parse_word(word, *([] if dictionary is None else [dictionary]))
 
 
-def _serve() -> None:
-    import pickle
+def run_object(automaton: Any, steps: Sequence[tuple[str, str, Sequence[int]]], loop_start: int) -> Any:
+    """A `twa_run` of the automaton, from the state, label and marks of each step."""
+    spot = spot_module()
+    if not isinstance(automaton, spot.twa_graph):
+        raise UsageError(f"a run needs the spot.twa_graph that was checked, not {type(automaton).__name__}")
+    run = spot.twa_run(automaton)
+    states = [int(state) if state.isdigit() else -1 for state, _, _ in steps]
+    for at, (source, (_, label, marks)) in enumerate(zip(states, steps, strict=True)):
+        target = states[at + 1 if at + 1 < len(states) else loop_start]
+        letter = spot.formula_to_bdd(spot.formula(label), automaton.get_dict(), automaton)
+        edges = automaton.out(source) if 0 <= source < automaton.num_states() else ()
+        fits = (e for e in edges if e.dst == target and e.acc == spot.mark_t(list(marks)) and e.cond & letter == letter)
+        if (edge := next(fits, None)) is None:
+            raise UsageError(f"step {at} of the lasso is not an edge of this automaton")
+        (run.prefix if at < loop_start else run.cycle).append(
+            spot.step(automaton.state_from_number(source), letter, edge.acc)
+        )
+    return run
 
-    _die_with_parent()
-    function, arguments = pickle.load(sys.stdin.buffer)
+
+def _in_child(function: Callable[..., _Value], arguments: tuple[Any, ...], budget: Budget) -> _Value:
+    from buchi.isolation import ChildDied, in_child
+
     try:
-        result = globals()[function](*arguments)
-    except (InputError, UsageError) as error:
-        result = error
-    sys.stdout.buffer.write(pickle.dumps(result))
-
-
-def _die_with_parent() -> None:
-    """A parent that is killed must not leave a translation running for ever."""
-    if sys.platform == "linux":
-        import ctypes
-        import signal
-
-        set_parent_death_signal = 1
-        ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGKILL)
+        return in_child(function, arguments, budget)
+    except ChildDied as death:
+        raise LimitReached(f"Spot gave up ({death}); the formula or automaton is too large for it") from None

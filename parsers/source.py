@@ -5,6 +5,9 @@ from __future__ import annotations
 import codecs
 import os
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +19,7 @@ ALWAYS_DECOMPRESSED_BYTES = 256 << 20
 MAX_COMPRESSION = 100
 MAX_BYTES = (4 << 30) - 1
 
+_file_reader: ContextVar[Callable[[str], bytes]] = ContextVar("file_reader")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -42,7 +46,6 @@ class Source:
         self.name = name
         self.budget = budget or Budget()
         self.warnings: list[str] = []
-        self.included: list[str] = []  # the paths of the files that readers opened through this one
         if content.startswith(b"\x1f\x8b"):
             content = self._decompress(content)
         self.data = self._normalize(content)
@@ -53,10 +56,11 @@ class Source:
 
     def open_beside(self, relative_path: str) -> Source:
         """Another file that this one names."""
-        other = open_source(os.path.join(os.path.dirname(self.name) or ".", relative_path), self.budget)
-        other.name = os.path.normpath(other.name)
-        self.included.append(other.name)
-        other.included = self.included
+        path = os.path.join(os.path.dirname(self.name) or ".", relative_path)
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe would never end
+            raise InputError("cannot read it: it is not an ordinary file", path)
+        other = open_source(path, self.budget)
+        other.name = os.path.normpath(path)
         return other
 
     def error_at(self, offset: int, cause: str) -> InputError:
@@ -135,15 +139,26 @@ def clean_text(text: str) -> str:
     return normalize("NFC", text.replace("\ufeff", "").replace("\xa0", " "))
 
 
+def read_bytes(path: str) -> bytes:
+    with open(path, "rb") as file:
+        endless = file.seekable() and not os.path.isfile(path)  # a device such as /dev/zero
+        return file.read(1 << 20 if endless else -1)
+
+
+@contextmanager
+def reading_through(read: Callable[[str], bytes]) -> Iterator[None]:
+    """Let a function supply every file, the included ones too: to record them, or where there is no disk."""
+    token = _file_reader.set(read)
+    try:
+        yield
+    finally:
+        _file_reader.reset(token)
+
+
 def open_source(path: str, budget: Budget | None = None) -> Source:
     """Read a file, or standard input for `-`."""
     try:
-        if path == "-":
-            return Source(path, sys.stdin.buffer.read(), budget)
-        with open(path, "rb") as file:
-            endless = file.seekable() and not os.path.isfile(path)  # a device such as /dev/zero
-            return Source(path, file.read(1 << 20 if endless else -1), budget)
+        content = sys.stdin.buffer.read() if path == "-" else _file_reader.get(read_bytes)(path)
     except (OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
         raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}", path) from None
+    return Source(path, content, budget)

@@ -1,48 +1,54 @@
-"""Private: other libraries' objects as models and questions."""
+"""Private: other libraries' objects, and plain Python, as models."""
 
 from __future__ import annotations
 
-import os
 from typing import Any
 
-from buchi.automata.model import Model, Question
+from buchi.automata.model import Model
 from buchi.errors import UsageError
-from buchi.files import load_one
-from buchi.parsers.source import ReadOptions, open_source
 
 
-def as_model(given: Any) -> Model:
+def is_from(given: Any, package: str, *class_names: str) -> bool:
+    """An isinstance that imports nothing."""
+    return any(
+        kind.__module__.split(".")[0] == package and kind.__name__ in class_names for kind in type(given).__mro__
+    )
+
+
+def adapt(given: Any) -> Model:
     if isinstance(given, Model):
         return given
-    if isinstance(given, str | os.PathLike):
-        return load_one(open_source(os.fsdecode(given)), ReadOptions())
-    raise UsageError(f"a model is what buchi.load returns, or a path, not {type(given).__name__}")
+    if is_from(given, "spot", "twa"):
+        from buchi.parsers.hoa import from_text
 
+        return from_text(given.to_str("hoa"), "<spot automaton>")
+    if is_from(given, "spot", "formula"):
+        from buchi.checking.ltl import translate
+        from buchi.limits import Budget
 
-def as_question(
-    ltl: Any = None,
-    mission: Any = None,
-    never: Any = None,
-    claim: str | None = None,
-    safety: bool = False,
-    non_progress: bool = False,
-    fair: bool = False,
-    reduce: str = "auto",
-) -> Question:
-    if reduce not in ("auto", "none"):
-        raise UsageError(f"reduce is 'auto' or 'none', not {reduce!r}")
-    if never is not None:
-        never = os.fsdecode(never) if isinstance(never, str | os.PathLike) else as_model(never)
-    flags = (bool(safety), bool(non_progress), bool(fair), reduce != "none")
-    return Question(_formula(ltl), _formula(mission), never, claim, *flags)
+        translation = translate(given.to_str("spot"), negate=False, budget=Budget())
+        for name in translation.propositions:
+            translation.automaton.labels.number(name)
+        return translation.automaton
+    if is_from(given, "networkx", "Graph"):
+        from buchi.adapters.graphs import from_networkx
 
-
-def _formula(given: Any) -> str | None:
-    if given is None or isinstance(given, str):
-        return given
-    raise UsageError(f"a formula is a string, not {type(given).__name__}")
+        return from_networkx(given)
+    raise UsageError(
+        "a model is a path, what buchi.load returns, a PythonModel, a Spot automaton or formula, "
+        f"or a NetworkX graph, not {type(given).__name__}"
+    )
 
 
 def as_name(state: object) -> str:
     """A state's name: a cell may be given as a pair, and a numbered state as a number."""
     return ",".join(map(str, state)) if isinstance(state, tuple) else str(state)
+
+
+def as_propositions(labels: Any) -> list[str]:
+    """One name, several, a mapping to truth values, or None."""
+    if isinstance(labels, str):
+        return [labels]
+    if isinstance(labels, dict):
+        return [str(name) for name, holds in labels.items() if holds]
+    return sorted(map(str, labels or ()))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from buchi.errors import UsageError
 
 
 @dataclass(slots=True)
@@ -21,12 +23,15 @@ class Step:
         The model's acceptance marks on that transition.
     details : mapping or None
         For Promela: the process, line, statement and changed variables.
+    value : object
+        For a PythonModel: the state itself.
     """
 
     state: str
     label: str
     marks: tuple[int, ...] = ()
     details: Mapping[str, Any] | None = None
+    value: Any = field(default=None, repr=False, compare=False)
 
     def _as_json(self) -> dict[str, Any]:
         plain = {"state": self.state, "label": self.label, "marks": list(self.marks)}
@@ -54,6 +59,21 @@ class Lasso:
     word: str | None = None
     violation: str | None = None
     weight: float | None = None
+
+    def to_spot_word(self, dictionary: Any = None) -> Any:
+        """The word as a `spot.twa_word`, in the given `spot.bdd_dict` or the default one."""
+        from buchi.spot_bridge import word_object
+
+        if self.word is None:
+            raise UsageError("a Promela counterexample has no word")
+        return word_object(self.word, dictionary)
+
+    def to_spot_run(self, automaton: Any) -> Any:
+        """The lasso as a `spot.twa_run` of the `spot.twa_graph` that was checked."""
+        from buchi.spot_bridge import run_object
+
+        steps = [(step.state, step.label, step.marks) for step in self.prefix + self.cycle]
+        return run_object(automaton, steps, len(self.prefix))
 
     def _as_json(self) -> dict[str, Any]:
         """The keys that a lasso adds to a result."""

@@ -92,8 +92,6 @@ class LabelledProblem(Problem):
         return found
 
     def _has_no_run(self, budget: Budget) -> bool:
-        if self.model.space.unbounded and self._product and self._product.dead_end is None:
-            return False
         try:
             states = budget.limits.states or (10_000 if self.model.space.unbounded else None)
             return Decision(self.model.space, self.model.acceptance, Strategy(), budget.with_states(states)).is_empty()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -27,6 +28,15 @@ EXAMPLE = """example:
 `buchi COMMAND --help` describes a command."""
 EXIT_INTERRUPTED = 130
 EXIT_PIPE_CLOSED = 141
+
+
+def run_process() -> int:
+    """`main` for a process that does nothing else."""
+    # A check makes many objects and hardly any cycles.
+    gc.set_threshold(200_000, 20, 100)
+    code = main()
+    gc.freeze()  # or Python would go over all of them once more on the way out
+    return code
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -12,7 +12,7 @@ from buchi.files import Request, load_one
 from buchi.formats import FORMATS, built_in_for, extension_of
 from buchi.limits import Budget, Limits
 from buchi.parsers.source import ReadOptions, open_source
-from buchi.report.output import print_notice
+from buchi.report.output import check_writable, print_notice
 
 BARE_PICTURE_FLAGS = {"--dot": "-"}
 
@@ -74,10 +74,16 @@ def wants_pictures(arguments: Namespace) -> bool:
     paths = [path for path in (arguments.dot, arguments.html) if path]
     if paths.count("-") + arguments.json > 1:
         raise UsageError("stdout can take only one of --json, --dot and --html; give the others a FILE")
-    for path in paths:
-        if built_in_for(extension_of(path)):
-            raise UsageError(f"{path} is named like a model, and a picture would overwrite it")
+    check_outputs(*paths)
     return bool(paths)
+
+
+def check_outputs(*paths: str | None) -> None:
+    """A flag whose FILE was forgotten must not overwrite the model that follows it."""
+    for path in filter(None, paths):
+        check_writable(path)
+        if built_in_for(extension_of(path)):
+            raise UsageError(f"{path} is named like a model, so no report is written to it")
 
 
 def picture_takes_stdout(arguments: Namespace) -> bool:

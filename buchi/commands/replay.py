@@ -23,7 +23,7 @@ from buchi.files import with_never_loaded
 from buchi.limits import Budget
 from buchi.parsers.edits import stream_lines
 from buchi.parsers.source import open_source
-from buchi.report.output import print_notice
+from buchi.report.output import check_writable, print_notice
 from buchi.report.pictures import write_pictures
 from buchi.report.pictures.views import Timeline
 from buchi.report.replay_json import JsonView
@@ -58,6 +58,7 @@ def run(arguments: Namespace) -> int:
     session = Session(model, with_never_loaded(options.question(arguments), None, budget), arguments.engine, budget)
     replay = Replay(session, perf_counter() - started)
     if arguments.save:
+        check_writable(arguments.save)
         format_for(session.model, arguments.save)
     view = _view(session, arguments)
     timeline = Timeline(session) if options.wants_pictures(arguments) else None

@@ -9,12 +9,11 @@ from argparse import ArgumentParser, Namespace
 
 from buchi.commands import options
 from buchi.errors import UsageError
-
-from buchi.saved_runs import validation_inputs
 from buchi.limits import Budget
 from buchi.parsers.lassos import parse_word, read_lassos
 from buchi.parsers.source import open_source
 from buchi.report.output import print_json, print_notice
+from buchi.saved_runs import validation_inputs
 from buchi.witness.validation import validate
 
 EXAMPLES = """\

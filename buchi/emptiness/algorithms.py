@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from buchi import plugins
 from buchi.automata.acceptance import Acceptance
 from buchi.emptiness.witness import Search
 from buchi.errors import UsageError, suggestion
@@ -19,7 +20,11 @@ def default_for(acceptance: Acceptance) -> str:
 def search_named(name: str, acceptance: Acceptance, threads: int) -> Search:
     """The search, if it exists and takes the condition."""
     if name not in BUILT_IN:
-        raise UsageError(f"there is no algorithm {name!r}{suggestion(name, BUILT_IN)}")
+        if name not in plugins.algorithms():
+            raise UsageError(f"there is no algorithm {name!r}{suggestion(name, [*BUILT_IN, *plugins.algorithms()])}")
+        from buchi.emptiness.foreign import foreign_search
+
+        return partial(foreign_search, name, plugins.load(plugins.algorithms()[name]))
     if name == GENERAL:
         from buchi.emptiness.emerson_lei import emerson_lei
 

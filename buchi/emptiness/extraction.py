@@ -82,10 +82,19 @@ def _cycle_near(entry: int, need: int, finder: PathFinder) -> list[tuple[int, in
     if not need:
         return _promised(finder.find([entry], Ids([entry]).as_set(), 0))
     cycle = _promised(finder.find([entry], nowhere, need))[-1:]
-    while need := need & ~finder.marks:
-        cycle += _promised(finder.find([finder.end], nowhere, need))
     anchor = cycle[0][0]
-    return cycle if finder.end == anchor else cycle + _promised(finder.find([finder.end], Ids([anchor]).as_set(), 0))
+    while True:
+        # A state's other edges may have the same marks, and lead more directly to where the cycle goes next.
+        state, gained = cycle[-1][0], finder.marks & need
+        exits = finder.exits(state, gained)
+        need &= ~gained
+        if need:
+            leg = _promised(finder.find(exits, nowhere, need))
+        else:
+            leg = [] if anchor in exits else _promised(finder.find(exits, Ids([anchor]).as_set(), 0))
+        cycle[-1:] = [(state, exits[leg[0][0] if leg else anchor]), *leg]
+        if not need:
+            return cycle
 
 
 def _promised(steps: list[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -42,6 +42,22 @@ class PathFinder:
         self._parents = Ids()
         self._positions = Ids()
 
+    def exits(self, state: uint32_t, marks: uint64_t) -> dict[int, int]:
+        """The targets of the state's usable edges that have these marks, each with the position of one."""
+        row = cython.declare(Row)
+        self._space.successors(state, cython.address(row))
+        found = {}
+        at: size_t
+        for at in range(row.count, 0, -1):
+            target, shown = row.edges[at - 1].target, row.edges[at - 1].marks
+            if (
+                shown & marks == marks
+                and not shown & self._avoid
+                and (self._allowed is None or self._allowed.get(target))
+            ):
+                found[target] = at - 1
+        return dict(reversed(found.items()))
+
     def find(
         self, sources: Iterable[int], goals: Bytes, goal_marks: uint64_t, deadline: cython.longlong = 1 << 62
     ) -> list[tuple[int, int]]:

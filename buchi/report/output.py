@@ -31,6 +31,13 @@ def print_notice(kind: str, message: str) -> None:
     print(f"{kind}: {printable(message)}", file=sys.stderr)
 
 
+def check_writable(path: str) -> None:
+    """Fail before a long run, not after it."""
+    folder = os.path.dirname(os.path.realpath(path))
+    if path != "-" and (os.path.isdir(path) or not (os.path.exists(path) or os.access(folder, os.W_OK))):
+        raise UsageError(f"cannot write {path}: it is a folder, or its folder is missing or read-only")
+
+
 @contextmanager
 def whole_file(path: str) -> Iterator[TextIO]:
     """Write to `path`, or to stdout for `-`. The file appears complete or stays as it was; `.gz` is compressed."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
@@ -98,6 +99,13 @@ def show_outcome(outcome: Outcome, out: Console) -> None:
         )
     if outcome.shortest == "heuristic":
         out.print(text("  The lasso is short, but not proven the shortest.", "dim"))
+
+
+def outcome_text(outcome: Outcome) -> str:
+    """As `show_outcome` prints it, with the warnings."""
+    page = io.StringIO()
+    show_outcome(outcome, Console(file=page, width=160, color_system=None, highlight=False, markup=False, emoji=False))
+    return page.getvalue() + "".join(f"warning: {printable(warning)}\n" for warning in outcome.warnings)
 
 
 def show_lasso(out: Console, verdict: str, lasso: Lasso, model: Automaton | None) -> None:

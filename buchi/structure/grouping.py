@@ -5,7 +5,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import cython
 from cython import size_t
 from cython.cimports.buchi.kernel.vectors import Ids
 

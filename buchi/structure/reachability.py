@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import cython
 from cython import size_t
 from cython.cimports.buchi.automata.graph import Graph
 from cython.cimports.buchi.kernel.edge import Row

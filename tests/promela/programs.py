@@ -2,7 +2,33 @@
 
 import random
 
-FEATURES = ["arrays", "widths", "structs", "mtypes", "buffered", "sorted", "rendezvous", "passing", "atomic", "d_step", "unless", "goto", "loops", "inline", "timeout", "run", "provided", "priority", "last", "assert", "declare", "hidden", "remote", "conditional", "locals"]
+FEATURES = [
+    "arrays",
+    "widths",
+    "structs",
+    "mtypes",
+    "buffered",
+    "sorted",
+    "rendezvous",
+    "passing",
+    "atomic",
+    "d_step",
+    "unless",
+    "goto",
+    "loops",
+    "inline",
+    "timeout",
+    "run",
+    "provided",
+    "priority",
+    "last",
+    "assert",
+    "declare",
+    "hidden",
+    "remote",
+    "conditional",
+    "locals",
+]
 FORMULAS = (
     "[] (P)",
     "<> (P)",

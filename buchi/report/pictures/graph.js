@@ -1,5 +1,5 @@
 // An automaton in columns by distance from the start. One layout serves all frames, so states stay put.
-const LETTER_WIDTH = 7.3, ROW = 84, MARGIN = 70;
+const LETTER_WIDTH = 7.3, ROW = 130, MARGIN = 80, LABEL_LETTERS = 16;
 const shorten = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
 
 function layOut(scenes) {
@@ -11,7 +11,7 @@ function layOut(scenes) {
       boxes.set(node.name, { width, height: node.note ? 42 : 32 });
       if (!onward.has(node.name)) onward.set(node.name, new Map());
     }
-    for (const edge of scene.edges) onward.get(edge.from).set(edge.to, shorten(edge.label, 30).length);
+    for (const edge of scene.edges) onward.get(edge.from).set(edge.to, Math.min(edge.label.length, LABEL_LETTERS));
   }
   const columns = [], depths = new Map();
   const initial = scenes[0].nodes.filter((node) => node.flags.includes("initial")).map((node) => node.name);
@@ -49,7 +49,7 @@ function route(from, to, isStraight) {
     return { d: `M${x - 8},${top} C${x - 26},${top - 32} ${x + 26},${top - 32} ${x + 8},${top - 2}`, x, y: top - 28 };
   }
   const dx = to.x - from.x, dy = to.y - from.y, length = Math.hypot(dx, dy);
-  const bend = isStraight ? 0 : Math.min(26 + length * 0.16, 2 * MARGIN);
+  const bend = isStraight ? 0 : Math.min(30 + length * 0.3, 3 * MARGIN);
   const x = (from.x + to.x) / 2 + (dy / length) * bend, y = (from.y + to.y) / 2 - (dx / length) * bend;
   const d = `M${borderTowards(from, x, y)} Q${x},${y} ${borderTowards(to, x, y)}`;
   return { d, x: (from.x + to.x + 2 * x) / 4, y: (from.y + to.y + 2 * y) / 4 - 4 };
@@ -72,7 +72,8 @@ function graphStage(view, stage) {
       const group = addShape(svg, "g", { class: "edge" });
       addShape(group, "title", {}, text);
       addShape(group, "path", { d, "marker-end": "url(#arrow)" });
-      addShape(group, "text", { x, y }, shorten(text, 30));
+      const lines = shorten(text, 3 * LABEL_LETTERS).match(new RegExp(`\\S.{0,${LABEL_LETTERS - 1}}(?=\\s|$)|\\S+`, "g")) ?? [];
+      lines.forEach((line, at) => addShape(group, "text", { x, y: y - 11 * (lines.length - 1 - at) }, line));
       edges.set(key, group);
     }
   }

@@ -24,6 +24,7 @@ function programStage(view, stage) {
     const values = new Map([view.program.values, ...steps.map((step) => step.changes ?? {})].flatMap(Object.entries));
     const lines = (ofChannels) => [...values]
       .filter(([, value]) => String(value).startsWith("[") === ofChannels)
+      .sort(([a], [b]) => a.includes(":") - b.includes(":") || a.localeCompare(b, "en", { numeric: true }))
       .map(([name, value]) => [`${name} = ${value}`, changes.has(name)]);
     facts.replaceChildren();
     section("Violation", last.cause ? [[last.cause, true]] : []);

@@ -1,0 +1,1 @@
+"""Private: checking whole folders of models."""

@@ -1,0 +1,133 @@
+"""Walk folders for models, one folder in memory at a time."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from buchi.batch.globs import matches
+from buchi.batch.jobs import Done, Job
+from buchi.checking.outcome import Outcome
+from buchi.errors import InputError
+from buchi.files import Request
+from buchi.formats import extension_of, format_for
+
+if TYPE_CHECKING:
+    from buchi.batch.manifest import Manifest
+
+MANIFEST = "buchi.toml"
+
+
+class Selection(NamedTuple):
+    roots: Sequence[str]
+    request: Request = Request()
+    include: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+
+
+class _Scope:
+    """A manifest, and which of its checks have found a model."""
+
+    def __init__(self, manifest: Manifest, request: Request) -> None:
+        self.manifest = manifest
+        # A question on the command line is put to every model instead.
+        self.checks = [] if request.question.flags else manifest.checks
+        self.unused = {pattern: check.line for check in self.checks for pattern in check.patterns}
+
+    def jobs(self, path: str) -> list[Job]:
+        relative, jobs = self.relative(path), []
+        for check in self.checks:
+            if matching := [pattern for pattern in check.patterns if matches(relative, [pattern])]:
+                jobs.append(check.job._replace(path=path))
+                for pattern in matching:
+                    self.unused.pop(pattern, None)
+        return jobs
+
+    def relative(self, path: str) -> str:
+        return path[len(os.path.join(self.manifest.folder, "")) :]
+
+
+def discover(selection: Selection, nested: bool = True) -> Iterator[Job | Done]:
+    """Jobs in the order of their paths; what is wrong with a folder or a manifest comes as a finished job.
+
+    Without `nested`, folders that have a manifest of their own are left out, but for the roots.
+    """
+    for root in dict.fromkeys(selection.roots):
+        if os.path.isdir(root):
+            yield from _walk(root, selection, nested)
+        else:
+            yield Job(os.path.join(os.curdir, root) if root == "-" else root, selection.request)
+
+
+def _walk(root: str, selection: Selection, nested: bool) -> Iterator[Job | Done]:
+    pending: list[tuple[str | None, _Scope | None]] = [(root, None)]
+    while pending:
+        folder, scope = pending.pop()
+        if folder is None:  # all below this scope's manifest has been seen
+            assert scope
+            for pattern, line in scope.unused.items():
+                yield _failed(InputError(f"no model matches {pattern!r}", scope.manifest.path, line), selection)
+            continue
+        try:
+            folders, files = _listing(folder)
+            if MANIFEST in files and (nested or folder == root):
+                from buchi.batch.manifest import Manifest
+
+                scope = _Scope(Manifest(os.path.join(folder, MANIFEST), selection.request), selection.request)
+                pending.append((None, scope))
+            elif MANIFEST in files:
+                continue
+        except InputError as error:
+            yield _failed(error, selection)
+            continue
+        for name in files:
+            if name != MANIFEST:
+                path = os.path.join(folder, name)
+                yield from _jobs(path, path[len(os.path.join(root, "")) :], scope, selection)
+        pending += [(os.path.join(folder, name), scope) for name in reversed(folders)]
+
+
+def _listing(folder: str) -> tuple[list[str], list[str]]:
+    """Hidden names are skipped, and links to folders are not followed. A broken link counts as a file."""
+    folders, files = [], []
+    try:
+        with os.scandir(folder) as entries:
+            for entry in entries:
+                if entry.name.startswith("."):
+                    continue
+                if entry.is_dir(follow_symlinks=False):
+                    folders.append(entry.name)
+                elif entry.is_file(follow_symlinks=False) or os.path.isfile(entry) or not os.path.exists(entry):
+                    files.append(entry.name)
+    except OSError as error:
+        raise InputError(f"cannot read the folder: {error.strerror}", folder) from None
+    return sorted(folders), sorted(files)
+
+
+def _jobs(path: str, relative: str, scope: _Scope | None, selection: Selection) -> list[Job]:
+    jobs = scope.jobs(path) if scope else []
+    if matches(relative, selection.exclude) or (selection.include and not matches(relative, selection.include)):
+        return []
+    if scope and matches(scope.relative(path), scope.manifest.exclude):
+        return []
+    if not format_for(extension_of(path)) and not _is_asked_for(path, jobs, scope, selection):
+        return []
+    return jobs or [Job(path, selection.request, counts=not (scope and scope.checks))]
+
+
+def _is_asked_for(path: str, jobs: list[Job], scope: _Scope | None, selection: Selection) -> bool:
+    """A file of an unknown kind is a model if a pattern spells out its extension or name, or its format is given."""
+    if any(request.options.format for request in (selection.request, *(job.request for job in jobs))):
+        return bool(jobs or selection.include) or not extension_of(path)
+    patterns = (
+        [*selection.include, *(pattern for check in scope.checks for pattern in check.patterns)]
+        if scope and jobs
+        else selection.include
+    )
+    return any(pattern.lower().endswith(extension_of(path) or os.path.basename(path).lower()) for pattern in patterns)
+
+
+def _failed(error: InputError, selection: Selection) -> Done:
+    path = str(error.file)
+    return Done(Job(path, selection.request), [Outcome.failure(path, 0, error).as_json()], {})

@@ -1,0 +1,53 @@
+"""The checks of a buchi.toml as pytest tests."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from buchi.batch.discovery import Selection, discover
+from buchi.batch.expectations import judged
+from buchi.batch.jobs import Done, Job
+from buchi.checking.outcome import EXIT_GOOD
+from buchi.files import check_file
+from buchi.limits import Budget
+from buchi.report.terminal import outcome_text
+
+
+class ManifestFile(pytest.File):
+    def collect(self) -> Iterator[pytest.Item]:
+        folder, names = str(self.path.parent), set()
+        for job in discover(Selection([folder]), nested=False):
+            if isinstance(job, Done):
+                raise self.CollectError(job.rows[0]["error"])
+            if job.counts:
+                title = job.request.question.title
+                name = plain = os.path.relpath(job.path, folder) + (f"[{title}]" if title else "")
+                while name in names:
+                    name = f"{plain}-{len(names)}"
+                names.add(name)
+                yield ModelItem.from_parent(self, name=name, job=job)
+
+
+class ModelItem(pytest.Item):
+    def __init__(self, *, job: Job, **options: Any) -> None:
+        super().__init__(**options)
+        self._job = job
+
+    def runtest(self) -> None:
+        job = self._job
+        outcomes = list(check_file(job.path, job.request, Budget(job.request.limits)))
+        complaints = []
+        for at, (row, code) in enumerate(judged(job, [outcome.as_json() for outcome in outcomes])):
+            if code != EXIT_GOOD:
+                heading = f"expected {row['expected']}, got {row['verdict']}\n" if "expected" in row else ""
+                complaints.append(heading + (row.get("error") or outcome_text(outcomes[at])))
+        if complaints:
+            pytest.fail("\n".join(complaints), pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int | None, str]:
+        return self.path, None, self.name

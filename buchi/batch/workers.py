@@ -1,0 +1,170 @@
+"""Run jobs in forked processes. A worker that dies or hangs costs the job that it was on, and is replaced."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import select
+import signal
+from collections import deque
+from collections.abc import Iterable, Iterator
+from time import monotonic
+from typing import Any
+
+from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of
+from buchi.checking.outcome import Outcome
+from buchi.limits import Budget, resident_bytes
+
+# A worker that has just been quick gets its next jobs early, so that it never waits for us.
+QUICK_SECONDS, JOBS_AHEAD = 0.02, 3
+# The limits are the search's own business; killing is for a worker that is stuck where it cannot look at them.
+GRACE_SECONDS = 2.0
+# A worker that keeps more than this after a job, or half its limit, is replaced, so that each model starts equal.
+MOST_BYTES_KEPT = 512 << 20
+LONGEST_WAIT_SECONDS = 0.1
+
+
+class _Worker:
+    def __init__(self, others: list[_Worker], wants_digests: bool) -> None:
+        job_reader, self.job_writer = os.pipe()
+        self.result_reader, result_writer = os.pipe()
+        parent, self.pid = os.getpid(), os.fork()
+        if not self.pid:
+            try:
+                signal.signal(signal.SIGINT, signal.SIG_IGN)
+                for worker in (*others, self):
+                    worker.close()
+                _serve(job_reader, result_writer, wants_digests, parent)
+            finally:
+                os._exit(0)
+        os.close(job_reader)
+        os.close(result_writer)
+        os.set_blocking(self.job_writer, False)
+        self.jobs: deque[Job] = deque()
+        self.rows: list[Row] = []
+        self.unsent = self.unread = b""
+        self.room, self.heard_at, self.retiring = 1, monotonic(), False
+
+    def give(self, job: Job) -> None:
+        self.heard_at = self.heard_at if self.jobs else monotonic()
+        self.jobs.append(job)
+        self.unsent += pickle.dumps(job)
+        self.send()
+
+    def send(self) -> None:
+        try:
+            self.unsent = self.unsent[os.write(self.job_writer, self.unsent) :]
+        except BlockingIOError:
+            pass
+        except BrokenPipeError:
+            self.unsent = b""
+
+    def receive(self) -> list[Done] | None:
+        """The jobs that have ended; None if the worker is gone."""
+        pieces = [self.unread, os.read(self.result_reader, 1 << 20)]
+        if not pieces[1]:
+            return None
+        while len(pieces[-1]) >= 1 << 16 and select.select([self.result_reader], [], [], 0.01)[0]:
+            pieces.append(os.read(self.result_reader, 1 << 20))
+        self.unread, ended = b"".join(pieces), []
+        while len(self.unread) >= 8 and len(self.unread) >= (end := 8 + int.from_bytes(self.unread[:8], "little")):
+            message, self.unread = pickle.loads(self.unread[8:end]), self.unread[end:]
+            if isinstance(message, dict):
+                self.rows.append(message)
+                self.room, self.heard_at = JOBS_AHEAD if monotonic() - self.heard_at < QUICK_SECONDS else 1, monotonic()
+            else:
+                digests, self.retiring = message
+                ended.append(Done(self.jobs.popleft(), self.rows, digests or {}))
+                self.rows = []
+        return ended
+
+    def is_stuck(self) -> bool:
+        seconds = self.jobs[0].request.limits.seconds if self.jobs else None
+        return seconds is not None and monotonic() - self.heard_at > 2 * seconds + GRACE_SECONDS
+
+    def end(self) -> int:
+        """Returns how it ended, as `os.waitstatus_to_exitcode` says it."""
+        os.kill(self.pid, signal.SIGKILL)
+        self.close()
+        return os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+
+    def close(self) -> None:
+        os.close(self.job_writer)
+        os.close(self.result_reader)
+
+
+def run_locally(work: Iterable[Job | Done], processes: int, wants_digests: bool) -> Iterator[Done]:
+    """Jobs that are done already pass through."""
+    source, returned = iter(work), deque[Job]()
+    workers: list[_Worker] = []
+    try:
+        while True:
+            while len(workers) < processes or any(len(worker.jobs) < worker.room for worker in workers):
+                job = returned.popleft() if returned else next(source, None)
+                if job is None:
+                    break
+                if isinstance(job, Done):
+                    yield job
+                    continue
+                if len(workers) < processes and all(worker.jobs for worker in workers):
+                    workers.append(_Worker(workers, wants_digests))
+                min(workers, key=lambda worker: (len(worker.jobs) >= worker.room, len(worker.jobs))).give(job)
+            if not any(worker.jobs for worker in workers):
+                return
+            yield from _listen(workers, returned)
+    finally:
+        for worker in workers:
+            worker.end()
+
+
+def _listen(workers: list[_Worker], returned: deque[Job]) -> Iterator[Done]:
+    poller = select.poll()
+    for worker in workers:
+        poller.register(worker.result_reader, select.POLLIN)
+        if worker.unsent:
+            poller.register(worker.job_writer, select.POLLOUT)
+    ready = dict(poller.poll(1000 * LONGEST_WAIT_SECONDS))
+    for worker in list(workers):
+        if worker.job_writer in ready:
+            worker.send()
+        ended = worker.receive() if worker.result_reader in ready else []
+        stuck = ended is not None and worker.is_stuck()
+        yield from ended or ()
+        if ended is None or stuck or worker.retiring:
+            workers.remove(worker)
+            status = worker.end()
+            lost = [worker.jobs.popleft()] if worker.jobs and not worker.retiring else []
+            returned += worker.jobs
+            for job in lost:
+                yield Done(job, [*worker.rows, _last_row(job, len(worker.rows), stuck, status)], {})
+
+
+def _last_row(job: Job, index: int, stuck: bool, status: int) -> Row:
+    if stuck:
+        reason = f"reached the time limit of {job.request.limits.seconds:g} s"
+        return Outcome(job.path, index, job.request.question.title, reason=reason).as_json()
+    return lost_row(job, index, f"the worker died ({f'signal {-status}' if status < 0 else f'exit code {status}'})")
+
+
+def _serve(job_reader: int, result_writer: int, wants_digests: bool, parent: int) -> None:
+    def leave_if_orphaned(*_: object) -> None:
+        if os.getppid() != parent:
+            os._exit(0)
+
+    def send(message: Any) -> None:
+        data = pickle.dumps(message)
+        results.write(len(data).to_bytes(8, "little") + data)
+
+    os.dup2(2, 1)  # a plugin that prints must not spoil the report
+    with open(job_reader, "rb") as jobs, open(result_writer, "wb") as results:
+        while jobs.peek(1):
+            job = pickle.load(jobs)
+            digests: dict[str, str] | None = {} if wants_digests else None
+            for row in rows_of(job, Budget(job.request.limits, leave_if_orphaned), digests):
+                send(row)
+                results.flush()
+            retiring = resident_bytes() > min(MOST_BYTES_KEPT, (job.request.limits.memory_bytes or 1 << 62) // 2)
+            send((digests, retiring))
+            results.flush()
+            if retiring:
+                return

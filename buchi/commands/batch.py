@@ -1,0 +1,98 @@
+"""Check every model in some folders, on all cores.
+
+A buchi.toml in a folder gives its models their questions and expected verdicts, and then the exit code
+says whether those were met. A question on the command line is put to every model instead."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING, Any
+
+from buchi.batch.discovery import Selection, discover
+from buchi.batch.expectations import judged
+from buchi.batch.run import Watcher, run_batch
+from buchi.commands import options
+from buchi.errors import UsageError
+from buchi.limits import usable_cores
+from buchi.report.batch import BatchView
+from buchi.report.output import print_notice
+
+if TYPE_CHECKING:
+    from buchi.batch.cache import Cache
+
+EXAMPLES = """\
+  buchi batch models
+  buchi batch specs --include '*.pml' --timeout 60 --max-memory 4G --junit report.xml --cache .buchi-cache"""
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("folders", metavar="DIR", nargs="+", help="a folder to walk, or one file")
+    parser.add_argument("--include", metavar="GLOB", action="append", default=[], help="only these files; repeatable")
+    parser.add_argument("--exclude", metavar="GLOB", action="append", default=[], help="not these; repeatable")
+    parser.add_argument("-j", "--jobs", metavar="N", type=int, default=usable_cores(), help="default: all cores")
+    parser.add_argument("--csv", metavar="FILE", help="also write the results as CSV")
+    parser.add_argument("--junit", metavar="FILE", help="also write the results as JUnit XML")
+    parser.add_argument("--cache", metavar="FILE", help="keep results here, and check only what has changed")
+    parser.add_argument("--watch", action="store_true", help="check again whenever a file is saved")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, which you must trust")
+    options.add_json_flag(parser)
+    options.add_question_flags(parser)
+    options.add_search_flags(parser)
+    options.add_limit_flags(parser)
+    options.add_model_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.jobs < 1:
+        raise UsageError(f"--jobs must be 1 or more, not {arguments.jobs}")
+    options.check_outputs(arguments.csv, arguments.junit, arguments.cache)
+    if arguments.jobs > 1 or arguments.scheduler:
+        arguments.threads = arguments.threads or 1  # the cores are taken
+    selection = Selection(arguments.folders, options.request(arguments), arguments.include, arguments.exclude)
+    if not (arguments.cache or arguments.watch):
+        return _one_pass(arguments, selection, None, None, again=False)
+    from buchi.batch.cache import Cache
+
+    with closing(Cache(arguments.cache, lambda message: print_notice("warning", message))) as cache:
+        watcher = Watcher(selection, ()) if arguments.watch else None
+        code = _one_pass(arguments, selection, cache, watcher, again=False)
+        while watcher:
+            watcher.wait()
+            watcher = Watcher(selection, watcher.stamps)
+            _one_pass(arguments, selection, cache, watcher, again=True)
+        return code
+
+
+def _one_pass(
+    arguments: Namespace, selection: Selection, cache: Cache | None, watcher: Watcher | None, again: bool
+) -> int:
+    with ExitStack() as stack:
+        reports = [stack.enter_context(closing(report)) for report in _file_reports(arguments)]
+        view = BatchView(arguments.json, lambda: sum(1 for _ in discover(selection)))
+        found = False
+        try:
+            for done in stack.enter_context(closing(run_batch(selection, arguments.jobs, arguments.scheduler, cache))):
+                found, results = True, judged(done.job, done.rows)
+                for report in reports:
+                    for row, code in results:
+                        report.add(row, code)
+                view.add(results, done.cached, quiet=again and done.cached)
+                if watcher:
+                    watcher.also_watch(done.digests)
+        except KeyboardInterrupt:
+            view.close(interrupted=True)
+            raise
+        view.close(interrupted=False)
+    if not found and not watcher:
+        print_notice("error", f"found no model in {', '.join(selection.roots)}")
+        return 2
+    return view.code
+
+
+def _file_reports(arguments: Namespace) -> list[Any]:
+    if not (arguments.csv or arguments.junit):
+        return []
+    from buchi.report.tables import CsvReport, JunitReport
+
+    return [kind(path) for kind, path in ((CsvReport, arguments.csv), (JunitReport, arguments.junit)) if path]

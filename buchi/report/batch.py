@@ -1,0 +1,99 @@
+"""A batch run for people and for programs. rich is slow to import, so only a terminal gets it."""
+
+from __future__ import annotations
+
+import sys
+from collections import Counter
+from collections.abc import Callable
+from time import monotonic, perf_counter
+from typing import Any
+
+from buchi.checking.outcome import EXIT_GOOD, worse
+from buchi.report.output import print_json, print_notice, printable
+
+VERDICTS = ("holds", "violated", "feasible", "infeasible", "empty", "nonempty", "unknown", "error")
+SECONDS_BETWEEN_REDRAWS = 0.1
+Row = dict[str, Any]
+
+
+class BatchView:
+    def __init__(self, as_json: bool, count_jobs: Callable[[], int]) -> None:
+        self.code = EXIT_GOOD
+        self._as_json = as_json
+        self._started = perf_counter()
+        self._counts: Counter[str] = Counter()
+        self._bar = _Bar(count_jobs()) if sys.stderr.isatty() else None
+
+    def add(self, results: list[tuple[Row, int]], cached: bool, quiet: bool) -> None:
+        self._counts["jobs"] += 1
+        for row, code in results:
+            self.code = worse(self.code, code)
+            self._counts.update(["results", row["verdict"], *["cached"] * cached])
+            if "expected" in row:
+                self._counts["expected" if code == EXIT_GOOD else "unexpected"] += 1
+            if not quiet:
+                self._show(row | {"cached": True} if cached else row, code)
+        if self._bar:
+            self._bar.show(self._counts["jobs"])
+
+    def close(self, interrupted: bool) -> None:
+        if self._bar:
+            self._bar.hide()
+        counts, seconds = self._counts, perf_counter() - self._started
+        if self._as_json:
+            totals = {key: counts[key] for key in ("jobs", "results", *VERDICTS, "expected", "unexpected", "cached")}
+            print_json({"summary": totals | {"seconds": round(seconds, 4), "interrupted": interrupted}})
+            return
+        print(f"\n{'verdict':<12}{'results':>9}")
+        for verdict in (verdict for verdict in VERDICTS if counts[verdict]):
+            print(f"{verdict:<12}{counts[verdict]:>9,}")
+        notes = [f"{counts[key]:,} {words}" for key, words in _NOTES if counts[key]] + ["interrupted"] * interrupted
+        print(f"{'all':<12}{counts['results']:>9,}  {', '.join([f'{seconds:.2f} s', *notes])}", flush=True)
+
+    def _show(self, row: Row, code: int) -> None:
+        if self._bar and (sys.stdout.isatty() or "warnings" in row):
+            self._bar.hide()
+        for warning in row.get("warnings", ()):
+            print_notice("warning", warning if warning.startswith(row["file"]) else f"{row['file']}: {warning}")
+        if self._as_json:
+            print_json(row)
+            return
+        subject = row["file"] + (
+            f": {row['property']}" if row["property"] else f" #{row['index']}" * bool(row["index"])
+        )
+        remarks = [row.get("reason"), code != EXIT_GOOD and "expected" in row and f"EXPECTED {row['expected']}"]
+        line = printable("  ".join(filter(None, [row.get("error") or subject, *remarks])))
+        if sys.stdout.isatty():
+            from buchi.report.terminal import STYLE_BY_EXIT_CODE, console, text
+
+            console().print(text(f"{row['verdict']:<12}", STYLE_BY_EXIT_CODE[code]) + text(line), soft_wrap=True)
+        else:
+            print(f"{row['verdict']:<12}{line}", flush=True)
+
+
+_NOTES = (("expected", "as expected"), ("unexpected", "NOT as expected"), ("cached", "from the cache"))
+
+
+class _Bar:
+    """Drawn by hand between results: rich's live display needs a thread, and workers are forked."""
+
+    def __init__(self, total: int) -> None:
+        from buchi.report.terminal import console
+
+        self._total, self._out = total, console(stderr=True)
+        self._visible, self._due = False, 0.0
+        self.show(0)
+
+    def show(self, done: int) -> None:
+        from rich.progress_bar import ProgressBar
+
+        if not self._visible or monotonic() >= self._due:
+            self.hide()
+            self._out.print(ProgressBar(total=max(self._total, 1), completed=done, width=40), end="")
+            self._out.print(f" {done:,}/{self._total:,}", end="")
+            self._visible, self._due = True, monotonic() + SECONDS_BETWEEN_REDRAWS
+
+    def hide(self) -> None:
+        if self._visible:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            self._visible = False
