@@ -23,6 +23,7 @@ from buchi.promela.variables import (
 )
 
 MAX_STATE_BYTES = 1 << 20
+MAX_VARIABLES = 20_000
 MAX_CHANNELS = 255
 MAX_CAPACITY = 65_535
 MAX_FIELDS = 1024
@@ -41,6 +42,7 @@ class Declarations:
         """The names of each mtype, from value 1 up."""
         self._constants: dict[str, int] = {}  # as in Spin, a size may name an initialised variable
         self._assigned = assigned
+        self._count = 0
 
     def number(self, node: syntax.Node, least: int, most: int, what: str) -> int:
         """The value of a constant that must lie in a range."""
@@ -84,6 +86,9 @@ class Declarations:
             raise declarator.at.error(f"{name} is declared twice")
         if name in PREDEFINED:
             raise declarator.at.error(f"{name} is predefined, and cannot be declared")
+        self._count += 1
+        if self._count > MAX_VARIABLES:
+            raise declarator.at.error(f"more than {MAX_VARIABLES:,} variables are declared, which is the limit")
         length = declarator.length and self.number(declarator.length, 1, MAX_STATE_BYTES, "the length of an array")
         kind = self._type(declaration.type, declarator.bits)
         if kind == BIT and length:

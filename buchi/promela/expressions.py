@@ -63,6 +63,8 @@ class Expressions:
         self.program = program
         self.directory = directory
         self.scope = scope
+        self.started: dict[syntax.Node, Expression] = {}
+        """The pid that each `run` in the statement gives."""
 
     def value(self, node: syntax.Node) -> Expression:
         match node:
@@ -83,7 +85,9 @@ class Expressions:
             case syntax.Remote():
                 return self._remote(node)
             case syntax.Run():
-                raise node.at.error("run must be a whole statement, or the whole right side of an assignment")
+                if node not in self.started:
+                    raise node.at.error("run cannot be part of a condition, an initial value or another run")
+                return self.started[node]
         raise node.at.error("a temporal operator cannot be used inside an expression")
 
     def values(self, nodes: list[syntax.Node]) -> list[Expression]:

@@ -11,8 +11,8 @@ from buchi.promela.variables import Variable
 
 SHARED = 1
 """The cell that stands for buffers, the table of processes, `timeout` and rendezvous."""
-LARGEST_SPLIT = 256
-"""A global of up to this many bytes has a cell for each, so that `a[0]` and `a[1]` do not conflict."""
+SPLIT_BYTES = 4096
+"""The first globals have a cell for each byte, so that `a[0]` and `a[1]` do not conflict."""
 
 
 class Footprint(NamedTuple):
@@ -53,7 +53,7 @@ class Footprints:
         return cells
 
     def _is_split(self, variable: Variable) -> bool:
-        return variable.area is self._program.area and variable.size <= LARGEST_SPLIT
+        return variable.area is self._program.area and variable.offset + variable.size <= SPLIT_BYTES
 
     def _touched(self, access: ir.Load | ir.Store | ir.Copy) -> int:
         variable = access.variable
@@ -70,15 +70,15 @@ class Footprints:
             read = self.reads(effect)
             if isinstance(effect, ir.AsProcess):
                 read = read & self.globals | SHARED  # the locals that it names are the new process's
+            written = self._touched(effect) if isinstance(effect, ir.Store | ir.Copy) else 0
             variable = effect.variable if isinstance(effect, ir.Store) else None
             # `count++` alone does not make a hidden variable matter.
-            own = read & self.cells[variable] if variable and variable.hidden and not ir.may_fail(effect) else 0
-            read &= ~own
-            reads |= read & ~overwrites
-            if isinstance(effect, ir.Store | ir.Copy):
-                writes |= self._touched(effect)
+            own = read & written if variable and variable.hidden and not ir.may_fail(effect) else 0
+            reads |= read & ~own & ~overwrites
+            if written:
+                writes |= written
                 if isinstance(effect, ir.Store) and variable and not own and self._is_whole(effect, variable):
-                    overwrites |= self._touched(effect)
+                    overwrites |= written
             elif not isinstance(effect, ir.Bind):
                 writes |= SHARED
         return Footprint(reads, writes, overwrites, ir.may_fail(action.guard, proctype.provided, *action.effects))

@@ -5,9 +5,12 @@ Bozga, Fernandez and Ghirvu, "State Space Reduction Based on Live Variables Anal
 
 from __future__ import annotations
 
+from functools import cache
+
 from buchi.promela import ir
 from buchi.promela.footprints import Footprints
 from buchi.promela.program import Action, Kind, Location, Proctype, Program
+from buchi.promela.variables import Variable
 
 
 def forget_dead_variables(program: Program, footprints: Footprints, reduce: bool, watched: int) -> None:
@@ -61,12 +64,18 @@ def _live_cells(proctype: Proctype, footprints: Footprints) -> dict[Location, in
 
 def _forget_locals(proctype: Proctype, live: dict[Location, int], footprints: Footprints) -> None:
     candidates = [(one, footprints.cells[one]) for one in proctype.area.variables if not one.watched]
+
+    @cache
+    def among(cells: int) -> list[Variable]:
+        return [variable for variable, cell in candidates if cell & cells]
+
+    local_cells = sum(cell for _, cell in candidates)
     may_be_set = dict.fromkeys(proctype.actions(), 0)
     for location in proctype.locations:
-        location.dead = [variable for variable, cell in candidates if not cell & live[location]]
+        location.dead = among(local_cells & ~live[location])
         # A new process has its parameters and initial values, whether it needs them or not.
-        before = live[location] if location.number else -1
+        before = live[location] if location.number else local_cells
         for action in location.actions:
             may_be_set[action] |= before | footprints.of[action].writes
     for action, cells in may_be_set.items():
-        action.forgets = [variable for variable in action.target.dead if footprints.cells[variable] & cells]
+        action.forgets = among(cells & local_cells & ~live[action.target])

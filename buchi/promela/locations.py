@@ -13,7 +13,7 @@ from buchi.promela.channels import failing
 from buchi.promela.control import First, destination, first_statements, resting_point
 from buchi.promela.flow import Flow, Point, Shape
 from buchi.promela.program import Action, Behaviour, Kind, Location, Option, Proctype
-from buchi.promela.statements import Statements
+from buchi.promela.statements import Statements, run_in
 from buchi.promela.variables import BYTE, LAST_MOVER, Scope
 from buchi.space.components import Components
 
@@ -46,6 +46,10 @@ class Outline:
         """Give each location its options."""
         actions: dict[Point, list[Action]] = {}
         for point, location in self._locations.items():
+            if is_claim and location.valid_end:  # as in Spin, an end label is an end too
+                action = Action(Kind.STEP, ir.TRUE, failing(CLAIM_ENDS), None, location, False, END_TEXT, location.at)
+                location.options.append(Option(action, 0, 0))
+                continue
             groups: dict[tuple[int, Point], int] = {}
             for first in self._firsts[point]:
                 if first.point not in actions:
@@ -53,9 +57,7 @@ class Outline:
                 group = groups.setdefault((first.level, first.group), len(groups))
                 marks = int(is_claim and location.accepting)
                 location.options += [Option(action, first.level, group, marks) for action in actions[first.point]]
-                node = first.point.node
-                run = node.value if isinstance(node, syntax.Assignment) else node
-                if isinstance(run, syntax.Run):
+                if run := run_in(first.point.node):
                     self.runs.append((location, actions[first.point][0], run.proctype))
         for point in self.flow.statements:  # errors are errors in unreachable statements too
             if point not in actions:
@@ -100,14 +102,14 @@ class Outline:
         text = "skip" if point.shape in (Shape.JOIN, Shape.END) else unparse(node)
         if point.shape is Shape.END:
             text = END_TEXT
-            behaviours = [Behaviour(Kind.STEP, ir.TRUE, failing(CLAIM_ENDS)) if is_claim else Statements.termination()]
+            behaviours = [Statements.termination()]
         elif point.shape is Shape.STATEMENT:
             if is_claim and _acts_on_processes(node):
                 raise node.at.error(f"a never claim only watches, so it cannot do {text}")
             behaviours = statements(point.context.scope).behaviours(node, d_step is not None)
             if behaviours[0].kind is Kind.ELSE and d_step and d_step.branches[0][0] is not point:
                 behaviours = [Behaviour(Kind.STEP, ir.TRUE, [])]  # the last resort of its own group only
-        keeps_control |= is_claim and target.shape is Shape.END
+        keeps_control |= is_claim and self._locations[target].valid_end
         mover: list[ir.Effect] = [ir.Store(BYTE, ir.Const(LAST_MOVER), None, ir.PID)] * (records_mover and not is_claim)
         return [
             Action(kind, guard, effects + mover, channel, self._locations[target], keeps_control, text, node.at)
@@ -134,4 +136,4 @@ def _apply_labels(labels: Iterable[str], location: Location) -> None:
 def _acts_on_processes(node: syntax.Node) -> bool:
     if isinstance(node, syntax.Transfer):
         return node.bracket != "["
-    return isinstance(node.value if isinstance(node, syntax.Assignment) else node, syntax.Run)
+    return run_in(node) is not None

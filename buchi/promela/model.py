@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from buchi.parsers.promela.reader import parse_formula, parse_model
 from buchi.parsers.source import ReadOptions, Source, open_source
 from buchi.promela import claims
 from buchi.promela.formulas import Formula
+from buchi.promela.lowering import Lowering, Watcher
 from buchi.promela.preparation import Prepared, prepare
 
 Saved = Sequence[Mapping[str, Any]]
@@ -36,6 +38,8 @@ class PromelaModel(OnTheFlyModel):
         self.sources = self._parsed.files
         self.warnings += self._parsed.warnings
         self._claims = _named_claims(self._parsed.units)
+        with _deep_nesting_refused(self.source):  # so that a fault of the model itself is reported once, and now
+            Lowering(self._parsed.units, self.source, Watcher(), source.budget)
 
     def __repr__(self) -> str:
         return f"<PromelaModel {self.source!r}>"
@@ -81,10 +85,8 @@ class PromelaModel(OnTheFlyModel):
     def _prepare(
         self, question: Question, checked: claims.Property, atoms: Mapping[str, syntax.Node], budget: Budget
     ) -> Prepared:
-        try:
+        with _deep_nesting_refused(self.source):
             return prepare(self._parsed.units, self.source, question, checked, atoms, budget)
-        except RecursionError:  # the limit on nesting assumes that the caller has left most of the stack
-            raise InputError("the model is nested too deeply", self.source) from None
 
     def _claim(self, name: str) -> syntax.Claim:
         if name not in self._claims:
@@ -130,6 +132,15 @@ class PromelaModel(OnTheFlyModel):
             case [syntax.Claim(body=syntax.Block() as body)]:
                 return body
         raise InputError("--never takes a file with one never claim and nothing else but macros", source.name)
+
+
+@contextmanager
+def _deep_nesting_refused(file: str) -> Iterator[None]:
+    """The limit on nesting assumes that the caller has left most of Python's stack."""
+    try:
+        yield
+    except RecursionError:
+        raise InputError("the model is nested too deeply", file) from None
 
 
 def _named_claims(units: list[syntax.Node]) -> dict[str, syntax.Claim]:

@@ -2,17 +2,43 @@
 
 from __future__ import annotations
 
+import ctypes
+import mmap
+import re
 from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
 
+# A read-only mapping of LLVM's library in which no page differs from the file.
+_CLEAN_MAPPING = re.compile(rb"(?m)^(\w+)-(\w+) r-[-x]p .*/libllvmlite\.so\n(?:[A-Z].*\n)*?Anonymous: +(\d+) kB")
+
 
 @cache
 def _target() -> Any:
+    _give_back_pages()
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     return llvm.Target.from_triple(llvm.get_process_triple())
+
+
+@cache
+def _library_spans() -> list[tuple[int, int]]:
+    try:
+        with open("/proc/self/smaps", "rb") as file:
+            found = _CLEAN_MAPPING.findall(file.read())
+    except OSError:
+        return []
+    return [(int(start, 16), int(end, 16) - int(start, 16)) for start, end, altered in found if altered == b"0"]
+
+
+def _give_back_pages() -> None:
+    """LLVM's own code would hold 60 MB, as much as two million states, through a search that has no use for it.
+
+    Linux maps the pages again from the file when they are next needed.
+    """
+    for start, size in _library_spans():
+        ctypes.CDLL(None).madvise(ctypes.c_void_p(start), ctypes.c_size_t(size), mmap.MADV_DONTNEED)
 
 
 class NativeCode:
@@ -28,6 +54,7 @@ class NativeCode:
         module.verify()  # LLVM would crash on a malformed module
         self._engine = llvm.create_mcjit_compiler(module, machine)
         self._engine.finalize_object()
+        _give_back_pages()
 
     def address(self, function: str) -> int:
         return self._engine.get_function_address(function)

@@ -18,8 +18,8 @@ from buchi.promela.sampling import Sampler
 from buchi.promela.space import ProgramSpace
 from buchi.promela.variables import HEADER_SIZE, LOCATION
 
-# Optimised code takes about as long to compile as it saves in this many states, for each line of the module.
-STATES_PER_LINE = 300
+# A search that has come to so many states for each line of the module is likely to repay optimised code.
+STATES_PER_LINE = 80
 
 
 class _Compiler:

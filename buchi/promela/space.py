@@ -11,11 +11,11 @@ from cython import size_t
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
+from cython.cimports.buchi.promela.folding import FoldedStore
 from cython.cimports.buchi.promela.machine import ACCEPTING, HOPELESS, THE_CLAIM, VALID_END, Machine
 from cython.cimports.buchi.promela.packing import Packer
 from cython.cimports.buchi.promela.stepper import NOBODY, Course, Stepper, copy_words
 from cython.cimports.buchi.space.base import StateSpace
-from cython.cimports.buchi.space.store import StateStore
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
 from buchi.errors import LimitReached
@@ -108,7 +108,7 @@ class ProgramSpace(StateSpace):
     _initial: bytes
     _on_warm: Any
     _until_warm: cython.longlong
-    _store: StateStore
+    _store: FoldedStore
     _packer: Packer
     _claim: _ClaimMoves
     _steps: _Successors
@@ -124,10 +124,10 @@ class ProgramSpace(StateSpace):
     _claim_writes: cython.bint
 
     def __init__(
-        self, machine: Machine, packer: Packer, initial: bytes, rules: Rules, budget: Budget, store: StateStore = None
+        self, machine: Machine, packer: Packer, initial: bytes, rules: Rules, budget: Budget, twin: FoldedStore = None
     ) -> None:
         self._machine, self._packer, self._initial, self._rules, self._budget = machine, packer, initial, rules, budget
-        self._store = StateStore(packer.width, budget) if store is None else store
+        self._store = FoldedStore(packer.width, budget, twin)
         self._on_warm, self._until_warm = None, -1
         self._alarm, self._fair_count, self._stutters = rules.alarm, rules.fair_count, rules.stutters
         self._finds_deadlocks, self._finds_failures = rules.finds_deadlocks, rules.finds_failures
@@ -158,15 +158,13 @@ class ProgramSpace(StateSpace):
         return [state]
 
     def fork(self) -> ProgramSpace:
-        twin = ProgramSpace(
-            self._machine, self._packer.fork(), self._initial, self._rules, self._budget, self._store.fork()
-        )
+        twin = ProgramSpace(self._machine, self._packer.fork(), self._initial, self._rules, self._budget, self._store)
         twin.when_warm(self._until_warm, self._on_warm)
         return twin
 
     def vector(self, state: uint32_t) -> bytes | None:
         """The state vector with this id; None for the sink."""
-        self._store.key(state)  # refuses an id that was never handed out
+        self._store.check_id(state)
         vector = cython.cast(cython.pointer[uint8_t], self._vector.data)
         return vector[: 8 * self._machine.length(vector)] if self._load(state) else None
 
@@ -233,7 +231,7 @@ class ProgramSpace(StateSpace):
         # A claim that only watches leaves the processes the same steps after each of its moves.
         self._steps.move_count = 1 if self._claim_writes else self._claim.count
         at: size_t
-        for at in range(self._claim.count if self._claim_writes else self._claim.count != 0):
+        for at in range(self._claim.count if self._claim_writes or not self._claim.count else 1):
             self._steps.moves = self._claim.moves.data + at * self._steps.move_words
             found: cython.int = self._move_processes(cython.cast(cython.pointer[uint8_t], self._steps.moves + 1))
             culprit = found if culprit < 0 else culprit

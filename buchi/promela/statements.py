@@ -15,6 +15,7 @@ from buchi.promela.program import MAX_PROCESSES, Behaviour, Kind, Proctype
 from buchi.promela.variables import BYTE, CHAN, PRIORITY, PROCESS_COUNT, PROCTYPE, Area, Variable
 
 TOO_MANY = ir.Fault("processes", f"there are already {MAX_PROCESSES} processes")
+_COMMANDS = ("assert", "printf", "printm", "set_priority")
 
 
 class Statements(Expressions):
@@ -86,25 +87,25 @@ class Statements(Expressions):
 
     def _effects(self, node: syntax.Node) -> list[Effect] | None:
         """What a statement that never blocks does; None for a condition."""
+        if isinstance(node, syntax.Declarator):
+            return self._late_declaration(node)
+        if not isinstance(node, syntax.Assignment | syntax.Run) and getattr(node, "word", "") not in _COMMANDS:
+            return None
+        effects: list[Effect] = []
+        if run := run_in(node):
+            effects, self.started[run] = self._run(run)
         match node:
             case syntax.Assignment():
-                effects, value = self._run(node.value) if isinstance(node.value, syntax.Run) else ([], None)
-                value = value or self.value(node.value)
-                return effects + (
-                    _tried([value]) if node.target.name == "_" else [self.scalar(node.target).store(value)]
-                )
-            case syntax.Run():
-                return self._run(node)[0]
-            case syntax.Declarator():
-                return self._late_declaration(node)
+                value = self.value(node.value)
+                effects += _tried([value]) if node.target.name == "_" else [self.scalar(node.target).store(value)]
             case syntax.Call(word="assert"):
                 fault = ir.Fault("assertion", f"{unparse(node)} fails")
-                return _tried([ir.check(self.value(node.arguments[0]), fault)])
-            case syntax.Call(word="printf" | "printm"):
-                return _tried(self.values([given for given in node.arguments if not isinstance(given, syntax.Text)]))
+                effects += _tried([ir.check(self.value(node.arguments[0]), fault)])
             case syntax.Call(word="set_priority"):
-                return [self.priority_of(self.value(node.arguments[0])).store(self.value(node.arguments[1]))]
-        return None
+                effects.append(self.priority_of(self.value(node.arguments[0])).store(self.value(node.arguments[1])))
+            case syntax.Call():
+                effects += _tried(self.values([one for one in node.arguments if not isinstance(one, syntax.Text)]))
+        return effects
 
     def _run(self, node: syntax.Run) -> tuple[list[Effect], Expression]:
         by_name = {proctype.name: proctype for proctype in self.program.proctypes}
@@ -143,6 +144,22 @@ class Statements(Expressions):
             effects.append(ir.Copy(operation("+", start, size), root, start, ir.Const(min(size, total - size))))
             size *= 2
         return effects
+
+
+def run_in(statement: syntax.Node) -> syntax.Run | None:
+    """The `run` that a statement always carries out. Any other is refused when it is lowered."""
+    unvisited = [statement]
+    while unvisited:
+        match node := unvisited.pop():
+            case syntax.Run():
+                return node
+            case syntax.Assignment(value=inner) | syntax.Unary(operand=inner):
+                unvisited.append(inner)
+            case syntax.Binary() if node.symbol not in ("&&", "||"):
+                unvisited += node.operands
+            case syntax.Call():
+                unvisited += node.arguments
+    return None
 
 
 def _parameters(proctype: Proctype) -> list[Place]:

@@ -44,9 +44,13 @@ def names_after(keyword: str, tokens: list[Token]) -> set[str]:
     return {name.text for word, name in pairwise(tokens) if word.text == keyword}
 
 
-def classify(tokens: list[Token], proctypes: Collection[str]) -> None:
-    """Give names their kinds, and refuse the constructs that are not supported."""
-    typedefs = names_after("typedef", tokens)
+def classify(tokens: list[Token], earlier: Collection[str]) -> None:
+    """Give names their kinds, and refuse the constructs that are not supported.
+
+    A process may use the name of a later proctype for a label or an array; `earlier` are those of other files.
+    """
+    typedefs, proctypes, declared = names_after("typedef", tokens), names_after("proctype", tokens), set(earlier)
+    in_claim = False
     texts = ["", *(token.text for token in tokens), ""]
     in_loop_header = False
     for at, token in enumerate(tokens, 1):
@@ -56,8 +60,13 @@ def classify(tokens: list[Token], proctypes: Collection[str]) -> None:
             raise token.error(f"{token.text}: {_REFUSED[token.text]}")
         elif token.text in typedefs and texts[at - 1] not in ("typedef", "."):
             token.type = "TYPE_NAME"
-        elif token.text in proctypes and texts[at + 1] in ("@", ":", "[") and texts[at - 1] != ".":
-            token.type = "PROCTYPE_NAME"
+        elif token.text in ("proctype", "init", "never", "ltl"):
+            in_claim = token.text in ("never", "ltl")
+            declared.update([texts[at + 1]] * (token.text == "proctype"))
+        elif (token.text in declared or token.text in proctypes) and texts[at - 1] != ".":
+            is_certain = token.text in declared or in_claim or "@" in (texts[at + 1], *texts[at + 4 : at + 5])
+            if is_certain and texts[at + 1] in ("@", ":", "["):
+                token.type = "PROCTYPE_NAME"
         elif token.text == "for":
             in_loop_header = True
         elif token.text == "in" and in_loop_header and texts[at - 1] != "(":
@@ -114,6 +123,7 @@ def as_formula(tokens: list[Token], taken: Collection[str] | None = None) -> lis
     arrows: list[Token | None] = [None]  # the latest in each open parenthesis
     for token in done:
         is_member = token.type == "PROCTYPE_NAME" or (bool(marked) and marked[-1].text in ("@", "."))
+        is_member |= token.type == "NAME" and _ends_in_remote_colon(marked)
         is_free = taken is not None and token.text not in taken
         if is_member or token.type == "STRING":
             marked.append(token)
@@ -129,6 +139,18 @@ def as_formula(tokens: list[Token], taken: Collection[str] | None = None) -> lis
             arrows.pop()
         elif token.text == "->":
             arrows[-1] = marked[-1]
-        elif token.text == ":" and arrows[-1] and marked[-2].type != "PROCTYPE_NAME" and marked[-2].text != "]":
+        elif token.text == ":" and arrows[-1] and not _ends_in_remote_colon(marked):
             arrows[-1].type = "symbol"  # it was the arrow of a conditional expression
     return marked
+
+
+def _ends_in_remote_colon(tokens: list[Token]) -> bool:
+    """Is the last token the colon of `P:` or `P[pid]:`?"""
+    if not tokens or tokens[-1].text != ":":
+        return False
+    depth = 0
+    for at in range(len(tokens) - 2, -1, -1):
+        depth += (tokens[at].text == "]") - (tokens[at].text == "[")
+        if depth <= 0 and tokens[at].text != "[":
+            return tokens[at].type == "PROCTYPE_NAME"
+    return False

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from buchi.errors import InputError, UsageError
+from buchi.limits import Budget
 from buchi.parsers.promela.arithmetic import constant
 from buchi.parsers.promela.grammar import parse_tokens
 from buchi.parsers.promela.macros import Expander, Macro, definition
@@ -29,11 +30,11 @@ class _Conditional:
 class Preprocessor:
     """Keeps the macros from one text to the next, so that a formula can use those of its model."""
 
-    def __init__(self, macros: Mapping[str, Macro] | None = None) -> None:
+    def __init__(self, macros: Mapping[str, Macro] | None = None, budget: Budget | None = None) -> None:
         self.macros = dict(macros or {})
         self.files: dict[str, str] = {}
         self.warnings: list[str] = []
-        self.allowance = Allowance()
+        self.allowance = Allowance(budget)
         self._expander = Expander(self.macros, self.allowance)
         self._includes = 0
 
@@ -46,7 +47,6 @@ class Preprocessor:
 
     def tokens(self, source: Source, depth: int = 0) -> list[Token]:
         """The tokens that are left of a text when its directives have been obeyed."""
-        source.budget.check()
         self.files[source.name] = source.text
         done: list[Token] = []
         plain: list[Token] = []

@@ -26,14 +26,14 @@ class Parsed(NamedTuple):
 
 def parse_model(source: Source, defines: Iterable[tuple[str, str]] = (), within: Parsed | None = None) -> Parsed:
     """Read a model, or a never claim that uses the macros and proctypes of the model it is `within`."""
-    preprocessor = Preprocessor(within.macros if within else None)
+    preprocessor = Preprocessor(within.macros if within else None, source.budget)
     for name, value in defines:
         preprocessor.define(name, value)
     tokens = expand_inlines(preprocessor.tokens(source), preprocessor.allowance)
-    proctypes = names_after("proctype", tokens) | (within.proctypes if within else set())
-    classify(tokens, proctypes)
+    classify(tokens, within.proctypes if within else ())
     program = parse_tokens(punctuate(tokens), "program", Token("symbol", "", source.name, 1, 1))
     assert isinstance(program, syntax.Program)
+    proctypes = names_after("proctype", tokens)
     return Parsed(program.units, proctypes, preprocessor.macros, preprocessor.files, preprocessor.warnings)
 
 

@@ -6,9 +6,11 @@ import re
 from dataclasses import dataclass
 
 from buchi.errors import InputError
+from buchi.limits import Budget
 
 MAX_TOKENS = 1_000_000
 MAX_NESTING = 128
+TOKENS_BETWEEN_CHECKS = 4096
 
 _LEXEME = re.compile(
     r"""(?P<newline>\n)
@@ -46,10 +48,13 @@ class Token:
 class Allowance:
     """Counts the tokens that are read or made by expansion, and refuses to go past the limit."""
 
-    def __init__(self) -> None:
+    def __init__(self, budget: Budget | None = None) -> None:
         self.left = MAX_TOKENS
+        self._budget = budget
 
     def spend(self, count: int, at: Token) -> None:
+        if self._budget and self.left % TOKENS_BETWEEN_CHECKS < count:
+            self._budget.check()
         self.left -= count
         if self.left < 0:
             raise at.error(f"the model expands to more than {MAX_TOKENS:,} tokens, which is the limit")

@@ -2,33 +2,11 @@
 
 import random
 
-FEATURES = [
-    "arrays",
-    "widths",
-    "structs",
-    "mtypes",
-    "buffered",
-    "sorted",
-    "rendezvous",
-    "passing",
-    "atomic",
-    "d_step",
-    "unless",
-    "goto",
-    "loops",
-    "inline",
-    "timeout",
-    "run",
-    "provided",
-    "priority",
-    "last",
-    "assert",
-    "declare",
-    "hidden",
-    "remote",
-    "conditional",
-    "locals",
-]
+FEATURES = (
+    *("arrays", "widths", "structs", "mtypes", "buffered", "sorted", "rendezvous", "passing", "atomic", "d_step"),
+    *("unless", "goto", "loops", "inline", "timeout", "run", "provided", "priority", "last", "assert", "declare"),
+    *("hidden", "remote", "conditional", "locals"),
+)
 FORMULAS = (
     "[] (P)",
     "<> (P)",
@@ -92,9 +70,10 @@ class Program:
 
     def variable(self, shared=False):
         own = [] if shared else ["i", "j"] * (4 if self.has("locals") else 1)
-        index = lambda: self.pick(
-            "0", "1", "flag", "x % 2", *(["i"] if not shared and self.random.random() < 0.1 else [])
-        )
+
+        def index():
+            return self.pick("0", "1", "flag", "x % 2", *["i"] * (not shared and self.random.random() < 0.1))
+
         return self.pick(
             "x", "y", *own,
             arrays=[lambda: f"a[{index()}]"],
@@ -150,11 +129,13 @@ class Program:
         return self.pick(
             self.condition,
             buffered=[
-                lambda: f"c!{self.value()}, flag", lambda: f"c!{self.value()}(1)", "c?i, _", "c?j, 1", "c?eval(x), flag",
-                "c?<y, _>", "cs[flag]!1, 0", "cs[i % 2]?j(_)",
+                lambda: f"c!{self.value()}, flag", lambda: f"c!{self.value()}(1)", "c?i, _", "c?j, 1",
+                "c?eval(x), flag", "c?<y, _>", "cs[flag]!1, 0", "cs[i % 2]?j(_)",
                 *(["whole!o[0].in1", "whole?o[1].in1"] * self.has("structs")),
             ],
-            sorted=[lambda: f"c!!{self.value()}, flag", "c!!j, 3", "c??i, 1", "c??2, _", "c??<eval(j), flag>", "c?_, _"],
+            sorted=[
+                lambda: f"c!!{self.value()}, flag", "c!!j, 3", "c??i, 1", "c??2, _", "c??<eval(j), flag>", "c?_, _",
+            ],
             rendezvous=[
                 lambda: f"r!{self.value()}, flag", "r!1, 1", "r?i, _", "r?x, 1", "r?1, flag", "r?eval(j), _",
                 "rs[flag]!i", "rs[0]!1", "rs[0]?j", "rs[i % 2]?y",
@@ -266,7 +247,8 @@ class Program:
         body = self.pick(
             f"do :: true :: {first} -> break od; accept: do :: {second} od",
             f"do :: {first} -> break :: else od; {second}; {first}",
-            f"T: do :: atomic {{ {first} -> assert({second}) }} :: !({first}) -> goto accept_a od; accept_a: {second}; goto T",
+            f"T: do :: atomic {{ {first} -> assert({second}) }} :: !({first}) -> goto accept_a od; "
+            f"accept_a: {second}; goto T",
             f"do :: skip :: {first} -> goto accept_b od; accept_b: do :: {second} :: {first} -> goto accept_b od",
         )
         return f"never p3 {{ {body} }}"

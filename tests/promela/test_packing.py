@@ -14,6 +14,12 @@ PROGRAMS = [
         id="a long vector",
     ),
     pytest.param(
+        "int a[900]; short i; init { end: do :: d_step { i < 1900 -> a[i % 900] = -i * 77777 - 1; i++ } od }\n"
+        "active proctype B() { bit b; end: do :: b = !b od }",
+        1901 * 2,
+        id="keys that are folded twice",
+    ),
+    pytest.param(
         "short n; proctype P(int v) { end: false }\n"
         "init { end: do :: d_step { n < 5000 -> n++ } :: atomic { n == 5000 && _nr_pr < 200 -> run P(-_nr_pr) } od }",
         5001 + 199,

@@ -7,9 +7,7 @@ from buchi.errors import InputError, UsageError
 from tests.promela.oracle import check, load
 
 pytest.importorskip("spot")
-COUNTER = (
-    "#define HIGH (n > 1)\nbyte n; bool G\nactive proctype P() { do :: n < 3 -> n++ :: n == 3 -> top: n = 0 od }\n"
-)
+COUNTER = "#define HIGH (n > 1)\nbyte n; bool G\nactive proctype P() { bit next; do :: n < 3 -> n++ :: n == 3 -> top: n = 0 od }\n"
 
 
 @pytest.mark.parametrize(
@@ -61,6 +59,7 @@ def test_weak_fairness_does_not_force_a_process_that_is_only_sometimes_enabled()
         ("X (n == 1)", "violated"),
         ("[] ((n > 2 -> 1 : 0) == (n == 3))", "holds"),
         ("[] (P@top <-> n == 3)", "violated"),
+        ("[] ((n > 0 -> P:next : P[0]:next) == 0)", "holds"),
         ("true", "holds"),
         ("false", "violated"),
     ],
@@ -167,7 +166,7 @@ def test_too_many_processes_is_a_finding():
 
 
 def test_fairness_for_too_many_processes_is_refused():
-    with pytest.raises(UsageError, match="at most \\d+ processes"):
+    with pytest.raises(UsageError, match=r"at most \d+ processes"):
         check("bit b; active [70] proctype P() { b }", ltl="<> b", fair=True)
 
 

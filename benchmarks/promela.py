@@ -1,0 +1,165 @@
+"""`buchi check` beside Spin: from file to verdict, in the search alone, and in memory."""
+
+from __future__ import annotations
+
+import json
+import re
+import tempfile
+from collections.abc import Iterator
+from math import inf
+from pathlib import Path
+from statistics import geometric_mean
+from typing import NamedTuple
+
+import buchi
+from benchmarks.harness import BUCHI, CORPUS, ROOT, ratio, run, run_parts, table, timed
+from buchi.automata.model import Question
+from buchi.limits import Budget
+from buchi.promela import problem
+
+BEEM = CORPUS / "promela" / "beem"
+MODELS = ROOT / "models" / "promela"
+# Every model of the corpus with over half a million states, and a property that holds in it.
+PROPERTIES = {
+    "at.3": "([] <> P_1@p13) -> ([] <> P_1@p5)",
+    "bopdp.3": "([] <> Calc@calc_running) -> ([] <> Calc@calc_data)",
+    "brp.3": "[] <> (!Sender@success || !L@got_msg)",
+    "extinction.1": "([] <> Node_1@tok_msg) -> ([] <> Node_1@l2)",
+    "extinction.2": "([] <> Node_1@ldr_msg) -> ([] <> Node_1@start)",
+    "fischer.4": "[] <> (!P_6@NCS || !P_1@try)",
+    "krebs.2": "([] <> krebs_1@fumarat) -> ([] <> krebs_1@citrat)",
+    "mcs.3": "([] <> P_3@p4) -> ([] <> P_3@NCS)",
+    "peg_solitaire.4": "[] (a[12] <= 1)",
+    "peterson.4": "([] <> P_0@CS) -> ([] <> P_0@wait)",
+    "szymanski.3": "([] <> P_0@CS) -> ([] <> P_0@NCS)",
+    "szymanski.4": "([] <> P_1@CS) -> ([] <> P_1@p2)",
+}
+UNREDUCED = ("at.3", "fischer.4", "peterson.4", "szymanski.3", "szymanski.4")
+CORRIDORS = ((4, 8), (5, 7), (5, 12))
+LARGEST_FOR_SPIN = 30_000_000
+
+
+class Measured(NamedTuple):
+    seconds: float
+    search_seconds: float
+    states: int
+    mebibytes: float
+
+
+def spin(path: Path, formula: str = "", reduce: bool = True, defines: tuple[str, ...] = ()) -> Measured:
+    """Generate, compile and run the verifier. Its stack is just as deep as a run before it showed to be needed."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "m.pml").write_text(path.read_text() + f"\nltl p {{ {formula} }}\n" * bool(formula))
+        switches = [*["-DNOREDUCE"] * (not reduce), *["-DSAFETY", "-DNOCLAIM"] * (not formula)]
+        steps = [
+            run("spin", *defines, *["-o1", "-o2", "-o3"] * (not reduce), "-a", "m.pml", cwd=folder),
+            run("gcc", "-O2", "-w", *switches, "-o", "pan", "pan.c", cwd=folder),
+        ]
+        verifier = [f"{folder}/pan", "-n", *["-a"] * bool(formula)]
+        depth = int(re.findall(r"depth reached (\d+)", run(*verifier, "-m30000000", cwd=folder).output)[0])
+        search = run(*verifier, f"-m{max(depth + 10, 10_000)}", cwd=folder)
+    assert "errors: 0" in search.output and "too small" not in search.output, search.output
+    states = float(re.findall(r"(\S+) states, stored", search.output)[0])
+    search_seconds = float(re.findall(r"elapsed time (\S+) seconds", search.output)[0])
+    return Measured(sum(step.seconds for step in [*steps, search]), search_seconds, int(states), search.mebibytes)
+
+
+def ours(path: Path, *flags: str) -> Measured:
+    whole = run(BUCHI, "check", "--json", path, *flags)
+    result = json.loads(whole.output)
+    assert result["verdict"] == "holds", result
+    return Measured(whole.seconds, result["seconds"], result["states"], whole.mebibytes)
+
+
+def compared(theirs: float, mine: float) -> list[str]:
+    return [f"{theirs:.2f}", f"{mine:.2f}", ratio(theirs, mine)]
+
+
+def small() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name, formula in (("alternating-bit", ""), ("corridor", "[] (crossing[0] == 0 || crossing[1] == 0)")):
+            with tempfile.NamedTemporaryFile("w", suffix=".pml") as plain:
+                plain.write(re.sub(r"(?m)^ltl .*", "", (MODELS / f"{name}.pml").read_text()))
+                plain.flush()
+                theirs, mine = (
+                    spin(Path(plain.name), formula),
+                    ours(Path(plain.name), *["--ltl", formula] * bool(formula)),
+                )
+            yield [name, "LTL" if formula else "safety", *compared(theirs.seconds, mine.seconds)]
+
+    table("Small models, file to verdict", ["model", "question", "Spin s", "buchi s", "ratio"], rows())
+
+
+def ltl() -> None:
+    def rows() -> Iterator[list[object]]:
+        wholes, searches = [], []
+        for name, formula in PROPERTIES.items():
+            theirs, mine = spin(BEEM / f"{name}.pm", formula), ours(BEEM / f"{name}.pm", "--ltl", formula)
+            wholes.append(theirs.seconds / mine.seconds)
+            searches.append(theirs.search_seconds / mine.search_seconds)
+            yield [
+                *(name, f"{theirs.states:,}", f"{mine.states:,}", *compared(theirs.seconds, mine.seconds)),
+                *compared(theirs.search_seconds, mine.search_seconds),
+                *(f"{theirs.mebibytes:.0f}", f"{mine.mebibytes:.0f}"),
+            ]
+        means = [ratio(geometric_mean(ratios), 1) for ratios in (wholes, searches)]
+        yield ["geometric mean", "", "", "", "", means[0], "", "", means[1], "", ""]
+
+    whole, search = ["Spin s", "buchi s", "whole"], ["Spin search s", "buchi search s", "search"]
+    headings = ["model", "Spin states", "buchi states", *whole, *search, "Spin MiB", "buchi MiB"]
+    table("LTL properties that hold, default reductions on both sides", headings, rows())
+
+
+def unreduced() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name in UNREDUCED:
+            path, flags = BEEM / f"{name}.pm", ("--safety", "--reduce", "none")
+            runs = [spin(path, reduce=False), ours(path, *flags, "--threads", "1"), ours(path, *flags)]
+            assert len({one.states for one in runs}) == 1
+            rates = [f"{one.states / one.search_seconds / 1e6:.1f}" for one in runs]
+            yield [name, f"{runs[0].states:,}", *rates, f"{runs[0].mebibytes:.0f}", f"{runs[2].mebibytes:.0f}"]
+
+    headings = ["model", "states", "Spin", "buchi, one thread", "buchi", "Spin MiB", "buchi MiB"]
+    table("Unreduced search, million states a second", headings, rows())
+
+
+def scale() -> None:
+    def rows() -> Iterator[list[object]]:
+        path, flags = MODELS / "corridor.pml", ("--safety", "--reduce", "none")
+        idle = ours(path, *flags).mebibytes
+        for robots, length in CORRIDORS:
+            defines = (f"-DROBOTS={robots}", f"-DLENGTH={length}")
+            mine = ours(path, *flags, *defines)
+            theirs = spin(path, reduce=False, defines=defines) if mine.states < LARGEST_FOR_SPIN else None
+            yield [
+                *(robots, length, f"{mine.states:,}", f"{mine.seconds:.1f}", f"{mine.mebibytes:,.0f}"),
+                f"{(mine.mebibytes - idle) * 2**20 / mine.states:.0f}",
+                *((f"{theirs.seconds:.1f}", f"{theirs.mebibytes:,.0f}") if theirs else ("not run", "")),
+            ]
+
+    headings = ["robots", "cells", "states", "buchi s", "buchi MiB", "bytes a state", "Spin s", "Spin MiB"]
+    table("Scale: the corridor, unreduced", headings, rows())
+
+
+def optimisation() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name in ("peterson.4", "szymanski.4", "rushhour.4"):
+            model = buchi.load(BEEM / f"{name}.pm")
+            prepared = model.problem(Question(safety=True, reduce=False), Budget())._prepared
+            text = problem.module_text(prepared.program)
+            row: list[object] = [name, text.count("\n")]
+            for optimize, states_per_line in ((False, 1 << 40), (True, 1)):
+                problem.STATES_PER_LINE = states_per_line
+                compiling, _ = timed(lambda: problem.NativeCode(text, optimize), 3)  # noqa: B023
+                searching = inf
+                for _ in range(3):
+                    searching = min(searching, buchi.check(model, safety=True, reduce="none", threads=1).seconds)
+                row += [f"{compiling * 1000:.0f}", f"{(searching - compiling * optimize) * 1000:.0f}"]
+            yield row
+
+    headings = ["model", "lines", "plain: compile ms", "search ms", "optimised: compile ms", "search ms"]
+    table("LLVM's optimisation, one thread", headings, rows())
+
+
+def main() -> None:
+    run_parts(small=small, ltl=ltl, unreduced=unreduced, scale=scale, optimisation=optimisation)
