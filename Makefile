@@ -7,7 +7,7 @@ STAGE := build/typecheck
 setup: .venv/installed
 	@$(BIN)/python setup.py --quiet build_ext --inplace
 	@$(BIN)/python -m compileall -q buchi parsers
-	@$(BIN)/buchi check --json models/promela/peterson.pml >/dev/null  # stores the grammar's tables
+	@$(BIN)/buchi check --json models/promela/alternating-bit.pml >/dev/null  # stores the grammar's tables
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv

@@ -34,7 +34,7 @@ class Describer:
     def lasso(self, prefix_length: int, weighted: bool) -> Lasso:
         # A product may go round the model's cycle before its own closes; the model's run is the same without.
         columns = (self._steps, self._letters, self._weights)
-        while prefix_length and all([column[prefix_length - 1] == column[-1] for column in columns]):
+        while prefix_length and all(column[prefix_length - 1] == column[-1] for column in columns):
             prefix_length -= 1
             for column in columns:
                 column.pop()

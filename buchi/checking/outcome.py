@@ -51,6 +51,10 @@ class Outcome:
         placed = getattr(error, "file", None) is not None
         return cls(file, index, title, "error", reason=str(error) if placed else f"{file}: {error}", _error=error)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy for another process leaves the model behind."""
+        return vars(self) | {"_model": None}
+
     def as_json(self) -> dict[str, Any]:
         """The object that `buchi check --json` prints."""
         keys = ("file", "index", "property", "verdict", "empty", "algorithm", "states", "transitions")

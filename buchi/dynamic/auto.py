@@ -124,7 +124,7 @@ class Auto(Engine):
     @cython.cfunc
     @cython.exceptval(-1, check=False)
     def _replan(self, keep_if_close: cython.bint) -> longlong:
-        """Returns the cost. A robot is better off with the plan that it is following than with a slightly shorter one."""
+        """Returns the cost. The plan that a robot is following is better than a slightly shorter one."""
         started: longlong = self.meter.steps
         fresh = Engine.path(self)
         self._fresh_length, self._may_be_shorter = fresh.length, False

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from buchi.dynamic.session import Session
 
 
@@ -19,7 +21,7 @@ def critical_parts(session: Session) -> tuple[list[str], list[tuple[str, str]]] 
         states[name] = session.settle()
         editor.set_blocked(name, False)
         session.settle()
-    pairs = dict.fromkeys(zip(visited, visited[1:], strict=False))
+    pairs = dict.fromkeys(pairwise(visited))
     transitions = [pair for pair in pairs if states[pair[0]] and states[pair[1]] and _is_needed(session, *pair)]
     return [name for name, is_critical in states.items() if is_critical], transitions
 

@@ -224,7 +224,6 @@ class Plan:
         old: Ids = self._prefix
         reach: size_t = max(deadline - self._meter.steps, 0) // STEPS_PER_SOURCE + 1
         reach = min(reach, sound)
-        at: size_t
         sources = [old.data[at - 1] for at in range(sound, sound - reach, -1)]
         if reach == sound:
             sources += self._space.initial

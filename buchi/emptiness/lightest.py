@@ -175,8 +175,10 @@ class LightestLasso:
         at: size_t
         while True:
             node: uint32_t = self._round.settle()
-            if node == NO_ID or node == goal:
-                return self._keep(anchor, goal, shift) if node == goal else 0
+            if node == NO_ID:
+                return 0
+            if node == goal:
+                return self._keep(anchor, goal, shift)
             state: uint32_t = anchor if node == origin else node >> shift
             so_far: double = self._round.weight(node)
             if node != origin and not node & 1:

@@ -63,7 +63,8 @@ def _about(loop: Loop, automaton: Automaton, found: Measures) -> str:
             )
             faults.append(f"{verb} mark{'s' * (len(marks) > 1)} {', '.join(map(str, named))}")
     verdict = "accepting" if loop.accepting else " and ".join(faults) or "rejecting"
-    return f"{verdict}{'' if loop.reachable else ', unreachable'}: {_some(found.strong_components[loop.component], 'state')}"
+    states = _some(found.strong_components[loop.component], "state")
+    return f"{verdict}{'' if loop.reachable else ', unreachable'}: {states}"
 
 
 def _edges(pairs: list[Pair], joint: str) -> list[str]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from rich.console import Console
 from rich.text import Text
 
@@ -31,7 +33,7 @@ def draw_plan(out: Console, model: TransitionSystem, lasso: Lasso) -> bool:
 
     plain = not out.encoding.startswith("utf")
     route: dict[tuple[int, int], tuple[str, str]] = {}
-    for at, (here, there) in enumerate(zip(cells, cells[1:], strict=False)):
+    for at, (here, there) in enumerate(pairwise(cells)):
         arrow = _ARROWS.get((there[0] - here[0], there[1] - here[1]), "••" if not plain else "oo")[plain]
         route[here] = (arrow, PREFIX_STYLE if at < len(lasso.prefix) else CYCLE_STYLE)
     initials = _initials(model.labels.propositions)

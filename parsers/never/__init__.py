@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -33,9 +34,24 @@ class _Place:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Automaton]:
+    text = _preprocessed(source, options) if options.defines or re.search(r"(?m)^\s*#", source.text) else source.text
     labels = LabelTable()
     claim = _Claim(source, labels)
-    yield claim.automaton(claim.sequence(parse(source.text, source.name, labels), claim.end, None, 0))
+    yield claim.automaton(claim.sequence(parse(text, source.name, labels), claim.end, None, 0))
+
+
+def _preprocessed(source: Source, options: ReadOptions) -> str:
+    """Every token stays on its line."""
+    from buchi.parsers.promela.preprocessor import Preprocessor
+
+    preprocessor = Preprocessor()
+    for name, value in options.defines:
+        preprocessor.define(name, value)
+    pieces, line = [], 1
+    for token in preprocessor.tokens(source):
+        pieces.append("\n" * (token.line - line) + " " * (token.spaced or token.starts_line) + token.text)
+        line = max(line, token.line)
+    return "".join(pieces)
 
 
 class _Claim:

@@ -1,0 +1,228 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from buchi.batch import workers
+from buchi.batch.globs import matches
+from tests.oracles import chain
+
+BATCH = [sys.executable, "-m", "buchi", "batch", "--json"]
+EMPTY, FULL = chain(2, closed=False), chain(2, closed=True)
+ENDLESS = "int a, b\nactive proctype p() { do :: a++ :: b++ od }\n"
+
+
+def verdicts(rows):
+    return {(Path(row["file"]).name, row["index"]): row["verdict"] for row in rows if "file" in row}
+
+
+@pytest.fixture
+def folder(write, tmp_path):
+    for name, text in {
+        "a.hoa": EMPTY,
+        "sub/b.HOA": FULL + EMPTY,
+        "sub/c.grph": "x x\n",
+        "bad.ba": "x,1->",
+        "notes.txt": "a b\n",
+        ".hidden/d.hoa": "?",
+    }.items():
+        write(f"models/{name}", text)
+    return tmp_path / "models"
+
+
+def test_rows_are_those_of_check(folder, cli):
+    run = cli("batch", folder, "--json")
+    *rows, last = run.rows
+    alone = [row for path in {row["file"] for row in rows} for row in cli("check", "--json", path).rows]
+    assert sorted(json.dumps(row | {"seconds": 0}) for row in rows) == sorted(
+        json.dumps(row | {"seconds": 0}) for row in alone
+    )
+    assert (run.code, *(last["summary"][key] for key in ("jobs", "results", "empty", "nonempty", "error"))) == (
+        2,
+        4,
+        5,
+        2,
+        2,
+        1,
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "names"),
+    [
+        (["--include", "*.hoa"], {"a.hoa"}),
+        (["--exclude", "sub", "--exclude", "*.ba"], {"a.hoa"}),
+        (["--include", "sub/*", "--exclude", "**/b.*"], {"c.grph"}),
+        (["--include", "*.txt"], {"notes.txt"}),
+    ],
+)
+def test_include_and_exclude(flags, names, folder, cli):
+    assert {name for name, _ in verdicts(cli("batch", folder, "--json", *flags).rows)} == names
+
+
+def test_patterns():
+    assert [matches("a/b/c.hoa", [p]) for p in ("*.hoa", "b", "a/*/c.*", "**/c.hoa", "./a/", "a/*.hoa", "b/c.hoa")] == [
+        True
+    ] * 5 + [False] * 2
+
+
+def test_no_model_is_an_error(cli, tmp_path):
+    assert [cli("batch", path).code for path in (tmp_path, tmp_path / "missing")] == [2, 2]
+
+
+def test_csv_and_junit_keep_names_as_text(cli, write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = ['=1+1,"x".hoa', "<a>&\x1b.hoa"]
+    write(names[0], FULL)
+    write(names[1], "oops")
+    cli("batch", *names, "--csv", "r.csv", "--junit", "r.xml", "--jobs", 1)
+    with open("r.csv", newline="") as file:
+        assert [(row["file"], row["verdict"]) for row in csv.DictReader(file)] == [
+            (f"'{names[0]}", "nonempty"),
+            ("<a>&\\x1b.hoa", "error"),
+        ]
+    (suite,) = ElementTree.parse("r.xml").getroot()
+    assert [suite.get(key) for key in ("tests", "failures", "errors")] == ["2", "1", "1"]
+    assert [(case.get("classname"), case[0].tag) for case in suite] == [
+        (names[0], "failure"),
+        ("<a>&\\x1b.hoa", "error"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("limit", "reason"), [(["--timeout", 1.5], "time limit"), (["--max-memory", "300M"], "memory limit")]
+)
+def test_a_limit_costs_one_row(limit, reason, process, write, tmp_path):
+    write("a.pml", ENDLESS)
+    write("b.hoa", EMPTY)
+    run = process("batch", tmp_path, "--json", "--jobs", 1, *limit)
+    assert (run.code, verdicts(run.rows)) == (3, {("a.pml", 0): "unknown", ("b.hoa", 0): "empty"})
+    assert reason in run.rows[0]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("mishap", "verdict"),
+    [(lambda: os.kill(os.getpid(), signal.SIGKILL), "error"), (lambda: time.sleep(600), "unknown")],
+)
+def test_a_worker_that_dies_or_hangs_costs_one_row(mishap, verdict, cli, write, tmp_path, monkeypatch):
+    real = workers.rows_of
+    monkeypatch.setattr(
+        workers, "rows_of", lambda job, *rest: mishap() if job.path.endswith("/17.hoa") else real(job, *rest)
+    )
+    for number in range(40):
+        write(f"{number}.hoa", EMPTY)
+    rows = cli("batch", tmp_path, "--json", "--timeout", 0.5).rows
+    assert len(rows) == 41
+    assert verdicts(rows) == {(f"{number}.hoa", 0): "empty" for number in range(40)} | {("17.hoa", 0): verdict}
+
+
+def test_the_models_meet_their_expectations(cli):
+    run = cli("batch", "models", "--json")
+    assert (run.code, [row for row in run.rows[:-1] if row.get("expected") != row["verdict"]]) == (0, [])
+
+
+@pytest.mark.parametrize(
+    ("manifest", "code", "said"),
+    [
+        ('model = "*.grph"\nexpect = "nonempty"', 0, "1 as expected"),
+        ('model = "sub/c.grph"\naccepting = []\nexpect = "nonempty"', 1, "EXPECTED nonempty"),
+        ('model = "a.hoa"\nmission = "1"\nexpect = "infeasible"', 0, "infeasible"),
+        ('model = "c.grph"', 1, "nonempty"),
+        ('model = "gone.hoa"\nexpect = "empty"', 2, "buchi.toml:2: no model matches 'gone.hoa'"),
+        ('model = "a.hoa"\nexpect = {typo = "holds"}', 2, "no result is for the property 'typo'"),
+        ('model = "a.hoa"\nexpect = "hold"', 2, "did you mean 'holds'"),
+        ('model = "a.hoa"\nltll = "1"', 2, "did you mean 'ltl'"),
+        ("model = ", 2, "buchi.toml:3:9: not valid TOML"),
+    ],
+)
+def test_expectations_decide_the_exit_code(manifest, code, said, folder, cli):
+    (folder / "buchi.toml").write_text(f'exclude = ["bad.ba"]\n[[check]]\n{manifest}\n')
+    run = cli("batch", folder)
+    assert run.code == code
+    assert said in run.out
+
+
+def test_the_cache_follows_content_includes_and_question(cli, write, tmp_path):
+    write("m/a.pml", '#include "n.h"\ninit { assert(N == 1) }\n')
+    write("m/n.h", "#define N 1\n")
+    write("m/b.hoa", EMPTY)
+
+    def run(*flags):
+        rows = sorted(
+            cli("batch", tmp_path / "m", "--json", "--cache", tmp_path / "cache", *flags).rows[:-1],
+            key=lambda row: row["file"],
+        )
+        return [(row["verdict"], row.get("cached", False)) for row in rows]
+
+    assert run() == [("holds", False), ("empty", False)]
+    assert run() == [("holds", True), ("empty", True)]
+    write("m/n.h", "#define N 2\n")
+    assert run() == [("violated", False), ("empty", True)]
+    write("m/b.hoa", FULL)
+    assert run() == [("violated", True), ("nonempty", False)]
+    never = write("bad.hoa", EMPTY)
+    assert run("--include", "*.hoa", "--never", never) == [("holds", False)]
+    write("bad.hoa", FULL)
+    assert run("--include", "*.hoa", "--never", never) == [("violated", False)]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"junk" * 50,
+        lambda data: data[:5000],
+        lambda data: data.replace(b'"empty": true', b'"empty": null'),
+    ],
+)
+def test_a_damaged_cache_is_rebuilt(damage, folder, cli, tmp_path):
+    cache = tmp_path / "cache"
+    first = cli("batch", folder, "--json", "--cache", cache)
+    cache.write_bytes(damage(cache.read_bytes()))
+    second = cli("batch", folder, "--json", "--cache", cache)
+    assert "damaged" in second.err
+    assert verdicts(second.rows) == verdicts(first.rows)
+    assert cli("batch", folder, "--json", "--cache", cache).rows[-1]["summary"]["cached"] == 4
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_run_keeps_what_is_done(stop, cli, write, tmp_path):
+    write("m/a.hoa", EMPTY)
+    write("m/z.pml", ENDLESS)
+    flags = [tmp_path / "m", "--cache", tmp_path / "cache", "--csv", tmp_path / "r.csv", "--junit", tmp_path / "r.xml"]
+    with subprocess.Popen([*BATCH, *flags], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
+        assert json.loads(run.stdout.readline())["verdict"] == "empty"
+        run.send_signal(stop)
+        out, _ = run.communicate(timeout=60)  # also waits for the workers, which hold stderr
+    assert "a.hoa" in (tmp_path / "r.csv").read_text()
+    if stop == signal.SIGINT:
+        assert (run.returncode, json.loads(out)["summary"]["interrupted"]) == (130, True)
+        assert ElementTree.parse(tmp_path / "r.xml").getroot()[0].get("tests") == "1"
+    assert cli("batch", *flags, "--json", "--exclude", "z.pml").rows[0]["cached"] is True
+
+
+def test_watch_checks_again_what_was_saved(write, tmp_path):
+    write("a.hoa", EMPTY)
+    write("b.hoa", EMPTY)
+    with subprocess.Popen([*BATCH, tmp_path, "--watch"], stdout=subprocess.PIPE, text=True) as run:
+
+        def one_pass():
+            rows = [json.loads(run.stdout.readline())]
+            while "summary" not in rows[-1]:
+                rows.append(json.loads(run.stdout.readline()))
+            return verdicts(rows)
+
+        try:
+            assert len(one_pass()) == 2
+            os.replace(write("b.new", FULL), tmp_path / "b.hoa")
+            assert one_pass() == {("b.hoa", 0): "nonempty"}
+            os.replace(write("c.new", FULL), tmp_path / "c.hoa")
+            assert one_pass() == {("c.hoa", 0): "nonempty"}
+        finally:
+            run.kill()

@@ -1,0 +1,153 @@
+import os
+import pty
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import buchi
+from buchi.commands.main import COMMANDS
+from tests.oracles import chain
+
+LIGHT = "models/traffic-light.hoa"
+BUCHI = [sys.executable, "-m", "buchi"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "verdict", "empty", "code"),
+    [
+        ([], "nonempty", False, 1),
+        (["--ltl", "[](green -> !cars)"], "holds", True, 0),
+        (["--ltl", "[]<>green && <>cars"], "violated", False, 1),
+        (["--mission", "G F green"], "feasible", False, 0),
+        (["--mission", "G green"], "infeasible", True, 1),
+        (["--never", "models/collision.never"], "holds", True, 0),
+        (["--ltl", "G(green -> !cars)", "--max-states", 2], "unknown", None, 3),
+        (["--ltl", "G ("], "error", None, 2),
+        (["--ltl", "G green", "--mission", "G green"], "error", None, 2),
+        (["--algorithm", "quick"], "error", None, 2),
+        (["--fair"], "error", None, 2),
+        (["--start", "1"], "error", None, 2),
+        (["--max-memory", "lots"], "error", None, 2),
+    ],
+)
+def test_verdicts_and_exit_codes(flags, verdict, empty, code, cli):
+    run = cli("check", LIGHT, "--json", *flags)
+    assert (run.row["verdict"], run.row["empty"], run.code) == (verdict, empty, code)
+    plain = cli("check", LIGHT, *flags)
+    assert plain.code == code
+    assert verdict in plain.out + plain.err
+
+
+def test_json_keys(cli):
+    row = cli("check", "--json", LIGHT).row
+    assert row.pop("seconds") >= 0
+    assert row == {
+        **{"file": LIGHT, "index": 0, "property": None, "verdict": "nonempty", "empty": False},
+        **{"algorithm": "couvreur", "states": 1, "transitions": 3, "word": "cycle{!request & !green & cars}"},
+        "lasso": {"prefix": [], "cycle": [{"state": "0", "label": "!request & !green & cars", "marks": []}]},
+    }
+
+
+def test_the_worst_exit_code_wins(cli, write):
+    empty, large = write("e.hoa", chain(2, closed=False)), write("l.hoa", chain(50, closed=False))
+    lists = ([empty], [LIGHT, empty], [large, LIGHT], [large, "missing.hoa", LIGHT])
+    assert [cli("check", "--max-states", 10, *files).code for files in lists] == [0, 1, 3, 2]
+
+
+@pytest.mark.parametrize("formula", ["G F gren", "G(gren | !gren)"])
+def test_an_unknown_proposition_is_an_error(formula):
+    with pytest.raises(buchi.InputError, match="no proposition 'gren'; did you mean 'green'"):
+        buchi.check(LIGHT, ltl=formula)
+
+
+def test_a_vacuous_holds_warns(cli, write):
+    run = cli("check", write("m.hoa", chain(3, closed=False)), "--ltl", "0", "--json")
+    assert run.row["verdict"] == "holds"
+    assert "holds only because" in run.err
+
+
+def test_an_error_shows_its_line(cli, write):
+    lines = cli("check", write("m.hoa", "HOA: v1\nStates: many\n")).err.splitlines()
+    assert lines[0].endswith("m.hoa:2:9: expected a number, found 'many'")
+    assert lines[1:] == ["  States: many", "          ^"]
+
+
+def test_the_explored_product_has_the_same_verdict(cli, write):
+    for formula, empty in (("G(request -> F green)", False), ("G !(green & cars)", True)):
+        for to in ("hoa", "never"):
+            product = write(f"p.{to}", cli("convert", LIGHT, "--ltl", formula, "--to", to).out)
+            assert cli("check", "--json", product).row["empty"] is empty
+
+
+def test_stdin_and_the_launchers(process):
+    assert process("check", "-", "--json", stdin=Path(LIGHT).read_bytes()).row["file"] == "-"
+    version = subprocess.run([sys.executable, "cli.py", "--version"], capture_output=True, text=True, check=True)
+    assert version.stdout == f"buchi {buchi.__version__}\n"
+
+
+@pytest.mark.parametrize("command", [[], *([name] for name in COMMANDS)])
+def test_help_has_an_example(command, cli):
+    run = cli(*command, "--help")
+    assert run.code == 0
+    assert f"  buchi {''.join(command)}" in run.out.split("example")[-1]
+
+
+def test_a_small_check_imports_nothing_heavy():
+    heavy = {"rich", "lark", "spot", "yaml", "llvmlite", "numpy", "importlib.metadata"}
+    program = (
+        f"import sys; from buchi.commands.main import main; main(['check', '--json', {LIGHT!r}]); print(*sys.modules)"
+    )
+    assert not heavy & set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+
+
+def test_without_spot_only_formulas_fail(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "spot", None)
+    assert cli("check", LIGHT, "--never", "models/collision.never").code == 0
+    assert "pip install spottl" in cli("check", LIGHT, "--ltl", "G green", "--json").row["error"]
+
+
+def test_names_stay_text_in_a_terminal(cli, write):
+    path = write("[red]\x1b[2J.grph", "[bold]\x1b]0;x\x07 [/oops]:smile:\n[/oops]:smile: [bold]\x1b]0;x\x07\n")
+    for command in ("check", "analyze", "cycles", "batch"):
+        out = cli(command, path).out
+        assert "\x1b" not in out
+        assert ("[red]\\x1b[2J" if command == "batch" else "[/oops]:smile:") in out
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize(
+    "words", [["check", LIGHT], ["check", LIGHT, "--json"], ["convert", LIGHT], ["batch", "models"], ["cycles", LIGHT]]
+)
+def test_a_full_disk_or_closed_pipe_is_one_line(words):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open("/dev/full", "wb") as full, open(writer, "wb") as closed:
+        for stdout in (full, closed)[: 1 if words[0] == "cycles" else 2]:
+            done = subprocess.run([*BUCHI, *words], stdout=stdout, stderr=subprocess.PIPE, text=True)
+            assert done.returncode in (2, 141)
+            assert (done.stderr[:7], done.stderr.count("\n")) == ("error: ", 1)
+
+
+def test_a_failed_write_leaves_the_old_file(cli, write):
+    target = Path(write("out.hoa", "old"))
+    assert cli("convert", write("s.hoa", chain(2, True) + "HOA: oops"), "-o", target).code == 2
+    assert (target.read_text(), sorted(os.listdir(target.parent))) == ("old", ["out.hoa", "s.hoa"])
+
+
+def test_a_long_run_shows_progress_on_a_terminal(write):
+    rings = [
+        write(f"{n}.grph", "".join(f"{state} {(state + 1) % n}\n" for state in range(n))) for n in (30_011, 30_013)
+    ]
+    ours, theirs = pty.openpty()
+    done = subprocess.run(
+        [*BUCHI, "check", "--json", rings[0], "--never", rings[1], "--timeout", "2"],
+        stderr=theirs,
+        stdout=subprocess.PIPE,
+    )
+    shown = os.read(ours, 1 << 16).decode()
+    os.close(ours)
+    os.close(theirs)
+    assert done.returncode == 3
+    assert all(part in shown for part in (" states, ", "/s, ", " MiB"))

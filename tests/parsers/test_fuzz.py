@@ -1,0 +1,125 @@
+"""Damaged input gives a result or one of our own errors. BUCHI_FUZZ sets the number of tries for each format."""
+
+import os
+import re
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import buchi
+from buchi.automata.model import Question
+from buchi.batch.manifest import Manifest
+from buchi.files import Request, check_file
+from buchi.limits import Budget, Limits
+from buchi.parsers.lassos import parse_word, read_lassos
+from buchi.parsers.source import ReadOptions, Source, reading_through
+from buchi.witness.validation import validate
+from tests.parsers.test_ordinary_files import SAMPLES
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+tries = settings(max_examples=int(os.environ.get("BUCHI_FUZZ", 150)))
+MODELS = {name: text for name, text in SAMPLES.items() if name != "m.pml"} | {
+    "rich.hoa": 'HOA: v1 States: 3 Start: 0 Start: 1 AP: 2 "a" "b" Alias: @x !0 | 1 name: "n\\"" buchi-weights: "1 2 3 4 5 6 7"\n'
+    'Acceptance: 2 Fin(!0) & (Inf(1) | t) --BODY-- State: 0 "s" {0} [@x & (0)] 1 {1} [t] 0 /* c */\n'
+    "State: [!1] 1 2 State: 2 0 1 2 2 {0 1} --END-- HOA: v1 --ABORT--",
+    "rich.never": "never n { T: do :: atomic { (a && x[1] > 2) -> assert(!b) } :: else -> break od; accept_all: skip }",
+    "graph.yaml": "buchi: 1\nstates: &s {a: [p], b: []}\nedges: [[a, b, 2], {from: b, to: a, both_ways: yes}]\n"
+    "blocked: [b]\nremoved: [[a, a]]\nlabels: {q: [a]}\nstart: a\nname: n\n",
+}
+ODD = [
+    "",
+    " ",
+    "\n",
+    "0",
+    "9",
+    "64",
+    "-1",
+    "4294967296",
+    '"',
+    "\\",
+    "[",
+    "]",
+    "{",
+    "}",
+    "(",
+    ")",
+    "/*",
+    ":",
+    ",",
+    "~",
+    "é",
+    "\0",
+    "²",
+    "*s",
+]
+
+
+@st.composite
+def damaged(draw, text):
+    pieces = re.findall(r"\w+|\s+|.", text)
+    for _ in range(draw(st.integers(1, 4))):
+        at = draw(st.integers(0, len(pieces)))
+        pieces[at : at + draw(st.sampled_from([0, 1, 1, 2, 8, 500]))] = [draw(st.sampled_from(ODD + pieces))]
+    return "".join(pieces)
+
+
+@pytest.mark.parametrize("name", MODELS)
+@tries
+@given(st.data())
+def test_models(name, data):
+    content = data.draw(damaged(MODELS[name])).encode()
+    request = Request(options=ReadOptions(start="0,0" if name == "m.map" else None), limits=Limits(seconds=5))
+    with reading_through(lambda path: content):
+        outcomes = list(check_file(name, request, Budget(request.limits)))
+    assert outcomes
+    assert all((outcome.empty is None) == bool(outcome.reason) for outcome in outcomes)
+
+
+@pytest.mark.parametrize("model", ["models/traffic-light.hoa", "models/delivery.yaml"])
+@tries
+@given(
+    damaged('+ 0 "x y" [cars & !"green"] {}; - 4 4 [t]; block lift; label lobby +post -desk; move lobby; start 0 # c')
+)
+def test_edits(model, line):
+    live = buchi.DynamicChecker(model)
+    for part in [line, *line.split(";")]:
+        before = live.empty
+        try:
+            live.apply(part)
+        except buchi.InputError:
+            assert live.empty is before
+        assert (live.lasso() is None) is live.empty
+
+
+@tries
+@given(
+    damaged('cars & !green; cycle{"request" | 1; !(cars)}'),
+    damaged(
+        '{"index": 0, "lasso": {"prefix": [{"state": "0", "label": "cars"}], "cycle": [{"state": "4", "label": "1"}]}}'
+    ),
+    damaged('G(request -> F[1..2] "green") U (cars=0 xor X[2] true)'),
+)
+def test_lassos_words_and_formulas(word, saved, formula):
+    model = buchi.load("models/traffic-light.hoa")
+    for read in (
+        lambda: parse_word(word),
+        lambda: read_lassos(Source("saved", saved.encode()))[0],
+        lambda: parse_word("cycle{cars}"),
+    ):
+        for text in (formula, "G cars"):
+            with suppress(buchi.BuchiError):
+                result = validate(read(), model, Question(ltl=text), Budget())
+                assert result.valid is (result.reason is None)
+
+
+@tries
+@given(
+    damaged(
+        'exclude = ["x"]\n[[check]]\nmodel = ["a"]\nltl = "p"\nexpect = {p = "holds"}\nlabels = {a = "1,1"}\ntimeout = 1\n'
+    )
+)
+def test_manifests(text):
+    with reading_through(lambda path: text.encode()), suppress(buchi.InputError):
+        assert all(check.patterns for check in Manifest("buchi.toml", Request()).checks)

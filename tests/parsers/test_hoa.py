@@ -1,0 +1,113 @@
+import pytest
+import spot
+
+import buchi
+from tests.oracles import accepts_word
+
+HEAD = 'HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 1 Inf(0) '
+
+
+def automaton(body, head=HEAD):
+    return f"{head}--BODY-- {body} --END--\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        automaton("State: 0 1 0 {0} 1 1 State: 1 1 1 1 1"),
+        automaton("State: [0 & !1] 0 {0} 0 1 State: [f] 1 {0} 1"),
+        automaton("State: 0 [@x & !@y] 0 {0} [@y] 0", "HOA: v1 Alias: @x 0 Alias: @y @x & 1 " + HEAD[8:]),
+        automaton('State: 1 [!(0 | 1)] 0 {0} State: 0 "a /* name" [t] 1'),
+        automaton("State: 0 /* a /* nested ] */ one */ [0 /* ] */ & 1] 0 {0} [0 /* ] */ & !1] 0"),
+        automaton("State: 0 [0 & !0] 0 {0} [f] 0 {0} [t] 0"),
+        automaton("State: 0 [(0 | 1) & !0 & !1] 0 {0}"),
+        automaton("State: 0 [0] 0 State: 1 [!0] 1 {0}", HEAD + "Start: 1 "),
+        automaton("State: 0 [0] 0 {0}", HEAD + 'tool: "x" "1" mine: 1 t "s" w properties: trans-acc acc-name: Buchi '),
+        automaton("State: 0 [0] 0 {0} [!0] 0", 'HOA: v1 Start: 0 AP: 1 "a" Acceptance: 1 Fin(!0) '),
+        automaton("State: 0 0 {0}", "HOA: v1 Start: 0 Acceptance: 1 Inf(0) "),
+        automaton("State: 0 [0&!1&2&3] 0 {0}", r'HOA: v1 Start: 0 AP: 4 "U" "a b" "true" "q\"z" Acceptance: 1 Inf(0) '),
+        automaton("State: 0 [0] 0&1 [!0] 0 {0} State: 1 [1] 1", 'HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 1 Fin(0) '),
+    ],
+)
+def test_the_language_is_the_one_that_spot_reads(text, load_text, cli, write):
+    reference = spot.remove_alternation(spot.automaton(text))
+    result = buchi.check(load_text(text))
+    assert result.empty is reference.is_empty()
+    assert result.empty or accepts_word(reference, result.lasso.word)
+    for to in ("hoa", "never"):
+        written = cli("convert", write("m.hoa", text), "--to", to).out
+        if to == "hoa" or '"U"' not in text:
+            assert spot.are_equivalent(spot.automaton(written), reference)
+        assert buchi.check(load_text(written, f"back.{to}")).empty is result.empty
+
+
+def test_no_initial_state_is_empty(load_text):
+    assert buchi.check(load_text(automaton("State: 0 [t] 0", "HOA: v1 Acceptance: 0 t "))).empty is True
+    assert buchi.check(load_text(automaton("", "HOA: v1 States: 0 Acceptance: 0 t "))).empty is True
+
+
+def test_a_stream_outlives_aborts_and_errors(cli, write):
+    full, none = automaton("State: 0 [t] 0 {0}"), automaton("State: 0 [t] 0")
+    aborted = [f"{full[:end]} --ABORT--\n" for end, letter in enumerate(full) if letter == " "]
+    path = write("s.hoa", full + "".join(aborted) + none + automaton("State: 0 [7] 0") + full)
+    run = cli("check", "--json", path)
+    assert [(row["index"], row["verdict"]) for row in run.rows] == list(
+        enumerate(["nonempty", "empty", "error", "nonempty"])
+    )
+    assert run.code == 2
+    assert buchi.check(buchi.load(path, index=1)).empty is True
+    assert "several automata" in buchi.load(path).warnings[0]
+
+
+def test_an_unknown_upper_case_header_warns(cli, write):
+    run = cli("check", "--json", write("m.hoa", automaton("State: 0", HEAD + "Mine: 1 yours: 2 ")))
+    assert run.row["verdict"] == "empty"
+    assert "Mine:" in run.err
+    assert "yours" not in run.err
+
+
+def test_many_propositions_are_never_enumerated(load_text):
+    names = " ".join(f'"p{number}"' for number in range(300))
+    pairs = " | ".join(f"{number}&{number + 150}" for number in range(150))
+    model = load_text(
+        automaton(f"State: 0 [{pairs}] 0 {{0}}", f"HOA: v1 Start: 0 AP: 300 {names} Acceptance: 1 Inf(0) ")
+    )
+    assert buchi.check(model, mission="G(!p0 & p299)").verdict == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (automaton("State: 0 [2] 0"), "proposition 2"),
+        (automaton("State: 0 [t] 0 {1}"), "mark 1"),
+        (automaton("State: 0 [@a] 0"), "alias @a is not defined"),
+        (automaton("State: 0 State: 0"), "defined twice"),
+        (automaton("State: 0 0 0 0"), "4 edges"),
+        (automaton("State: 0 0 0 0 0 0"), "one edge for each letter"),
+        (automaton("State: 0 [t] 0 0"), "no label"),
+        (automaton("State: [t] 0 [t] 0"), "has a label"),
+        (automaton("State: 0 [t] 3", HEAD + "States: 3 "), "declares only 3"),
+        (automaton("State: 0 [t] 99999999999"), "larger than the limit"),
+        (automaton("", "HOA: v2 "), "version v1"),
+        (automaton("", "HOA: v1 "), "no `Acceptance:`"),
+        (automaton("", 'HOA: v1 AP: 2 "a" '), "announces 2"),
+        (automaton("", 'HOA: v1 AP: 2 "a" "a" '), "twice"),
+        (automaton("", "HOA: v1 Acceptance: 1 Inf(1) "), "set 1"),
+        (automaton("", "HOA: v1 Acceptance: 65 Inf(64) "), "limit is 64"),
+        (automaton("", "HOA: v1 Acceptance: 64 Inf(!3) "), "limit is 64"),
+        (automaton("/* /* */"), "comment is never closed"),
+        (automaton("State: 0 [t] 0 {0}") + "junk", "expected 'HOA:'"),
+    ],
+)
+def test_errors_have_a_place_and_a_cause(text, cause, cli, write):
+    path = write("m.hoa", "\n\n" + text)
+    error = cli("check", "--json", path).rows[-1]["error"]
+    assert error.startswith((f"{path}:3:", f"{path}:4:"))
+    assert cause in error
+
+
+def test_no_part_of_a_file_passes_for_the_whole(load_text):
+    text = automaton('State: 0 "s" [0 & !1] 0 {0} /* c */').rstrip()
+    for end in range(len(text)):
+        with pytest.raises(buchi.InputError):
+            load_text(text[:end])

@@ -1,0 +1,143 @@
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import buchi
+from buchi.automata.spelling import quote
+from tests.oracles import chain
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+NAMES = ["</script><script>document.title='hacked'</script>", '"]', "<!--", "a\\", "&lt;b&gt;", "__proto__", "/*DATA*/"]
+needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+
+
+@pytest.fixture
+def hostile(write):
+    return write(
+        "m.grph", "".join(f"{quote(a)} {quote(b)}\n" for a, b in zip(NAMES, [*NAMES[1:], NAMES[1]], strict=True))
+    )
+
+
+@pytest.fixture
+def browse(cli, tmp_path):
+    """Write the page of a command, run some JavaScript after the page's own, and return what that returns."""
+
+    def run(words, script):
+        cli(*words, "--html", page := tmp_path / "page.html")
+        probe = f"<script>document.body.textContent = JSON.stringify([(() => {{{script}}})(), faults])</script>"
+        watch = "<script>const faults = []; onerror = (message) => faults.push(message)</script>"
+        page.write_text(page.read_text().replace("<body>", "<body>" + watch).replace("</body>", probe + "</body>"))
+        quiet = [
+            "--disable-quic",
+            "--no-first-run",
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+        ]
+        flags = [
+            "--headless",
+            "--disable-gpu",
+            *quiet,
+            f"--user-data-dir={tmp_path / 'profile'}",
+            *["--no-sandbox"] * (os.geteuid() == 0),
+        ]
+        dom = subprocess.run(
+            [CHROMIUM, *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120
+        ).stdout
+        value, faults = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1]))
+        assert faults == []
+        return value
+
+    return run
+
+
+@needs_chromium
+def test_the_stepper_and_hostile_names(browse, hostile):
+    script = """
+        const seen = [];
+        for (let i = 0; i < 8; i++, byId("next").click()) seen.push(document.querySelector(".node.now title").textContent.trim());
+        return [seen, document.title, document.querySelectorAll(".edge.prefix").length, document.querySelectorAll(".edge.cycle").length];
+    """
+    assert browse(["check", hostile], script) == [[*NAMES, NAMES[1]], f"{hostile} - buchi", 1, 6]
+
+
+@needs_chromium
+def test_the_timeline_changes_the_map(browse):
+    script = """
+        return [...byId("ticks").children].map((tick) => {
+            tick.click();
+            const canvas = document.querySelector("canvas"), size = canvas.width / 23;
+            const [red, green] = canvas.getContext("2d").getImageData(12 * size + 2, 2 * size + 2, 1, 1).data;
+            return [byId("verdict").textContent, red > 2 * green, byId("steps").children.length > 0];
+        });
+    """
+    expected = [["infeasible" if step in (6, 7) else "feasible", step >= 6, step not in (6, 7)] for step in range(10)]
+    assert browse(["replay", "models/warehouse.yaml", "models/warehouse.edits"], script) == expected
+
+
+@needs_chromium
+def test_promela_shows_the_line_the_variables_and_the_messages(browse):
+    script = """
+        byId("steps").lastChild.click();
+        return [document.querySelector(".source .now").textContent, [...document.querySelectorAll("h2")].map((h) => h.textContent)];
+    """
+    line, sections = browse(["check", "models/promela/alternating-bit.pml", "-D", "HASTY"], script)
+    assert "assert(value == expected)" in line
+    assert {"Variables", "Channels", "Messages"} <= set(sections)
+
+
+@needs_chromium
+@pytest.mark.parametrize("model", ["models/delivery.yaml", "models/warehouse.yaml"])
+def test_findings_are_in_the_legend(model, browse):
+    script = 'document.querySelector("#legend input").click(); return byId("legend").textContent'
+    assert "critical state" in browse(["analyze", model], script)
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+@pytest.mark.parametrize("words", [["check", "--dot"], ["analyze", "--dot"], ["convert", "--to", "dot"]])
+def test_graphviz_shows_names_as_they_are(words, cli, hostile):
+    svg = subprocess.run(
+        ["dot", "-Tsvg"], input=cli(*words, hostile).out, capture_output=True, text=True, check=True
+    ).stdout
+    assert set(NAMES) <= {html.unescape(text) for text in re.findall(r"<text[^>]*>(.*)</text>", svg)}
+
+
+def test_dot_marks_the_lasso_and_the_findings(cli, write):
+    lasso = cli("replay", write("m.grph", "a b\nb c\n"), write("e", "+ c b"), "--dot").out
+    assert re.findall(r'(\d -> \d) .*tooltip="(\w+)"', lasso) == [
+        ("0 -> 1", "prefix"),
+        ("1 -> 2", "cycle"),
+        ("2 -> 1", "cycle"),
+    ]
+    assert re.search(
+        r'label="lift\\nriding".*articulation point, critical state',
+        cli("analyze", "models/delivery.yaml", "--dot").out,
+    )
+
+
+def test_a_large_automaton_shows_the_neighbourhood(cli, write, tmp_path):
+    model = write("m.hoa", chain(50_000, closed=False).replace("[t] 3\n", "[t] 3 [t] 0 {0}\n", 1))
+    assert cli("check", model, "--dot", tmp_path / "m.dot", "--html", tmp_path / "m.html", "--json").code == 1
+    assert "more states not shown" in (tmp_path / "m.dot").read_text()
+    page = (tmp_path / "m.html").read_text()
+    assert len(page) < 100_000
+    assert re.findall(r"https?://[^\"']+", page) == ["http://www.w3.org/2000/svg"]
+
+
+def test_a_picture_never_overwrites_a_model(cli, hostile):
+    before = Path(hostile).read_text()
+    assert cli("check", "--html", hostile, hostile).code == 2
+    assert cli("check", "--dot", hostile, hostile).out.count("digraph") == 2
+    assert Path(hostile).read_text() == before
+
+
+def test_results_draw_themselves_in_jupyter(hostile):
+    for drawn in (buchi.check(hostile), buchi.analyze(hostile), buchi.check(buchi.PythonModel([0], lambda n: [n]))):
+        frame = re.fullmatch(r'<iframe [^<>]*srcdoc="([^"<>]*)"></iframe>', drawn._repr_html_())
+        assert '"nodes":[{"name":' in html.unescape(frame[1])
