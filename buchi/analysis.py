@@ -50,7 +50,8 @@ class Analysis(Measures):
 
     def as_json(self) -> dict[str, Any]:
         """The object that `buchi analyze --json` prints."""
-        circuits, room = [], MOST_STATES_OF_CIRCUITS
+        circuits: list[list[str]] = []
+        room = MOST_STATES_OF_CIRCUITS
         for circuit in self.circuits():
             if circuits and (room := room - len(circuit)) < 0:
                 break

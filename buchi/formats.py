@@ -48,6 +48,8 @@ FORMATS = {
 }
 ALIASES = {"map": "grid", "pml": "promela", "yml": "yaml", "edges": "grph"}
 _SNIFFED_BYTES = 1 << 16
+# Spin's interface saves prose beside a claim, under conditions that never hold.
+_NOTES = rb"(?ms)^#ifdef (NOTES|RESULT)\b.*?(^#endif|\Z)"
 _FLAGS = {"start": "--start", "accepting": "--accepting", "labels": "--label"}
 
 
@@ -116,7 +118,7 @@ def _without_comments(data: bytes) -> bytes:
 
 
 def _by_content(source: Source) -> str:
-    start = _without_comments(source.data[:_SNIFFED_BYTES])
+    start = _without_comments(re.sub(_NOTES, b"", source.data[:_SNIFFED_BYTES]))
     for name, format in FORMATS.items():
         if re.match(format.signature, start):
             return name
@@ -131,4 +133,5 @@ def _by_content(source: Source) -> str:
 
 def _is_lone_claim(source: Source) -> bool:
     code = _without_comments(source.data)
-    return bool(re.match(FORMATS["never"].signature, code)) and not re.search(rb"\bproctype\b|\binit\s*\{|#", code)
+    starts_well = re.match(FORMATS["never"].signature, _without_comments(re.sub(_NOTES, b"", source.data)))
+    return bool(starts_well) and not re.search(rb"\bproctype\b|\binit\s*\{|#", code)

@@ -129,7 +129,7 @@ def run_object(automaton: Any, steps: Sequence[tuple[str, str, Sequence[int]]], 
         if (edge := next(fits, None)) is None:
             raise UsageError(f"step {at} of the lasso is not an edge of this automaton")
         (run.prefix if at < loop_start else run.cycle).append(
-            spot.step(automaton.state_from_number(source), letter, edge.acc)
+            spot.step(automaton.state_from_number(source), edge.cond, edge.acc)
         )
     return run
 

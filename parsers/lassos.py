@@ -48,7 +48,8 @@ def parse_word(text: str, origin: str = "--word") -> SavedRun:
 
 def read_lassos(source: Source) -> list[SavedRun]:
     """The runs of all results in the file that have one; there is at least one."""
-    runs, decoder, text = [], json.JSONDecoder(), source.text
+    runs: list[SavedRun] = []
+    decoder, text = json.JSONDecoder(), source.text
     blank = re.compile(r"\s*")
     at = 0
     while (at := blank.match(text, at).end()) < len(text):  # type: ignore[union-attr]

@@ -78,7 +78,7 @@ class _PythonProblem(LabelledProblem):
         for name in names.values():
             table.number(name)
         acceptance = Acceptance(True, 0)
-        monitor = automaton and Monitor.of(automaton, table, acceptance, names, budget)
+        monitor = None if automaton is None else Monitor.of(automaton, table, acceptance, names, budget)
         parts = (space, table, acceptance, lambda state: str(space.values[state]), space.graph.edge)
         super().__init__(LabelledSpace(model.source, *parts, should_go_on=True), question, monitor, budget)
 

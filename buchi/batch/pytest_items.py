@@ -20,7 +20,8 @@ from buchi.report.terminal import outcome_text
 
 class ManifestFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
-        folder, names = str(self.path.parent), set()
+        folder = str(self.path.parent)
+        names: set[str] = set()
         for job in discover(Selection([folder]), nested=False):
             if isinstance(job, Done):
                 raise self.CollectError(job.rows[0]["error"])

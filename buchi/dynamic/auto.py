@@ -47,6 +47,7 @@ class Auto(Engine):
         self._search_cost = self._largest_search = self._fresh_length = 0
         self._credit = self._review_credit = MOST_PASSES_SAVED * self._one_pass()
         self._may_be_shorter = False
+        self.empty = True
 
     def restarted(self) -> None:
         self.has_lost = self._may_be_shorter = self._order.starts_changed = self._plan.doubted = True

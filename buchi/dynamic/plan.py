@@ -251,11 +251,11 @@ class Plan:
     @cython.exceptval(-1, check=False)
     def _detour(
         self,
-        sources: list,
+        sources: list[int],
         owed: uint64_t,
         deadline: cython.longlong,
         nodes: Ids,
-        duties: Words,  # type: ignore[type-arg]
+        duties: Words,
     ) -> cython.int:
         """Go from a source past the owed marks, nearest first, to a goal, which is the last of `nodes`."""
         self._meter.work(self.length() // NODES_PER_STEP)

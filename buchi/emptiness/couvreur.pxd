@@ -2,7 +2,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from buchi.kernel.edge cimport Edge
 from buchi.kernel.meter cimport Meter
-from buchi.kernel.vectors cimport Bytes, Ids, Words
+from buchi.kernel.vectors cimport Edges, Ids, Words
 from buchi.space.base cimport StateSpace
 
 cdef class ComponentSearch:
@@ -26,7 +26,7 @@ cdef class ComponentSearch:
     cdef Ids _pending
     cdef Words _pending_marks
     cdef Ids _starts
-    cdef Edge _belt[32]
+    cdef Edges _belt
     cdef size_t _belt_head
     cdef size_t _belt_size
     cdef uint32_t _belt_owner

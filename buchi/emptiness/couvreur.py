@@ -18,7 +18,7 @@ from cython import size_t
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import prefetch
 from cython.cimports.buchi.kernel.meter import Meter
-from cython.cimports.buchi.kernel.vectors import Ids, Words
+from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
 from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
@@ -65,6 +65,8 @@ class ComponentSearch:
         self._pending = Ids()
         self._pending_marks = Words()
         self._starts = Ids()
+        self._belt = Edges()
+        self._belt.reserve(BELT)
         self._belt_head = self._belt_size = self._belt_owner = 0
 
     def search(self, region: Ids | None = None) -> Witness | None:
@@ -150,19 +152,19 @@ class ComponentSearch:
             fresh: Edge = self._pop_pending()
             prefetch(self._rank.data + fresh.target)
             self.space.expect_later(fresh.target)
-            self._belt[(self._belt_head + self._belt_size) % BELT] = fresh
+            self._belt.data[(self._belt_head + self._belt_size) % BELT] = fresh
             self._belt_size += 1
         if self._belt_size == BELT:
-            state: uint32_t = self._belt[(self._belt_head + 2 * BELT // 3) % BELT].target
+            state: uint32_t = self._belt.data[(self._belt_head + 2 * BELT // 3) % BELT].target
             if not self._rank.data[state]:
                 self.space.expect(state)
-            state = self._belt[(self._belt_head + BELT // 3) % BELT].target
+            state = self._belt.data[(self._belt_head + BELT // 3) % BELT].target
             if self.space.stored and not self._rank.data[state]:
                 row = cython.declare(Row)
                 self.space.successors(state, cython.address(row))
                 for later in row.edges[: row.count]:
                     prefetch(self._rank.data + later.target)
-        edge[0] = self._belt[self._belt_head % BELT]
+        edge[0] = self._belt.data[self._belt_head % BELT]
         self._belt_head += 1
         self._belt_size -= 1
         return 0

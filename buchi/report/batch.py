@@ -61,7 +61,7 @@ class BatchView:
         subject = row["file"] + (
             f": {row['property']}" if row["property"] else f" #{row['index']}" * bool(row["index"])
         )
-        remarks = [row.get("reason"), code != EXIT_GOOD and "expected" in row and f"EXPECTED {row['expected']}"]
+        remarks = [row.get("reason"), f"EXPECTED {row['expected']}" if code != EXIT_GOOD and "expected" in row else ""]
         line = printable("  ".join(filter(None, [row.get("error") or subject, *remarks])))
         if sys.stdout.isatty():
             from buchi.report.terminal import STYLE_BY_EXIT_CODE, console, text

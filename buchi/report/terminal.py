@@ -18,10 +18,11 @@ from buchi.automata.transition_system import TransitionSystem
 from buchi.checking.answering import is_program
 from buchi.checking.outcome import Outcome, exit_code
 from buchi.errors import InputError
-from buchi.report.floor import CYCLE_STYLE, PREFIX_STYLE, draw_plan
+from buchi.report.floor import draw_plan
 from buchi.report.output import printable
 
 STYLE_BY_EXIT_CODE = ("bold green", "bold red", "bold red", "bold yellow")
+PREFIX_STYLE, CYCLE_STYLE = "cyan", "magenta"
 STEPS_AT_EACH_END = 12
 LONGEST_CELL = 200
 LONGEST_WORD = 400
@@ -115,7 +116,7 @@ def show_lasso(out: Console, verdict: str, lasso: Lasso, model: Automaton | None
     out.print(text(f"{noun}: {sizes}{weight}"), soft_wrap=True)
     drawn = False
     if isinstance(model, TransitionSystem) and model.grid:
-        drawn = draw_plan(out, model, lasso)
+        drawn = draw_plan(out, model, lasso, PREFIX_STYLE, CYCLE_STYLE)
     has_marks = any(step.marks for step in lasso.cycle)
     table = plain_table("", "step", "state", "label", *["marks"] * has_marks)
     for part, steps, first, style in (

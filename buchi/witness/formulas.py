@@ -25,7 +25,7 @@ _SPELLINGS = {
     "R": "R V",
 }
 _OPERATORS = {spelling: operator for operator, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_BINDING = {"->": 1, "<->": 1, "xor": 2, "|": 3, "&": 4, "U": 5, "W": 5, "M": 5, "R": 5, "F": 6, "G": 6, "X": 6, "!": 6}
+_BINDING = {"->": 1, "<->": 1, "|": 2, "xor": 3, "&": 4, "U": 5, "W": 5, "M": 5, "R": 5, "F": 6, "G": 6, "X": 6, "!": 6}
 _UNARY, _TO_THE_LEFT = ("F", "G", "X", "!"), ("xor", "|", "&")
 _CONSTANTS = {"1": "true", "true": "true", "0": "false", "false": "false"}
 _SYMBOLS = sorted((spelling for spelling in _OPERATORS if not spelling.isalpha()), key=len, reverse=True)

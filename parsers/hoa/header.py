@@ -10,7 +10,7 @@ from cython.cimports.buchi.parsers.hoa.labels import LabelReader
 from cython.cimports.buchi.parsers.hoa.scanner import Scanner
 
 from buchi.automata.acceptance import MAX_SETS, Acceptance, Formula, join
-from buchi.parsers.hoa.scanner import Alternating
+from buchi.parsers.hoa.scanner import Aborted, Alternating
 from buchi.parsers.weights import parse_weight
 
 MAX_ACCEPTANCE_NESTING = 200
@@ -121,8 +121,8 @@ class Header:
             if name in table:
                 raise self._scanner.error(f"the proposition {name!r} is declared twice")
             table.number(name)
-        if len(table.propositions) < count and self._scanner.peek() == ord("-"):
-            raise self._scanner.unexpected(f"the names of {count} propositions")
+        if self._scanner.take(b"--ABORT--"):
+            raise Aborted
         if len(table.propositions) != count:
             raise self._scanner.error(f"`AP:` announces {count} propositions and names {len(table.propositions)}")
 

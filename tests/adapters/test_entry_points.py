@@ -25,7 +25,7 @@ class Arrows:
     @staticmethod
     def read(text, path):
         pairs = [word.split(">") for word in text.split()]
-        return buchi.PythonModel([pairs[0][0]], lambda state: [b for a, b in pairs if a == state], lambda state: [state])
+        return buchi.PythonModel([pairs[0][0]], lambda at: [b for a, b in pairs if a == at], lambda at: [at])
 
 
 def everything(graph):

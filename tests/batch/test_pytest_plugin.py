@@ -27,7 +27,8 @@ def test_checks_become_tests(flags, project):
 
 def test_unused_it_loads_nothing(project):
     project.makepyfile(
-        "import sys\ndef test_light(): assert {m for m in sys.modules if m.startswith('buchi')} == {'buchi', 'buchi.pytest_plugin'}"
+        "import sys\ndef test_light():\n"
+        "    assert {m for m in sys.modules if m.startswith('buchi')} == {'buchi', 'buchi.pytest_plugin'}"
     )
     project.runpytest_subprocess().assert_outcomes(passed=1)
 

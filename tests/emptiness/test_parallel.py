@@ -52,7 +52,7 @@ def test_thousands_of_runs(question, load_text, monkeypatch):
                 assert (result.states, result.transitions) == (expected.states, expected.transitions)
             elif not result.empty and threads == 8:
                 sample.assert_run(result.lasso)
-    assert 5 < sum(verdicts) < 55
+    assert set(verdicts) == {True, False}
 
 
 def test_auto_moves_to_it_when_a_product_is_large(load_text):

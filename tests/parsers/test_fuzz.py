@@ -21,7 +21,8 @@ from tests.parsers.test_ordinary_files import SAMPLES
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 tries = settings(max_examples=int(os.environ.get("BUCHI_FUZZ", 150)))
 MODELS = {name: text for name, text in SAMPLES.items() if name != "m.pml"} | {
-    "rich.hoa": 'HOA: v1 States: 3 Start: 0 Start: 1 AP: 2 "a" "b" Alias: @x !0 | 1 name: "n\\"" buchi-weights: "1 2 3 4 5 6 7"\n'
+    "rich.hoa": 'HOA: v1 States: 3 Start: 0 Start: 1 AP: 2 "a" "b" Alias: @x !0 | 1 name: "n\\"" '
+    'buchi-weights: "1 2 3 4 5 6 7"\n'
     'Acceptance: 2 Fin(!0) & (Inf(1) | t) --BODY-- State: 0 "s" {0} [@x & (0)] 1 {1} [t] 0 /* c */\n'
     "State: [!1] 1 2 State: 2 0 1 2 2 {0 1} --END-- HOA: v1 --ABORT--",
     "rich.never": "never n { T: do :: atomic { (a && x[1] > 2) -> assert(!b) } :: else -> break od; accept_all: skip }",
@@ -117,7 +118,8 @@ def test_lassos_words_and_formulas(word, saved, formula):
 @tries
 @given(
     damaged(
-        'exclude = ["x"]\n[[check]]\nmodel = ["a"]\nltl = "p"\nexpect = {p = "holds"}\nlabels = {a = "1,1"}\ntimeout = 1\n'
+        'exclude = ["x"]\n[[check]]\nmodel = ["a"]\nltl = "p"\nexpect = {p = "holds"}\n'
+        'labels = {a = "1,1"}\ntimeout = 1\n'
     )
 )
 def test_manifests(text):

@@ -18,7 +18,7 @@ def automaton(body, head=HEAD):
         automaton("State: [0 & !1] 0 {0} 0 1 State: [f] 1 {0} 1"),
         automaton("State: 0 [@x & !@y] 0 {0} [@y] 0", "HOA: v1 Alias: @x 0 Alias: @y @x & 1 " + HEAD[8:]),
         automaton('State: 1 [!(0 | 1)] 0 {0} State: 0 "a /* name" [t] 1'),
-        automaton("State: 0 /* a /* nested ] */ one */ [0 /* ] */ & 1] 0 {0} [0 /* ] */ & !1] 0"),
+        automaton("State: 0 /* a /* nested ] */ one */ [0 & 1] /**/ 0 {0} [0 & !1] 0"),
         automaton("State: 0 [0 & !0] 0 {0} [f] 0 {0} [t] 0"),
         automaton("State: 0 [(0 | 1) & !0 & !1] 0 {0}"),
         automaton("State: 0 [0] 0 State: 1 [!0] 1 {0}", HEAD + "Start: 1 "),
@@ -26,7 +26,7 @@ def automaton(body, head=HEAD):
         automaton("State: 0 [0] 0 {0} [!0] 0", 'HOA: v1 Start: 0 AP: 1 "a" Acceptance: 1 Fin(!0) '),
         automaton("State: 0 0 {0}", "HOA: v1 Start: 0 Acceptance: 1 Inf(0) "),
         automaton("State: 0 [0&!1&2&3] 0 {0}", r'HOA: v1 Start: 0 AP: 4 "U" "a b" "true" "q\"z" Acceptance: 1 Inf(0) '),
-        automaton("State: 0 [0] 0&1 [!0] 0 {0} State: 1 [1] 1", 'HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 1 Fin(0) '),
+        automaton("State: 0 {0} [0] 0&1 [!0] 1 State: 1 [1] 1", 'HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 1 Fin(0) '),
     ],
 )
 def test_the_language_is_the_one_that_spot_reads(text, load_text, cli, write):
@@ -39,6 +39,10 @@ def test_the_language_is_the_one_that_spot_reads(text, load_text, cli, write):
         if to == "hoa" or '"U"' not in text:
             assert spot.are_equivalent(spot.automaton(written), reference)
         assert buchi.check(load_text(written, f"back.{to}")).empty is result.empty
+
+
+def test_a_bracket_in_a_comment_does_not_end_a_label(load_text):
+    assert buchi.check(load_text(automaton("State: 0 [0 /* ] */ & 1] 0 [0 /* ] */ & !0] 0 {0}"))).empty is True
 
 
 def test_no_initial_state_is_empty(load_text):
@@ -95,6 +99,7 @@ def test_many_propositions_are_never_enumerated(load_text):
         (automaton("", "HOA: v1 Acceptance: 1 Inf(1) "), "set 1"),
         (automaton("", "HOA: v1 Acceptance: 65 Inf(64) "), "limit is 64"),
         (automaton("", "HOA: v1 Acceptance: 64 Inf(!3) "), "limit is 64"),
+        (automaton("State: 0 [0] 0&1 [!0] 0 {0} State: 1 [1] 1"), "Spot cannot remove the alternation"),
         (automaton("/* /* */"), "comment is never closed"),
         (automaton("State: 0 [t] 0 {0}") + "junk", "expected 'HOA:'"),
     ],

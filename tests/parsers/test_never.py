@@ -16,7 +16,7 @@ def language(cli, write):
 @pytest.mark.parametrize("style", ["", "6", "c"])
 def test_claims_that_spot_prints(style, language):
     for formula in [*random_formulas(3, 40), "0", "1"]:
-        claim = spot.translate(formula, "BA").to_str("spin", style)
+        claim = spot.translate(formula, "Buchi", "state-based").to_str("spin", style)
         assert spot.are_equivalent(language(claim), spot.formula(formula)), claim
 
 
@@ -33,7 +33,8 @@ def test_claims_that_spin_prints(formula, language):
     ("claim", "formula"),
     [
         (
-            "never { /* ltl2ba */\nT0_init:\n if\n :: (1) -> goto T0_init\n :: (a) -> goto accept_all\n fi;\naccept_all:\n skip\n}",
+            "never { /* ltl2ba */\nT0_init:\n if\n :: (1) -> goto T0_init\n :: (a) -> goto accept_all\n fi;\n"
+            "accept_all:\n skip\n}",
             "F a",
         ),
         ("never { do :: true :: a -> break od; accept: do :: !b od }", "F(a & X G !b)"),

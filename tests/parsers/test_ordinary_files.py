@@ -36,7 +36,9 @@ WAYS = {
 
 def answer(run):
     assert run.row["empty"] is False, run
-    return [(step["state"], step["label"]) for part in run.row["lasso"].values() for step in part]
+    return [
+        step.get("statement") or (step["state"], step["label"]) for part in run.row["lasso"].values() for step in part
+    ]
 
 
 def flags(name):

@@ -92,7 +92,8 @@ def test_our_own_format_with_a_map_by_path(write):
 
 def test_names_that_look_like_other_things(load_text):
     model = load_text(
-        "buchi: 1\nstates: {1: [on], no: [], 01: [], 1.0: []}\nedges: [[1, no], [no, 01], [01, 1.0], [1.0, 1]]\nstart: 1",
+        "buchi: 1\nstates: {1: [on], no: [], 01: [], 1.0: []}\n"
+        "edges: [[1, no], [no, 01], [01, 1.0], [1.0, 1]]\nstart: 1",
         "m.yaml",
     )
     assert [step.state for step in buchi.check(model, mission="G F on").lasso.cycle] == ["1", "no", "01", "1.0"]

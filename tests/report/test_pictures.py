@@ -61,8 +61,11 @@ def browse(cli, tmp_path):
 def test_the_stepper_and_hostile_names(browse, hostile):
     script = """
         const seen = [];
-        for (let i = 0; i < 8; i++, byId("next").click()) seen.push(document.querySelector(".node.now title").textContent.trim());
-        return [seen, document.title, document.querySelectorAll(".edge.prefix").length, document.querySelectorAll(".edge.cycle").length];
+        for (let i = 0; i < 8; i++, byId("next").click()) {
+            seen.push(document.querySelector(".node.now title").textContent.trim());
+        }
+        const count = (selector) => document.querySelectorAll(selector).length;
+        return [seen, document.title, count(".edge.prefix"), count(".edge.cycle")];
     """
     assert browse(["check", hostile], script) == [[*NAMES, NAMES[1]], f"{hostile} - buchi", 1, 6]
 
@@ -85,7 +88,8 @@ def test_the_timeline_changes_the_map(browse):
 def test_promela_shows_the_line_the_variables_and_the_messages(browse):
     script = """
         byId("steps").lastChild.click();
-        return [document.querySelector(".source .now").textContent, [...document.querySelectorAll("h2")].map((h) => h.textContent)];
+        const sections = [...document.querySelectorAll("h2")].map((heading) => heading.textContent);
+        return [document.querySelector(".source .now").textContent, sections];
     """
     line, sections = browse(["check", "models/promela/alternating-bit.pml", "-D", "HASTY"], script)
     assert "assert(value == expected)" in line

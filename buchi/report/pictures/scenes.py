@@ -30,7 +30,8 @@ class Drawable(NamedTuple):
 
     @classmethod
     def of(cls, model: Automaton) -> Drawable:
-        graph, blocked = model.graph, getattr(model, "blocked", set())
+        graph = model.graph
+        blocked: set[int] = getattr(model, "blocked", set())
         lookups = (model.name, model.find, graph.edges_of, graph.marks_of, blocked.__contains__)
         return cls(model, len(graph), model.initial, *lookups, getattr(model, "letters", ()))
 

@@ -17,7 +17,7 @@ MAX_EDGES = 25_000_000
 
 def complete(states: int) -> Automaton:
     """Every edge there can be, self-loops too."""
-    return _automaton("complete", states, states * states, lambda: product(range(states), repeat=2))
+    return _automaton("complete", states, states * states, lambda: product(range(states), range(states)))
 
 
 def nested(states: int) -> Automaton:

@@ -1,0 +1,47 @@
+"""The parallel search on two threads beside the best single-threaded one, on large empty products."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+
+from benchmarks import automata
+from benchmarks.harness import BUCHI, CORPUS, ROOT, ratio, run, table
+
+SEQUENTIAL = ("couvreur", "ndfs", "tarjan")
+BEEM = CORPUS / "promela" / "beem"
+UNREDUCED = ["--reduce", "none"]
+
+
+def cases() -> Iterator[tuple[str, list[object]]]:
+    layered = automata.layered_system()
+    yield "layered automaton, `G(a -> F b)`", [layered, "--ltl", "G(a -> F b)"]
+    yield "layered automaton, `G F a -> G F b`", [layered, "--ltl", "G F a -> G F b"]
+    yield "random automaton, `G F a` as a mission", [automata.random_automaton(), "--mission", "G a"]
+    yield "corridor.pml, 7 robots, safety", [ROOT / "models/promela/corridor.pml", "-DROBOTS=7", "--safety", *UNREDUCED]
+    for name, formula in (
+        ("peterson.4", "[] !(P_0@CS && P_1@CS)"),
+        ("peterson.4", "[] <> (P_0@CS || P_1@CS || P_2@CS || P_3@CS)"),
+        ("szymanski.4", "[] <> (!P_0@CS || !P_1@NCS || !P_2@CS)"),
+        ("at.3", "[] !(P_0@CS && P_1@CS)"),
+    ):
+        if BEEM.exists():
+            yield f"{name}, `{formula}`".replace("|", "\\|"), [BEEM / f"{name}.pm", "--ltl", formula, *UNREDUCED]
+
+
+def search(words: list[object], algorithm: str) -> dict[str, object]:
+    """The result with the shortest search of three."""
+    command = [BUCHI, "check", "--json", "--threads", 2, "--algorithm", algorithm, *words]
+    return min((json.loads(run(*command).output) for _ in range(3)), key=lambda result: result["seconds"])
+
+
+def main() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name, words in cases():
+            best = min((search(words, algorithm) for algorithm in SEQUENTIAL), key=lambda result: result["seconds"])
+            both = search(words, "parallel")
+            assert best["empty"] is both["empty"] is True, name
+            times = (f"{best['seconds']:.3f}", f"{both['seconds']:.3f}", ratio(best["seconds"], both["seconds"]))
+            yield [name, f"{best['states']:,}", best["algorithm"], *times]
+
+    table("Search alone", ["product", "states", "best sequential", "its s", "parallel s", "speed-up"], rows())
