@@ -17,8 +17,8 @@ def cases() -> Iterator[tuple[str, list[object]]]:
     layered = automata.layered_system()
     yield "layered automaton, `G(a -> F b)`", [layered, "--ltl", "G(a -> F b)"]
     yield "layered automaton, `G F a -> G F b`", [layered, "--ltl", "G F a -> G F b"]
-    yield "random automaton, `G F a` as a mission", [automata.random_automaton(), "--mission", "G a"]
-    yield "corridor.pml, 7 robots, safety", [ROOT / "models/promela/corridor.pml", "-DROBOTS=7", "--safety", *UNREDUCED]
+    yield "random automaton, mission `G a`", [automata.random_automaton(), "--mission", "G a"]
+    yield "corridor.pml, 5 robots, safety", [ROOT / "models/promela/corridor.pml", "-DROBOTS=5", "--safety", *UNREDUCED]
     for name, formula in (
         ("peterson.4", "[] !(P_0@CS && P_1@CS)"),
         ("peterson.4", "[] <> (P_0@CS || P_1@CS || P_2@CS || P_3@CS)"),

@@ -32,5 +32,5 @@ cdef class Plan:
     cdef int _mend_cycle(self, size_t at, long long deadline) except -1
     cdef int _mend_prefix(self, size_t sound, long long deadline) except -1
     cdef size_t _sound_prefix(self) except? 0
-    cdef int _detour(self, list sources, uint64_t owed, long long deadline, Ids nodes, Words duties) except -1
+    cdef int _detour(self, object sources, uint64_t owed, long long deadline, Ids nodes, Words duties) except -1
     cdef int _set_goals(self, Ids nodes, size_t first, size_t end, bint value) except -1

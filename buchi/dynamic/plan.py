@@ -8,6 +8,8 @@ that it is good again the moment the edits that broke it are undone.
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 from cython import size_t
 from cython.cimports.buchi.dynamic.live_space import LiveSpace
@@ -251,7 +253,7 @@ class Plan:
     @cython.exceptval(-1, check=False)
     def _detour(
         self,
-        sources: list[int],
+        sources: Any,
         owed: uint64_t,
         deadline: cython.longlong,
         nodes: Ids,
