@@ -11,6 +11,8 @@ from buchi.promela.variables import Scalar
 
 DEEPEST_QUESTION = 8
 CIRCULAR = ir.Fault("enabled", "enabled() asks about a process whose own guard depends on the answer")
+Question = Callable[[bytes, int, bool, int], bool]
+"""`enabled`: of a state, a pid, whether `timeout` holds, and how many such questions are open."""
 
 
 class Failure(Exception):
@@ -28,40 +30,54 @@ def read(vector: bytes | bytearray, address: int, scalar: Scalar) -> int:
 class Interpreter:
     """One process's view of one state. A failed check raises Failure."""
 
-    def __init__(self, vector: bytearray, pid: int, frame: int, is_enabled: Callable[[int], bool]) -> None:
+    def __init__(self, vector: bytes, pid: int, frame: int, timeout: bool, depth: int, is_enabled: Question) -> None:
         self.vector = vector
-        self.bound: dict[ir.Expression, int] = {ir.PID: pid, ir.FRAME: frame, ir.TIMEOUT: 0}
+        self.pid, self.frame, self.timeout = pid, frame, timeout
         self.offered: dict[int, int] = {}
+        self._depth = depth
         self._is_enabled = is_enabled
+        self._memory: Any = vector
+        self._bound: dict[ir.Expression, int] = {ir.PID: pid, ir.FRAME: frame, ir.TIMEOUT: timeout}
 
     def value(self, node: ir.Expression) -> int:
-        return _EVALUATORS[type(node)](self, node)
+        return node.value if type(node) is ir.Const else _EVALUATORS[type(node)](self, node)
 
-    def perform(self, effects: Sequence[ir.Effect]) -> None:
+    def after(self, effects: Sequence[ir.Effect], before: bytes) -> bytearray:
+        """What the effects make of a vector."""
+        self._memory = result = bytearray(before)
+        try:
+            self._perform(effects)
+        finally:
+            self._memory = self.vector
+        return result
+
+    def _perform(self, effects: Sequence[ir.Effect]) -> None:
         for effect in effects:
             match effect:
                 case ir.Store():
                     value = self.value(effect.value) & ((1 << effect.type.bits) - 1)
                     self._write(self.value(effect.address), value.to_bytes(effect.type.size, "little"))
                 case ir.Bind():
-                    self.bound[effect.temp] = self.value(effect.value)
+                    self._bound[effect.temp] = self.value(effect.value)
                 case ir.Offer():
                     self.offered[effect.part] = self.value(effect.value)
                 case ir.Copy():
                     content = bytes(self.value(effect.count))
                     if effect.source:
                         start = self.value(effect.source)
-                        content = bytes(self.vector[start : start + len(content)])
+                        content = bytes(self._memory[start : start + len(content)])
                     self._write(self.value(effect.address), content)
                 case ir.AsProcess():
-                    own: dict[ir.Expression, int] = {temp: self.bound[temp] for temp in (ir.PID, ir.FRAME)}
-                    self.bound |= {ir.PID: self.value(effect.pid), ir.FRAME: self.value(effect.frame)}
-                    self.perform(effect.effects)
-                    self.bound |= own
+                    own: dict[ir.Expression, int] = {temp: self._bound[temp] for temp in (ir.PID, ir.FRAME)}
+                    self._bound |= {ir.PID: self.value(effect.pid), ir.FRAME: self.value(effect.frame)}
+                    try:
+                        self._perform(effect.effects)
+                    finally:
+                        self._bound |= own
 
     def _write(self, address: int, content: bytes) -> None:
         """The frame of a new process is cleared first, which makes the vector longer."""
-        self.vector[address : address + len(content)] = content
+        self._memory[address : address + len(content)] = content
 
     def _operation(self, node: ir.Operation) -> int:
         left = self.value(node.left)
@@ -75,22 +91,21 @@ class Interpreter:
         return self.value(node.value)
 
     def _let(self, node: ir.Let) -> int:
-        self.bound[node.temp] = self.value(node.value)
+        self._bound[node.temp] = self.value(node.value)
         return self.value(node.body)
 
     def _search(self, node: ir.Search) -> int:
         count = self.value(node.count)
         for position in range(count):
-            self.bound[node.temp] = position
+            self._bound[node.temp] = position
             if self.value(node.test):
                 return position
         return count
 
 
 _EVALUATORS: dict[type, Callable[[Interpreter, Any], int]] = {
-    ir.Const: lambda _, node: node.value,
-    ir.Temp: lambda self, node: self.bound[node],
-    ir.Load: lambda self, node: read(self.vector, self.value(node.address), node.type),
+    ir.Temp: lambda self, node: self._bound[node],
+    ir.Load: lambda self, node: read(self._memory, self.value(node.address), node.type),
     ir.Operation: Interpreter._operation,
     ir.Select: lambda self, node: self.value(node.then if self.value(node.test) else node.otherwise),
     ir.Check: Interpreter._check,
@@ -98,5 +113,7 @@ _EVALUATORS: dict[type, Callable[[Interpreter, Any], int]] = {
     ir.Search: Interpreter._search,
     ir.Lookup: lambda self, node: int(node.table[self.value(node.index)]),
     ir.Offered: lambda self, node: self.offered[node.part],
-    ir.Enabled: lambda self, node: int(self._is_enabled(self.value(node.pid))),
+    ir.Enabled: lambda self, node: int(
+        self._is_enabled(bytes(self._memory), self.value(node.pid), self.timeout, self._depth)
+    ),
 }

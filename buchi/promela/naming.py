@@ -2,12 +2,31 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from buchi.promela.interpreter import read
 from buchi.promela.program import Program
 from buchi.promela.semantics import Semantics
-from buchi.promela.variables import LAST_MOVER, PRIORITY, PROCESS_COUNT, WORD, Area, Channel, Scalar
+from buchi.promela.variables import (
+    HEADER_SIZE,
+    LAST_MOVER,
+    LOCATION,
+    PRIORITY,
+    PROCESS_COUNT,
+    WORD,
+    Area,
+    Channel,
+    Scalar,
+)
 
-_REMEMBERED_PIECES = 100_000
+_NOTHING = ("0", "[]")
+
+
+class _Piece(NamedTuple):
+    content: bytes
+    place: str
+    values: dict[str, str]
+    listed: str
 
 
 class Names:
@@ -16,58 +35,70 @@ class Names:
     def __init__(self, program: Program, semantics: Semantics) -> None:
         self._program = program
         self._semantics = semantics
-        self._known: dict[tuple[str, bytes], tuple[dict[str, str], str]] = {}
         self._leaves: dict[Area, list[tuple[str, int, Scalar]]] = {}
-
-    def process(self, vector: bytes, pid: int) -> str:
-        return f"{self._semantics.proctype(vector, pid).name}[{pid}]"
+        # A step changes few pieces, so those of the state before are kept.
+        self._vector = b""
+        self._latest: list[_Piece] = []
 
     def state(self, vector: bytes) -> str:
         """Where each process is, and the values that are not zero or empty. No two states have the same name."""
-        parts = [text for _, text in self._pieces(vector)]
-        places = [f"{self.process(vector, pid)}@{at.name}" for pid, at in enumerate(self._semantics.locations(vector))]
-        return ",".join([*places, *filter(None, parts)]) or "()"
+        pieces = self._pieces(vector)
+        parts = [piece.place for piece in pieces[1:]] + [piece.listed for piece in pieces if piece.listed]
+        return ",".join(parts) or "()"
 
     def values(self, vector: bytes) -> dict[str, str]:
-        return {name: value for values, _ in self._pieces(vector) for name, value in values.items()}
+        return {name: value for piece in self._pieces(vector) for name, value in piece.values.items()}
 
     def changes(self, before: bytes, after: bytes) -> dict[str, str]:
         """The new values. Of a new process: those that are not zero or empty."""
-        old = [values for values, _ in self._pieces(before)]
+        old = self._pieces(before)
         changed: dict[str, str] = {}
-        for at, (values, _) in enumerate(self._pieces(after)):
+        for at, piece in enumerate(self._pieces(after)):
             if at >= len(old):
-                changed |= {name: value for name, value in values.items() if value not in ("0", "[]")}
-            elif values is not old[at]:
-                changed |= {name: value for name, value in values.items() if value != old[at].get(name)}
+                changed |= {name: value for name, value in piece.values.items() if value not in _NOTHING}
+            elif piece.values is not (earlier := old[at].values):
+                changed |= {name: value for name, value in piece.values.items() if value != earlier.get(name)}
         return changed
 
-    def _pieces(self, vector: bytes) -> list[tuple[dict[str, str], str]]:
-        """The values of the globals and of each process, and those that a state's name lists."""
-        program = self._program
-        pieces = [self._piece(program.area, "", vector[: program.area.size])]
-        for pid in range(vector[PROCESS_COUNT]):
-            area, frame = self._semantics.proctype(vector, pid).area, program.frames[pid]
-            pieces.append(self._piece(area, f"{self.process(vector, pid)}:", vector[frame : frame + area.size]))
-        return pieces
+    def _pieces(self, vector: bytes) -> list[_Piece]:
+        """The globals, and then each process."""
+        if vector != self._vector:
+            frames, old = self._program.frames, self._latest
+            contents = [vector[: self._program.area.size]]
+            contents += [vector[frames[pid] : frames[pid + 1]] for pid in range(vector[PROCESS_COUNT])]
+            self._vector, self._latest = vector, []
+            for at, content in enumerate(contents):
+                known = old[at] if at < len(old) else None
+                self._latest.append(
+                    known if known and known.content == content else self._piece(at - 1, content, known)
+                )
+        return self._latest
 
-    def _piece(self, area: Area, owner: str, content: bytes) -> tuple[dict[str, str], str]:
-        if (owner, content) not in self._known:
-            if len(self._known) * area.size > 100 * _REMEMBERED_PIECES or len(self._known) > _REMEMBERED_PIECES:
-                self._known.clear()
-            values = {owner + name: self._text(read(content, at, kind), kind) for name, at, kind in self._listed(area)}
+    def _piece(self, pid: int, content: bytes, old: _Piece | None) -> _Piece:
+        area, owner, place = self._program.area, "", ""
+        if pid >= 0:
+            proctype = self._semantics.proctype(self._vector, pid)
+            area, owner = proctype.area, f"{proctype.name}[{pid}]:"
+            place = f"{owner[:-1]}@{self._semantics.location(self._vector, pid).name}"
+            if (
+                old
+                and old.content[:LOCATION] == content[:LOCATION]
+                and old.content[HEADER_SIZE:] == content[HEADER_SIZE:]
+            ):
+                return _Piece(content, place, old.values, old.listed)
+        values = {owner + name: self._text(read(content, at, kind), kind) for name, at, kind in self._listed(area)}
+        if area.channels:
             fixed = {at for one in area.variables if one.first_channel is not None for _, at in one.elements()}
             for channel in area.channels:
                 if channel.format.capacity:
                     name = channel.name if channel.holder in fixed else f"*{channel.name}"
                     values[owner + name] = self._messages(channel, content)
-            if owner and "priority" in self._program.features:
-                values[owner + "_priority"] = str(content[PRIORITY])
-            if not owner and "_last" in self._program.features:
-                values["_last"] = str(content[LAST_MOVER])
-            listed = ",".join(f"{name}={value}" for name, value in values.items() if value not in ("0", "[]"))
-            self._known[owner, content] = values, listed
-        return self._known[owner, content]
+        if owner and "priority" in self._program.features:
+            values[owner + "_priority"] = str(content[PRIORITY])
+        if not owner and "_last" in self._program.features:
+            values["_last"] = str(content[LAST_MOVER])
+        listed = ",".join([f"{name}={value}" for name, value in values.items() if value not in _NOTHING])
+        return _Piece(content, place, values, listed)
 
     def _listed(self, area: Area) -> list[tuple[str, int, Scalar]]:
         """Variables of inner scopes may share a name; the later ones get a number."""

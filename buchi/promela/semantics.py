@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from buchi.errors import InputError
 from buchi.limits import Budget
 from buchi.promela import ir
-from buchi.promela.interpreter import CIRCULAR, DEEPEST_QUESTION, Failure, Interpreter, read
+from buchi.promela.interpreter import CIRCULAR, DEEPEST_QUESTION, Failure, Interpreter
 from buchi.promela.program import CLAIM_PID, Action, Kind, Location, Option, Proctype, Program
 from buchi.promela.variables import LOCATION, PRIORITY, PROCESS_COUNT, PROCTYPE, WORD
 
@@ -39,24 +38,28 @@ class Semantics:
     def __init__(self, program: Program) -> None:
         self.program = program
         self._proctypes = list(program.with_claim())
+        self._frames = {**dict(enumerate(program.frames)), CLAIM_PID: program.claim_frame}
+        self._has_priorities = "priority" in program.features
         self._scratch = [variable for variable in program.forgotten if variable.hidden]
 
     def initial(self, file: str) -> Configuration:
-        interpreter = self._view(bytes(self.program.frames[0]), CLAIM_PID)
+        zeros = bytes(self.program.frames[0])
         try:
-            interpreter.perform(self.program.start)
+            vector = self._view(zeros, CLAIM_PID).after(self.program.start, zeros)
         except Failure as failure:
             raise InputError(f"an initial value cannot be computed: {failure}", file) from None
-        return Configuration(self._without_scratch(bytes(interpreter.vector)))
+        return Configuration(self._without_scratch(bytes(vector)))
 
     def frame(self, pid: int) -> int:
-        return self.program.claim_frame if pid == CLAIM_PID else self.program.frames[pid]
+        return self._frames[pid]
 
     def proctype(self, vector: bytes, pid: int) -> Proctype:
-        return self._proctypes[vector[self.frame(pid) + PROCTYPE]]
+        return self._proctypes[vector[self._frames[pid] + PROCTYPE]]
 
     def location(self, vector: bytes, pid: int) -> Location:
-        return self.proctype(vector, pid).locations[read(vector, self.frame(pid) + LOCATION, WORD)]
+        frame = self._frames[pid]
+        number = vector[frame + LOCATION] | vector[frame + LOCATION + 1] << 8
+        return self._proctypes[vector[frame + PROCTYPE]].locations[number]
 
     def locations(self, vector: bytes) -> list[Location]:
         return [self.location(vector, pid) for pid in range(vector[PROCESS_COUNT])]
@@ -83,10 +86,9 @@ class Semantics:
     def moves_of(self, vector: bytes, pid: int, timeout: bool = False) -> list[Move]:
         """The moves that one process, or the claim, can begin."""
         location = self.location(vector, pid)
-        if not location.in_d_step and self._is_outranked(vector, pid, timeout):
+        if self._has_priorities and not location.in_d_step and self._is_outranked(vector, pid, timeout):
             return []
-        view = self._view(vector, pid, timeout)
-        moves = self._take([option for option in location.options if option.action.kind is not Kind.RECEIVE], view, ())
+        moves = self._take(location, self._view(vector, pid, timeout), ())
         if location.in_d_step and not moves:
             return [Move((Firing(pid, location.actions[0], vector, vector),), BLOCKED_D_STEP)]
         return moves
@@ -125,57 +127,47 @@ class Semantics:
                     stack.append((at, iter(self.moves(at))))
         return None
 
-    def _take(self, options: list[Option], view: Interpreter, earlier: tuple[Firing, ...]) -> list[Move]:
+    def _take(self, location: Location, view: Interpreter, earlier: tuple[Firing, ...]) -> list[Move]:
+        """The moves from a location; after the `earlier` send of a rendezvous, those that receive it."""
         moves: list[Move] = []
         taken: Option | None = None
-        for option in options:
-            if taken and (
-                option.level != taken.level or option.action.kind is Kind.ELSE or option.group == taken.group
-            ):
+        for option in location.options:
+            action = option.action
+            if (action.kind is Kind.RECEIVE) != bool(earlier):
                 continue
-            if found := list(self._try(option.action, view, earlier)):
+            if taken and (option.level != taken.level or action.kind is Kind.ELSE or option.group == taken.group):
+                continue
+            before = earlier[-1].after if earlier else view.vector
+            try:
+                found = self._fire(action, view, before, earlier) if self._allows(action, location, view) else []
+            except Failure as failure:
+                found = [Move((*earlier, Firing(view.pid, action, before, before)), failure.fault)]
+            if found:
                 moves += found
                 taken = option
         return moves
 
-    def _try(self, action: Action, view: Interpreter, earlier: tuple[Firing, ...]) -> Iterator[Move]:
-        pid, state = view.bound[ir.PID], bytes(view.vector)
-        before = earlier[-1].after if earlier else state
-        try:
-            if not self._allows(action, view):
-                return
-            worker = self._view(before, pid, bool(view.bound[ir.TIMEOUT]))
-            worker.offered = dict(view.offered)
-            worker.perform(action.effects)
-        except Failure as failure:
-            yield Move((*earlier, Firing(pid, action, before, before)), failure.fault)
-            return
-        where = self.frame(pid) + LOCATION
-        worker.vector[where : where + WORD.size] = action.target.number.to_bytes(WORD.size, "little")
-        after = bytes(worker.vector[: self.program.frames[worker.vector[PROCESS_COUNT]]])
-        firings = (*earlier, Firing(pid, action, before, after))
+    def _fire(self, action: Action, view: Interpreter, before: bytes, earlier: tuple[Firing, ...]) -> list[Move]:
+        after = view.after(action.effects, before)
+        where = view.frame + LOCATION
+        after[where : where + WORD.size] = action.target.number.to_bytes(WORD.size, "little")
+        firings = (*earlier, Firing(view.pid, action, before, bytes(after[: self._frames[after[PROCESS_COUNT]]])))
         if action.kind is not Kind.SEND:
-            yield Move(firings)
-            return
-        for other, location in enumerate(self.locations(state)):
-            receives = [option for option in location.options if option.action.kind is Kind.RECEIVE]
-            if receives and other != pid and not location.in_d_step:
-                receiver = self._view(state, other, bool(view.bound[ir.TIMEOUT]))
-                receiver.offered = worker.offered
-                yield from self._take(receives, receiver, firings)
+            return [Move(firings)]
+        moves = []
+        for other, location in enumerate(self.locations(before)):
+            if other != view.pid and not location.in_d_step:
+                receiver = self._view(before, other, view.timeout)
+                receiver.offered = view.offered
+                moves += self._take(location, receiver, firings)
+        return moves
 
-    def _allows(self, action: Action, view: Interpreter) -> bool:
-        vector, pid = bytes(view.vector), view.bound[ir.PID]
-        provided = ir.TRUE if self.location(vector, pid).in_d_step else self.proctype(vector, pid).provided
-        return bool(view.value(provided) and view.value(action.guard))
+    def _allows(self, action: Action, location: Location, view: Interpreter) -> bool:
+        provided = self._proctypes[view.vector[view.frame + PROCTYPE]].provided
+        return bool((provided is ir.TRUE or location.in_d_step or view.value(provided)) and view.value(action.guard))
 
     def _view(self, vector: bytes, pid: int, timeout: bool = False, depth: int = 0) -> Interpreter:
-        def is_enabled(other: int) -> bool:
-            return self._is_enabled(bytes(view.vector), other, timeout, depth)
-
-        view = Interpreter(bytearray(vector), pid, self.frame(pid), is_enabled)
-        view.bound[ir.TIMEOUT] = int(timeout)
-        return view
+        return Interpreter(vector, pid, self._frames[pid], timeout, depth, self._is_enabled)
 
     def _is_enabled(self, vector: bytes, pid: int, timeout: bool, depth: int) -> bool:
         if not 0 <= pid < vector[PROCESS_COUNT]:
@@ -183,14 +175,15 @@ class Semantics:
         if depth == DEEPEST_QUESTION:
             raise Failure(CIRCULAR)
         view = self._view(vector, pid, timeout, depth + 1)
-        actions = [action for action in self.location(vector, pid).actions if action.kind is not Kind.RECEIVE]
+        location = self.location(vector, pid)
+        actions = [action for action in location.actions if action.kind is not Kind.RECEIVE]
         try:
-            return any(self._allows(action, view) for action in actions)
+            return any(self._allows(action, location, view) for action in actions)
         except Failure:
             return True  # it can run, and fail
 
     def _is_outranked(self, vector: bytes, pid: int, timeout: bool) -> bool:
-        if "priority" not in self.program.features or pid == CLAIM_PID:
+        if pid == CLAIM_PID:
             return False
         own = vector[self.frame(pid) + PRIORITY]
         higher = (other for other in range(vector[PROCESS_COUNT]) if vector[self.frame(other) + PRIORITY] > own)

@@ -7,7 +7,10 @@ from buchi.errors import InputError, UsageError
 from tests.promela.oracle import check, load
 
 pytest.importorskip("spot")
-COUNTER = "#define HIGH (n > 1)\nbyte n; bool G\nactive proctype P() { bit next; do :: n < 3 -> n++ :: n == 3 -> top: n = 0 od }\n"
+COUNTER = """#define HIGH (n > 1)
+byte n; bool G
+active proctype P() { bit next; do :: n < 3 -> n++ :: n == 3 -> top: n = 0 od }
+"""
 
 
 @pytest.mark.parametrize(

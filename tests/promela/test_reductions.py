@@ -1,6 +1,7 @@
 """Reductions change how many states are stored, and never a verdict."""
 
 import os
+import random
 
 import pytest
 
@@ -20,6 +21,45 @@ def test_verdicts_of_generated_programs(seed):
         unreduced = check(model, reduce=False, **asked)
         if unreduced.empty is not None:
             assert check(model, **asked).empty == unreduced.empty, (asked, program.text + program.properties)
+
+
+def machines(seed):
+    """State machines that mostly keep to themselves, and meet in every way that a reduction has to respect."""
+    pick = random.Random(seed).choice
+
+    def local():
+        return pick(["i = !i", "i", "!i", "skip", "j = i", "j == i", "i = 0"])
+
+    def meeting():
+        return pick(["c!i", "c?j", "c?1", "d!0", "d?_", "c!1", "c?_"])
+
+    def shared():
+        return pick(["g = !g", "g", "!g", "g = i", "h = 1", "h = 0", "j = g", "timeout"])
+
+    def step():
+        parts = [pick([local, local, meeting, meeting, shared])() for _ in range(3)]
+        return pick([
+            *[local()] * 6, *[meeting()] * 2, shared(), f"{local()}; {meeting()}",
+            f"atomic {{ {local()}; {meeting()} }}", f"atomic {{ {parts[0]}; {parts[1]} }}",
+            f"atomic {{ {'; '.join(parts)} }}", f"d_step {{ {local()}; i = !j }}",
+            f"if :: {meeting()} :: else fi", f"{{ {meeting()} unless {pick([local, meeting])()} }}",
+        ])  # fmt: skip
+
+    def state(number):
+        options = " ".join(f":: {step()}; goto end{pick(range(4))}" for _ in range(pick([1, 1, 2, 2, 3])))
+        return f"end{number}: if {options} fi"
+
+    bodies = [f"active proctype P{at}() {{ bit i, j; {'; '.join(map(state, range(4)))} }}" for at in range(3)]
+    return "\n".join(["bit g, h; chan c = [0] of { bit }; chan d = [0] of { bit }", *bodies])
+
+
+@pytest.mark.parametrize("seed", range(12 * SEEDS))
+def test_verdicts_of_communicating_machines(seed):
+    text = machines(seed)
+    model = load(text)
+    formulas = ["[] !(g && h)", "<> g", "<> [] !h", "[] <> (P0@end0)", "[] !(P1@end2 && !g)", "[] !(P2@end3)"]
+    for asked in [{"safety": True}, *({"ltl": formula} for formula in formulas), {"mission": "G F g & G F !g"}]:
+        assert check(model, **asked).empty == check(model, reduce=False, **asked).empty, (asked, text)
 
 
 @pytest.mark.parametrize(
