@@ -23,7 +23,6 @@ def cases() -> Iterator[tuple[str, list[object]]]:
         ("peterson.4", "[] !(P_0@CS && P_1@CS)"),
         ("peterson.4", "[] <> (P_0@CS || P_1@CS || P_2@CS || P_3@CS)"),
         ("szymanski.4", "[] <> (!P_0@CS || !P_1@NCS || !P_2@CS)"),
-        ("at.3", "[] !(P_0@CS && P_1@CS)"),
     ):
         if BEEM.exists():
             yield f"{name}, `{formula}`".replace("|", "\\|"), [BEEM / f"{name}.pm", "--ltl", formula, *UNREDUCED]

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from buchi.adapters import as_name
+from buchi.adapters.names import as_name
 from buchi.arguments import as_model, as_question
 from buchi.automata.model import Model, Question
 from buchi.checking.answering import answer, questions_for

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 from warnings import warn
 
-from buchi.adapters import as_name
+from buchi.adapters.names import as_name
 from buchi.arguments import as_model, as_question
 from buchi.automata.lasso import Lasso
 from buchi.dynamic.session import Session

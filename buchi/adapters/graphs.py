@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from buchi.adapters import as_name, as_propositions
+from buchi.adapters.names import as_name, as_propositions
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
-from buchi.adapters import as_propositions
+from buchi.adapters.names import as_propositions
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.labels import LabelTable
 from buchi.automata.lasso import Lasso

@@ -7,6 +7,7 @@ Threads search in different orders and share what is finished (blue) and what is
 (red). Here edges accept, as if a state lay in the middle of each. A thread shares its red states only
 when the target of every other accepting edge that it met is red too. OFF_CYCLE edges are not followed:
 the first thread to meet their target keeps it as a further root, and roots are what idle threads are given.
+A state whose successors are all red is red without a search, which spares the second pass over acyclic parts.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from collections.abc import Sequence
 import cython
 from cython import size_t
 from cython.cimports.buchi.emptiness.colours import SharedColours
+from cython.cimports.buchi.emptiness.roots import Roots
 from cython.cimports.buchi.emptiness.work_pool import WorkPool
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Row
 from cython.cimports.buchi.kernel.machine import (
@@ -38,6 +40,7 @@ RED = cython.declare(cython.const[uint8_t], 8)
 # A thread's own.
 CYAN = cython.declare(cython.const[uint8_t], 1)
 PINK = cython.declare(cython.const[uint8_t], 2)
+LEADS_ON = cython.declare(cython.const[uint8_t], 4)  # some successor was not red when this state looked
 # On a stacked state: the edge that leads to it accepts.
 ACCEPTING = cython.declare(cython.const[uint32_t], 1 << 31)
 # A path is worth sharing from this many pending edges on.
@@ -57,7 +60,7 @@ class Worker:
     quota: uint64_t
     noise: uint64_t
     own: Bytes
-    roots: Ids
+    roots: Roots
     path: Ids
     heights: Ids
     pending: Ids
@@ -83,7 +86,7 @@ class Worker:
         self.quota = quota
         self.noise = seed
         self.own = Bytes()
-        self.roots = Ids(reversed(roots))
+        self.roots = Roots(space, roots)
         self.path = Ids()
         self.heights = Ids()
         self.pending = Ids()
@@ -111,17 +114,18 @@ class Worker:
             if atomic_load(cython.address(self.pool.hungry)):
                 self.share()
             if not self.path.size:
-                if self.roots.size == 0 and not self.pool.take(self.roots):
+                if self.roots.is_empty() and not self.pool.take(self.roots.stack):
                     break
-                entry = self.roots.pop()
+                entry = self.roots.take()
                 if not atomic_load_byte(self.shared.of(entry)) & BLUE and self.enter(entry):
                     return True
                 continue
             if self.pending.size == self.heights.last():
                 self.heights.pop()
                 entry = self.path.pop()
-                self.own.put(entry & ~ACCEPTING, self.own.get(entry & ~ACCEPTING) & ~CYAN)
-                atomic_or_byte(self.shared.of(entry & ~ACCEPTING), BLUE)
+                own: uint8_t = self.own.get(entry & ~ACCEPTING)
+                self.own.put(entry & ~ACCEPTING, own & PINK)
+                atomic_or_byte(self.shared.of(entry & ~ACCEPTING), BLUE if own & LEADS_ON else BLUE | RED)
             else:
                 entry = self.pending.pop()
                 self.offered = min(self.offered, self.pending.size)
@@ -129,8 +133,12 @@ class Worker:
                     if self.enter(entry):
                         return True
                     continue
-            if entry & ACCEPTING and self.red(entry & ~ACCEPTING):
-                return True
+            if not atomic_load_byte(self.shared.of(entry & ~ACCEPTING)) & RED:
+                if entry & ACCEPTING:
+                    if self.red(entry & ~ACCEPTING):
+                        return True
+                elif self.path.size:
+                    self.lead_on(self.path.last() & ~ACCEPTING)
         return False
 
     @cython.cfunc
@@ -160,17 +168,27 @@ class Worker:
             accepting: cython.bint = row.edges[at - 1].marks & self.mark == self.mark
             if row.edges[at - 1].tag & OFF_CYCLE:
                 if not atomic_load_byte(shared) & CLAIMED and not atomic_or_byte(shared, CLAIMED) & CLAIMED:
-                    self.roots.push(target)
+                    self.roots.stack.push(target)
             elif self.own.get(target) & CYAN:
                 if accepting or (entry & ACCEPTING and target != state):
                     self.region.size = 0
                     return True
+                self.lead_on(state)
             elif not atomic_load_byte(shared) & (RED if accepting else BLUE):
                 self.pending.push(target | ACCEPTING if accepting else target)
                 self.space.expect(target)
+            elif not atomic_load_byte(shared) & RED:
+                self.lead_on(state)
         if self.noise:
             self.shuffle_from(first)
         return False
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def lead_on(self, state: uint32_t) -> cython.int:
+        return self.own.put(state, self.own.get(state) | LEADS_ON)
 
     @cython.cfunc
     @cython.nogil
@@ -230,10 +248,10 @@ class Worker:
     @cython.exceptval(-1, check=False)
     def share(self) -> cython.int:
         """Give away half of the roots or, lacking any, point out the oldest state that this thread has yet to try."""
-        spare: size_t = self.roots.size // 2 if not self.path.size else (self.roots.size + 1) // 2
+        spare: size_t = self.roots.stack.size // 2 if not self.path.size else (self.roots.stack.size + 1) // 2
         if spare:
-            self.roots.size -= spare
-            return self.pool.offer(self.roots.data + self.roots.size, spare)
+            self.roots.stack.size -= spare
+            return self.pool.offer(self.roots.stack.data + self.roots.stack.size, spare)
         if self.pending.size >= self.offered + FEWEST_TO_SHARE:
             state: uint32_t = self.pending.data[self.offered] & ~ACCEPTING
             self.offered += 1

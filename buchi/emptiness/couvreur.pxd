@@ -1,5 +1,6 @@
 from libc.stdint cimport uint32_t, uint64_t
 
+from buchi.emptiness.roots cimport Roots
 from buchi.kernel.edge cimport Edge
 from buchi.kernel.meter cimport Meter
 from buchi.kernel.vectors cimport Edges, Ids, Words
@@ -25,7 +26,7 @@ cdef class ComponentSearch:
     cdef Words _roots
     cdef Ids _pending
     cdef Words _pending_marks
-    cdef Ids _starts
+    cdef Roots _starts
     cdef Edges _belt
     cdef size_t _belt_head
     cdef size_t _belt_size

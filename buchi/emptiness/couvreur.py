@@ -15,6 +15,7 @@ from __future__ import annotations
 
 import cython
 from cython import size_t
+from cython.cimports.buchi.emptiness.roots import Roots
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import prefetch
 from cython.cimports.buchi.kernel.meter import Meter
@@ -64,7 +65,7 @@ class ComponentSearch:
         self._roots = Words()
         self._pending = Ids()
         self._pending_marks = Words()
-        self._starts = Ids()
+        self._starts = Roots(space, ())
         self._belt = Edges()
         self._belt.reserve(BELT)
         self._belt_head = self._belt_size = self._belt_owner = 0
@@ -72,7 +73,7 @@ class ComponentSearch:
     def search(self, region: Ids | None = None) -> Witness | None:
         """Search what is reachable, or else only the given states."""
         if region is None:
-            self._starts = Ids(reversed(self.space.initial_states()))
+            self._starts = Roots(self.space, self.space.initial_states())
         else:
             self.confine_to(region.data, region.size)
         accepting: cython.int
@@ -88,7 +89,7 @@ class ComponentSearch:
         for state in states[:count]:
             self._rank.reserve(cython.cast(size_t, state) + 1)
             self._rank.data[state] = WAITING
-            self._starts.push(state)
+            self._starts.stack.push(state)
         return 0
 
     @cython.cfunc
@@ -98,9 +99,10 @@ class ComponentSearch:
         for state in entered.data[: entered.size]:
             self._rank.data[state] = 0
         self._live.size = self._roots.size = self._pending.size = self._pending_marks.size = 0
-        self.found.size = self._starts.size = self._belt_size = 0
+        self.found.size = self._belt_size = 0
+        self._starts.clear()
         for state in starts.data[: starts.size]:
-            self._starts.push(state)
+            self._starts.stack.push(state)
         return 0
 
     @cython.cfunc
@@ -111,9 +113,9 @@ class ComponentSearch:
         edge: Edge = Edge(0, 0, 0)
         while True:
             if not self._roots.size:
-                if not self._starts.size:
+                if self._starts.is_empty():
                     return False
-                edge = Edge(self._starts.pop(), 0, 0)
+                edge = Edge(self._starts.take(), 0, 0)
                 self._rank.reserve(cython.cast(size_t, edge.target) + 1)
             else:
                 root: uint64_t = self._roots.data[self._roots.size - ROOT_WORDS]
@@ -195,7 +197,8 @@ class ComponentSearch:
         for at in range(row.count):
             self._rank.reserve(cython.cast(size_t, row.edges[at].target) + 1)
             prefetch(self._rank.data + row.edges[at].target)
-            self.space.expect_later(row.edges[at].target)
+            if not row.edges[at].tag & OFF_CYCLE:
+                self.space.expect_later(row.edges[at].target)
         edge: cython.pointer[Edge] = row.edges + row.count
         rank: uint32_t
         while edge != row.edges:
@@ -206,7 +209,7 @@ class ComponentSearch:
             if edge.tag & OFF_CYCLE:
                 if rank == 0:
                     self._rank.data[edge.target] = WAITING
-                    self._starts.push(edge.target)
+                    self._starts.stack.push(edge.target)
             elif rank and rank != WAITING:
                 if self._merge(rank, edge.marks):
                     return True

@@ -1,0 +1,37 @@
+"""What users stored with a release opens, whole, in this one."""
+
+from pathlib import Path
+
+import pytest
+
+import buchi
+
+
+@pytest.fixture(autouse=True)
+def in_release(in_repository, monkeypatch):
+    monkeypatch.chdir(Path(__file__).with_name("0.1.0"))
+
+
+def test_models_and_manifest(cli):
+    run = cli("batch", ".", "--json")
+    assert (run.code, run.rows[-1]["summary"]["expected"]) == (0, 7)
+
+
+def test_edit_script(cli):
+    rows = cli("replay", "warehouse.yaml", "warehouse.edits", "--json").rows
+    assert [row["step"] for row in rows if row.get("empty")] == [6, 7]
+
+
+def test_saved_models_keep_what_was_edited():
+    lasso = buchi.check("saved.hoa").lasso
+    assert ({step.state for step in lasso.cycle}, lasso.weight) == ({"a", "b", "c d"}, 4)
+    live = buchi.DynamicChecker("saved.yaml", mission="X(dock & X X X !wet)")
+    live.apply("move yard; move 1,1; unblock 3,1")
+    assert live.verdict == "feasible"
+    with pytest.raises(buchi.InputError, match="no transition"):
+        live.move("1,2")
+
+
+@pytest.mark.parametrize(("model", "lasso"), [("saved.yaml", "plan.json"), ("program.pml", "trace.json")])
+def test_saved_lassos(model, lasso, cli):
+    assert cli("validate", model, "--lasso", lasso).code == 0
