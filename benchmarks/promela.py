@@ -35,7 +35,7 @@ PROPERTIES = {
     "szymanski.4": "([] <> P_1@CS) -> ([] <> P_1@p2)",
 }
 UNREDUCED = ("at.3", "fischer.4", "peterson.4", "szymanski.3", "szymanski.4")
-CORRIDORS = ((4, 8), (5, 7), (5, 12))
+CORRIDORS = ((4, 8), (4, 15), (4, 28))
 LARGEST_FOR_SPIN = 30_000_000
 
 
@@ -126,14 +126,13 @@ def unreduced() -> None:
 def scale() -> None:
     def rows() -> Iterator[list[object]]:
         path, flags = MODELS / "corridor.pml", ("--safety", "--reduce", "none")
-        idle = ours(path, *flags).mebibytes
         for robots, length in CORRIDORS:
             defines = (f"-DROBOTS={robots}", f"-DLENGTH={length}")
             mine = ours(path, *flags, *defines)
             theirs = spin(path, reduce=False, defines=defines) if mine.states < LARGEST_FOR_SPIN else None
             yield [
                 *(robots, length, f"{mine.states:,}", f"{mine.seconds:.1f}", f"{mine.mebibytes:,.0f}"),
-                f"{(mine.mebibytes - idle) * 2**20 / mine.states:.0f}",
+                f"{mine.mebibytes * 2**20 / mine.states:.0f}",
                 *((f"{theirs.seconds:.1f}", f"{theirs.mebibytes:,.0f}") if theirs else ("not run", "")),
             ]
 

@@ -18,8 +18,8 @@ from buchi.promela.sampling import Sampler
 from buchi.promela.space import ProgramSpace
 from buchi.promela.variables import HEADER_SIZE, LOCATION
 
-# A search that has come to so many states for each line of the module is likely to repay optimised code.
-STATES_PER_LINE = 80
+# Optimised code is only a little faster, and repays its compilation from about so many states for each line.
+STATES_PER_LINE = 2000
 
 
 class _Compiler:

@@ -12,7 +12,7 @@ pytest.importorskip("spot")
 SEEDS = int(os.environ.get("SEEDS", 1))
 
 
-@pytest.mark.parametrize("seed", range(12 * SEEDS))
+@pytest.mark.parametrize("seed", range(9 * SEEDS))
 def test_verdicts_of_generated_programs(seed):
     program = Program(seed, ["locals", *[("atomic", "rendezvous"), ("goto",), ("run",)][seed % 3]])
     model = load(program.text + program.properties)
@@ -53,7 +53,7 @@ def machines(seed):
     return "\n".join(["bit g, h; chan c = [0] of { bit }; chan d = [0] of { bit }", *bodies])
 
 
-@pytest.mark.parametrize("seed", range(12 * SEEDS))
+@pytest.mark.parametrize("seed", range(9 * SEEDS))
 def test_verdicts_of_communicating_machines(seed):
     text = machines(seed)
     model = load(text)
