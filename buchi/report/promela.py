@@ -9,9 +9,10 @@ from rich.console import Console
 from rich.text import Text
 
 from buchi.checking.outcome import Outcome
-from buchi.report.floor import CYCLE_STYLE, PREFIX_STYLE
 from buchi.report.terminal import (
+    CYCLE_STYLE,
     LONGEST_CELL,
+    PREFIX_STYLE,
     count,
     ends_of,
     plain_table,
