@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from buchi.api import Result, check
-from buchi.report.terminal import outcome_text
+from buchi.report.outcomes import outcome_text
 
 
 def assert_holds(model: Any, ltl: Any = None, **options: Any) -> Result:

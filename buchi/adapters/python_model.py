@@ -40,7 +40,7 @@ class PythonModel(OnTheFlyModel):
     --------
     >>> import buchi
     >>> counter = buchi.PythonModel([0], lambda n: [n + 1, 0], lambda n: ["high"] if n >= 3 else [])
-    >>> [step.value for step in buchi.check(counter, ltl="G !high").lasso.prefix][:4]
+    >>> [step.value for step in buchi.check(counter, ltl="G !high").lasso.cycle]
     [0, 1, 2, 3]
     """
 

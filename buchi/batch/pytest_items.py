@@ -15,7 +15,7 @@ from buchi.batch.jobs import Done, Job
 from buchi.checking.outcome import EXIT_GOOD
 from buchi.files import check_file
 from buchi.limits import Budget
-from buchi.report.terminal import outcome_text
+from buchi.report.outcomes import outcome_text
 
 
 class ManifestFile(pytest.File):

@@ -66,6 +66,7 @@ def _show(outcome: Outcome, arguments: Namespace) -> None:
     if arguments.json:
         print_json(outcome.as_json())
     else:
-        from buchi.report.terminal import console, show_outcome
+        from buchi.report.outcomes import show_outcome
+        from buchi.report.terminal import console
 
         show_outcome(outcome, console(stderr=options.picture_takes_stdout(arguments)))

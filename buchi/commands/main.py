@@ -8,6 +8,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 
 from buchi import __version__
@@ -26,6 +27,8 @@ EXAMPLE = """example:
   buchi check models/traffic-light.hoa --ltl 'G(request -> F green)'
 
 `buchi COMMAND --help` describes a command."""
+# With a width of its own, argparse does not import shutil to ask the terminal.
+_FORMATTER = partial(argparse.RawDescriptionHelpFormatter, width=110, max_help_position=28)
 EXIT_INTERRUPTED = 130
 EXIT_PIPE_CLOSED = 141
 
@@ -72,7 +75,7 @@ def _run(words: list[str]) -> int:
         prog=f"buchi {words[0]}",
         description=command.__doc__,
         epilog=f"examples:\n{command.EXAMPLES}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=_FORMATTER,
         allow_abbrev=False,
     )
     command.add_arguments(parser)
@@ -102,7 +105,7 @@ def _top_parser() -> argparse.ArgumentParser:
         prog="buchi",
         description="A model checker built around one question: does this Büchi automaton accept anything?",
         epilog=EXAMPLE,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=_FORMATTER,
     )
     parser.add_argument("--version", action="version", version=f"buchi {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)

@@ -10,13 +10,14 @@ from rich.text import Text
 from buchi.automata.lasso import Lasso
 from buchi.automata.transition_system import TransitionSystem
 from buchi.report.output import printable
+from buchi.report.terminal import CYCLE_STYLE, PREFIX_STYLE
 
 MOST_ROWS = 64
 MOST_COLUMNS_IN_A_FILE = 120
 _ARROWS = {(1, 0): "→>", (-1, 0): "←<", (0, 1): "↓v", (0, -1): "↑^"}
 
 
-def draw_plan(out: Console, model: TransitionSystem, lasso: Lasso, prefix_style: str, cycle_style: str) -> bool:
+def draw_plan(out: Console, model: TransitionSystem, lasso: Lasso) -> bool:
     """Draw the grid or, if that is too large, the part around the plan. Returns whether either fits."""
     grid = model.grid
     assert grid
@@ -34,7 +35,7 @@ def draw_plan(out: Console, model: TransitionSystem, lasso: Lasso, prefix_style:
     route: dict[tuple[int, int], tuple[str, str]] = {}
     for at, (here, there) in enumerate(pairwise(cells)):
         arrow = _ARROWS.get((there[0] - here[0], there[1] - here[1]), "••" if not plain else "oo")[plain]
-        route[here] = (arrow, prefix_style if at < len(lasso.prefix) else cycle_style)
+        route[here] = (arrow, PREFIX_STYLE if at < len(lasso.prefix) else CYCLE_STYLE)
     initials = _initials(model.labels.propositions)
     cell_width = 2 if 2 * len(columns) <= room else 1
     for y in rows:
@@ -53,7 +54,7 @@ def draw_plan(out: Console, model: TransitionSystem, lasso: Lasso, prefix_style:
             line.append(glyph, style).append(" " * (cell_width - len(glyph)))
         line.rstrip()
         out.print(line, soft_wrap=True)
-    legend = Text("  @ start  ").append("prefix  ", prefix_style).append("cycle", cycle_style)
+    legend = Text("  @ start  ").append("prefix  ", PREFIX_STYLE).append("cycle", CYCLE_STYLE)
     legend.append(printable("".join(f"  {initial} {name}" for name, initial in initials.items())), "yellow")
     if (len(columns), len(rows)) != (grid.width, grid.height):
         legend.append(f"  (cells {columns[0]},{rows[0]}..{columns[-1]},{rows[-1]})", "dim")

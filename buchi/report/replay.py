@@ -9,8 +9,9 @@ from rich.text import Text
 from buchi.dynamic.replay import Update
 from buchi.dynamic.session import Session
 from buchi.dynamic.snapshot import snapshot
-from buchi.report import terminal
-from buchi.report.terminal import count, duration, text, verdict_text
+from buchi.report.excerpts import show_error
+from buchi.report.outcomes import show_lasso
+from buchi.report.terminal import console, count, duration, text, verdict_text
 
 # Drawing a plan takes a copy of the model.
 MOST_STATES_TO_DRAW = 20_000
@@ -21,12 +22,12 @@ class ReplayView:
         self._session = session
         self._every_step = every_step or lassos
         self._lassos = lassos
-        self._out = terminal.console(stderr)
+        self._out = console(stderr)
         self._last: Update | None = None
 
     def update(self, update: Update) -> None:
         if update.error:
-            terminal.show_error(str(update.error), update.error)
+            show_error(str(update.error), update.error)
             return
         changed = self._last is None or update.verdict != self._last.verdict
         if self._last is None:
@@ -61,7 +62,7 @@ class ReplayView:
         if self._last and self._last.empty is False and (lasso := self._session.lasso()):
             editor = self._session.editor
             model = snapshot(editor) if len(editor.names) <= MOST_STATES_TO_DRAW else None
-            terminal.show_lasso(self._out, self._last.verdict, lasso, model)
+            show_lasso(self._out, self._last.verdict, lasso, model)
 
     def _print(self, *parts: str | Text) -> None:
         self._out.print(Text.assemble(*parts), soft_wrap=True)

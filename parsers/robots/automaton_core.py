@@ -64,12 +64,12 @@ def _moves(dimension: Node, actions: Node, guards: LabelTable) -> dict[str, list
         links = node.get("connected_to")
         for target, action_name in zip(links.items(), links.mapping().values(), strict=False):
             action = actions.get(_node_among(action_name, actions.mapping(), "action"))
-            guard = action.get("guard")
-            text = "1" if guard.is_null else guard.text()
+            guard = action.optional("guard")
+            text = guard.text() if guard else "1"
             try:
                 literal = parse_guard(text, guards.circuit, guards.variable)
             except ValueError as error:
-                raise guard.error(str(error)) from None
+                raise action.get("guard").error(str(error)) from None
             moves[name].append(_Move(_node_among(target, nodes), guards.add(literal), action.get("weight").weight()))
     return moves
 

@@ -17,7 +17,7 @@ def read(document: Node, source: Source, options: ReadOptions) -> TransitionSyst
         state = draft.add_state(node.text())
         if isinstance(nodes.value, dict):
             draft.add_labels(state, [name.text() for name in nodes.get(node.text()).get("prop").items()])
-    directed = document.get("directed").flag(default=True)
+    directed = document.flag("directed", default=True)
     if "edges" not in graph.mapping():
         raise graph.error("`edges:` is missing; is the file cut short?")
     for edge in graph.get("edges").items():

@@ -112,13 +112,13 @@ def _moves(draft: Draft, edge: Node, closed: bool) -> list[tuple[int, int, float
     else:
         raise edge.error('an edge is [FROM, TO], [FROM, TO, WEIGHT] or {from: , to: }; quote cells, as in "3,4"')
     origin, target = (state_at(draft, end) if closed else draft.add_state(end.text()) for end in ends)
-    both_ways = isinstance(edge.value, dict) and edge.get("both_ways").flag(default=False) and origin != target
+    both_ways = isinstance(edge.value, dict) and edge.flag("both_ways", default=False) and origin != target
     return [(origin, target, weight), (target, origin, weight)][: 1 + both_ways]
 
 
 def _questions(document: Node) -> list[Question]:
-    mission = document.get("mission")
-    questions = [] if mission.is_null else [Question(mission=_formula(mission), name="mission")]
+    mission = document.optional("mission")
+    questions = [] if mission is None else [Question(mission=_formula(mission), name="mission")]
     for name, formula in document.get("properties").mapping().items():
         if name == "mission" and questions:
             raise formula.error("the name `mission` is taken by the mission")

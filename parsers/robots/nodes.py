@@ -66,18 +66,21 @@ class Node:
             raise self.error(f"`{key}:` is missing or empty")
         return self.get(key)
 
+    def optional(self, key: str) -> Node | None:
+        """A key may be left out, but a value that was left empty would silently change the model."""
+        return self.require(key) if key in self.mapping() else None
+
     def weight(self) -> float:
         try:
             return 1 if self.is_null else parse_weight(self.text())
         except ValueError as error:
             raise self.error(getattr(error, "cause", str(error))) from None
 
-    def flag(self, default: bool) -> bool:
-        if self.is_null:
-            return default
-        if self.text().lower() not in ("true", "yes", "on", "false", "no", "off"):
-            raise self.error(f"expected true or false, found {self.text()!r}")
-        return self.text().lower() in ("true", "yes", "on")
+    def flag(self, key: str, default: bool) -> bool:
+        node = self.optional(key)
+        if node and node.text().lower() not in ("true", "yes", "on", "false", "no", "off"):
+            raise node.error(f"expected true or false, found {node.text()!r}")
+        return node.text().lower() in ("true", "yes", "on") if node else default
 
 
 def load(source: Source) -> Node:

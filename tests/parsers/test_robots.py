@@ -109,6 +109,8 @@ def test_dead_ends_and_vacuity_warn(load_text):
     ("text", "cause"),
     [
         ("buchi: 2\n", "version 2"),
+        ("buchi: 1\nedges: [[a, a]]\nmission:\n", "`mission:` is missing or empty"),
+        (LOMAP.replace("false", ""), "`directed:` is missing or empty"),
         ("buchi: 1\nstates: [a]\nedgs: []\n", "did you mean 'edges'"),
         ("buchi: 1\nstates:\n  a: []\n  a: []\n", ":4:3: the key 'a' is given twice"),
         ("buchi: 1\nstates: [dock]\nedges: [[dock, dok]]\n", ":3:16: there is no state 'dok'; did you mean 'dock'"),
