@@ -21,10 +21,16 @@ SECONDS_FOR_EACH = 2.0
 TIMES = ["updates", "mean µs", "p99 µs", "worst µs"]
 
 
-def measure(model: buchi.Model, workload: Workload, engine: str = "auto", mission: str | None = MISSION) -> list[float]:
+def measure(
+    model: buchi.Model,
+    workload: Workload,
+    engine: str = "auto",
+    mission: str | None = MISSION,
+    seconds: float = SECONDS_FOR_EACH,
+) -> list[float]:
     """The sorted times of up to 200,000 updates, or of as many as fit in the time."""
     live = buchi.DynamicChecker(model, mission=mission, engine=engine)
-    times, end = [], perf_counter() + SECONDS_FOR_EACH
+    times, end = [], perf_counter() + seconds
     for edit, arguments in islice(workload(live), 200_000):
         started = perf_counter()
         edit(*arguments)
@@ -84,6 +90,7 @@ def maps() -> None:
             theirs = spot_seconds(floor)
             for name, workload in (("random cells", floor.random_cells), ("a cell of the plan", floor.plan_cells)):
                 times = measure(floor.model, workload)
+                others = [mean(measure(floor.model, workload, engine, seconds=0.5)) for engine in ENGINES[1:]]
                 yield [
                     path.stem,
                     f"{len(floor.cells):,}",
@@ -91,9 +98,11 @@ def maps() -> None:
                     *figures(times),
                     f"{theirs * 1000:.1f}",
                     ratio(theirs, mean(times)),
+                    *(f"{1e6 * seconds:,.0f}" for seconds in others),
                 ]
 
-    table("MovingAI maps, engine auto", ["map", "free cells", "workload", *TIMES, "Spot ms", "ratio"], rows())
+    headings = ["map", "free cells", "workload", *TIMES, "Spot ms", "ratio", *ENGINES[1:]]
+    table("MovingAI maps: engine auto, then the mean µs of the others", headings, rows())
 
 
 def graphs() -> None:
@@ -101,7 +110,8 @@ def graphs() -> None:
         for name, (model, workload) in (
             ("random graph", workloads.random_graph()),
             ("random DAG near the flip", workloads.random_dag()),
-            ("made to defeat auto", workloads.adversary()),
+            ("made to defeat the plan", workloads.adversary_of_the_plan()),
+            ("made to defeat the order", workloads.adversary_of_the_order()),
         ):
             times = {engine: measure(model, workload, engine, None) for engine in ENGINES}
             for engine in ENGINES:

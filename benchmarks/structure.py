@@ -45,7 +45,7 @@ def broken_edges(graph: nx.DiGraph) -> list[tuple[int, int]]:
 
 def main() -> None:
     edges = street_map()
-    model = buchi.load(generated("streets.grph", lambda: (f"{a} {b} {weight}\n" for a, b, weight in edges)))
+    model = buchi.load(generated(f"streets-{SIDE}.grph", lambda: (f"{a} {b} {weight}\n" for a, b, weight in edges)))
     directed, plain = nx.DiGraph(), nx.Graph()
     directed.add_weighted_edges_from(edges)
     plain.add_weighted_edges_from(edges)

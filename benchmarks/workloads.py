@@ -124,7 +124,7 @@ def random_dag(states: int = 100_000) -> tuple[buchi.Model, Workload]:
     return _edge_list(f"dag-{states}", edges, list(range(states + 1))), workload
 
 
-def adversary(rings: int = 3, length: int = 30_000) -> tuple[buchi.Model, Workload]:
+def adversary_of_the_plan(rings: int = 3, length: int = 30_000) -> tuple[buchi.Model, Workload]:
     """Made to defeat `auto`. Every update cuts the only accepting cycle and closes another, a long way off.
 
     So the plan has no detour, the one kept from before is never the one that comes back, the order is
@@ -140,3 +140,16 @@ def adversary(rings: int = 3, length: int = 30_000) -> tuple[buchi.Model, Worklo
             yield live.apply, (f"- {ring}.{length} {ring}.0; + {following}.{length} {following}.0",)
 
     return _edge_list(f"adversary-{length}", edges, [f"{ring}.0" for ring in range(rings)]), workload
+
+
+def adversary_of_the_order(length: int = 45_000) -> tuple[buchi.Model, Workload]:
+    """Made to defeat `auto` while it is empty: every update swaps the order of two long paths."""
+    edges = [("start", "0.0"), ("start", "1.0")]
+    edges += [(f"{path}.{at}", f"{path}.{at + 1}") for path in range(2) for at in range(length)]
+
+    def workload(live: buchi.DynamicChecker) -> Iterator[Update]:
+        live.add_edge(f"0.{length}", "1.0")
+        for first, second in cycle([(0, 1), (1, 0)]):
+            yield live.apply, (f"- {first}.{length} {second}.0; + {second}.{length} {first}.0",)
+
+    return _edge_list(f"adversary-of-the-order-{length}", edges, ["0.0", "1.0"]), workload

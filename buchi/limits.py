@@ -13,7 +13,7 @@ from buchi.errors import LimitReached, UsageError
 
 MEBIBYTE = 1 << 20
 # Stop short of all free memory, or the system kills the process before it can answer.
-SHARE_OF_FREE_MEMORY = 0.9
+SHARE_OF_FREE_MEMORY_LEFT = 0.1
 SECONDS_BETWEEN_MEMORY_READINGS = 0.01
 
 Progress = Callable[[int, float, int], None]
@@ -42,7 +42,8 @@ class Budget:
     def __init__(self, limits: Limits | None = None, progress: Progress | None = None) -> None:
         self.limits = limits or Limits()
         self.progress = progress
-        self._memory_ceiling: int | None = None
+        self._reserve: int | None = None
+        self._memory_ceiling = self._ceiling_is_stale_at = 0
         self.restart()
 
     def restart(self) -> None:
@@ -74,8 +75,11 @@ class Budget:
     def check_memory(self, extra_bytes: int = 0) -> int:
         """Raise LimitReached unless so many more bytes fit; return the bytes resident now."""
         resident = resident_bytes()
-        if self._memory_ceiling is None:
-            self._memory_ceiling = resident + int(_free_bytes() * SHARE_OF_FREE_MEMORY)
+        if resident + extra_bytes >= self._ceiling_is_stale_at:  # other processes may have grown too
+            free = _free_bytes()
+            self._reserve = int(free * SHARE_OF_FREE_MEMORY_LEFT) if self._reserve is None else self._reserve
+            self._memory_ceiling = resident + free - self._reserve
+            self._ceiling_is_stale_at = resident + self._reserve // 8
         limit = self.limits.memory_bytes
         if limit is not None and resident + extra_bytes > limit:
             raise LimitReached(f"reached the memory limit of {limit / MEBIBYTE:,.0f} MiB")

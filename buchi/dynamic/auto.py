@@ -20,7 +20,8 @@ from buchi.dynamic.engine import CONSTANT, MENDED, SEARCHED
 from buchi.emptiness.witness import Path
 
 FIRST_ALLOWANCE = cython.declare(cython.const[longlong], 1024)
-# The account holds at most this many passes over the graph.
+# In passes over the graph: what the account holds after the first answer, and at most.
+FIRST_PASSES = cython.declare(cython.const[longlong], 2)
 MOST_PASSES_SAVED = cython.declare(cython.const[longlong], 32)
 # Setting up a search for a short lasso costs about this many steps, however small the graph.
 PLANNING_OVERHEAD = cython.declare(cython.const[longlong], 4096)
@@ -98,11 +99,14 @@ class Auto(Engine):
     def search(self) -> cython.int:
         started: longlong = self.meter.steps
         self.empty = self._order.rebuild()
-        cost: longlong = self.meter.steps - started
+        is_first: cython.bint = not self._largest_search
+        cost: longlong = self.meter.steps - started + 1
         self._search_cost = (self._search_cost + cost) // 2 if self._search_cost else cost
         self._largest_search = max(self._largest_search, cost)
         if not self.empty and self._credit > 0:
             self._credit -= self._replan(False)
+        if is_first:
+            self._credit = FIRST_PASSES * self._one_pass()
         return SEARCHED
 
     @cython.cfunc

@@ -8,6 +8,7 @@ from functools import partial
 from buchi.automata.automaton import Automaton
 from buchi.automata.circuit import FALSE, TRUE
 from buchi.automata.labels import ALWAYS
+from buchi.automata.spelling import unquote
 from buchi.automata.transition_system import TransitionSystem
 from buchi.dynamic.engine import Engine
 from buchi.dynamic.live_space import LiveSpace
@@ -218,6 +219,10 @@ class Editor:
     def _guard(self, text: str | None) -> int | None:
         if text is None:
             return None
+        if self.model.labels.has_letters and not self.robot and unquote(text.strip()) in self.model.labels:
+            return self.model.labels.letter(
+                [unquote(text.strip())]
+            )  # a symbol of a .ba file, which excludes the others
         if text not in self._guards:
             try:
                 literal = parse_guard(text, self.model.labels.circuit, self._variable)

@@ -105,6 +105,12 @@ def test_a_saved_automaton_keeps_names_weights_and_marks(name, load_text, tmp_pa
     assert ([step.state for step in lasso.prefix + lasso.cycle], lasso.weight) == (["a", "b", "c", "new one"], 4.5)
 
 
+def test_a_symbol_of_a_ba_file_names_its_transition(load_text):
+    live = buchi.DynamicChecker(load_text("x,p->p\ny,p->p\n", "m.ba"), mission="G F x")
+    live.remove_edge("p", "p", "x")
+    assert live.verdict == "infeasible"
+
+
 def test_fin_is_answered_with_a_note(cli, write):
     model = write("m.hoa", Sample(2, [0], [(0, "t", 1, set()), (1, "t", 1, {0})], 1, "Fin(0)").hoa)
     run = cli("replay", model, write("e", "+ 1 0 {0}\n+ 1 0 [a]\n- 1 0 [a]\n"), "--json")
