@@ -40,7 +40,7 @@ class PythonModel(OnTheFlyModel):
     --------
     >>> import buchi
     >>> counter = buchi.PythonModel([0], lambda n: [n + 1, 0], lambda n: ["high"] if n >= 3 else [])
-    >>> [step.value for step in buchi.check(counter, ltl="G !high").lasso.cycle]
+    >>> [step.value for step in buchi.check(counter, mission="F high", shortest=True).lasso.prefix]
     [0, 1, 2, 3]
     """
 

@@ -5,8 +5,14 @@ from __future__ import annotations
 
 from typing import Any
 
+import cython
 from cython import size_t
+from cython.cimports.buchi.kernel.collector import PyObject_GC_UnTrack
+from cython.cimports.buchi.kernel.machine import prefetch
 from cython.cimports.buchi.kernel.vectors import Ids
+from cython.cimports.cpython.list import PyList_GET_ITEM
+
+LOOKAHEAD = cython.declare(cython.const[size_t], 16)
 
 
 def sorted_by(keys: Ids) -> Ids:
@@ -26,7 +32,28 @@ def sorted_by(keys: Ids) -> Ids:
 
 
 def pick(items: list[Any], places: Ids) -> list[Any]:
-    return [items[place] for place in places.data[: places.size]]
+    at: size_t
+    return [_item(items, places, at) for at in range(places.size)]
+
+
+def pick_pairs(items: list[Any], firsts: Ids, seconds: Ids) -> list[tuple[Any, Any]]:
+    """The items are names. A pair of them can be in no cycle, so the collector need not go over it to learn that."""
+    pairs = []
+    at: size_t
+    for at in range(min(firsts.size, seconds.size)):
+        pair = (_item(items, firsts, at), _item(items, seconds, at))
+        PyObject_GC_UnTrack(cython.cast(cython.p_void, pair))
+        pairs.append(pair)
+    return pairs
+
+
+@cython.cfunc
+@cython.inline
+def _item(items: list[Any], places: Ids, at: size_t) -> Any:
+    """Taking an object writes to it, and a million names lie all over memory, so fetch the next ones early."""
+    if at + LOOKAHEAD < places.size and places.data[at + LOOKAHEAD] < len(items):
+        prefetch(PyList_GET_ITEM(items, places.data[at + LOOKAHEAD]))
+    return items[places.data[at]]
 
 
 def pick_ids(items: Ids, places: Ids) -> Ids:
@@ -36,15 +63,16 @@ def pick_ids(items: Ids, places: Ids) -> Ids:
     return picked
 
 
-def grouped(keys: Ids, items: list[Any]) -> list[list[Any]]:
-    """The items that have the same key together, by ascending key."""
+def grouped(keys: Ids, items: list[Any], places: Ids | None = None) -> list[list[Any]]:
+    """The items, or those at some places, that have the same key together, by ascending key."""
     groups: list[list[Any]] = []
     group: list[Any] = []
-    places: Ids = sorted_by(keys)
+    order: Ids = sorted_by(keys)
+    ordered: Ids = order if places is None else pick_ids(places, order)
     at: size_t
-    for at in range(places.size):
-        if not at or keys.data[places.data[at]] != keys.data[places.data[at - 1]]:
+    for at in range(order.size):
+        if not at or keys.data[order.data[at]] != keys.data[order.data[at - 1]]:
             group = []
             groups.append(group)
-        group.append(items[places.data[at]])
+        group.append(_item(items, ordered, at))
     return groups

@@ -16,8 +16,7 @@ from buchi.space.components import Components
 from buchi.structure import boruvka, hooking, peeling, planarity
 from buchi.structure.biconnectivity import Biconnectivity
 from buchi.structure.condensation import Condensation
-from buchi.structure.digraph import cyclic_part
-from buchi.structure.grouping import grouped, pick, pick_ids
+from buchi.structure.grouping import grouped, pick, pick_ids, pick_pairs
 from buchi.structure.loops import accepting_components
 from buchi.structure.reachability import breadth_first, others
 from buchi.structure.undirected import Undirected
@@ -122,7 +121,7 @@ class Measures:
     @_measure
     def layers(self) -> list[list[str]]:
         """The reachable states, by their distance from the start."""
-        return grouped(self._layers[0], self._named(self._layers[1]))
+        return grouped(self._layers[0], self._names, self._layers[1])
 
     @_measure
     def topological_order(self) -> list[str]:
@@ -153,7 +152,7 @@ class Measures:
     @_measure
     def biconnected_components(self) -> list[list[str]]:
         blocks, members = self._biconnectivity.blocks()
-        return grouped(blocks, self._named(members))
+        return grouped(blocks, self._names, members)
 
     @_measure
     def spanning_forest(self) -> list[Pair]:
@@ -189,7 +188,7 @@ class Measures:
 
     @_measure
     def _circuits(self) -> peeling.Circuits:
-        return peeling.Circuits(cyclic_part(self._graph, self._components))
+        return peeling.Circuits(self._graph)
 
     @_measure
     def _undirected(self) -> Undirected:
@@ -207,4 +206,4 @@ class Measures:
         return pick(self._names, states) if len(states) else []
 
     def _pairs(self, firsts: Ids, seconds: Ids) -> list[Pair]:
-        return list(zip(self._named(firsts), self._named(seconds), strict=True))
+        return pick_pairs(self._names, firsts, seconds)

@@ -57,7 +57,7 @@ def _peel_sources(graph: Graph) -> Ids:
 class Circuits:
     """Follow first edges until a state repeats, and break the last edge; peel a state that has none left.
 
-    Without the edges from `tails[i]` to `heads[i]` the graph is acyclic. The graph has no parallel edges.
+    Without the edges from `tails[i]` to `heads[i]` the graph is acyclic.
     """
 
     tails = cython.declare(Ids, visibility="readonly")
@@ -68,6 +68,7 @@ class Circuits:
         self.tails, self.heads, self._parents = Ids(), Ids(), Ids()
         status: Bytes = Bytes()
         positions: Ids = Ids()
+        last_tail: Ids = Ids()  # by head, plus one, so that parallel edges are broken as one
         status.extend_to(graph.spans.size)
         positions.extend_to(graph.spans.size)
         self._parents.extend_to(graph.spans.size)
@@ -78,20 +79,24 @@ class Circuits:
             state: uint32_t = start
             self._parents.data[start] = NO_ID
             while state != NO_ID:
-                status.data[state] = ON_PATH
                 row: Row = graph.row(state)
-                if positions.data[state] == row.count:
+                position: uint32_t = positions.data[state]
+                if not status.data[state]:
+                    status.data[state] = ON_PATH
+                    for edge in row.edges[: row.count]:
+                        if status.data[edge.target] == ON_PATH and last_tail.get(edge.target) != state + 1:
+                            last_tail.put(edge.target, state + 1)
+                            self.tails.push(state)
+                            self.heads.push(edge.target)
+                while position < row.count and status.data[row.edges[position].target]:
+                    position += 1
+                if position == row.count:
                     status.data[state] = PEELED
                     state = self._parents.data[state]
-                    continue
-                target: uint32_t = row.edges[positions.data[state]].target
-                positions.data[state] += 1
-                if status.data[target] == ON_PATH:
-                    self.tails.push(state)
-                    self.heads.push(target)
-                elif not status.data[target]:
-                    self._parents.data[target] = state
-                    state = target
+                else:
+                    positions.data[state] = position + 1
+                    self._parents.data[row.edges[position].target] = state
+                    state = row.edges[position].target
 
     def __iter__(self) -> Iterator[list[int]]:
         """The circuit of each broken edge, from its head round to its tail."""

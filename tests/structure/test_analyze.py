@@ -96,8 +96,8 @@ def test_on_many_threads(monkeypatch):
 def test_the_example_of_leifman_and_petrova(cli, write):
     row = cli("analyze", "--json", write("g.grph", EXAMPLE.replace(" ", "\n").replace(">", " "))).row
     assert sorted(map(int, row["cyclic_core"])) == [3, 4, 5, 6, 9, 10, 11]
-    assert sorted(row["circuits"]) == [["3", "4", "9"], ["5", "6", "11"]]
-    assert sorted(row["broken_edges"]) == [["11", "5"], ["9", "3"]]
+    assert row["circuits"] == [["5", "6", "11"], ["3", "4", "9"]]
+    assert row["broken_edges"] == [["11", "5"], ["9", "3"]]
 
 
 def test_the_missing_mark_explains_an_empty(cli, write):
