@@ -96,8 +96,11 @@ def _remove_alternation(hoa: str) -> str:
     spot = spot_module()
     try:
         automaton = spot.automaton(hoa + "\n")
+        automaton.prop_reset()  # what Spot believes of these automata, such as being incomplete, is at times wrong
         spot.check_strength(automaton)
-        return spot.remove_alternation(automaton).to_str("hoa")
+        plain = spot.remove_alternation(automaton)
+        plain.prop_reset()
+        return plain.to_str("hoa")
     except (RuntimeError, SyntaxError) as error:
         raise InputError(f"Spot cannot remove the alternation: {str(error).strip().splitlines()[0]}") from None
 

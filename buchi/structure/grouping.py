@@ -32,8 +32,11 @@ def sorted_by(keys: Ids) -> Ids:
 
 
 def pick(items: list[Any], places: Ids) -> list[Any]:
+    picked = []
     at: size_t
-    return [_item(items, places, at) for at in range(places.size)]
+    for at in range(places.size):
+        picked.append(_item(items, places, at))
+    return picked
 
 
 def pick_pairs(items: list[Any], firsts: Ids, seconds: Ids) -> list[tuple[Any, Any]]:

@@ -22,10 +22,11 @@ def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputErro
             if scanner.at_end():
                 break
             start = scanner.offset
+            header = Header(scanner)
             try:
-                automaton = _read_one(source, scanner)
+                automaton = _read_one(source, scanner, header)
             except Alternating:
-                automaton = _dealternate(source, scanner, start)
+                automaton = _dealternate(source, scanner, header, start)
         except Aborted:
             continue
         except InputError as error:
@@ -36,7 +37,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputErro
         else:
             if source.data.count(b"\n", scanner.offset, scanner.offset + 8) == len(source.data) - scanner.offset:
                 # That was the last, so the search need not share memory with the text.
-                del scanner, source.data
+                del scanner, header, source.data
                 yield automaton
                 return
             yield automaton
@@ -53,8 +54,7 @@ def from_text(text: str, name: str, budget: Budget | None = None) -> Automaton:
     return automaton
 
 
-def _read_one(source: Source, scanner: Scanner) -> Automaton:
-    header = Header(scanner)
+def _read_one(source: Source, scanner: Scanner, header: Header) -> Automaton:
     graph, captions, defined = read_body(scanner, header)
     names = None
     if header.named_by_captions:
@@ -76,15 +76,27 @@ def _read_one(source: Source, scanner: Scanner) -> Automaton:
     return automaton
 
 
-def _dealternate(source: Source, scanner: Scanner, start: int) -> Automaton:
+def _dealternate(source: Source, scanner: Scanner, header: Header, start: int) -> Automaton:
     from buchi.errors import UsageError
     from buchi.spot_bridge import remove_alternation
 
     scanner.skip_past_end()
     try:
-        plain = remove_alternation(source.data[start : scanner.offset].decode(), source.budget)
+        plain = remove_alternation(_text_for_spot(source.data, header, scanner.offset), source.budget)
     except (InputError, UsageError) as error:
         raise source.error_at(start, f"the automaton is alternating. {error}") from None
     automaton = from_text(plain, source.name, source.budget)
     automaton.warnings.append(f"{source.name}: Spot removed the alternation, so state numbers are not the file's")
     return automaton
+
+
+def _text_for_spot(data: bytes, header: Header, end: int) -> str:
+    """The same language, written so as to avoid two faults of Spot 2.13's reader.
+
+    It confuses propositions in an alias that stands before `AP:`. And of several initial states it may keep only one
+    that has no edges, unless some `Start:` is a conjunction; that of two initial states adds no word.
+    """
+    items = [data[begin:stop] for name, begin, stop in sorted(header.items, key=lambda item: item[0] != "AP:")]
+    if len(set(header.initial)) > 1 and not header.universal_start:
+        items.append(b"Start: %d&%d" % (min(header.initial), max(header.initial)))
+    return b" ".join([b"HOA: v1", *items, data[header.items[-1][2] : end]]).decode()

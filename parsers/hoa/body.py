@@ -21,6 +21,8 @@ from buchi.parsers.hoa.scanner import Alternating
 
 def read_body(scanner: Scanner, header: Any) -> tuple[Graph, dict[int, str], int]:
     """The graph, the quoted names of its states, and how many states had an entry."""
+    if header.universal_start:
+        raise Alternating
     body: _Body = _Body(scanner, header)
     defined: size_t = 0
     while scanner.peek() == ord("S") and not strncmp(cython.cast(cython.p_const_char, scanner.at), b"State:", 6):

@@ -10,7 +10,7 @@ from cython.cimports.buchi.parsers.hoa.labels import LabelReader
 from cython.cimports.buchi.parsers.hoa.scanner import Scanner
 
 from buchi.automata.acceptance import MAX_SETS, Acceptance, Formula, join
-from buchi.parsers.hoa.scanner import Aborted, Alternating
+from buchi.parsers.hoa.scanner import Aborted
 from buchi.parsers.weights import parse_weight
 
 MAX_ACCEPTANCE_NESTING = 200
@@ -24,6 +24,9 @@ class Header:
     labels = cython.declare(LabelReader, visibility="readonly")
     acceptance = cython.declare(object, visibility="readonly")
     initial = cython.declare(list, visibility="readonly")
+    universal_start = cython.declare(cython.bint, visibility="readonly")
+    # Each item's name, and the offsets at which its text begins and ends.
+    items = cython.declare(list, visibility="readonly")
     state_count = cython.declare(object, visibility="readonly")
     state_limit = cython.declare(cython.long, visibility="readonly")
     title = cython.declare(object, visibility="readonly")
@@ -38,6 +41,7 @@ class Header:
         self._scanner = scanner
         self.labels = LabelReader(scanner)
         self.initial = []
+        self.items = []
         self.warnings = []
         self.state_limit = min(max(STATES_ALWAYS_ALLOWED, len(scanner.source.data)), 1 << 30)
         scanner.expect(b"HOA:")
@@ -52,7 +56,9 @@ class Header:
             if name in seen and name in _ONLY_ONCE:
                 raise scanner.error(f"`{name}` is given twice")
             seen.add(name)
+            begin = scanner.offset
             self._item(self._take_word())
+            self.items.append((name, begin, scanner.offset))
         if self.acceptance is None:
             raise scanner.error("the header has no `Acceptance:`")
         self.labels.close_header()
@@ -80,8 +86,9 @@ class Header:
             self.state_limit = self.state_count
         elif name == "Start:":
             self.initial.append(scanner.number())
-            if scanner.peek() == ord("&"):
-                raise Alternating
+            while scanner.take(b"&"):
+                self.universal_start = True
+                self.initial.append(scanner.number())
         elif name == "AP:":
             self._propositions(scanner.number())
         elif name == "Alias:":

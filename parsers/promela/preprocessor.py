@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -126,8 +125,6 @@ class Preprocessor:
         if self._includes > MAX_INCLUDES:
             raise word.error(f"files are included more than {MAX_INCLUDES:,} times, which is the limit")
         path = quoted[1:-1]
-        if not os.path.isfile(os.path.join(os.path.dirname(source.name), path)):
-            raise word.error(f"cannot include {path}: there is no such file")
         try:
             included = source.open_beside(path)
         except InputError as error:

@@ -1,3 +1,6 @@
+import itertools
+import random
+
 import pytest
 import spot
 
@@ -16,7 +19,7 @@ def automaton(body, head=HEAD):
     [
         automaton("State: 0 1 0 {0} 1 1 State: 1 1 1 1 1"),
         automaton("State: [0 & !1] 0 {0} 0 1 State: [f] 1 {0} 1"),
-        automaton("State: 0 [@x & !@y] 0 {0} [@y] 0", "HOA: v1 Alias: @x 0 Alias: @y @x & 1 " + HEAD[8:]),
+        automaton("State: 0 [@x & !@y] 0 {0} [@y] 0", HEAD + "Alias: @x 0 Alias: @y @x & 1 "),
         automaton('State: 1 [!(0 | 1)] 0 {0} State: 0 "a /* name" [t] 1'),
         automaton("State: 0 /* a /* nested ] */ one */ [0 & 1] /**/ 0 {0} [0 & !1] 0"),
         automaton("State: 0 [0 & !0] 0 {0} [f] 0 {0} [t] 0"),
@@ -39,6 +42,59 @@ def test_the_language_is_the_one_that_spot_reads(text, load_text, cli, write):
         if to == "hoa" or '"U"' not in text:
             assert spot.are_equivalent(spot.automaton(written), reference)
         assert buchi.check(load_text(written, f"back.{to}")).empty is result.empty
+
+
+@pytest.mark.parametrize("target", ["0", "0&1"])
+def test_an_alias_may_stand_before_the_propositions(target, load_text, cli, write):
+    _known = spot.translate("b U (c & a)")  # Spot misreads such an alias while it knows the names in another order
+    aliases, body = "Alias: @x 0 Alias: @y @x & 1 ", f"State: 0 [@x & !@y] {target} State: 1 [t] 1"
+    head = 'AP: 2 "a" "b" Start: 0 Acceptance: 0 t '
+    written = cli("convert", write("m.hoa", automaton(body, "HOA: v1 " + aliases + head)), "--to", "hoa").out
+    assert spot.are_equivalent(spot.automaton(written), spot.translate("G(a & !b)"))
+
+
+def accepted_from(rows, rejecting, prefix, cycle):
+    """The states from which a very weak automaton, whose edges lead to no lower state, accepts this word."""
+    word = prefix + cycle
+    after = [*range(1, len(word)), len(prefix)]
+    accepts = {}
+    for state in reversed(range(len(rows))):
+        accepts[state] = [state not in rejecting] * len(word)
+        for _ in word:
+            accepts[state] = [
+                any(
+                    label in (letter, "t") and all(accepts[to][after[at]] for to in ends) for label, ends in rows[state]
+                )
+                for at, letter in enumerate(word)
+            ]
+    return {state for state, places in accepts.items() if places[0]}
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_an_alternating_automaton_accepts_what_any_of_its_starts_does(seed, cli, write):
+    draw = random.Random(seed)
+
+    def some(lowest, most=2):
+        return draw.sample(range(lowest, 5), draw.randint(1, min(most, 5 - lowest)))
+
+    def joined(states):
+        return "&".join(map(str, states))
+
+    rows = [[(draw.choice(["0", "!0", "t"]), some(at)) for _ in range(draw.choice([0, 1, 2, 2]))] for at in range(5)]
+    rows[0].append(("0", [3, 4]))
+    rejecting, starts = set(some(0)), [some(0, 1 + (seed % 3 == 0)) for _ in range(draw.randint(1, 3))]
+    body = " ".join(
+        f"State: {state} {'{0}' * (state in rejecting)} " + " ".join(f"[{label}] {joined(to)}" for label, to in row)
+        for state, row in enumerate(rows)
+    )
+    head = 'HOA: v1 AP: 1 "a" Acceptance: 1 Fin(0) ' + "".join(f"Start: {joined(start)} " for start in starts)
+    run = cli("convert", write("m.hoa", automaton(body, head)), "--to", "hoa")
+    plain = spot.automaton(run.out)
+    for letters in itertools.product(["0", "!0"], repeat=4):
+        prefix, cycle = letters[:2], letters[2:]
+        word = "{}; {}; cycle{{{}; {}}}".format(*letters).replace("0", "a")
+        accepting = accepted_from(rows, rejecting, prefix, cycle)
+        assert accepts_word(plain, word) == any(accepting.issuperset(start) for start in starts), word
 
 
 def test_a_bracket_in_a_comment_does_not_end_a_label(load_text):
