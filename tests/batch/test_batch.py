@@ -197,9 +197,12 @@ def test_a_stopped_run_keeps_what_is_done(stop, cli, write, tmp_path):
     write("m/z.pml", ENDLESS)
     flags = [tmp_path / "m", "--cache", tmp_path / "cache", "--csv", tmp_path / "r.csv", "--junit", tmp_path / "r.xml"]
     with subprocess.Popen([*BATCH, *flags], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
-        assert json.loads(run.stdout.readline())["verdict"] == "empty"
-        run.send_signal(stop)
-        out, _ = run.communicate(timeout=60)  # also waits for the workers, which hold stderr
+        try:
+            assert json.loads(run.stdout.readline())["verdict"] == "empty"
+            run.send_signal(stop)
+            out, _ = run.communicate(timeout=20)  # also waits for the workers, which hold stderr
+        finally:
+            run.kill()
     assert "a.hoa" in (tmp_path / "r.csv").read_text()
     if stop == signal.SIGINT:
         assert (run.returncode, json.loads(out)["summary"]["interrupted"]) == (130, True)
