@@ -23,7 +23,7 @@ demo: setup
 	$(BIN)/buchi replay models/warehouse.yaml models/warehouse.edits --claim mission
 
 test: setup
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: setup stage
 	$(BIN)/ruff check .
