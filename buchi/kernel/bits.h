@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 #if defined(__x86_64__) && defined(__GNUC__)
-/* AMD's processors before Zen 3 have the instructions, but slower than a loop. */
+/* AMD's processors before Zen 3 have the instructions, but slower than shifting. */
 #define buchi_has_bit_instructions() (__builtin_cpu_supports("bmi2") && !__builtin_cpu_is("amdfam17h"))
 #define BUCHI_IN_HARDWARE(name, value)                                          \
     if (in_hardware) {                                                          \
@@ -18,18 +18,35 @@
 #define BUCHI_IN_HARDWARE(name, value)
 #endif
 
-static inline uint64_t buchi_gather_bits(uint64_t word, uint64_t mask, int in_hardware) {
-    uint64_t result = 0, place;
+/* Without the instructions, bits travel in six rounds, by 1, 2, 4 ... 32 places. Fill in which move in each. */
+static inline void buchi_plan_moves(uint64_t mask, uint64_t moves[6]) {
+    int gathered, round;
+    for (gathered = 0; mask; mask &= mask - 1, gathered++) {
+        int place = __builtin_ctzll(mask), distance = place - gathered;
+        for (round = 0; round < 6; round++) {
+            if (distance >> round & 1) moves[round] |= (uint64_t)1 << place;
+            place -= distance & 1 << round;
+        }
+    }
+}
+
+static inline uint64_t buchi_gather_bits(uint64_t word, uint64_t mask, const uint64_t moves[6], int in_hardware) {
+    uint64_t result = word & mask;
+    int round;
     BUCHI_IN_HARDWARE("pext", word)
-    for (place = 1; mask; mask &= mask - 1, place <<= 1) result |= word & mask & -mask ? place : 0;
+#pragma GCC unroll 6
+    for (round = 0; round < 6; round++) result = (result & ~moves[round]) | (result & moves[round]) >> (1 << round);
     return result;
 }
 
-static inline uint64_t buchi_scatter_bits(uint64_t bits, uint64_t mask, int in_hardware) {
-    uint64_t result = 0;
+static inline uint64_t buchi_scatter_bits(uint64_t bits, uint64_t mask, const uint64_t moves[6], int in_hardware) {
+    uint64_t result = bits;
+    int round;
     BUCHI_IN_HARDWARE("pdep", bits)
-    for (; mask; mask &= mask - 1, bits >>= 1) result |= bits & 1 ? mask & -mask : 0;
-    return result;
+    if (!mask) return 0;
+#pragma GCC unroll 6
+    for (round = 5; round >= 0; round--) result ^= (result ^ result << (1 << round)) & moves[round];
+    return result & mask;
 }
 
 /* A bit for each of at most 64 words that differ. */

@@ -8,8 +8,9 @@ from buchi.space.store cimport StateStore
 cdef extern from "bits.h" nogil:
     bint has_bit_instructions "buchi_has_bit_instructions"()
     uint64_t differing_words "buchi_differing_words"(uint64_t* left, uint64_t* right, size_t count)
-    uint64_t gather_bits "buchi_gather_bits"(uint64_t word, uint64_t mask, bint in_hardware)
-    uint64_t scatter_bits "buchi_scatter_bits"(uint64_t bits, uint64_t mask, bint in_hardware)
+    void plan_moves "buchi_plan_moves"(uint64_t mask, uint64_t* moves)
+    uint64_t gather_bits "buchi_gather_bits"(uint64_t word, uint64_t mask, uint64_t* moves, bint in_hardware)
+    uint64_t scatter_bits "buchi_scatter_bits"(uint64_t bits, uint64_t mask, uint64_t* moves, bint in_hardware)
 
 # What is known about one word of the state vector.
 cdef struct Plan:
@@ -18,6 +19,7 @@ cdef struct Plan:
     uint64_t forgotten
     # Where the packed bits begin in the key.
     uint64_t first_bit
+    uint64_t moves[6]
 
 cdef struct Rarity:
     uint32_t next

@@ -22,6 +22,7 @@ from cython.cimports.buchi.promela.packing import (
     differing_words,
     gather_bits,
     has_bit_instructions,
+    plan_moves,
     scatter_bits,
 )
 from cython.cimports.buchi.space.store import StateStore
@@ -42,7 +43,7 @@ def _flip(
     key: cython.pointer[uint64_t], plan: cython.pointer[Plan], change: uint64_t, in_hardware: cython.bint
 ) -> uint64_t:
     """Make a change to one word in the key; returns the part of it that has no place there."""
-    bits: uint64_t = gather_bits(change, plan.packed, in_hardware)
+    bits: uint64_t = gather_bits(change, plan.packed, plan.moves, in_hardware)
     key[plan.first_bit >> 6] ^= bits << (plan.first_bit & 63)
     key[(plan.first_bit >> 6) + 1] ^= bits >> 1 >> (63 - (plan.first_bit & 63))
     return change & ~(plan.packed | plan.forgotten)
@@ -85,6 +86,7 @@ class Packer:
         at: size_t
         for at in range(self._sampled):
             self._plans[at].first_bit = bits
+            plan_moves(self._plans[at].packed, self._plans[at].moves)
             bits += bit_count(self._plans[at].packed)
         self.width = (max(bits, BITS) + 31) // 32 * 4
         self.stride = self.width // 8 + 2
@@ -175,7 +177,7 @@ class Packer:
         while at < length:
             used = plan.first_bit
             bits = key[used >> 6] >> (used & 63) | key[(used >> 6) + 1] << 1 << (63 - (used & 63))
-            words[at] = plan.usual ^ scatter_bits(bits, plan.packed, self._in_hardware)
+            words[at] = plan.usual ^ scatter_bits(bits, plan.packed, plan.moves, self._in_hardware)
             if not rarity.bits and rarity.next:
                 self._rarities.load(rarity.next - 1, cython.cast(cython.pointer[uint8_t], cython.address(rarity)))
             if rarity.at == at:
