@@ -18,6 +18,7 @@ LOOKAHEAD = cython.declare(cython.const[size_t], 16)
 def sorted_by(keys: Ids) -> Ids:
     """The places of the keys in ascending order, by counting."""
     starts: Ids = Ids()
+    key: size_t
     for key in keys.data[: keys.size]:
         starts.put(key + 1, starts.get(key + 1) + 1)
     at: size_t
@@ -67,7 +68,10 @@ def pick_ids(items: Ids, places: Ids) -> Ids:
 
 
 def grouped(keys: Ids, items: list[Any], places: Ids | None = None) -> list[list[Any]]:
-    """The items, or those at some places, that have the same key together, by ascending key."""
+    """The items, or those at some places, that have the same key together, by ascending key.
+
+    The items are names or pairs of them, so the collector is spared the groups: its pass took as long as making them.
+    """
     groups: list[list[Any]] = []
     group: list[Any] = []
     order: Ids = sorted_by(keys)
@@ -76,6 +80,7 @@ def grouped(keys: Ids, items: list[Any], places: Ids | None = None) -> list[list
     for at in range(order.size):
         if not at or keys.data[order.data[at]] != keys.data[order.data[at - 1]]:
             group = []
+            PyObject_GC_UnTrack(cython.cast(cython.p_void, group))
             groups.append(group)
         group.append(_item(items, ordered, at))
     return groups
