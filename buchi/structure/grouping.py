@@ -70,7 +70,7 @@ def pick_ids(items: Ids, places: Ids) -> Ids:
 def grouped(keys: Ids, items: list[Any], places: Ids | None = None) -> list[list[Any]]:
     """The items, or those at some places, that have the same key together, by ascending key.
 
-    The items are names or pairs of them, so the collector is spared the groups: its pass took as long as making them.
+    The items can be in no cycle, so the collector is spared the groups: a pass costs as much as making them.
     """
     groups: list[list[Any]] = []
     group: list[Any] = []
