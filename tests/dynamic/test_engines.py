@@ -164,3 +164,12 @@ def walk(seed, load_text, steps):
 
 def test_long_walks_near_the_flip(load_text):
     assert sum(walk(seed, load_text, 200) for seed in range(12)) > 100
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_acceptance_changes_through_the_methods(engine, load_text):
+    live = buchi.DynamicChecker(load_text("a b\nb c\nc b\n", "loop.grph", accepting=["b"]), engine=engine)
+    live.reject("b")
+    assert live.empty
+    live.accept("c")
+    assert {step.state for step in live.lasso().cycle} == {"b", "c"}

@@ -110,3 +110,13 @@ def test_move_keeps_progress_and_start_forgets_it(load_text):
     live.start("2,0")
     assert live.verdict == "infeasible"
     assert buchi.check(corridor, mission="F(a & F b)").verdict == "feasible"
+
+
+def test_a_goal_that_moves_behind_a_wall(load_text):
+    model = load_text(movingai(["..@."]), "row.map", start="0,0", labels={"a": ["1,0"]})
+    live = buchi.DynamicChecker(model, mission="G F a")
+    live.add_label("3,0", "a")
+    live.remove_label("1,0", "a")
+    assert live.verdict == "infeasible"
+    live.unblock("2,0")
+    assert "3,0" in [step.state for step in live.lasso().cycle]
