@@ -47,10 +47,12 @@ def browse(cli, tmp_path):
             f"--user-data-dir={tmp_path / 'profile'}",
             *["--no-sandbox"] * (os.geteuid() == 0),
         ]
-        dom = subprocess.run(
+        browser = subprocess.run(
             [CHROMIUM, *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120
-        ).stdout
-        value, faults = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1]))
+        )
+        body = re.search(r"<body>(.*)</body>", browser.stdout, re.DOTALL)
+        assert body, f"Chromium gave no page (exit code {browser.returncode}):\n{browser.stderr}"
+        value, faults = json.loads(html.unescape(body[1]))
         assert faults == []
         return value
 
