@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from buchi.live import DynamicChecker
     from buchi.testing import assert_feasible, assert_holds
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Analysis",
     "BuchiError",

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import pickle
+import select
 import subprocess
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from buchi.errors import BuchiError
@@ -15,6 +18,7 @@ from buchi.limits import Budget, resident_bytes
 SECONDS_BETWEEN_CHECKS = 0.02
 # The child takes our import path before it imports anything that the current folder could shadow.
 _PROGRAM = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from buchi.isolation import serve; serve()"
+_LENGTH_BYTES = 8
 _Value = TypeVar("_Value")
 
 
@@ -25,38 +29,69 @@ class ChildDied(Exception):
 
 def in_child(function: Callable[..., _Value], arguments: tuple[Any, ...], budget: Budget) -> _Value:
     """A BuchiError in the child is raised here."""
-    pipe = subprocess.PIPE
-    with subprocess.Popen([sys.executable, "-I", "-c", _PROGRAM], stdin=pipe, stdout=pipe, stderr=pipe) as child:
+
+    def watch(child: int) -> None:
+        budget.check()
+        budget.check_memory(resident_bytes(child))
+
+    with closing(from_child(partial(_once, function, arguments), watch)) as results:
+        return next(results)
+
+
+def from_child(produce: Callable[[], Iterable[_Value]], watch: Callable[[int], None]) -> Generator[_Value, None, None]:
+    """Each value that `produce` gives in a child, as it comes. A BuchiError in the child is raised here.
+
+    While the child is silent, `watch` is called with its process id. It ends the child by raising an exception.
+    """
+    command, pipe = [sys.executable, "-I", "-c", _PROGRAM], subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as child:
+        assert child.stdin and child.stdout
+        poller = select.poll()
+        poller.register(answers := child.stdout.fileno(), select.POLLIN)
+
+        def receive(size: int) -> bytearray:
+            data = bytearray()
+            while len(data) < size:
+                if not poller.poll(1000 * SECONDS_BETWEEN_CHECKS):
+                    watch(child.pid)
+                elif piece := os.read(answers, min(size - len(data), 1 << 16)):
+                    data += piece
+                else:
+                    raise ChildDied(child.wait())
+            return data
+
         try:
-            assert child.stdin
-            with suppress(BrokenPipeError):
-                child.stdin.write(pickle.dumps(sys.path) + pickle.dumps((function, arguments)))
-            while True:
-                with suppress(subprocess.TimeoutExpired):
-                    answer, _ = child.communicate(timeout=SECONDS_BETWEEN_CHECKS)
-                    break
-                budget.check()
-                budget.check_memory(resident_bytes(child.pid))
+            with suppress(BrokenPipeError), child.stdin:
+                child.stdin.write(pickle.dumps(sys.path) + pickle.dumps(produce))
+            while size := int.from_bytes(receive(_LENGTH_BYTES), "little"):
+                value = pickle.loads(receive(size))
+                if isinstance(value, BuchiError):
+                    raise value
+                yield value
         finally:
             child.kill()
-    if child.returncode or not answer:
-        raise ChildDied(child.returncode)
-    result = pickle.loads(answer)
-    if isinstance(result, BuchiError):
-        raise result
-    return result
 
 
 def serve() -> None:
+    """The child's side. Each value goes after its length, and a length of 0 is the end."""
     _die_with_parent()
-    function, arguments = pickle.load(sys.stdin.buffer)
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    try:
-        result = function(*arguments)
-    except BuchiError as error:
-        result = error
-    answers.write(pickle.dumps(result))
-    answers.flush()
+    with open(os.dup(1), "wb") as answers:
+        os.dup2(2, 1)  # code that prints must not spoil the answers
+
+        def send(data: bytes) -> None:
+            answers.writelines([len(data).to_bytes(_LENGTH_BYTES, "little"), data])
+            answers.flush()
+
+        try:
+            for value in pickle.load(sys.stdin.buffer)():
+                send(pickle.dumps(value))
+        except BuchiError as error:
+            send(pickle.dumps(error))
+        send(b"")
+
+
+def _once(function: Callable[..., _Value], arguments: tuple[Any, ...]) -> Iterator[_Value]:
+    yield function(*arguments)
 
 
 def _die_with_parent() -> None:

@@ -7,13 +7,23 @@ from typing import Any
 
 from buchi.errors import UsageError
 
+_FORMATS, _ALGORITHMS = "buchi.formats", "buchi.algorithms"
+
 
 def formats() -> dict[str, Any]:
-    return _entry_points("buchi.formats")
+    return _entry_points(_FORMATS)
 
 
 def algorithms() -> dict[str, Any]:
-    return _entry_points("buchi.algorithms")
+    return _entry_points(_ALGORITHMS)
+
+
+def installed() -> list[Any]:
+    """The entry points of both kinds as they are on disk now, which may not be as this process first found them."""
+    from importlib.metadata import entry_points
+
+    entries = entry_points()
+    return [*entries.select(group=_FORMATS), *entries.select(group=_ALGORITHMS)]
 
 
 @cache

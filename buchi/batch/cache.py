@@ -7,18 +7,19 @@ import os
 import sqlite3
 from collections.abc import Callable
 from contextlib import suppress
+from time import monotonic
 from typing import Any
 
-from buchi import __version__
-from buchi.batch.jobs import UNREADABLE, Done, Job, digest
+from buchi.batch.build import Build
+from buchi.batch.jobs import Done, Job, digest, digest_of_file
 from buchi.errors import UsageError
-from buchi.parsers.source import read_bytes
 
 IN_MEMORY = ":memory:"
+SECONDS_BETWEEN_LOOKS_AT_THE_BUILD = 1.0
 
 
 class Cache:
-    """A result counts if the version, the path, the request and every file that it read are the same."""
+    """A result counts if the build, the path, the request and every file that it read are the same."""
 
     def __init__(self, path: str | None, warn: Callable[[str], None]) -> None:
         """Without a path it lasts as long as the process, and keeps errors and unknowns too."""
@@ -28,28 +29,72 @@ class Cache:
             self._database = self._open()
         except sqlite3.DatabaseError as error:
             self._rebuild(error)
+        self._stamp = self._fingerprint = ""
+        if path is not None:
+            build = Build()
+            self._stamp, self._fingerprint = build.stamp, self._fingerprint_of(build)
+        self._build_has_changed, self._looked_at = False, monotonic()
+        self._stored_since_look: list[bytes] = []
 
     def lookup(self, job: Job) -> Done | None:
-        stored = self._execute("SELECT entry, checksum FROM results WHERE key = ?", _key(job))
+        key = self._key(job)
+        stored = self._execute("SELECT entry, checksum FROM results WHERE key = ?", key)
         if stored is None:
             return None
-        if not isinstance(stored[0], bytes) or stored[1] != digest(_key(job) + stored[0]).encode():
+        if not isinstance(stored[0], bytes) or stored[1] != digest(key + stored[0]).encode():
             self._warn(f"the cache has a damaged entry for {job.path}, which is checked again")
             return None
         rows, digests = json.loads(stored[0])
         return (
             Done(job, rows, digests, cached=True)
-            if all(_digest_of(path) == digests[path] for path in digests)
+            if all(digest_of_file(path) == digests[path] for path in digests)
             else None
         )
 
     def store(self, done: Done) -> None:
-        if done.digests and (self._path == IN_MEMORY or all(row["empty"] is not None for row in done.rows)):
-            key, entry = _key(done.job), json.dumps([done.rows, done.digests]).encode()
-            self._execute("REPLACE INTO results VALUES (?, ?, ?)", key, entry, digest(key + entry).encode())
+        if not done.digests or not (self._path == IN_MEMORY or self._is_worth_keeping(done)):
+            return
+        key, entry = self._key(done.job), json.dumps([done.rows, done.digests]).encode()
+        self._execute("REPLACE INTO results VALUES (?, ?, ?)", key, entry, digest(key + entry).encode())
+        if self._path != IN_MEMORY:
+            self._stored_since_look.append(key)
+            if monotonic() - self._looked_at > SECONDS_BETWEEN_LOOKS_AT_THE_BUILD:
+                self._look_at_build()
 
     def close(self) -> None:
+        if self._stored_since_look:
+            self._look_at_build()
         self._database.close()
+
+    def _is_worth_keeping(self, done: Done) -> bool:
+        from_this_build = not self._build_has_changed and done.fingerprint in (None, self._fingerprint)
+        return from_this_build and all(row["empty"] is not None for row in done.rows)
+
+    def _key(self, job: Job) -> bytes:
+        request = job.request._replace(strategy=job.request.strategy._replace(threads=None))
+        return digest(ascii((self._fingerprint, job.path, request)).encode()).encode()
+
+    def _fingerprint_of(self, build: Build) -> str:
+        """The build's files are read only if one was written since the last run."""
+        with suppress(sqlite3.DatabaseError):
+            query = "SELECT fingerprint FROM builds WHERE stamp = ?"
+            if known := self._database.execute(query, [build.stamp]).fetchone():
+                return bytes(known[0]).decode(errors="replace")
+        fingerprint = build.fingerprint()
+        if Build().stamp == build.stamp:
+            with suppress(sqlite3.DatabaseError):  # a cache that cannot be written can still be read
+                self._database.execute("CREATE TABLE IF NOT EXISTS builds (stamp TEXT PRIMARY KEY, fingerprint TEXT)")
+                self._database.execute("REPLACE INTO builds VALUES (?, ?)", [build.stamp, fingerprint])
+        return fingerprint
+
+    def _look_at_build(self) -> None:
+        """Modules are imported late, so after an upgrade or an edit this run may be a mixture of two builds."""
+        doubtful, self._stored_since_look, self._looked_at = self._stored_since_look, [], monotonic()
+        if Build().stamp != self._stamp:
+            self._build_has_changed = True
+            for key in doubtful:
+                self._execute("DELETE FROM results WHERE key = ?", key)
+            self._warn("buchi, Spot or a plugin has changed during this run, so its results are no longer cached")
 
     def _execute(self, statement: str, *values: bytes) -> Any:
         try:
@@ -84,15 +129,3 @@ class Cache:
         except (OSError, sqlite3.DatabaseError) as failure:
             raise UsageError(f"cannot use the cache {self._path}: {failure}") from None
         self._warn(f"the cache was damaged ({error}) and is being rebuilt; the old file is {self._path}.damaged")
-
-
-def _key(job: Job) -> bytes:
-    request = job.request._replace(strategy=job.request.strategy._replace(threads=None))
-    return digest(ascii((__version__, job.path, request)).encode()).encode()
-
-
-def _digest_of(path: str) -> str:
-    try:
-        return digest(read_bytes(path))
-    except OSError:
-        return UNREADABLE

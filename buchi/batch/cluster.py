@@ -2,27 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import Any
+import pickle
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from functools import partial
+from time import monotonic
+from typing import Any, NamedTuple
 
 from buchi import __version__
-from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of
+from buchi.batch.build import Build
+from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of, stuck_row
 from buchi.errors import UsageError
-from buchi.isolation import ChildDied, in_child
+from buchi.isolation import ChildDied, from_child
 from buchi.limits import Budget
 from buchi.parsers.source import read_bytes
 
 SECONDS_TO_CONNECT = 10
 TASKS_PER_THREAD = 3
 Bundle = dict[str, bytes | OSError]
-_Answer = tuple[list[Row], dict[str, str]] | str
+_FINGERPRINT_BY_STAMP: dict[str, str] = {}
 
 
 class _NotSent(BaseException):
     """The job wants a file that is not in its bundle. No reader must take this for a fault of the model."""
 
 
-def run_on_cluster(work: Iterable[Job | Done], address: str) -> Iterator[Done]:
+class _Stuck(Exception):
+    """The job is far past its time limit."""
+
+
+class _Ending(NamedTuple):
+    """The last word of a job's process: the digests of what it read, or the path of one more file that it needs."""
+
+    digests: dict[str, str]
+    wanted: str | None = None
+
+
+class _Answer(NamedTuple):
+    rows: list[Row]
+    ending: _Ending
+    fingerprint: str | None = None
+    worker: str = ""
+
+
+def run_on_cluster(
+    work: Iterable[Job | Done], address: str, warn: Callable[[str], None]
+) -> Generator[Done, None, None]:
     """Dask runs the tasks of a lost worker again elsewhere, and each job is reported once."""
     try:
         import distributed
@@ -36,10 +61,11 @@ def run_on_cluster(work: Iterable[Job | Done], address: str) -> Iterator[Done]:
         room = TASKS_PER_THREAD * max(sum(client.nthreads().values()), 2)
         running = distributed.as_completed(loop=client.loop)
         sent: dict[Any, tuple[Job, Bundle]] = {}
+        builds_seen = {None, Build().fingerprint()}
 
         def submit(job: Job, bundle: Bundle, path: str) -> None:
             bundle = bundle | {path: _content(path)}
-            future = client.submit(_Task(job, bundle, __version__).run, pure=False)
+            future = client.submit(_Task(job, bundle).run, pure=False)
             sent[future] = job, bundle
             running.add(future)
 
@@ -49,11 +75,18 @@ def run_on_cluster(work: Iterable[Job | Done], address: str) -> Iterator[Done]:
             try:
                 answer = future.result()
             except Exception as error:
-                answer = [lost_row(job, 0, f"the cluster could not run it: {type(error).__name__}: {error}")], {}
-            if isinstance(answer, str):
-                submit(job, bundle, answer)
+                cause = f"the cluster could not run it: {type(error).__name__}: {error}"
+                answer = _Answer([lost_row(job, 0, cause)], _Ending({}))
+            if answer.fingerprint not in builds_seen:
+                builds_seen.add(answer.fingerprint)
+                warn(
+                    f"the worker {answer.worker} has another build of buchi, Spot or a plugin than this machine, "
+                    "so its verdicts may differ and are not cached"
+                )
+            if answer.ending.wanted is not None:
+                submit(job, bundle, answer.ending.wanted)
             else:
-                yield Done(job, *answer)
+                yield Done(job, answer.rows, answer.ending.digests, fingerprint=answer.fingerprint)
 
         for job in work:
             if isinstance(job, Done):
@@ -76,29 +109,76 @@ def _content(path: str) -> bytes | OSError:
 class _Task:
     """An object, because Dask would look for its own keys inside tuples and dictionaries."""
 
-    def __init__(self, job: Job, bundle: Bundle, version: str) -> None:
-        self.job, self.bundle, self.version = job, bundle, version
+    def __init__(self, job: Job, bundle: Bundle) -> None:
+        # The job stays packed, so that a worker of any other version gets as far as saying so.
+        self.packed, self.version = pickle.dumps((job, bundle)), __version__
 
     def run(self) -> _Answer:
-        """The rows and digests, or the path of one more file to send. Each job has a process of its own."""
+        """This runs on a worker, which gives each job a process of its own."""
+        from distributed import get_worker
+
         if self.version != __version__:
             raise UsageError(f"the worker has buchi {__version__}, and the client {self.version}")
-        try:
-            return in_child(self.check, (), Budget())
-        except ChildDied as death:
-            return [lost_row(self.job, 0, f"the worker died ({death})")], {}
+        worker, build = get_worker(), Build()
+        if build.stamp not in _FINGERPRINT_BY_STAMP:
+            _FINGERPRINT_BY_STAMP[build.stamp] = build.fingerprint()
+        job, bundle = pickle.loads(self.packed)
+        rows, ending = _supervise(job, bundle, worker)
+        if Build().stamp != build.stamp:  # upgraded meanwhile; rows without digests are not cached
+            ending = ending._replace(digests={})
+        return _Answer(rows, ending, _FINGERPRINT_BY_STAMP[build.stamp], worker.address)
 
-    def check(self) -> _Answer:
-        digests: dict[str, str] = {}
-        try:
-            return list(rows_of(self.job, Budget(self.job.request.limits), digests, self._read)), digests
-        except _NotSent as wanted:
-            return str(wanted)
 
-    def _read(self, path: str) -> bytes:
-        content = self.bundle.get(path)
+def _supervise(job: Job, bundle: Bundle, worker: Any) -> tuple[list[Row], _Ending]:
+    """Run the job in a child, and end that if it is stuck or if nobody waits for it any more."""
+    from distributed import Reschedule
+
+    rows: list[Row] = []
+    ending, key = _Ending({}), worker.get_current_task()
+    heard_at: float | None = None
+
+    def leave_if_unwanted() -> None:
+        # Dask cannot stop a running task. When the client leaves, however it does, the task is only marked.
+        task = worker.state.tasks.get(key)
+        if task is None or task.state == "cancelled":
+            raise Reschedule
+
+    def watch(_: int) -> None:
+        leave_if_unwanted()
+        if heard_at is not None and job.is_stuck_after(monotonic() - heard_at):
+            raise _Stuck
+
+    try:
+        with closing(from_child(partial(_check, job, bundle), watch)) as messages:
+            for message in messages:
+                leave_if_unwanted()
+                heard_at = monotonic()
+                if isinstance(message, _Ending):
+                    ending = message
+                elif message is not None:
+                    rows.append(message)
+    except _Stuck:
+        rows.append(stuck_row(job, len(rows)))
+    except ChildDied as death:
+        rows.append(lost_row(job, len(rows), f"the worker died ({death})"))
+    return rows, ending
+
+
+def _check(job: Job, bundle: Bundle) -> Iterator[Row | _Ending | None]:
+    """The first message is None, and says that the process is up and the job's time has begun."""
+
+    def read(path: str) -> bytes:
+        content = bundle.get(path)
         if content is None:
             raise _NotSent(path)
         if isinstance(content, OSError):
             raise content
         return content
+
+    yield None
+    digests: dict[str, str] = {}
+    try:
+        yield from rows_of(job, Budget(job.request.limits), digests, read)
+        yield _Ending(digests)
+    except _NotSent as wanted:
+        yield _Ending({}, str(wanted))

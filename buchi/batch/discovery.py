@@ -33,7 +33,7 @@ class _Scope:
         self.manifest = manifest
         # A question on the command line is put to every model instead.
         self.checks = [] if request.question.flags else manifest.checks
-        self.unused = {pattern: check.line for check in self.checks for pattern in check.patterns}
+        self.unused = {pattern: check.job.line for check in self.checks for pattern in check.patterns}
 
     def jobs(self, path: str) -> list[Job]:
         relative, jobs = self.relative(path), []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -12,6 +13,8 @@ from buchi.parsers.source import read_bytes, reading_through
 
 Row = dict[str, Any]
 UNREADABLE = "unreadable"
+# The limits are the search's own business; killing is for a process that is stuck where it cannot look at them.
+GRACE_SECONDS = 2.0
 
 
 class Job(NamedTuple):
@@ -21,6 +24,13 @@ class Job(NamedTuple):
     """The verdict of every result, or of some properties by name."""
     counts: bool = True
     """False for a model that a manifest above it does not mention: only its errors matter."""
+    line: int | None = None
+    """The line of the check in its manifest."""
+
+    def is_stuck_after(self, silent_seconds: float) -> bool:
+        """Whether a process that has gone so long without a result should have stopped by itself."""
+        limit = self.request.limits.seconds
+        return limit is not None and silent_seconds > 2 * limit + GRACE_SECONDS
 
 
 class Done(NamedTuple):
@@ -29,12 +39,30 @@ class Done(NamedTuple):
     digests: dict[str, str]
     """Of each file that was read, if they were asked for. Empty if the job did not end by itself."""
     cached: bool = False
+    fingerprint: str | None = None
+    """Of the build that gave the rows, if that was on a cluster."""
 
 
 def digest(content: bytes) -> str:
     from hashlib import sha256
 
     return sha256(content).hexdigest()
+
+
+def digest_of_file(path: str) -> str:
+    try:
+        return digest(read_bytes(path))
+    except OSError:
+        return UNREADABLE
+
+
+def stamp_of_file(path: str) -> tuple[int, ...]:
+    """Numbers that change whenever the file is written, even by a tool that sets its time back."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return ()
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
 
 
 def rows_of(
@@ -58,6 +86,11 @@ def rows_of(
                 index += 1
     except Exception as fault:
         yield lost_row(job, index, f"internal error: {type(fault).__name__}: {fault}")
+
+
+def stuck_row(job: Job, index: int) -> Row:
+    reason = f"reached the time limit of {job.request.limits.seconds:g} s"
+    return Outcome(job.path, index, job.request.question.title, reason=reason).as_json()
 
 
 def lost_row(job: Job, index: int, cause: str) -> Row:

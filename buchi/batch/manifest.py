@@ -30,7 +30,6 @@ class Check(NamedTuple):
     patterns: list[str]
     job: Job
     """With the manifest's own path, for each model to put its own in."""
-    line: int | None
 
 
 class Manifest:
@@ -52,11 +51,11 @@ class Manifest:
         for at, entry in enumerate(entries):
             line = lines[at] if len(lines) == len(entries) else None
             try:
-                self.checks.append(Check(_texts(entry.get("model", [])), self._job(entry, defaults), line))
+                self.checks.append(Check(_texts(entry.get("model", [])), self._job(entry, defaults, line)))
             except UsageError as error:
                 raise InputError(str(error), path, line) from None
 
-    def _job(self, entry: dict[str, Any], defaults: Request) -> Job:
+    def _job(self, entry: dict[str, Any], defaults: Request, line: int | None) -> Job:
         _check_entry(entry)
         get, options, limits, strategy = entry.get, defaults.options, defaults.limits, defaults.strategy
         question = Question(
@@ -82,7 +81,7 @@ class Manifest:
         strategy = Strategy.of(
             get("algorithm", strategy.algorithm), strategy.threads, get("shortest", strategy.shortest)
         )
-        return Job(self.path, Request(question, options, strategy, limits), get("expect"))
+        return Job(self.path, Request(question, options, strategy, limits), get("expect"), line=line)
 
 
 def _check_entry(entry: dict[str, Any]) -> None:

@@ -12,10 +12,12 @@ import pytest
 from buchi.batch.discovery import Selection, discover
 from buchi.batch.expectations import judged
 from buchi.batch.jobs import Done, Job
+from buchi.batch.settings import settings_of
 from buchi.checking.outcome import EXIT_GOOD
 from buchi.files import check_file
 from buchi.limits import Budget
 from buchi.report.outcomes import outcome_text
+from buchi.report.output import printable
 
 
 class ManifestFile(pytest.File):
@@ -48,7 +50,10 @@ class ModelItem(pytest.Item):
                 heading = f"expected {row['expected']}, got {row['verdict']}\n" if "expected" in row else ""
                 complaints.append(heading + (row.get("error") or outcome_text(outcomes[at])))
         if complaints:
-            pytest.fail("\n".join(complaints), pytrace=False)
+            place = self.path.name + (f":{job.line}" if job.line else "")
+            check = ", ".join([place, *settings_of(job.request)])
+            pytest.fail("\n".join([*complaints, f"The check: {printable(check)}"]), pytrace=False)
 
-    def reportinfo(self) -> tuple[Path, int | None, str]:
-        return self.path, None, self.name
+    def reportinfo(self) -> tuple[Path, int, str]:
+        """pytest counts lines from 0, and cannot report a skipped test that has none."""
+        return self.path, (self._job.line or 1) - 1, self.name

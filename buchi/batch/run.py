@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
 from time import sleep
 from typing import TYPE_CHECKING
 
 from buchi.batch.discovery import Selection, discover
-from buchi.batch.jobs import Done, Job
+from buchi.batch.jobs import Done, Job, stamp_of_file
 from buchi.batch.workers import run_locally
 
 if TYPE_CHECKING:
@@ -18,19 +18,20 @@ SECONDS_BETWEEN_LOOKS = 0.25
 
 
 def run_batch(
-    selection: Selection, processes: int, scheduler: str | None, cache: Cache | None
+    selection: Selection, processes: int, scheduler: str | None, cache: Cache | None, warn: Callable[[str], None]
 ) -> Generator[Done, None, None]:
     work = (cache.lookup(job) or job if cache and isinstance(job, Job) else job for job in discover(selection))
     if scheduler:
         from buchi.batch.cluster import run_on_cluster
 
-        results = run_on_cluster(work, scheduler)
+        results = run_on_cluster(work, scheduler, warn)
     else:
         results = run_locally(work, processes, wants_digests=cache is not None)
-    for done in results:
-        if cache and not done.cached:
-            cache.store(done)
-        yield done
+    with closing(results):
+        for done in results:
+            if cache and not done.cached:
+                cache.store(done)
+            yield done
 
 
 class Watcher:
@@ -40,25 +41,19 @@ class Watcher:
         self._selection = selection
         self._jobs = self._list_jobs()
         self.stamps = {
-            path: _stamp(path) for path in {*files, *(job.path for job in self._jobs if isinstance(job, Job))}
+            path: stamp_of_file(path) for path in {*files, *(job.path for job in self._jobs if isinstance(job, Job))}
         }
 
     def also_watch(self, files: Iterable[str]) -> None:
-        self.stamps |= {path: _stamp(path) for path in files if path not in self.stamps}
+        self.stamps |= {path: stamp_of_file(path) for path in files if path not in self.stamps}
 
     def wait(self) -> None:
         """Until a file that was read has changed, or the folders or their manifests call for other jobs."""
-        while self._list_jobs() == self._jobs and all(_stamp(path) == stamp for path, stamp in self.stamps.items()):
+        while self._list_jobs() == self._jobs and all(
+            stamp_of_file(path) == stamp for path, stamp in self.stamps.items()
+        ):
             sleep(SECONDS_BETWEEN_LOOKS)
         sleep(SECONDS_BETWEEN_LOOKS / 2)  # let the editor finish writing
 
     def _list_jobs(self) -> list[Job | Done]:
         return list(discover(self._selection))
-
-
-def _stamp(path: str) -> tuple[int, ...]:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return ()
-    return status.st_mtime_ns, status.st_size, status.st_ino

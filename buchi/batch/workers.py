@@ -7,18 +7,15 @@ import pickle
 import select
 import signal
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from time import monotonic
 from typing import Any
 
-from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of
-from buchi.checking.outcome import Outcome
+from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of, stuck_row
 from buchi.limits import Budget, resident_bytes
 
 # A worker that has just been quick gets its next jobs early, so that it never waits for us.
 QUICK_SECONDS, JOBS_AHEAD = 0.02, 3
-# The limits are the search's own business; killing is for a worker that is stuck where it cannot look at them.
-GRACE_SECONDS = 2.0
 # A worker that keeps more than this after a job, or half its limit, is replaced, so that each model starts equal.
 MOST_BYTES_KEPT = 512 << 20
 LONGEST_WAIT_SECONDS = 0.1
@@ -46,7 +43,6 @@ class _Worker:
         self.room, self.heard_at, self.retiring = 1, monotonic(), False
 
     def give(self, job: Job) -> None:
-        self.heard_at = self.heard_at if self.jobs else monotonic()
         self.jobs.append(job)
         self.unsent += pickle.dumps(job)
         self.send()
@@ -54,6 +50,7 @@ class _Worker:
     def send(self) -> None:
         try:
             self.unsent = self.unsent[os.write(self.job_writer, self.unsent) :]
+            self.heard_at = monotonic()  # it cannot begin a job before it has all of it
         except BlockingIOError:
             pass
         except BrokenPipeError:
@@ -67,20 +64,20 @@ class _Worker:
         while len(pieces[-1]) >= 1 << 16 and select.select([self.result_reader], [], [], 0.01)[0]:
             pieces.append(os.read(self.result_reader, 1 << 20))
         self.unread, ended = b"".join(pieces), []
+        was_quick, self.heard_at = monotonic() - self.heard_at < QUICK_SECONDS, monotonic()
         while len(self.unread) >= 8 and len(self.unread) >= (end := 8 + int.from_bytes(self.unread[:8], "little")):
             message, self.unread = pickle.loads(self.unread[8:end]), self.unread[end:]
             if isinstance(message, dict):
                 self.rows.append(message)
-                self.room, self.heard_at = JOBS_AHEAD if monotonic() - self.heard_at < QUICK_SECONDS else 1, monotonic()
+                self.room = JOBS_AHEAD if was_quick else 1
             else:
                 digests, self.retiring = message
                 ended.append(Done(self.jobs.popleft(), self.rows, digests or {}))
                 self.rows = []
         return ended
 
-    def is_stuck(self) -> bool:
-        seconds = self.jobs[0].request.limits.seconds if self.jobs else None
-        return seconds is not None and monotonic() - self.heard_at > 2 * seconds + GRACE_SECONDS
+    def is_stuck(self, now: float) -> bool:
+        return bool(self.jobs) and self.jobs[0].is_stuck_after(now - self.heard_at)
 
     def end(self) -> int:
         """Returns how it ended, as `os.waitstatus_to_exitcode` says it."""
@@ -93,7 +90,7 @@ class _Worker:
         os.close(self.result_reader)
 
 
-def run_locally(work: Iterable[Job | Done], processes: int, wants_digests: bool) -> Iterator[Done]:
+def run_locally(work: Iterable[Job | Done], processes: int, wants_digests: bool) -> Generator[Done, None, None]:
     """Jobs that are done already pass through."""
     source, returned = iter(work), deque[Job]()
     workers: list[_Worker] = []
@@ -117,32 +114,34 @@ def run_locally(work: Iterable[Job | Done], processes: int, wants_digests: bool)
             worker.end()
 
 
-def _listen(workers: list[_Worker], returned: deque[Job]) -> Iterator[Done]:
+def _listen(workers: list[_Worker], returned: deque[Job]) -> list[Done]:
+    """The jobs that have ended. None is handed on before all workers are judged, as the reader may take any time."""
     poller = select.poll()
     for worker in workers:
         poller.register(worker.result_reader, select.POLLIN)
         if worker.unsent:
             poller.register(worker.job_writer, select.POLLOUT)
+    # A worker that had anything to say by this time is among the ready ones, however long we were away.
+    asked_at, done = monotonic(), list[Done]()
     ready = dict(poller.poll(1000 * LONGEST_WAIT_SECONDS))
     for worker in list(workers):
         if worker.job_writer in ready:
             worker.send()
         ended = worker.receive() if worker.result_reader in ready else []
-        stuck = ended is not None and worker.is_stuck()
-        yield from ended or ()
+        stuck = ended is not None and worker.is_stuck(asked_at)
+        done += ended or ()
         if ended is None or stuck or worker.retiring:
             workers.remove(worker)
             status = worker.end()
             lost = [worker.jobs.popleft()] if worker.jobs and not worker.retiring else []
             returned += worker.jobs
-            for job in lost:
-                yield Done(job, [*worker.rows, _last_row(job, len(worker.rows), stuck, status)], {})
+            done += [Done(job, [*worker.rows, _last_row(job, len(worker.rows), stuck, status)], {}) for job in lost]
+    return done
 
 
 def _last_row(job: Job, index: int, stuck: bool, status: int) -> Row:
     if stuck:
-        reason = f"reached the time limit of {job.request.limits.seconds:g} s"
-        return Outcome(job.path, index, job.request.question.title, reason=reason).as_json()
+        return stuck_row(job, index)
     return lost_row(job, index, f"the worker died ({f'signal {-status}' if status < 0 else f'exit code {status}'})")
 
 

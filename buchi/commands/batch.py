@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from buchi.batch.discovery import Selection, discover
 from buchi.batch.expectations import judged
 from buchi.batch.run import Watcher, run_batch
+from buchi.batch.settings import settings_of
 from buchi.commands import options
 from buchi.errors import UsageError
 from buchi.limits import usable_cores
@@ -54,7 +55,7 @@ def run(arguments: Namespace) -> int:
         return _one_pass(arguments, selection, None, None, again=False)
     from buchi.batch.cache import Cache
 
-    with closing(Cache(arguments.cache, lambda message: print_notice("warning", message))) as cache:
+    with closing(Cache(arguments.cache, _warn)) as cache:
         watcher = Watcher(selection, ()) if arguments.watch else None
         code = _one_pass(arguments, selection, cache, watcher, again=False)
         while watcher:
@@ -72,11 +73,11 @@ def _one_pass(
         view = BatchView(arguments.json, lambda: sum(1 for _ in discover(selection)))
         found = False
         try:
-            for done in stack.enter_context(closing(run_batch(selection, arguments.jobs, arguments.scheduler, cache))):
+            finished = run_batch(selection, arguments.jobs, arguments.scheduler, cache, _warn)
+            for done in stack.enter_context(closing(finished)):
                 found, results = True, judged(done.job, done.rows)
                 for report in reports:
-                    for row, code in results:
-                        report.add(row, code)
+                    report.add(results, settings_of(done.job.request), done.job.line)
                 view.add(results, done.cached, quiet=again and done.cached)
                 if watcher:
                     watcher.also_watch(done.digests)
@@ -88,6 +89,10 @@ def _one_pass(
         print_notice("error", f"found no model in {', '.join(selection.roots)}")
         return 2
     return view.code
+
+
+def _warn(message: str) -> None:
+    print_notice("warning", message)
 
 
 def _file_reports(arguments: Namespace) -> list[Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
-import shutil
+import json
 from collections import Counter
 from tempfile import TemporaryFile
 from typing import Any
@@ -12,6 +12,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from buchi.checking.outcome import EXIT_BAD, EXIT_GOOD
 from buchi.errors import UsageError
+from buchi.report.case_names import Case, distinct_names
 from buchi.report.output import check_writable, printable, whole_file
 
 COLUMNS = (
@@ -43,9 +44,10 @@ class CsvReport:
             raise UsageError(f"cannot write {path}: {error.strerror}") from None
         self._write(COLUMNS)
 
-    def add(self, row: Row, code: int) -> None:
-        row = row | {"message": row.get("error") or row.get("reason") or row.get("violation")}
-        self._write(tuple(_cell(row.get(column)) for column in COLUMNS))
+    def add(self, results: list[tuple[Row, int]], settings: tuple[str, ...], line: int | None) -> None:
+        for row, _ in results:
+            row = row | {"message": row.get("error") or row.get("reason") or row.get("violation")}
+            self._write(tuple(_cell(row.get(column)) for column in COLUMNS))
 
     def close(self) -> None:
         self._file.close()
@@ -71,40 +73,45 @@ def _cell(value: object) -> object:
 
 
 class JunitReport:
-    """The totals come first in the file, so the cases wait in a temporary one."""
+    """The totals and the names are known only at the end, so the bodies of the cases wait in a temporary file."""
 
     def __init__(self, path: str) -> None:
         check_writable(path)
         self._path = path
-        self._cases = TemporaryFile("w+", encoding="utf-8")  # noqa: SIM115
+        self._bodies = TemporaryFile("w+", encoding="utf-8")  # noqa: SIM115
+        self._cases: list[Case] = []
         self._counts: Counter[str] = Counter()
         self._seconds = 0.0
 
-    def add(self, row: Row, code: int) -> None:
-        name = row["property"] or (f"automaton {row['index']}" if row["index"] else "check")
-        self._cases.write(
-            f'<testcase classname={_quoted(row["file"])} name={_quoted(name)} time="{row["seconds"]:.6f}">'
-        )
-        if code != EXIT_GOOD:
-            kind = "failure" if code == EXIT_BAD else "error"
-            self._counts[kind] += 1
-            expected = f"expected {row['expected']}, got " if "expected" in row else ""
-            message = ": ".join(filter(None, [expected + row["verdict"], row.get("error") or row.get("reason")]))
-            self._cases.write(
-                f"<{kind} type={_quoted(row['verdict'])} message={_quoted(message)}>{_steps(row)}</{kind}>"
-            )
-        self._cases.write("</testcase>\n")
-        self._counts["test"] += 1
-        self._seconds += row["seconds"]
+    def add(self, results: list[tuple[Row, int]], settings: tuple[str, ...], line: int | None) -> None:
+        """Add the results of one check, with its settings and its line in the manifest."""
+        for row, code in results:
+            name = row["property"] or (f"automaton {row['index']}" if row["index"] else "check")
+            kind = "success" if code == EXIT_GOOD else "failure" if code == EXIT_BAD else "error"
+            body = "" if code == EXIT_GOOD else _complaint(row, kind)
+            self._bodies.write(json.dumps([row["seconds"], body]) + "\n")
+            self._cases.append(Case(row["file"], name, settings, line or 0, row["index"]))
+            self._counts.update(["test", kind])
+            self._seconds += row["seconds"]
 
     def close(self) -> None:
         totals = " ".join(f'{kind}s="{self._counts[kind]}"' for kind in ("test", "failure", "error"))
-        with self._cases, whole_file(self._path) as out:
+        with self._bodies, whole_file(self._path) as out:
             out.write('<?xml version="1.0" encoding="utf-8"?>\n<testsuites>\n')
             out.write(f'<testsuite name="buchi" {totals} time="{self._seconds:.6f}">\n')
-            self._cases.seek(0)
-            shutil.copyfileobj(self._cases, out)
+            self._bodies.seek(0)
+            # Ctrl-C may have come between a body and its case.
+            for case, name, stored in zip(self._cases, distinct_names(self._cases), self._bodies, strict=False):
+                seconds, body = json.loads(stored)
+                out.write(f'<testcase classname={_quoted(case.file)} name={_quoted(name)} time="{seconds:.6f}">')
+                out.write(f"{body}</testcase>\n")
             out.write("</testsuite>\n</testsuites>\n")
+
+
+def _complaint(row: Row, kind: str) -> str:
+    expected = f"expected {row['expected']}, got " if "expected" in row else ""
+    message = ": ".join(filter(None, [expected + row["verdict"], row.get("error") or row.get("reason")]))
+    return f"<{kind} type={_quoted(row['verdict'])} message={_quoted(message)}>{_steps(row)}</{kind}>"
 
 
 def _quoted(text: str) -> str:

@@ -12,6 +12,7 @@ import pytest
 
 from buchi.batch import workers
 from buchi.batch.globs import matches
+from buchi.report import batch as report
 from tests.oracles import chain
 
 BATCH = [sys.executable, "-m", "buchi", "batch", "--json"]
@@ -121,6 +122,29 @@ def test_a_worker_that_dies_or_hangs_costs_one_row(mishap, verdict, cli, write, 
     rows = cli("batch", tmp_path, "--json", "--timeout", 0.5).rows
     assert len(rows) == 41
     assert verdicts(rows) == {(f"{number}.hoa", 0): "empty" for number in range(40)} | {("17.hoa", 0): verdict}
+
+
+def test_a_reader_that_pauses_costs_no_result(cli, write, tmp_path, monkeypatch):
+    """While the first row is being printed, the second worker finishes one that is longer than a pipe holds."""
+    write("a.hoa", FULL)
+    write("b.hoa", chain(3000, closed=True))
+    paused, rows_of, print_json = tmp_path / ".paused", workers.rows_of, report.print_json
+
+    def rows_once_paused(job, *rest):
+        while job.path.endswith("b.hoa") and not paused.exists():
+            time.sleep(0.01)
+        return rows_of(job, *rest)
+
+    def print_after_pause(row):
+        if not paused.exists():
+            paused.touch()
+            time.sleep(3.1)  # a worker counts as stuck after 3 s
+        print_json(row)
+
+    monkeypatch.setattr(workers, "rows_of", rows_once_paused)
+    monkeypatch.setattr(report, "print_json", print_after_pause)
+    rows = cli("batch", tmp_path, "--json", "--timeout", 0.5, "--jobs", 2).rows
+    assert verdicts(rows) == {("a.hoa", 0): "nonempty", ("b.hoa", 0): "nonempty"}
 
 
 def test_the_models_meet_their_expectations(cli):

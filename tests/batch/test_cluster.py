@@ -1,20 +1,26 @@
 import json
+import os
+import signal
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, contextmanager
 
 import pytest
 
+from tests.batch.plugin import install_plugin
 from tests.oracles import chain
 
 distributed = pytest.importorskip("distributed")
+psutil = pytest.importorskip("psutil")
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """A scheduler and two workers on loopback, in a folder where the models' relative paths lead nowhere."""
-    (elsewhere := tmp_path / "elsewhere").mkdir()
+@contextmanager
+def running_cluster(folder, size):
+    """A scheduler and workers on loopback, in a folder where the models' relative paths lead nowhere."""
+    (elsewhere := folder / "elsewhere").mkdir()
+    install_plugin(folder / "site")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
@@ -24,16 +30,101 @@ def cluster(tmp_path):
             local = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
             process = stack.enter_context(
-                subprocess.Popen([sys.executable, "-m", "dask", *words, *local], cwd=elsewhere, **quiet)
+                subprocess.Popen(
+                    [sys.executable, "-m", "dask", *words, *local], cwd=elsewhere, env=with_plugin(folder), **quiet
+                )
             )
             stack.callback(process.kill)
             return process
 
         start("scheduler", "--host", address)
-        workers = [start("worker", address, "--host", "127.0.0.1", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        workers = [
+            start("worker", address, "--host", "127.0.0.1", "--nthreads", "1", "--no-nanny") for _ in range(size)
+        ]
         with distributed.Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
+            client.wait_for_workers(size, timeout=60)
         yield address, workers
+
+
+def with_plugin(folder):
+    return os.environ | {"PYTHONPATH": str(folder / "site")}
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with running_cluster(tmp_path, 2) as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def one_thread(tmp_path_factory):
+    with running_cluster(tmp_path_factory.mktemp("cluster"), 1) as (address, _):
+        yield address
+
+
+@pytest.fixture
+def client(one_thread, tmp_path):
+    """Starts `buchi batch m` on the cluster, with a copy of the workers' plugin."""
+    install_plugin(tmp_path / "site")
+    with ExitStack() as stack:
+
+        def start(*flags):
+            command = [sys.executable, "-m", "buchi", "batch", "m", "--json", "--scheduler", one_thread, *flags]
+            pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+            run = stack.enter_context(subprocess.Popen(command, cwd=tmp_path, env=with_plugin(tmp_path), **pipes))
+            stack.callback(run.kill)
+            return run
+
+        yield start
+
+
+def finish(run):
+    """The rows in the order of their files, and the warnings."""
+    out, err = run.communicate(timeout=30)
+    return sorted(map(json.loads, out.splitlines()[:-1]), key=lambda row: row["file"]), err
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_client_leaves_nothing_running(stop, client, write, tmp_path):
+    for name in "ab":
+        write(f"m/{name}.toy", str(tmp_path / f"{name}.pid"))
+    run = client()
+    wait_until(lambda: list(tmp_path.glob("*.pid")))
+    (started,) = tmp_path.glob("*.pid")
+    run.send_signal(stop)
+    assert run.wait(30) == (130 if stop == signal.SIGINT else -stop)
+    wait_until(lambda: not psutil.pid_exists(int(started.read_text())))
+
+
+def test_a_stuck_check_is_ended_and_costs_one_row(client, write, tmp_path):
+    write("m/a.toy", str(tmp_path / "pid"))
+    write("m/b.hoa", chain(2, closed=True))
+    rows, _ = finish(client("--timeout", "0.5"))
+    assert [(row["verdict"], row.get("reason")) for row in rows] == [
+        ("unknown", "reached the time limit of 0.5 s"),
+        ("nonempty", None),
+    ]
+    assert not psutil.pid_exists(int((tmp_path / "pid").read_text()))
+
+
+def test_only_a_worker_with_the_same_build_fills_the_cache(client, write, process, tmp_path):
+    write("m/a.toy", "full")
+
+    def remote_then_local():
+        (remote,), err = finish(client("--cache", "cache"))
+        local = process("batch", "m", "--json", "--cache", "cache", cwd=tmp_path, env=with_plugin(tmp_path)).rows[0]
+        return remote["verdict"], "another build" in err, local["verdict"], "cached" in local
+
+    assert remote_then_local() == ("nonempty", False, "nonempty", True)
+    write("site/toy_helper.py", "ACCEPTED = None\n")
+    assert remote_then_local() == ("nonempty", True, "empty", False)
 
 
 def test_the_rows_of_a_local_run_each_once_though_a_worker_is_killed(cluster, process, write, tmp_path):

@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import pytest
 
 import buchi
@@ -23,6 +25,48 @@ def test_checks_become_tests(flags, project):
     result = project.runpytest_subprocess(*flags)
     result.assert_outcomes(passed=1, failed=1)
     result.stdout.fnmatch_lines(["*expected empty, got nonempty*", "*cycle*spin*"])
+
+
+MARKING = """
+import pytest
+
+MARKS = {
+    "skip": pytest.mark.skip(reason="not today"),
+    "skipif": pytest.mark.skipif(True, reason="nor here"),
+    "skipif-text": pytest.mark.skipif("sys.maxsize > 0"),
+    "skipif-not": pytest.mark.skipif(False, reason="runs"),
+    "xfail": pytest.mark.xfail(reason="known", strict=True),
+    "xfail-unrun": pytest.mark.xfail(run=False),
+}
+
+def pytest_collection_modifyitems(items):
+    for item, mark in zip(items, MARKS.values(), strict=True):
+        item.add_marker(mark)
+"""
+
+
+@pytest.mark.parametrize("flags", [[], ["-n", "1"]], ids=["plain", "xdist"])
+def test_markers(flags, project):
+    if flags:
+        pytest.importorskip("xdist")
+    project.makeconftest(MARKING)
+    (project.path / "buchi.toml").write_text('[[check]]\nmodel = "bad.grph"\n' * 6)
+    result = project.runpytest_subprocess("--buchi", "-rs", "--junitxml=r.xml", *flags)
+    result.assert_outcomes(skipped=3, failed=1, xfailed=2)
+    result.stdout.fnmatch_lines(["The check: buchi.toml:7", "SKIPPED*buchi.toml*not today"])
+
+
+def test_every_check_has_its_own_id_and_junit_name(project):
+    checks = [
+        *['model = "good.grph"\nname = "p"'] * 2,
+        *['model = "bad.grph"\nname = "p"\nstart = "a"', 'model = "bad.grph"\nname = "p"\nstart = "spin"'],
+    ]
+    (project.path / "buchi.toml").write_text("".join(f"[[check]]\n{check}\n" for check in checks))
+    result = project.runpytest_subprocess("--buchi", "--junitxml=r.xml")
+    names = [case.get("name") for case in ElementTree.parse("r.xml").iter("testcase")]
+    assert len(set(names)) == 4
+    result.stdout.fnmatch_lines(["FAILED buchi.toml::bad.grph?p? *", "FAILED buchi.toml::bad.grph?p?-1 *"])
+    result.stdout.fnmatch_lines(["The check: *, start=a", "The check: *, start=spin"])
 
 
 def test_unused_it_loads_nothing(project):

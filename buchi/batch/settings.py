@@ -1,0 +1,30 @@
+"""A request in the words of buchi.toml, to tell checks of one model apart."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+
+from buchi.files import Request
+from buchi.limits import MEBIBYTE
+
+
+def settings_of(request: Request) -> tuple[str, ...]:
+    """How the request departs from the defaults, such as `fair` or `defines.N=2`."""
+    question, options, strategy, limits = request
+    values = {field.name: getattr(question, field.name) for field in fields(question) if field.name != "name"}
+    values |= {
+        "reduce": None if question.reduce else "none",
+        "format": options.format,
+        "start": options.start,
+        "accepting": None if options.accepting is None else " ".join(options.accepting),
+        "algorithm": None if strategy.algorithm == "auto" else strategy.algorithm,
+        "shortest": strategy.shortest,
+        "timeout": limits.seconds,
+        "max_states": limits.states,
+        "max_memory": limits.memory_bytes and f"{limits.memory_bytes / MEBIBYTE:g}M",
+    }
+    return (
+        *(key if value is True else f"{key}={value}" for key, value in values.items() if value not in (None, False)),
+        *(f"labels.{name}={place}" for name, place in options.labels),
+        *(f"defines.{name}={value}" for name, value in dict(options.defines).items()),
+    )
