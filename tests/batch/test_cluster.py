@@ -1,7 +1,6 @@
 import json
 import os
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -21,9 +20,6 @@ def running_cluster(folder, size):
     """A scheduler and workers on loopback, in a folder where the models' relative paths lead nowhere."""
     (elsewhere := folder / "elsewhere").mkdir()
     install_plugin(folder / "site")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
     with ExitStack() as stack:
 
         def start(*words):
@@ -37,7 +33,10 @@ def running_cluster(folder, size):
             stack.callback(process.kill)
             return process
 
-        start("scheduler", "--host", address)
+        card = folder / "scheduler.json"
+        start("scheduler", "--host", "127.0.0.1", "--port", "0", "--scheduler-file", card)
+        wait_until(lambda: card.exists() and card.read_text().rstrip().endswith("\n}"))
+        address = json.loads(card.read_text())["address"]
         workers = [
             start("worker", address, "--host", "127.0.0.1", "--nthreads", "1", "--no-nanny") for _ in range(size)
         ]
