@@ -6,6 +6,7 @@ Steps are matched by process and statement, not by line, so a run survives edits
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from buchi.automata.graph import GraphBuilder
@@ -13,11 +14,15 @@ from buchi.automata.model import Question
 from buchi.checking.problem import Audit
 from buchi.errors import UsageError
 from buchi.limits import Budget
+from buchi.promela import ir
 from buchi.promela.counterexample import ENDLESS_TEXT, STUTTER_TEXT
 from buchi.promela.formulas import Formula
 from buchi.promela.interpreter import Failure
+from buchi.promela.naming import LONGEST_STATEMENT, shortened
 from buchi.promela.preparation import Prepared
-from buchi.promela.semantics import Configuration, Firing
+from buchi.promela.repetition import Link, endless_movers, lap_start, repeats
+from buchi.promela.semantics import Configuration, Firing, Move, Semantics
+from buchi.promela.variables import Part
 from buchi.space.components import Components
 
 Saved = Mapping[str, Any]
@@ -32,6 +37,7 @@ class _Run(NamedTuple):
     """Those that moved to get here."""
     earlier: _Run | None = None
     violation: str | None = None
+    move: Move | None = None
 
     def since(self, start: _Run | None) -> list[_Run]:
         """The links after `start`, oldest first."""
@@ -52,7 +58,8 @@ class _Rejected(Exception):
 class Auditor:
     def __init__(self, prepared: Prepared, question: Question, formula: Formula | None, budget: Budget) -> None:
         self._prepared = prepared
-        self._semantics = prepared.semantics
+        self._semantics = Semantics(prepared.program)
+        self._start = self._semantics.initial(prepared.file)
         self._question = question
         self._formula = formula
         self._budget = budget
@@ -71,14 +78,14 @@ class Auditor:
         if not steps or self._question.mission is not None:
             raise _Rejected("the run has no cycle")
         is_remark = steps[-1].get("pid") is None
-        runs = self._follow([_Run(self._prepared.start)], steps[:-1] if is_remark else steps, 0)
+        runs = self._follow([_Run(self._start)], steps[:-1] if is_remark else steps, 0)
         if not is_remark:
             if any(run.violation and violation in (None, run.violation) for run in runs):
                 return Audit()
             raise _Rejected(f"the run does not end in a violation of the kind {violation or 'named'}", len(steps) - 1)
         runs = [run for run in runs if run.violation is None and run.at.exclusive is None]
         if self._prepared.rules.finds_deadlocks:
-            if any(self._is_deadlock(run.at) for run in runs):
+            if any(self._semantics.is_deadlock(run.at) for run in runs):
                 return Audit()
             raise _Rejected("the run does not end in a deadlock", len(steps) - 1)
         if runs and self._formula:
@@ -88,7 +95,7 @@ class Auditor:
         raise _Rejected("the claim does not fail on this run", len(steps) - 1)
 
     def _lasso(self, prefix: Sequence[Saved], cycle: Sequence[Saved]) -> Audit:
-        for entry in self._follow([_Run(self._prepared.start)], prefix, 0):
+        for entry in self._follow([_Run(self._start)], prefix, 0):
             try:
                 ends = self._follow([entry], cycle, len(prefix))
             except _Rejected as error:
@@ -96,12 +103,12 @@ class Auditor:
                 continue
             rejected = _Rejected("the cycle does not close", len(prefix) + len(cycle) - 1)
             for end in ends:
-                if end.at == entry.at and not end.violation:
-                    return self._judge(entry.since(None)[:-1], [entry, *end.since(entry)])
+                if not end.violation and self._repeats(loop := [entry, *end.since(entry)]):
+                    return self._judge(entry.since(None)[:-1], loop)
         raise rejected
 
     def _judge(self, stem: list[_Run], loop: list[_Run]) -> Audit:
-        """`loop` ends where it begins."""
+        """`loop` has both of its ends, and can be repeated."""
         before, around = _observed(stem), _observed(loop[:-1])
         if not around:
             raise _Rejected("the cycle stays inside an atomic sequence")
@@ -138,7 +145,7 @@ class Auditor:
         if text == STUTTER_TEXT:
             return [] if moves else [(1, _Run(run.at, frozenset(), run))]
         if text == ENDLESS_TEXT:
-            movers = self._semantics.endless_movers(run.at, pid, self._budget) if isinstance(pid, int) else None
+            movers = endless_movers(self._semantics, run.at, pid, self._budget) if isinstance(pid, int) else None
             return [(1, _Run(run.at, movers, run))] if movers else []
         found = []
         # Of two options with the same text, the one on the saved line is tried first.
@@ -146,15 +153,37 @@ class Auditor:
             if len(move.firings) <= len(steps) and all(map(self._is_saved_as, move.firings, steps)):
                 at = run.at if move.fault else self._semantics.after(move)
                 movers = frozenset(firing.pid for firing in move.firings)
-                found.append((len(move.firings), _Run(at, movers, run, move.fault and move.fault.violation)))
+                found.append((len(move.firings), _Run(at, movers, run, move.fault and move.fault.violation, move)))
         return found
 
     def _is_saved_as(self, firing: Firing, step: Saved) -> bool:
         name = self._semantics.proctype(firing.before, firing.pid).name
-        return (name, firing.pid, firing.action.text) == (step.get("process"), step.get("pid"), step.get("statement"))
+        if (name, firing.pid) != (step.get("process"), step.get("pid")):
+            return False
+        text = firing.action.text
+        return step.get("statement") in (text, shortened(text, LONGEST_STATEMENT))
 
-    def _is_deadlock(self, at: Configuration) -> bool:
-        return not self._semantics.moves(at) and not all(one.valid_end for one in self._semantics.locations(at.vector))
+    def _repeats(self, loop: list[_Run]) -> bool:
+        """Does the loop end where it begins, apart from values that make no difference to it or to the property?"""
+        watched = self._watched()
+        if watched is None:
+            return loop[0].at == loop[-1].at
+        lap = [Link(earlier.at, later.move) for earlier, later in pairwise(loop)]
+        return repeats(self._semantics, lap, loop[-1].at, watched, self._budget)
+
+    def _watched(self) -> list[ir.Expression] | None:
+        """All that the property may read of the model; None if that depends on a claim's own variables."""
+        claim = self._prepared.program.claim
+        if claim is None or claim.atoms or self._formula:
+            return [*self._prepared.atoms.values(), *(claim.atoms if claim else ())]
+
+        def is_own(part: object) -> bool:
+            return (
+                isinstance(part, ir.Load) and isinstance(part.region, Part) and part.region.variable.area is claim.area
+            )
+
+        leaves = [leaf for action in claim.actions() for leaf in ir.operands(action.code) if not is_own(leaf)]
+        return None if any(map(is_own, ir.parts(leaves))) else leaves
 
     def _letter(self, vector: bytes) -> set[str]:
         try:
@@ -171,18 +200,23 @@ class Auditor:
             return Audit()  # the violation is the formula's own bad index or divisor
         if formula.is_refuted_by([self._letter(vector) for vector in vectors]):
             return Audit()
+        extension: list[Link] = []
         places: dict[Configuration, int] = {}
-        at, vectors = run.at, vectors[:-1]
-        while at not in places:
+        at, atoms = run.at, self._prepared.atoms.values()
+        start = None
+        while start is None:
             self._budget.check()
-            if len(places) == LONGEST_EXTENSION:
+            if len(extension) == LONGEST_EXTENSION:
                 raise _Rejected("the steps alone do not refute the formula, and no cycle follows them soon")
-            places[at] = len(vectors)
-            vectors += [at.vector] * (at.exclusive is None)
             move = next((move for move in self._semantics.moves(at) if not move.fault), None)
+            places[at] = len(extension)
+            extension.append(Link(at, move))
             at = self._semantics.after(move) if move else at
-        letters = [self._letter(vector) for vector in vectors]
-        return Audit(None, None, formula.text, letters, min(places[at], len(letters) - 1))
+            start = places[at] if at in places else lap_start(self._semantics, extension, at, atoms, self._budget)
+        stem = vectors[:-1] + [link.at.vector for link in extension[:start] if link.at.exclusive is None]
+        letters = [self._letter(vector) for vector in stem]
+        letters += [self._letter(link.at.vector) for link in extension[start:] if link.at.exclusive is None]
+        return Audit(None, None, formula.text, letters, min(len(stem), len(letters) - 1))
 
     def _claim_moves(self, frame: bytes, vector: bytes) -> tuple[list[tuple[bytes, int]], bool]:
         start, end = self._prepared.program.claim_frame, self._prepared.program.frames[0]
@@ -190,7 +224,7 @@ class Auditor:
         return [(after[start:end], marks) for after, marks in results], fails
 
     def _first_frame(self) -> bytes:
-        return self._prepared.start.vector[self._prepared.program.claim_frame : self._prepared.program.frames[0]]
+        return self._start.vector[self._prepared.program.claim_frame : self._prepared.program.frames[0]]
 
     def _claim_fails(self, vectors: list[bytes]) -> bool:
         frames = {self._first_frame()}

@@ -20,8 +20,10 @@ from buchi.promela.variables import (
     WORD,
     Area,
     Channel,
+    Field,
     Format,
     Scalar,
+    Shared,
     Variable,
 )
 
@@ -78,7 +80,8 @@ class Port(NamedTuple):
                 parts = [self.id, *map(_truncated, values, form.fields)]
                 # The message is computed even if nobody takes it, and that may fail.
                 tried = [ir.let(part, lambda _: ir.TRUE) for part in parts if ir.may_fail(part)]
-                offers: list[Effect] = [ir.Offer(number, part) for number, part in enumerate(parts)]
+                offers: list[Effect] = [ir.Offer(0, self.id)]
+                offers += [ir.Offer(at + 1, part, Field(form, at)) for at, part in enumerate(parts[1:])]
                 found.append(Behaviour(Kind.SEND, ir.chain("&&", [is_it, *tried]), offers, self._constant_id()))
         return self._probed(found)
 
@@ -92,7 +95,7 @@ class Port(NamedTuple):
                 effects = failing(fault) if fault else self._remove(form, patterns, random, keep)
                 found.append(Behaviour(Kind.STEP, guard, effects))
             else:
-                fields: list[Expression] = [ir.Offered(number + 1) for number in range(len(form.fields))]
+                fields: list[Expression] = [ir.Offered(at + 1, Field(form, at)) for at in range(len(form.fields))]
                 guard = ir.chain("&&", [operation("==", ir.Offered(0), self.id), is_it, _matches(patterns, fields)])
                 effects = failing(fault or POLLED) if fault or keep else _stores(patterns, fields)
                 found.append(Behaviour(Kind.RECEIVE, guard, effects, self._constant_id()))
@@ -131,11 +134,11 @@ class Port(NamedTuple):
             position = ir.bound(ir.search(length, lambda at: _precedes(values, _fields(buffer, form, at))), effects)
             later = operation("*", operation("-", length, position), form.message_size)
             start = _message(buffer, form, position)
-            effects.append(ir.Copy(operation("+", start, form.message_size), None, start, later))
+            effects.append(ir.Copy(operation("+", start, form.message_size), Shared.BUFFERS, start, later))
         for field, value in zip(_fields(buffer, form, position), values, strict=True):
             assert isinstance(field, ir.Load)
-            effects.append(ir.Store(field.type, field.address, None, value))
-        return [*effects, ir.Store(WORD, buffer, None, operation("+", length, 1))]
+            effects.append(ir.Store(field.type, field.address, field.region, value))
+        return [*effects, ir.Store(WORD, buffer, Shared.BUFFERS, operation("+", length, 1))]
 
     def _remove(self, form: Format, patterns: list[Pattern], random: bool, keep: bool) -> list[Effect]:
         effects: list[Effect] = []
@@ -151,9 +154,9 @@ class Port(NamedTuple):
         later = operation("*", operation("-", end, position), form.message_size)
         return [
             *effects,
-            ir.Copy(start, None, operation("+", start, form.message_size), later),
-            ir.Copy(_message(buffer, form, end), None, None, ir.Const(form.message_size)),
-            ir.Store(WORD, buffer, None, last),
+            ir.Copy(start, Shared.BUFFERS, operation("+", start, form.message_size), later),
+            ir.Copy(_message(buffer, form, end), Shared.BUFFERS, None, ir.Const(form.message_size)),
+            ir.Store(WORD, buffer, Shared.BUFFERS, last),
         ]
 
 
@@ -218,9 +221,9 @@ class ChannelDirectory:
         """The place in the tables: the id if it is global, else by the proctype of its owner; 0 for none."""
 
         def local(pid: Expression) -> Expression:
-            proctype = ir.Load(BYTE, operation("+", ir.Lookup(self._program.frames, pid), PROCTYPE), None)
+            proctype = ir.Load(BYTE, operation("+", ir.Lookup(self._program.frames, pid), PROCTYPE), Shared.PROCESSES)
             shift = operation("*", operation("-", proctype, pid), self._per_process)
-            is_live = operation("<", pid, ir.Load(BYTE, ir.Const(PROCESS_COUNT), None))
+            is_live = operation("<", pid, ir.Load(BYTE, ir.Const(PROCESS_COUNT), Shared.PROCESSES))
             return ir.select(is_live, operation("+", channel, shift), ir.FALSE)
 
         otherwise = ir.let(self._owner(channel), local) if self._per_process else ir.FALSE
@@ -236,7 +239,7 @@ def _mismatch(form: Format, given: list[Pattern] | list[Expression]) -> ir.Fault
 
 
 def _length(buffer: Expression) -> Expression:
-    return ir.Load(WORD, buffer, None)
+    return ir.Load(WORD, buffer, Shared.BUFFERS)
 
 
 def _message(buffer: Expression, form: Format, position: Expression) -> Expression:
@@ -246,7 +249,8 @@ def _message(buffer: Expression, form: Format, position: Expression) -> Expressi
 def _fields(buffer: Expression, form: Format, position: Expression) -> list[Expression]:
     start = operation("+", buffer, operation("*", position, form.message_size))
     return [
-        ir.Load(kind, operation("+", start, at), None) for kind, at in zip(form.fields, form.offsets(), strict=True)
+        ir.Load(form.fields[number], operation("+", start, at), Field(form, number))
+        for number, at in enumerate(form.offsets())
     ]
 
 

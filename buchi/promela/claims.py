@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from buchi.automata.acceptance import Acceptance, within
+from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
+from buchi.automata.graph import GraphBuilder
 from buchi.automata.labels import ALWAYS
 from buchi.automata.model import Question
 from buchi.errors import LimitReached
@@ -17,12 +18,13 @@ from buchi.parsers.promela.tokens import Token
 from buchi.promela import ir
 from buchi.promela.channels import failing
 from buchi.promela.formulas import Formula
-from buchi.promela.locations import MAX_LOCATIONS, components_of
+from buchi.promela.locations import MAX_LOCATIONS
 from buchi.promela.lowering import Watcher
 from buchi.promela.program import Action, Kind, Location, Option, Proctype
 from buchi.promela.statements import Statements
 
 REFUTED = ir.Fault("claim", "the property is violated, whatever happens next")
+VALID_FORMULA = "the formula is true of every model, so it says nothing about this one; only failing statements count"
 _NOWHERE = Token("symbol", "", "property", 0, 0)
 
 
@@ -30,6 +32,7 @@ class Property(NamedTuple):
     watcher: Watcher
     acceptance: Acceptance
     stutter_invariant: bool
+    warnings: Sequence[str] = ()
 
 
 def safety() -> Property:
@@ -54,7 +57,50 @@ def translated(formula: Formula, question: Question, budget: Budget) -> Property
 
     is_mission = question.mission is not None
     automaton, _, stutter_invariant = translate(formula.text, negate=not is_mission, budget=budget)
-    return of_automaton(automaton, formula.atoms, not is_mission)._replace(stutter_invariant=stutter_invariant)
+    warnings = []
+    if not is_mission:
+        is_valid = not any(automaton.graph.edges_of(state) for state in range(len(automaton.graph)))
+        warnings = [VALID_FORMULA] * is_valid
+        if is_valid or not formula.can_be_met_early():
+            automaton = _following_every_run(automaton)
+    return of_automaton(automaton, formula.atoms, not is_mission)._replace(
+        stutter_invariant=stutter_invariant, warnings=warnings
+    )
+
+
+def _following_every_run(automaton: Automaton) -> Automaton:
+    """The same language, from an automaton that never blocks. A statement that fails is seen only while it runs.
+
+    Translation drops what is true of every run, and with that the states that would have gone on watching.
+    """
+    if _never_blocks(automaton):
+        return automaton
+    idle, sets = len(automaton.graph), automaton.acceptance.width
+    builder = GraphBuilder()
+    for state in range(idle):
+        for target, label, marks, _ in automaton.graph.edges_of(state):
+            builder.add(state, target, label, marks if sets else 1, 1)
+    builder.add(idle, idle, ALWAYS, 0, 1)
+    acceptance = automaton.acceptance if sets else Acceptance.generalized_buchi(1)
+    return Automaton(
+        automaton.source, builder.build(idle + 1), automaton.labels, acceptance, [*automaton.initial, idle]
+    )
+
+
+def _never_blocks(automaton: Automaton) -> bool:
+    """Is an initial state among those that, whatever they read, can stay among themselves?"""
+    labels, lasting = automaton.labels, set(range(len(automaton.graph)))
+
+    def can_block(state: int) -> bool:
+        refused = labels.literal(ALWAYS)
+        for target, label, _, _ in automaton.graph.edges_of(state):
+            if target in lasting:
+                refused = labels.circuit.conjoin(refused, labels.literal(label) ^ 1)
+        return labels.assignment(refused) is not None
+
+    while blocking := set(filter(can_block, lasting)):
+        lasting -= blocking
+    return not lasting.isdisjoint(automaton.initial)
 
 
 def of_automaton(automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_early: bool) -> Property:
@@ -65,14 +111,6 @@ def of_automaton(automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_e
     return Property(Watcher(None, list(atoms.values()), build), automaton.acceptance, False)
 
 
-def mark_off_cycle(claim: Proctype, acceptance: Acceptance) -> None:
-    """Tell the searches which locations of the claim lie on no accepting cycle."""
-    components = components_of(claim)
-    for location in claim.locations:
-        marks = components.marks(components.of[location.number])
-        location.off_cycle = marks is None or within(acceptance.formula, marks) is False
-
-
 def _build_idle(claim: Proctype, _: Statements) -> None:
     claim.locations = [Location(0, "0", _NOWHERE)]
     _add_step(claim.locations[0], ir.TRUE, claim.locations[0], 0)
@@ -81,6 +119,7 @@ def _build_idle(claim: Proctype, _: Statements) -> None:
 def _build_non_progress(claim: Proctype, statements: Statements) -> None:
     waiting, stuck = claim.locations = [Location(number, str(number), _NOWHERE) for number in range(2)]
     no_progress = statements.no_progress()
+    claim.atoms = [no_progress]
     _add_step(waiting, no_progress, stuck, 0)
     _add_step(waiting, ir.TRUE, waiting, 0)
     _add_step(stuck, no_progress, stuck, 1)
@@ -90,6 +129,7 @@ def _build_automaton(
     automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_early: bool, claim: Proctype, statements: Statements
 ) -> None:
     values = {name: ir.truth(statements.value(node)) for name, node in atoms.items()}
+    claim.atoms = list(values.values())
     graph, labels = automaton.graph, automaton.labels
     rows = [graph.edges_of(state) for state in range(len(graph))]
     universal = {

@@ -2,6 +2,7 @@
 
 `options` lists the options that a process can take, `accepts` those that take the rendezvous on offer, and
 `fire` carries one out in place. Where the process then goes on in only one possible way, `fire` goes on too.
+It uses up one unit of fuel for each statement that it begins, and clears `timeout` once a statement or d_step is over.
 """
 
 from __future__ import annotations
@@ -10,9 +11,10 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from buchi.promela import ir
-from buchi.promela.instructions import FUEL_AT, Tables, Writer
-from buchi.promela.liveness import resting_locations
+from buchi.promela.cells import PROCESSES
+from buchi.promela.instructions import FUEL_AT, TIMEOUT_AT, Tables, Writer
 from buchi.promela.program import Action, Kind, Location, Outcome, Proctype, Program
+from buchi.promela.reductions import Reductions
 from buchi.promela.variables import LOCATION, WORD
 
 FUNCTIONS = ("options", "accepts", "fire")
@@ -23,7 +25,7 @@ _DECLARATIONS = [
 _WHERE = ir.operation("+", ir.FRAME, LOCATION)
 
 
-def module_text(program: Program) -> str:
+def module_text(program: Program, reductions: Reductions) -> str:
     """Options are numbered through all locations of all proctypes, in order."""
     tables = Tables()
     lines: list[str] = []
@@ -33,22 +35,25 @@ def module_text(program: Program) -> str:
         for location in proctype.locations:
             numbers[location] = first_option
             first_option += len(location.options)
-        lines += _ProctypeCode(program, proctype, numbers, tables).lines
+        lines += _ProctypeCode(program, reductions, proctype, numbers, tables).lines
     return "\n".join([*_DECLARATIONS, *tables.definitions(), *lines])
 
 
 class _ProctypeCode:
-    def __init__(self, program: Program, proctype: Proctype, numbers: dict[Location, int], tables: Tables) -> None:
+    def __init__(
+        self, program: Program, reductions: Reductions, proctype: Proctype, numbers: dict[Location, int], tables: Tables
+    ) -> None:
         self.lines: list[str] = []
         self._proctype = proctype
+        self._reductions = reductions
         self._numbers = numbers
         self._tables = tables
         may_be_stopped = proctype.provided is not ir.TRUE or "priority" in program.features
-        uses_timeout = "timeout" in program.features
+        self._uses_timeout = "timeout" in program.features
         self._direct = {
             location
             for location in proctype.locations
-            if location.in_d_step or (not may_be_stopped and _has_one_way(location, uses_timeout))
+            if location.in_d_step or (not may_be_stopped and _has_one_way(location))
         }
         self._loop_heads = {
             action.target
@@ -56,7 +61,7 @@ class _ProctypeCode:
             for action in place.actions
             if action.target.number <= place.number
         }
-        resting = resting_locations(proctype, program) | self._loop_heads
+        resting = reductions.footprints.resting_locations(proctype) | self._loop_heads
         self._entered = [place for place in proctype.locations if place in resting or place not in self._direct]
         self._list("options", lambda action: action.kind is not Kind.RECEIVE)
         self._list("accepts", lambda action: action.kind is Kind.RECEIVE)
@@ -90,6 +95,7 @@ class _ProctypeCode:
     def _fire(self) -> None:
         writer = self._open("fire", "i32 %option")
         writer.on_fault = "failed"
+        writer.lines.append(f"%fuel = getelementptr i8, ptr %context, i32 {FUEL_AT}")
         labels = {action: f"do{number}" for number, action in enumerate(self._proctype.actions())}
         cases = " ".join(
             f"i32 {number}, label %{labels[action]}"
@@ -100,10 +106,14 @@ class _ProctypeCode:
         continued: dict[Location, None] = {}
         for action, label in labels.items():
             writer.start(label)
+            fuel = writer.emit(f"sub i32 {writer.emit('load i32, ptr %fuel')}, 1")
+            writer.lines.append(f"store i32 {fuel}, ptr %fuel")
             writer.perform(action.effects)
-            writer.perform([_clearing(variable.offset, variable.size) for variable in action.forgets])
+            writer.perform([_clearing(*span) for span in self._reductions.forgets.get(action, ())])
             target = action.target
-            goes_on = target.eager or (action.keeps_control and action.kind is not Kind.SEND)
+            goes_on = target in self._reductions.eager or (action.keeps_control and action.kind is not Kind.SEND)
+            if self._uses_timeout and not target.in_d_step:
+                writer.lines.append(f"store i32 0, ptr {writer.field(TIMEOUT_AT)}")
             if goes_on and action.kind is not Kind.SEND and target in self._direct:
                 continued[target] = None
                 writer.jump(f"at{target.number}")
@@ -117,13 +127,14 @@ class _ProctypeCode:
         writer.start(f"at{place.number}")
         if place in self._loop_heads:
             # A loop returns now and then, so that the caller can see if it never ends.
-            address, spent, onward = writer.field(FUEL_AT), writer.label(), writer.label()
-            fuel = writer.emit(f"sub i32 {writer.emit(f'load i32, ptr {address}')}, 1")
-            writer.lines.append(f"store i32 {fuel}, ptr {address}")
-            writer.lines.append(f"br i1 {writer.emit(f'icmp slt i32 {fuel}, 0')}, label %{spent}, label %{onward}")
+            spent, onward = writer.label(), writer.label()
+            is_spent = writer.emit(f"icmp slt i32 {writer.emit('load i32, ptr %fuel')}, 0")
+            writer.lines.append(f"br i1 {is_spent}, label %{spent}, label %{onward}")
             writer.start(spent)
             _stop(writer, place, Outcome.GOES_ON)
             writer.start(onward)
+        if any(self._reductions.footprints.of[action].reads & PROCESSES for action in place.actions):
+            _move_to(writer, place)  # a process may ask where it stands itself
         for action in place.actions:
             if action.kind is not Kind.RECEIVE:
                 if isinstance(action.guard, ir.Const) and action.guard.value:
@@ -135,17 +146,15 @@ class _ProctypeCode:
         _stop(writer, place, Outcome.FAILED if place.in_d_step else Outcome.BLOCKED)
 
 
-def _has_one_way(location: Location, uses_timeout: bool) -> bool:
+def _has_one_way(location: Location) -> bool:
     """Is the first option that can run, if any, all that the process can do on its own?"""
     options = [option for option in location.options if option.action.kind is not Kind.RECEIVE]
     if any(option.action.kind is Kind.SEND for option in options):
         return False
-    for earlier, later in pairwise(options):
-        if later.level == earlier.level and later.action.kind is not Kind.ELSE and later.group != earlier.group:
-            return False
-    # `timeout` is false again once a step has been taken, and only the caller knows that.
-    roots = (root for option in options for root in option.action.code)
-    return not (uses_timeout and any(part is ir.TIMEOUT for part in ir.parts(roots)))
+    return all(
+        later.level != earlier.level or later.action.kind is Kind.ELSE or later.group == earlier.group
+        for earlier, later in pairwise(options)
+    )
 
 
 def _append_if(writer: Writer, guard: ir.Expression, number: int, count: str) -> str:
@@ -169,6 +178,10 @@ def _clearing(offset: int, size: int) -> ir.Effect:
     return ir.Copy(ir.operation("+", ir.FRAME, offset), None, None, ir.Const(size))
 
 
-def _stop(writer: Writer, location: Location, outcome: Outcome) -> None:
+def _move_to(writer: Writer, location: Location) -> None:
     writer.perform([ir.Store(WORD, _WHERE, None, ir.Const(location.number))])
+
+
+def _stop(writer: Writer, location: Location, outcome: Outcome) -> None:
+    _move_to(writer, location)
     writer.lines.append(f"ret i32 {outcome.value}")

@@ -14,7 +14,8 @@ from buchi.promela.interpreter import Failure
 from buchi.promela.naming import Names
 from buchi.promela.preparation import Prepared
 from buchi.promela.program import CLAIM_PID, Location
-from buchi.promela.rules import NOBODY, Tag
+from buchi.promela.rules import NOBODY
+from buchi.promela.semantics import Semantics
 from buchi.promela.space import ProgramSpace
 from buchi.promela.variables import BIT, LOCATION, WORD
 from buchi.space.exploration import Exploration
@@ -22,14 +23,14 @@ from buchi.space.exploration import Exploration
 VIOLATION, DEADLOCK = "violation", "deadlock"
 
 
-def state_graph(space: ProgramSpace, prepared: Prepared, budget: Budget) -> Automaton:
+def state_graph(space: ProgramSpace, prepared: Prepared, forgotten: list[int], budget: Budget) -> Automaton:
     """With no claim every run is accepted, and a finished or blocked one stutters.
 
     A failed statement leads to the one state in which `violation` holds.
     """
     explored = Exploration(space, Meter(budget)).expand()
     is_plain = prepared.program.claim is None
-    vocabulary = _Vocabulary(prepared)
+    vocabulary = _Vocabulary(prepared, set(forgotten))
     labels = LabelTable([*vocabulary.propositions, *[DEADLOCK] * is_plain, VIOLATION])
     vectors = [space.vector(state) for state in explored.origin]
     sink = vectors.index(None) if None in vectors else None
@@ -38,7 +39,7 @@ def state_graph(space: ProgramSpace, prepared: Prepared, budget: Budget) -> Auto
         budget.check()
         edges = explored.graph.edges_of(state)
         letter = set(vocabulary.true_in(vector)) if vector else {VIOLATION}
-        if vector and edges and edges[0][0] == sink and Tag.of(edges[0][1]).first == NOBODY:
+        if vector and edges and edges[0][0] == sink and edges[0][1] == NOBODY:
             letter.add(DEADLOCK)
             edges = []
         row = dict.fromkeys((target, 0 if is_plain else marks) for target, _, marks, _ in edges)
@@ -60,11 +61,12 @@ def state_graph(space: ProgramSpace, prepared: Prepared, budget: Budget) -> Auto
 class _Vocabulary:
     """The propositions: Boolean globals, `P@label` for the first process of a proctype, and the formulas' atoms."""
 
-    def __init__(self, prepared: Prepared) -> None:
+    def __init__(self, prepared: Prepared, forgotten: set[int]) -> None:
+        self._semantics = Semantics(prepared.program)
         self._prepared = prepared
         program = prepared.program
-        self._names = Names(program, prepared.semantics)
-        kept = [variable for variable in program.area.variables if variable not in program.forgotten]
+        self._names = Names(program, self._semantics)
+        kept = [variable for variable in program.area.variables if variable.offset not in forgotten]
         self._bits = {variable.name: variable.offset for variable in kept if variable.type == BIT}
         self._labels: dict[Location | None, list[str]] = {}
         listed = []
@@ -83,11 +85,11 @@ class _Vocabulary:
             return self._names.state(vector)
         frame = self._prepared.program.claim_frame
         own = vector[frame + LOCATION + WORD.size : frame + claim.area.size].hex()
-        where = self._prepared.semantics.location(vector, CLAIM_PID).name
+        where = self._semantics.location(vector, CLAIM_PID).name
         return f"{self._names.state(vector)}|{where}{own and ':'}{own}"
 
     def true_in(self, vector: bytes) -> Iterator[str]:
-        semantics = self._prepared.semantics
+        semantics = self._semantics
         yield from (name for name, offset in self._bits.items() if vector[offset])
         met = set()
         for pid, location in enumerate(semantics.locations(vector)):

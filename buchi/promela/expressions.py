@@ -23,13 +23,15 @@ from buchi.promela.variables import (
     PROCTYPE,
     WORD,
     Area,
+    Part,
     Scalar,
     Scope,
+    Shared,
     Variable,
     leaves_of,
 )
 
-COUNT = ir.Load(BYTE, ir.Const(PROCESS_COUNT), None)
+COUNT = ir.Load(BYTE, ir.Const(PROCESS_COUNT), Shared.PROCESSES)
 DIVISION = ir.Fault("division", "division by zero")
 _CHANNEL_TESTS = ("len", "empty", "nempty", "full", "nfull")
 
@@ -39,21 +41,23 @@ class Place(NamedTuple):
 
     type: Scalar | Area
     address: Expression
-    variable: Variable | None
+    region: Part | Shared
 
     def leaves(self) -> list[Place]:
+        if isinstance(self.region, Shared):
+            return [self]
         return [
-            Place(scalar, operation("+", self.address, offset), self.variable)
+            Place(scalar, operation("+", self.address, offset), self.region.shifted(offset))
             for _, offset, scalar in leaves_of(self.type)
         ]
 
     def load(self) -> Expression:
         assert isinstance(self.type, Scalar)
-        return ir.Load(self.type, self.address, self.variable)
+        return ir.Load(self.type, self.address, self.region)
 
     def store(self, value: Expression) -> ir.Effect:
         assert isinstance(self.type, Scalar)
-        return ir.Store(self.type, self.address, self.variable, value)
+        return ir.Store(self.type, self.address, self.region, value)
 
 
 class Expressions:
@@ -114,14 +118,14 @@ class Expressions:
     def place(self, name: syntax.Name) -> Place:
         if name.name == "_priority":
             self._need_process(name, "priority")
-            return Place(BYTE, operation("+", ir.FRAME, PRIORITY), None)
+            return Place(BYTE, operation("+", ir.FRAME, PRIORITY), Shared.PROCESSES)
         variable = self.scope.find(name.name)
         if variable is None:
             if name.name in ("_pid", "_nr_pr", "_last", *self.program.mtypes):
                 raise name.at.error(f"{name.name} is no variable, and can only be read")
             known = [other for scope in self.scope.outwards() for other in scope.variables] + list(self.program.mtypes)
             raise name.at.error(f"{name.name} is not declared{suggestion(name.name, known)}")
-        return self._member(name, variable, self.base(variable))._replace(variable=variable)
+        return self._member(name, variable, self.base(variable))
 
     def scalar(self, name: syntax.Name) -> Place:
         place = self.place(name)
@@ -135,7 +139,7 @@ class Expressions:
     def port(self, node: syntax.Node) -> Port:
         if not isinstance(node, syntax.Name) or (place := self.place(node)).type != CHAN:
             raise node.at.error(f"{unparse(node)} is not a channel")
-        variable = place.variable
+        variable = self.scope.find(node.name)
         if variable and variable.first_channel is not None:
             return self.directory.fixed(variable, self._index(node, variable))
         return self.directory.variable(place.load(), unparse(node))
@@ -147,7 +151,7 @@ class Expressions:
         self.program.features.add("priority")
         fault = ir.Fault("index", "no process has this pid")
         frame = ir.let(pid, lambda it: ir.check(ir.within(it, COUNT), fault, self.frame_of(it)))
-        return Place(BYTE, operation("+", frame, PRIORITY), None)
+        return Place(BYTE, operation("+", frame, PRIORITY), Shared.PROCESSES)
 
     def no_progress(self) -> Expression:
         """Is no process at a progress label?"""
@@ -165,7 +169,7 @@ class Expressions:
         return operation("==", ir.search(COUNT, at_progress), COUNT)
 
     def _header(self, pid: Expression, scalar: Scalar, offset: int) -> Expression:
-        return ir.Load(scalar, operation("+", self.frame_of(pid), offset), None)
+        return ir.Load(scalar, operation("+", self.frame_of(pid), offset), Shared.PROCESSES)
 
     def _named(self, name: syntax.Name) -> Expression:
         if name.index is None and name.field is None:
@@ -177,7 +181,7 @@ class Expressions:
             if name.name in ("_nr_pr", "_last"):
                 self.program.features.add(name.name)
                 if name.name == "_last":
-                    return ir.Load(BYTE, ir.Const(LAST_MOVER), None)
+                    return ir.Load(BYTE, ir.Const(LAST_MOVER), Shared.PROCESSES)
                 return operation("+", COUNT, int(self.program.claim is not None))  # Spin counts the claim
             if name.name == "_":
                 raise name.at.error("_ can only be assigned, never read")
@@ -190,11 +194,18 @@ class Expressions:
         self.program.features.add(feature)
 
     def _member(self, name: syntax.Name, variable: Variable, base: Expression) -> Place:
+        part = Part(variable, -variable.offset)
         while True:
-            element = operation("*", self._index(name, variable), variable.type.size)
+            index = self._index(name, variable)
+            element = operation("*", index, variable.type.size)
             base = operation("+", operation("+", base, element), variable.offset)
+            part = part.shifted(variable.offset)
+            if isinstance(element, ir.Const):
+                part = part.shifted(element.value)
+            else:
+                part = part._replace(strides=(*part.strides, (variable.type.size, variable.length or 1)))
             if name.field is None:
-                return Place(variable.type, base, None)
+                return Place(variable.type, base, part)
             fields = variable.type if isinstance(variable.type, Area) else Area()
             found = fields.find(name.field.name)
             if found is None:

@@ -26,6 +26,10 @@ class Formula:
         """
         return self._settled(self._tree, False, letters)[0]
 
+    def can_be_met_early(self) -> bool:
+        """Could some first letters make it true whatever follows, going by its operators alone? `[] p` never is."""
+        return _can_settle(self._tree, True)
+
     def _spell(self, node: syntax.Node) -> str:
         if isinstance(node, syntax.Number):
             return str(int(node.value != 0))
@@ -64,6 +68,21 @@ class Formula:
         if (symbol in "UW") == value:
             return _until(left, right)
         return _until(right, [one and other for one, other in zip(left, right, strict=True)])
+
+
+def _can_settle(node: syntax.Node, value: bool) -> bool:
+    if not isinstance(node, syntax.Unary | syntax.Binary) or _is_atom(node):
+        return True
+    symbol = _CONNECTIVES.get(node.symbol, node.symbol)
+    if isinstance(node, syntax.Unary):
+        return symbol != ("G" if value else "F") and _can_settle(node.operand, value != (symbol == "!"))
+    if symbol in ("<->", "xor"):
+        return all(_can_settle(operand, True) or _can_settle(operand, False) for operand in node.operands)
+    values = [value != (symbol == "->"), *[value] * (len(node.operands) - 1)]
+    sides = list(map(_can_settle, node.operands, values))
+    if symbol in ("&", "|", "->"):
+        return all(sides) if (symbol == "&") == value else any(sides)
+    return sides[1] if (symbol in "UW") == value else all(sides)
 
 
 def _until(left: list[bool], right: list[bool]) -> list[bool]:

@@ -11,16 +11,17 @@ Kurshan, Levin, Minea, Peled and Yenigün, "Static Partial Order Reduction", 199
 from __future__ import annotations
 
 from buchi.promela import ir
-from buchi.promela.footprints import SHARED, Footprints
+from buchi.promela.cells import NAMELESS
+from buchi.promela.footprints import Footprints
 from buchi.promela.program import Action, Kind, Location, Proctype, Program
 
 FORBIDDING_FEATURES = {"priority", "enabled", "_last"}
 """With these, the mere readiness or the identity of a mover can be observed."""
 
 
-def mark_eager_locations(program: Program, footprints: Footprints) -> None:
+def eager_locations(program: Program, footprints: Footprints) -> set[Location]:
     if program.features & FORBIDDING_FEATURES:
-        return
+        return set()
     private = _private_actions(program, footprints)
     # That a process is ready to receive can be seen by a sender that acts otherwise when its offer fails.
     observed: set[int | None] = set()
@@ -30,29 +31,29 @@ def mark_eager_locations(program: Program, footprints: Footprints) -> None:
             listening = {location for location in proctype.locations if _listens(location, observed)}
             for location in proctype.locations:
                 private -= {action for action in location.actions if listening & {location, action.target}}
-    for proctype in program.proctypes:
-        for location in _quiet_locations(proctype, private):
-            location.eager = not location.in_d_step and all(action in private for action in location.actions)
+    quiet = (location for proctype in program.proctypes for location in _quiet_locations(proctype, private))
+    return {location for location in quiet if not location.in_d_step and private.issuperset(location.actions)}
 
 
 def _private_actions(program: Program, footprints: Footprints) -> set[Action]:
     """The actions that commute with all that others do, and that change nothing the claim can see."""
     touched = {proctype: _touched_by(proctype, program, footprints) for proctype in program.with_claim()}
+    cells = footprints.cells
     private: set[Action] = set()
     for proctype in program.proctypes:
-        others_read, others_write = SHARED, SHARED
+        others_read = others_write = NAMELESS | cells.fields
         for other, (reads, writes) in touched.items():
             if other is not proctype or proctype.instances > 1:
-                others_read |= reads & footprints.globals
-                others_write |= writes & footprints.globals
-        others_read |= footprints.of_variables(one for one in proctype.area.variables if one.watched)
+                others_read |= reads & cells.public
+                others_write |= writes & cells.public
+        others_read |= cells.watched
         seen = {place for place in proctype.locations if _is_visible(place, program)}
         leaving_seen = {action for location in seen for action in location.actions}
         for action in proctype.actions():
-            reads, writes, _, may_fail = footprints.of[action]
+            reads, writes = footprints.of[action].reads, footprints.of[action].writes
             conflicts = reads & others_write or writes & (others_read | others_write)
             # Under a claim a failure counts only while the claim is alive, so it must not be brought forward.
-            too_soon = may_fail and program.claim
+            too_soon = footprints.of[action].may_fail and program.claim
             if not (conflicts or too_soon or action.target in seen or action in leaving_seen):
                 private.add(action)
     return private
@@ -71,7 +72,7 @@ def _touched_by(proctype: Proctype, program: Program, footprints: Footprints) ->
         actions = list(company)
     reads = writes = 0
     for action in actions if proctype.instances or proctype is program.claim else ():
-        reads |= footprints.reads(action.guard, proctype.provided, *action.effects)
+        reads |= footprints.of[action].reads
         writes |= footprints.of[action].writes
     return reads, writes
 

@@ -46,34 +46,42 @@ class Interpreter:
         """What the effects make of a vector."""
         self._memory = result = bytearray(before)
         try:
-            self._perform(effects)
+            for effect in effects:
+                self.perform(effect)
         finally:
             self._memory = self.vector
         return result
 
-    def _perform(self, effects: Sequence[ir.Effect]) -> None:
-        for effect in effects:
-            match effect:
-                case ir.Store():
-                    value = self.value(effect.value) & ((1 << effect.type.bits) - 1)
-                    self._write(self.value(effect.address), value.to_bytes(effect.type.size, "little"))
-                case ir.Bind():
-                    self._bound[effect.temp] = self.value(effect.value)
-                case ir.Offer():
-                    self.offered[effect.part] = self.value(effect.value)
-                case ir.Copy():
-                    content = bytes(self.value(effect.count))
-                    if effect.source:
-                        start = self.value(effect.source)
-                        content = bytes(self._memory[start : start + len(content)])
-                    self._write(self.value(effect.address), content)
-                case ir.AsProcess():
-                    own: dict[ir.Expression, int] = {temp: self._bound[temp] for temp in (ir.PID, ir.FRAME)}
-                    self._bound |= {ir.PID: self.value(effect.pid), ir.FRAME: self.value(effect.frame)}
-                    try:
-                        self._perform(effect.effects)
-                    finally:
-                        self._bound |= own
+    def load(self, address: int, scalar: Scalar) -> int:
+        return read(self._memory, address, scalar)
+
+    def perform(self, effect: ir.Effect) -> None:
+        """Only while `after` runs."""
+        match effect:
+            case ir.Store():
+                value = self.value(effect.value) & ((1 << effect.type.bits) - 1)
+                self._write(self.value(effect.address), value.to_bytes(effect.type.size, "little"))
+            case ir.Bind():
+                self._bound[effect.temp] = self.value(effect.value)
+            case ir.Offer():
+                self.offered[effect.part] = self.value(effect.value)
+            case ir.Copy():
+                content = bytes(self.value(effect.count))
+                if effect.source:
+                    start = self.value(effect.source)
+                    content = bytes(self._memory[start : start + len(content)])
+                self._write(self.value(effect.address), content)
+            case ir.AsProcess():
+                own = self.pid, self.frame
+                self._become(self.value(effect.pid), self.value(effect.frame))
+                try:
+                    for inner in effect.effects:
+                        self.perform(inner)
+                finally:
+                    self._become(*own)
+
+    def _become(self, pid: int, frame: int) -> None:
+        self.pid, self.frame = self._bound[ir.PID], self._bound[ir.FRAME] = pid, frame
 
     def _write(self, address: int, content: bytes) -> None:
         """The frame of a new process is cleared first, which makes the vector longer."""

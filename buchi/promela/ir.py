@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from buchi.parsers.promela.arithmetic import calculate
-from buchi.promela.variables import Scalar, Variable
+from buchi.promela.variables import Field, Region, Scalar
 
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 
@@ -44,8 +44,7 @@ TRUE, FALSE = Const(1), Const(0)
 class Load(Expression):
     type: Scalar
     address: Expression
-    variable: Variable | None
-    """None for what all processes share without a name: buffers, headers and one another's frames."""
+    region: Region
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -98,6 +97,7 @@ class Offered(Expression):
     """Part of the rendezvous under way: 0 is its channel, and then come the fields."""
 
     part: int
+    field: Field | None = None
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -114,16 +114,16 @@ class Effect:
 class Store(Effect):
     type: Scalar
     address: Expression
-    variable: Variable | None
+    region: Region
     value: Expression
 
 
 @dataclass(slots=True, eq=False, repr=False)
 class Copy(Effect):
-    """Move `count` bytes, which may overlap; with no source, clear them."""
+    """Move `count` bytes within one region; they may overlap. With no source, clear them."""
 
     address: Expression
-    variable: Variable | None
+    region: Region
     source: Expression | None
     count: Expression
 
@@ -140,6 +140,7 @@ class Bind(Effect):
 class Offer(Effect):
     part: int
     value: Expression
+    field: Field | None = None
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -246,6 +247,17 @@ def parts(roots: Iterable[Expression | Effect]) -> Iterator[Expression | Effect]
                 stack.append(inner)
         if isinstance(part, AsProcess):
             stack += part.effects
+
+
+def operands(roots: Iterable[Expression | Effect]) -> Iterator[Expression]:
+    """What is left of these when effects and operators are taken apart. Each can be evaluated on its own."""
+    stack = list(roots)
+    while stack:
+        part = stack.pop()
+        if isinstance(part, Effect | Operation | Select | Check):
+            stack += [inner for slot in part.__match_args__ if isinstance(inner := getattr(part, slot), Expression)]
+        else:
+            yield part
 
 
 def may_fail(*roots: Expression | Effect) -> bool:

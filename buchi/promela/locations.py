@@ -14,13 +14,14 @@ from buchi.promela.control import First, destination, first_statements, resting_
 from buchi.promela.flow import Flow, Point, Shape
 from buchi.promela.program import Action, Behaviour, Kind, Location, Option, Proctype
 from buchi.promela.statements import Statements, run_in
-from buchi.promela.variables import BYTE, LAST_MOVER, Scope
+from buchi.promela.variables import BYTE, LAST_MOVER, Scope, Shared
 from buchi.space.components import Components
 
 MAX_LOCATIONS = 65_535
 MAX_OPTIONS = 500_000
 CLAIM_ENDS = ir.Fault("claim", "the never claim reaches its end")
 END_TEXT = "(ends)"
+RECORD_MOVER = ir.Store(BYTE, ir.Const(LAST_MOVER), Shared.PROCESSES, ir.PID)
 
 
 class Outline:
@@ -110,7 +111,7 @@ class Outline:
             if behaviours[0].kind is Kind.ELSE and d_step and d_step.branches[0][0] is not point:
                 behaviours = [Behaviour(Kind.STEP, ir.TRUE, [])]  # the last resort of its own group only
         keeps_control |= is_claim and self._locations[target].valid_end
-        mover: list[ir.Effect] = [ir.Store(BYTE, ir.Const(LAST_MOVER), None, ir.PID)] * (records_mover and not is_claim)
+        mover: list[ir.Effect] = [RECORD_MOVER] * (records_mover and not is_claim)
         return [
             Action(kind, guard, effects + mover, channel, self._locations[target], keeps_control, text, node.at)
             for kind, guard, effects, channel in behaviours

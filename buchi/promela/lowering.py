@@ -15,7 +15,7 @@ from buchi.promela.flow import Flow
 from buchi.promela.locations import Outline, components_of
 from buchi.promela.program import MAX_PROCESSES, Kind, Proctype, Program
 from buchi.promela.statements import Statements
-from buchi.promela.variables import BYTE, HEADER_SIZE, PROCTYPE, Area, Scope
+from buchi.promela.variables import BYTE, HEADER_SIZE, PROCTYPE, Area, Scope, Shared
 
 MAX_PROCTYPES = 255
 WORD_BYTES = 8
@@ -159,7 +159,9 @@ class Lowering:
         for proctype, priority in started:
             program.start += self.globals.spawn(proctype, [], priority)[0]
         if program.claim:
-            header = ir.Store(BYTE, ir.operation("+", ir.FRAME, PROCTYPE), None, ir.Const(program.claim.number))
+            header = ir.Store(
+                BYTE, ir.operation("+", ir.FRAME, PROCTYPE), Shared.PROCESSES, ir.Const(program.claim.number)
+            )
             effects = [header, *self.globals.creation(program.claim.area)]
             program.start.append(ir.AsProcess(ir.FALSE, ir.Const(program.claim_frame), effects))
 

@@ -52,6 +52,8 @@ cdef class Machine:
     cdef Code codes[256]
     cdef uint32_t frames[257]
     cdef Choice* choices
+    # The action of each option, by its number.
+    cdef list actions
     cdef size_t longest
     cdef size_t most_options
     cdef bint has_eager

@@ -23,6 +23,7 @@ from cython.cimports.buchi.promela.machine import (
 )
 
 from buchi.promela.program import Kind, Location, Program
+from buchi.promela.reductions import Reductions
 
 ANY_CHANNEL = (1 << 64) - 1
 
@@ -35,8 +36,9 @@ def _channel_bit(channel: int | None) -> int:
 class Machine:
     """Threads share it. It does nothing until `install` has given it code."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, reductions: Reductions) -> None:
         locations = [location for proctype in program.with_claim() for location in proctype.locations]
+        self.actions = [action for location in locations for action in location.actions]
         self._compiled: list[object] = []
         self._places = Bytes()
         self._places.extend_to(len(locations) * cython.sizeof(Place))
@@ -48,7 +50,7 @@ class Machine:
         for proctype in program.with_claim():
             self.codes[proctype.number].places = place
             for location in proctype.locations:
-                place.flags = _flags(location)
+                place.flags = _flags(location, reductions)
                 for action, level, group, marks in location.options:
                     choice[0] = Choice(_channel_bit(action.channel), marks, group, level, action.kind)
                     if action.kind is Kind.RECEIVE:
@@ -60,7 +62,7 @@ class Machine:
         self.frames[THE_CLAIM] = program.claim_frame
         self.longest = max(program.frames) // 8
         self.most_options = max([len(location.options) for location in locations]) + 1
-        self.has_eager = any([location.eager for location in locations])  # noqa: C419
+        self.has_eager = bool(reductions.eager)
         self.has_timeout = "timeout" in program.features
         self.has_priorities = "priority" in program.features
 
@@ -76,11 +78,11 @@ class Machine:
             self.codes[number].fire = cython.cast(Firer, fire)
 
 
-def _flags(location: Location) -> int:
+def _flags(location: Location, reductions: Reductions) -> int:
     return (
         VALID_END * location.valid_end
         | ACCEPTING * location.accepting
-        | EAGER * location.eager
+        | EAGER * (location in reductions.eager)
         | IN_D_STEP * location.in_d_step
-        | HOPELESS * location.off_cycle
+        | HOPELESS * (location in reductions.off_cycle)
     )

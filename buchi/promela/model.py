@@ -52,35 +52,34 @@ class PromelaModel(OnTheFlyModel):
         return [asked] if asked.flags or not self._claims else [replace(asked, claim=name) for name in self._claims]
 
     def problem(self, question: Question, budget: Budget) -> Problem:
-        from buchi.promela.problem import ProgramProblem
-
         formula = self._formula(question)
         checked = claims.translated(formula, question, budget) if formula else self._property(question, budget)
-        return ProgramProblem(self._prepare(question, checked, formula.atoms if formula else {}, budget), budget)
+        prepared = self._prepare(question, checked, formula.atoms if formula else {}, budget)
+        return _compiled(prepared, question.reduce, budget)
 
     def automaton(self, budget: Budget) -> Automaton:
         """The atoms of the model's own formulas are among its propositions."""
-        from buchi.promela.problem import ProgramProblem
-
         formulas = [Formula(claim.body) for claim in self._claims.values() if not isinstance(claim.body, syntax.Block)]
         atoms = {name: node for formula in formulas for name, node in formula.atoms.items()}
-        prepared = self._prepare(Question(safety=True, reduce=False), claims.safety(), atoms, budget)
-        return ProgramProblem(prepared, budget).automaton(budget)
+        prepared = self._prepare(Question(safety=True), claims.safety(), atoms, budget)
+        return _compiled(prepared, False, budget).automaton(budget)
 
     def audit(self, question: Question, prefix: Saved, cycle: Saved, violation: str | None, budget: Budget) -> Audit:
         from buchi.promela.audit import Auditor
 
         formula = self._formula(question)
         checked = claims.untranslated() if formula else self._property(question, budget)
-        prepared = self._prepare(replace(question, reduce=False), checked, formula.atoms if formula else {}, budget)
+        prepared = self._prepare(question, checked, formula.atoms if formula else {}, budget)
         return Auditor(prepared, question, formula, budget).audit(prefix, cycle, violation)
 
     def initial_values(self) -> dict[str, str]:
         """The variables and channels of the initial state, as the steps of a counterexample name them."""
         from buchi.promela.naming import Names
+        from buchi.promela.semantics import Semantics
 
-        prepared = self._prepare(Question(safety=True, reduce=False), claims.safety(), {}, Budget())
-        return Names(prepared.program, prepared.semantics).values(prepared.start.vector)
+        prepared = self._prepare(Question(safety=True), claims.safety(), {}, Budget())
+        semantics = Semantics(prepared.program)
+        return Names(prepared.program, semantics).values(semantics.initial(self.source).vector)
 
     def _prepare(
         self, question: Question, checked: claims.Property, atoms: Mapping[str, syntax.Node], budget: Budget
@@ -132,6 +131,15 @@ class PromelaModel(OnTheFlyModel):
             case [syntax.Claim(body=syntax.Block() as body)]:
                 return body
         raise InputError("--never takes a file with one never claim and nothing else but macros", source.name)
+
+
+def _compiled(prepared: Prepared, reduce: bool, budget: Budget) -> Problem:
+    from buchi.promela.problem import ProgramProblem
+    from buchi.promela.reductions import reductions_for
+
+    with _deep_nesting_refused(prepared.file):
+        reductions = reductions_for(prepared, reduce)
+    return ProgramProblem(prepared, reductions, budget)
 
 
 @contextmanager

@@ -19,7 +19,18 @@ from buchi.promela.variables import (
     Scalar,
 )
 
+LONGEST_STATE, LONGEST_STATEMENT, MOST_CHANGES = 1000, 300, 256
 _NOTHING = ("0", "[]")
+
+
+def shortened(text: str, longest: int) -> str:
+    """A text that is too long keeps its beginning, and ends in a digest of the whole, which tells it from others."""
+    if len(text) <= longest:
+        return text
+    from hashlib import blake2b
+
+    ending = f"... #{blake2b(text.encode(errors='replace'), digest_size=8).hexdigest()}"
+    return text[: longest - len(ending)] + ending
 
 
 class _Piece(NamedTuple):

@@ -1,31 +1,29 @@
-"""Lowers a model for one question, and applies the reductions that the question allows."""
+"""Lowers a model for one question."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from buchi.automata.acceptance import Acceptance
 from buchi.automata.model import Question
 from buchi.errors import InputError
 from buchi.limits import Budget
 from buchi.parsers.promela import syntax
 from buchi.promela import ir
-from buchi.promela.claims import Property, mark_off_cycle
-from buchi.promela.footprints import SHARED, Footprints
-from buchi.promela.independence import mark_eager_locations
-from buchi.promela.liveness import forget_dead_variables
+from buchi.promela.claims import Property
 from buchi.promela.lowering import Lowering
 from buchi.promela.program import Program
 from buchi.promela.rules import Rules
-from buchi.promela.semantics import Configuration, Semantics
+from buchi.promela.variables import Part
 
 
 class Prepared(NamedTuple):
     file: str
     program: Program
     rules: Rules
-    semantics: Semantics
-    start: Configuration
+    claim_acceptance: Acceptance
+    stutter_invariant: bool
     atoms: dict[str, ir.Expression]
     warnings: list[str]
 
@@ -43,21 +41,17 @@ def prepare(
     lowering = Lowering(units, file, watcher, budget)
     program = lowering.program
     values = {name: lowering.globals.value(node) for name, node in atoms.items()}
-    footprints = Footprints(program)
     claim_actions = program.claim.actions() if program.claim else []
     _refuse_timeout([*values.values(), *(root for one in claim_actions for root in one.code)], file)
-    program.claim_writes = any(footprints.of[action].writes & (footprints.globals | SHARED) for action in claim_actions)
-    rules = Rules.of(program, question, checked.acceptance)
-    forget_dead_variables(program, footprints, question.reduce, footprints.reads(*values.values()))
-    if program.claim and not rules.has_accept_labels:
-        mark_off_cycle(program.claim, checked.acceptance)
-    accepts_twice = program.claim is not None and rules.has_accept_labels
-    if question.reduce and checked.stutter_invariant and not rules.fair_count and not accepts_twice:
-        mark_eager_locations(program, footprints)
-    semantics = Semantics(program)
-    return Prepared(
-        file, program, rules, semantics, semantics.initial(file), values, _warnings(program, question, rules)
+    program.claim_writes = any(
+        not isinstance(effect.region, Part) or effect.region.variable.area is program.area
+        for action in claim_actions
+        for effect in action.effects
+        if isinstance(effect, ir.Store | ir.Copy)
     )
+    rules = Rules.of(program, question, checked.acceptance)
+    warnings = [*checked.warnings, *_warnings(program, question, rules)]
+    return Prepared(file, program, rules, checked.acceptance, checked.stutter_invariant, values, warnings)
 
 
 def _refuse_timeout(roots: list[ir.Expression | ir.Effect], file: str) -> None:

@@ -14,7 +14,10 @@ from buchi.promela.machine import Machine
 from buchi.promela.native import NativeCode
 from buchi.promela.packing import Packer
 from buchi.promela.preparation import Prepared
+from buchi.promela.reductions import Reductions
 from buchi.promela.sampling import Sampler
+from buchi.promela.schedule import Schedule
+from buchi.promela.semantics import Semantics
 from buchi.promela.space import ProgramSpace
 from buchi.promela.variables import HEADER_SIZE, LOCATION
 
@@ -25,8 +28,8 @@ STATES_PER_LINE = 2000
 class _Compiler:
     """Gives a machine plain code at once, and optimised code on request."""
 
-    def __init__(self, prepared: Prepared, machine: Machine) -> None:
-        self.text = module_text(prepared.program)
+    def __init__(self, prepared: Prepared, reductions: Reductions, machine: Machine) -> None:
+        self.text = module_text(prepared.program, reductions)
         self._count = sum(1 for _ in prepared.program.with_claim())
         self._machine = machine
         self._unoptimized = Lock()
@@ -42,34 +45,43 @@ class _Compiler:
 
 
 class ProgramProblem(Problem):
-    def __init__(self, prepared: Prepared, budget: Budget) -> None:
-        self._prepared = prepared
-        machine = Machine(prepared.program)
-        compiler = _Compiler(prepared, machine)
+    def __init__(self, prepared: Prepared, reductions: Reductions, budget: Budget) -> None:
+        self._prepared, self._reductions, self._budget = prepared, reductions, budget
+        self._start = Semantics(prepared.program).initial(prepared.file).vector
+        machine = Machine(prepared.program, reductions)
+        compiler = _Compiler(prepared, reductions, machine)
         budget.check()
         self.acceptance = prepared.rules.acceptance
         self.space = self._space = ProgramSpace(
-            machine, self._packer(machine, budget), prepared.start.vector, prepared.rules, budget
+            machine, self._packer(machine, budget), self._start, prepared.rules, budget
         )
         self._space.when_warm(STATES_PER_LINE * compiler.text.count("\n"), compiler.optimize)
 
     def lasso(self, path: Path) -> Lasso:
-        from buchi.promela.counterexample import Retracer
+        from buchi.promela.counterexample import Narrator
+        from buchi.promela.retracing import Retracer
 
-        return Retracer(self._space, self._prepared.semantics, self._prepared.start).lasso(path)
+        run = Retracer(self._prepared, self._budget).run(self._schedule(path))
+        return Narrator(Semantics(self._prepared.program), self._budget).lasso(run)
 
     def automaton(self, budget: Budget) -> Automaton:
         from buchi.promela.export import state_graph
 
-        return state_graph(self._space, self._prepared, budget)
+        return state_graph(self._space, self._prepared, self._reductions.forgotten, budget)
 
     def warnings(self, empty: bool, budget: Budget) -> list[str]:
         return self._prepared.warnings
 
+    def _schedule(self, path: Path) -> Schedule:
+        """A path that reaches the sink ends there."""
+        prefix = [self._space.stride(*edge) for edge in path.prefix if self._space.vector(edge[0]) is not None]
+        cycle = [self._space.stride(*edge) for edge in path.cycle if self._space.vector(edge[0]) is not None]
+        return Schedule(prefix, cycle)
+
     def _packer(self, machine: Machine, budget: Budget) -> Packer:
         program = self._prepared.program
-        packer = Packer(machine, (one.offset + at for one in program.forgotten for at in range(one.size)))
-        Sampler(machine, packer, budget).walk(self._prepared.start.vector)
+        packer = Packer(machine, self._reductions.forgotten)
+        Sampler(machine, packer, budget).walk(self._start)
         if program.claim:  # the walks leave the claim alone
             mask = (1 << (len(program.claim.locations) - 1).bit_length()) - 1
             locals_mask = b"\xff" * (program.claim.area.size - HEADER_SIZE)

@@ -52,8 +52,6 @@ class Action:
     keeps_control: bool
     text: str
     at: Token
-    forgets: list[Variable] = field(default_factory=list)
-    """The locals that are dead after it, and that a reduced search resets."""
 
     @property
     def code(self) -> list[ir.Expression | ir.Effect]:
@@ -82,11 +80,6 @@ class Location:
     progress: bool = False
     watched: bool = False
     """Does a remote reference test for it?"""
-    off_cycle: bool = False
-    """In a claim: is it on no accepting cycle?"""
-    eager: bool = False
-    """May a reduced search let the process go on at once, with no other process in between?"""
-    dead: list[Variable] = field(default_factory=list)
 
     @property
     def actions(self) -> list[Action]:
@@ -109,6 +102,8 @@ class Proctype:
     """Gives the locals of a new process their initial values."""
     only_pid: int | None = None
     """The pid of its first process, if none is created by `run`."""
+    atoms: list[ir.Expression] = field(default_factory=list)
+    """Of a claim that was built from an automaton: all the conditions that its guards are made of."""
     instances: int = 0
     """The most that are ever created; MAX_PROCESSES if that is not known."""
 
@@ -136,8 +131,6 @@ class Program:
     """Where the frame of each pid starts; a vector with n processes ends at frames[n]."""
     start: list[ir.Effect] = field(default_factory=list)
     """Makes the initial state from zeros."""
-    forgotten: list[Variable] = field(default_factory=list)
-    """The globals that are not kept from one state to the next."""
     features: set[str] = field(default_factory=set)
     """Those of "timeout", "priority", "enabled", "_last", "_nr_pr" and "np_" that it uses."""
 

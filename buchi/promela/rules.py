@@ -1,4 +1,4 @@
-"""What a question makes of a program's runs, and what the edges of its state space say."""
+"""What a question makes of a program's runs."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from buchi.promela.program import Program
 
 NOBODY = 257
 """In place of a pid: for a deadlock, and for a step in which a finished run stands still."""
-MOVED_MODULUS = 1_048_573
 
 
 class Rules(NamedTuple):
@@ -55,19 +54,3 @@ class Rules(NamedTuple):
             fair_shift,
             fair_count,
         )
-
-
-class Tag(NamedTuple):
-    first: int
-    """The process that begins the step, the claim, or NOBODY."""
-    endless: bool
-    """Does the step stay inside an atomic sequence for ever?"""
-    moved: int
-    """A hash of the set of processes that take part."""
-
-    @classmethod
-    def of(cls, tag: int) -> Tag:
-        return cls(tag & 511, bool(tag >> 9 & 1), tag >> 10 & 0xFFFFF)
-
-    def has_movers(self, pids: frozenset[int]) -> bool:
-        return sum({1 << pid % 64 for pid in pids}) % MOVED_MODULUS == self.moved

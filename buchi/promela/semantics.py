@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from buchi.errors import InputError
-from buchi.limits import Budget
 from buchi.promela import ir
 from buchi.promela.interpreter import CIRCULAR, DEEPEST_QUESTION, Failure, Interpreter
 from buchi.promela.program import CLAIM_PID, Action, Kind, Location, Option, Proctype, Program
@@ -26,12 +25,16 @@ class Move(NamedTuple):
 
     firings: tuple[Firing, ...]
     fault: ir.Fault | None = None
+    timeout: bool = False
+    """Did `timeout` hold for the statement? It never does for the receive of a rendezvous."""
 
 
 class Configuration(NamedTuple):
     vector: bytes
     exclusive: int | None = None
     """The process that is inside an atomic sequence and can go on. Nothing observes such a configuration."""
+    timeout: bool = False
+    """A d_step is one step, so `timeout` holds all through it if it did at its start."""
 
 
 class Semantics:
@@ -40,7 +43,6 @@ class Semantics:
         self._proctypes = list(program.with_claim())
         self._frames = {**dict(enumerate(program.frames)), CLAIM_PID: program.claim_frame}
         self._has_priorities = "priority" in program.features
-        self._scratch = [variable for variable in program.forgotten if variable.hidden]
 
     def initial(self, file: str) -> Configuration:
         zeros = bytes(self.program.frames[0])
@@ -48,7 +50,7 @@ class Semantics:
             vector = self._view(zeros, CLAIM_PID).after(self.program.start, zeros)
         except Failure as failure:
             raise InputError(f"an initial value cannot be computed: {failure}", file) from None
-        return Configuration(self._without_scratch(bytes(vector)))
+        return Configuration(bytes(vector))
 
     def frame(self, pid: int) -> int:
         return self._frames[pid]
@@ -70,18 +72,29 @@ class Semantics:
     def moves(self, at: Configuration) -> list[Move]:
         """All that can happen next."""
         if at.exclusive is not None:
-            return self.moves_of(at.vector, at.exclusive)
+            return self.moves_of(at.vector, at.exclusive, at.timeout)
         pids = range(at.vector[PROCESS_COUNT])
         found = [move for pid in pids for move in self.moves_of(at.vector, pid)]
         if found or "timeout" not in self.program.features:
             return found
         return [move for pid in pids for move in self.moves_of(at.vector, pid, timeout=True)]
 
+    def moves_begun_by(self, at: Configuration, pid: int) -> list[Move]:
+        """Those of `moves` that one process begins; the others are worked out only if `timeout` depends on them."""
+        if pid == CLAIM_PID:
+            return self.moves_of(at.vector, pid)
+        if at.exclusive is None and pid < at.vector[PROCESS_COUNT] and (own := self.moves_of(at.vector, pid)):
+            return own
+        return [move for move in self.moves(at) if move.firings[0].pid == pid]
+
+    def is_deadlock(self, at: Configuration) -> bool:
+        return not self.moves(at) and not all(location.valid_end for location in self.locations(at.vector))
+
     def after(self, move: Move) -> Configuration:
         pid, action, _, vector = move.firings[-1]
-        if action.keeps_control and self.moves_of(vector, pid):
-            return Configuration(vector, pid)
-        return Configuration(self._without_scratch(vector))
+        if action.target.in_d_step:
+            return Configuration(vector, pid, move.timeout and len(move.firings) == 1)
+        return Configuration(vector, pid if action.keeps_control and self.moves_of(vector, pid) else None)
 
     def moves_of(self, vector: bytes, pid: int, timeout: bool = False) -> list[Move]:
         """The moves that one process, or the claim, can begin."""
@@ -89,6 +102,8 @@ class Semantics:
         if self._has_priorities and not location.in_d_step and self._is_outranked(vector, pid, timeout):
             return []
         moves = self._take(location, self._view(vector, pid, timeout), ())
+        if timeout:
+            moves = [move._replace(timeout=True) for move in moves]
         if location.in_d_step and not moves:
             return [Move((Firing(pid, location.actions[0], vector, vector),), BLOCKED_D_STEP)]
         return moves
@@ -109,23 +124,6 @@ class Semantics:
                 seen.add((after, mark))
                 stack += [(onward, mark) for onward in self.moves_of(after, CLAIM_PID)]
         return results, fails
-
-    def endless_movers(self, start: Configuration, pid: int, budget: Budget) -> frozenset[int] | None:
-        """Who takes part, if a process can begin a step that never leaves its atomic sequence."""
-        on_path = {start: False}
-        stack = [(start, iter([move for move in self.moves(start) if move.firings[0].pid == pid]))]
-        while stack:
-            budget.check()
-            move = next(stack[-1][1], None)
-            if move is None:
-                on_path[stack.pop()[0]] = False
-            elif not move.fault and (at := self.after(move)).exclusive is not None:
-                if on_path.get(at):
-                    return frozenset({pid, *(one.exclusive for one, _ in stack if one.exclusive is not None)})
-                if at not in on_path:
-                    on_path[at] = True
-                    stack.append((at, iter(self.moves(at))))
-        return None
 
     def _take(self, location: Location, view: Interpreter, earlier: tuple[Firing, ...]) -> list[Move]:
         """The moves from a location; after the `earlier` send of a rendezvous, those that receive it."""
@@ -157,7 +155,7 @@ class Semantics:
         moves = []
         for other, location in enumerate(self.locations(before)):
             if other != view.pid and not location.in_d_step:
-                receiver = self._view(before, other, view.timeout)
+                receiver = self._view(before, other)
                 receiver.offered = view.offered
                 moves += self._take(location, receiver, firings)
         return moves
@@ -167,9 +165,9 @@ class Semantics:
         return bool((provided is ir.TRUE or location.in_d_step or view.value(provided)) and view.value(action.guard))
 
     def _view(self, vector: bytes, pid: int, timeout: bool = False, depth: int = 0) -> Interpreter:
-        return Interpreter(vector, pid, self._frames[pid], timeout, depth, self._is_enabled)
+        return Interpreter(vector, pid, self._frames[pid], timeout, depth, self.is_enabled)
 
-    def _is_enabled(self, vector: bytes, pid: int, timeout: bool, depth: int) -> bool:
+    def is_enabled(self, vector: bytes, pid: int, timeout: bool, depth: int) -> bool:
         if not 0 <= pid < vector[PROCESS_COUNT]:
             return False
         if depth == DEEPEST_QUESTION:
@@ -187,9 +185,4 @@ class Semantics:
             return False
         own = vector[self.frame(pid) + PRIORITY]
         higher = (other for other in range(vector[PROCESS_COUNT]) if vector[self.frame(other) + PRIORITY] > own)
-        return any(self._is_enabled(vector, other, timeout, 0) for other in higher)
-
-    def _without_scratch(self, vector: bytes) -> bytes:
-        for variable in self._scratch:
-            vector = vector[: variable.offset] + bytes(variable.size) + vector[variable.offset + variable.size :]
-        return vector
+        return any(self.is_enabled(vector, other, timeout, 0) for other in higher)

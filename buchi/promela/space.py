@@ -20,7 +20,9 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
 from buchi.errors import LimitReached
 from buchi.limits import Budget
+from buchi.promela.recorder import Recorder
 from buchi.promela.rules import Rules
+from buchi.promela.schedule import Stride
 
 
 @cython.cclass
@@ -69,8 +71,7 @@ class _Successors(Stepper):
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def emit(self, state: cython.pointer[uint8_t], course: cython.pointer[Course]) -> cython.int:
-        # As `rules.Tag` reads it.
-        tag: uint32_t = course.first | course.endless << 9 | cython.cast(uint32_t, course.moved % 1048573) << 10
+        tag: uint32_t = course.first
         marks: uint64_t = (course.moved & self.fair_pids) << self.fair_shift
         if not self.frame_words:
             return self._add(state, tag | OFF_CYCLE * self.all_off_cycle, marks)
@@ -100,7 +101,10 @@ class _Successors(Stepper):
 
 @cython.cclass
 class ProgramSpace(StateSpace):
-    """A finite violation is an edge, the first of its row, to a sink whose loop is accepted."""
+    """A finite violation is an edge, the first of its row, to a sink whose loop is accepted.
+
+    An edge's tag is the process that begins the step, the claim, or NOBODY.
+    """
 
     _machine: Machine
     _rules: Any
@@ -143,6 +147,7 @@ class ProgramSpace(StateSpace):
         steps.spare.reserve(machine.longest)
         steps.keys.reserve(packer.stride)
         steps.edges.reserve(1)
+        steps.move_count = 1
         steps.frame_words = (machine.frames[0] - machine.frames[THE_CLAIM]) // 8
         steps.fair_pids, steps.fair_shift = (1 << rules.fair_count) - 1, rules.fair_shift % 64
         steps.all_off_cycle = not rules.has_accept_labels
@@ -167,6 +172,26 @@ class ProgramSpace(StateSpace):
         self._store.check_id(state)
         vector = cython.cast(cython.pointer[uint8_t], self._vector.data)
         return vector[: 8 * self._machine.length(vector)] if self._load(state) else None
+
+    def stride(self, state: uint32_t, position: int) -> Stride:
+        """What happens on an edge that leaves a state other than the sink."""
+        claim, processes = self._claim.recorder, self._steps.recorder = Recorder(), Recorder()
+        try:
+            edges = self.edges(state)
+        finally:
+            self._claim.recorder = self._steps.recorder = None
+        violations: int = len(edges) - len(processes.ends) * self._steps.move_count
+        if position >= violations:
+            step, move = divmod(position - violations, self._steps.move_count)
+            end = processes.ends[step]
+        elif claim.failure and edges[0][1] == THE_CLAIM:
+            return Stride(claim.turns(claim.failure), [])
+        elif processes.failure:
+            end, move = processes.failure, 0
+        else:
+            return Stride([], [])
+        watching = claim.turns(claim.ends[end.claim_move + move]) if claim.ends else []
+        return Stride(watching, processes.turns(end), end.is_endless)
 
     @cython.cfunc
     @cython.nogil
@@ -233,6 +258,9 @@ class ProgramSpace(StateSpace):
         at: size_t
         for at in range(self._claim.count if self._claim_writes or not self._claim.count else 1):
             self._steps.moves = self._claim.moves.data + at * self._steps.move_words
+            if self._steps.recorder is not None:
+                with cython.gil:
+                    self._steps.recorder.claim_move = at
             found: cython.int = self._move_processes(cython.cast(cython.pointer[uint8_t], self._steps.moves + 1))
             culprit = found if culprit < 0 else culprit
         return culprit
@@ -243,14 +271,12 @@ class ProgramSpace(StateSpace):
     @cython.exceptval(-2, check=False)
     def _move_processes(self, vector: cython.pointer[uint8_t]) -> cython.int:
         first: size_t = self._steps.edges.size
-        stutter: Course
         if self._steps.expand(vector):
             culprit: cython.int = self._steps.culprit if self._steps.culprit != NOBODY and self._finds_failures else -1
         else:
             culprit = NOBODY if self._finds_deadlocks and self._count(vector, VALID_END) < vector[0] else -1
             if self._stutters:
-                stutter = Course(0, 0, 0, NOBODY, NOBODY, NOBODY, False)
-                self._steps.emit(vector, cython.address(stutter))
+                self._steps.stand_still(vector)
         # Weak fairness asks of each process that it moves, or cannot, again and again.
         marks: uint64_t = (~self._steps.able & self._steps.fair_pids) << self._steps.fair_shift
         if self._fair_count and vector[0] > self._fair_count:

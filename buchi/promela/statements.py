@@ -12,7 +12,7 @@ from buchi.promela import ir
 from buchi.promela.expressions import COUNT, Expressions, Place
 from buchi.promela.ir import Effect, Expression, operation
 from buchi.promela.program import MAX_PROCESSES, Behaviour, Kind, Proctype
-from buchi.promela.variables import BYTE, CHAN, PRIORITY, PROCESS_COUNT, PROCTYPE, Area, Variable
+from buchi.promela.variables import BYTE, CHAN, PRIORITY, PROCESS_COUNT, PROCTYPE, Area, Part, Shared, Variable
 
 TOO_MANY = ir.Fault("processes", f"there are already {MAX_PROCESSES} processes")
 _COMMANDS = ("assert", "printf", "printm", "set_priority")
@@ -46,19 +46,19 @@ class Statements(Expressions):
     def termination() -> Behaviour:
         """Processes end in the reverse of the order in which they were created."""
         is_youngest = operation("==", operation("+", ir.PID, 1), COUNT)
-        return Behaviour(Kind.STEP, is_youngest, [ir.Store(BYTE, ir.Const(PROCESS_COUNT), None, ir.PID)])
+        return Behaviour(Kind.STEP, is_youngest, [ir.Store(BYTE, ir.Const(PROCESS_COUNT), Shared.PROCESSES, ir.PID)])
 
     def creation(self, area: Area, parameters: Collection[Variable] = ()) -> list[Effect]:
         """Gives the variables of an area that is all zero their channels and initial values."""
-        base = ir.FALSE if area is self.program.area else ir.FRAME
         effects: list[Effect] = []
         for variable in (one for one in area.variables if one not in parameters):
             inner = Statements(self.program, self.directory, variable.scope)
-            effects += inner._initial(variable, variable.initial, base, variable)
+            effects += inner._initial(variable, variable.initial, Part(variable))
             for place, channel in enumerate(area.channels):
                 if variable.offset <= channel.holder < variable.offset + variable.size:
                     value = self.directory.id_of(area, ir.Const(place))
-                    effects.append(ir.Store(CHAN, operation("+", base, channel.holder), variable, value))
+                    holder = Part(variable, channel.holder - variable.offset)
+                    effects.append(ir.Store(CHAN, self._address(holder), holder, value))
         return effects
 
     def spawn(self, proctype: Proctype, arguments: list[Expression], priority: int) -> tuple[list[Effect], Expression]:
@@ -68,10 +68,10 @@ class Statements(Expressions):
         pid = ir.bound(ir.check(operation("<", COUNT, MAX_PROCESSES), TOO_MANY, COUNT), effects)
         size = operation("-", self.frame_of(operation("+", pid, 1)), ir.FRAME)
         setup: list[Effect] = [
-            ir.Copy(ir.FRAME, None, None, size),
-            ir.Store(BYTE, operation("+", ir.FRAME, PROCTYPE), None, ir.Const(proctype.number)),
-            ir.Store(BYTE, operation("+", ir.FRAME, PRIORITY), None, ir.Const(priority)),
-            ir.Store(BYTE, ir.Const(PROCESS_COUNT), None, operation("+", pid, 1)),
+            ir.Copy(ir.FRAME, Shared.PROCESSES, None, size),
+            ir.Store(BYTE, operation("+", ir.FRAME, PROCTYPE), Shared.PROCESSES, ir.Const(proctype.number)),
+            ir.Store(BYTE, operation("+", ir.FRAME, PRIORITY), Shared.PROCESSES, ir.Const(priority)),
+            ir.Store(BYTE, ir.Const(PROCESS_COUNT), Shared.PROCESSES, operation("+", pid, 1)),
             *(leaf.store(argument) for leaf, argument in zip(_parameters(proctype), arguments, strict=False)),
         ]
         frame = ir.bound(self.frame_of(pid), effects)
@@ -121,22 +121,25 @@ class Statements(Expressions):
         if isinstance(variable.type, Area):
             return []
         if node.initial is None:  # of an array, Spin resets only the first element
-            return [ir.Store(variable.type, operation("+", ir.FRAME, variable.offset), variable, ir.FALSE)]
-        return self._initial(variable, node.initial, ir.FRAME, variable)
+            return [ir.Store(variable.type, operation("+", ir.FRAME, variable.offset), Part(variable), ir.FALSE)]
+        return self._initial(variable, node.initial, Part(variable))
 
-    def _initial(
-        self, variable: Variable, initial: syntax.Node | list[syntax.Node] | None, base: Expression, root: Variable
-    ) -> list[Effect]:
-        start, size = operation("+", base, variable.offset), variable.type.size
+    def _address(self, part: Part) -> Expression:
+        return operation("+", self.base(part.variable), part.variable.offset + part.offset)
+
+    def _initial(self, variable: Variable, initial: syntax.Node | list[syntax.Node] | None, at: Part) -> list[Effect]:
+        """Gives its initial value to a variable, or to a field of one, that lies at `at`."""
+        start, size, root = self._address(at), variable.type.size, Part.anywhere_in(at.variable)
         effects: list[Effect] = []
         listed = initial if isinstance(initial, list) else [initial] if initial else []
         if isinstance(variable.type, Area):
             fields = Statements(self.program, self.directory, self.program.scope)
             for member in variable.type.variables:
-                effects += fields._initial(member, member.initial, start, root)
+                effects += fields._initial(member, member.initial, at.shifted(member.offset))
         else:
             for index, node in enumerate(listed):
-                effects.append(ir.Store(variable.type, operation("+", start, index * size), root, self.value(node)))
+                element = at.shifted(index * size)
+                effects.append(ir.Store(variable.type, self._address(element), element, self.value(node)))
         # The last value fills the rest of an array, by copies that double.
         start = operation("+", start, max(len(listed) - 1, 0) * size)
         total = variable.size - max(len(listed) - 1, 0) * size
@@ -164,7 +167,7 @@ def run_in(statement: syntax.Node) -> syntax.Run | None:
 
 def _parameters(proctype: Proctype) -> list[Place]:
     return [
-        Place(scalar, operation("+", ir.FRAME, offset), parameter)
+        Place(scalar, operation("+", ir.FRAME, offset), Part(parameter, offset - parameter.offset))
         for parameter in proctype.parameters
         for _, offset, scalar in parameter.leaves()
     ]

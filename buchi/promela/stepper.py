@@ -2,20 +2,20 @@
 # mypy: disable-error-code="attr-defined"
 """The steps that a state allows: who may move, rendezvous, and atomic sequences up to their ends.
 
-A step ends where another process may move, so the states inside it are never stored. `semantics.py` says the
-same one statement at a time, and checks every counterexample against this.
+A step ends where another process may move, so the states inside it are never stored. Where a step can go on in
+several ways it is put aside on a stack, and taken up again once the state's other options have been tried.
+`semantics.py` says the same one statement at a time, and checks every counterexample.
 """
 
 from __future__ import annotations
 
 import cython
-from cython import size_t
+from cython import bint, pointer, size_t
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Ids, Words
 from cython.cimports.buchi.promela.machine import (
     BLOCKED,
     EAGER,
-    ELSE_KIND,
     FAILED,
     GOES_ON,
     IN_D_STEP,
@@ -25,39 +25,23 @@ from cython.cimports.buchi.promela.machine import (
     Code,
     Machine,
 )
-from cython.cimports.buchi.promela.stepper import NOBODY, Course, copy_words
+from cython.cimports.buchi.promela.stepper import NOBODY, Course, Unfinished, copy_words, entry_words, is_ruled_out
 from cython.cimports.libc.stdint import int32_t, uint8_t, uint64_t
 
 from buchi.limits import Budget
 
-# Turns of a loop before compiled code returns.
-FUEL = cython.declare(cython.const[cython.int], 4096)
-# Only in a step that goes on for longer are the states inside remembered, to see if it goes round for ever.
+# Compiled code returns from a loop after so many statements.
+FUEL = cython.declare(cython.const[cython.int], 16384)
+# Only in a step that is taken up more often are the states inside remembered, to see if it goes round for ever.
 LONGEST_UNWATCHED = cython.declare(cython.const[size_t], 256)
 # How deep `enabled` may ask about a process whose guard asks `enabled` again; as in interpreter.py.
 DEEPEST_QUESTION = cython.declare(cython.const[size_t], 8)
-COURSE_WORDS = cython.declare(cython.const[size_t], 4)
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _answer_enabled(owner: cython.p_void, state: cython.pointer[uint8_t], pid: cython.int) -> cython.int:
+def _answer_enabled(owner: cython.p_void, state: pointer[uint8_t], pid: cython.int) -> cython.int:
     return cython.cast(Stepper, owner)._is_enabled(state, pid)
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _is_ruled_out(choice: cython.pointer[Choice], taken: cython.pointer[Choice]) -> cython.bint:
-    """Does an earlier option of the same location, which could run, keep this one from running?"""
-    return taken != cython.NULL and (
-        choice.level != taken.level or choice.kind == ELSE_KIND or choice.group == taken.group
-    )
-
-
-@cython.cclass
 class Stepper:
     """Calls `emit` for the state at the end of each step. For one thread."""
 
@@ -65,7 +49,6 @@ class Stepper:
         self.machine = machine
         self.meter = Meter(budget)
         self.effort = 0
-        self._context.timeout = False
         self._context.enabled = _answer_enabled
         self._context.owner = cython.cast(cython.p_void, self)
         self._current, self._offering, self._next, self._unfinished = Words(), Words(), Words(), Words()
@@ -78,219 +61,200 @@ class Stepper:
         self._met: dict[tuple[object, ...], int] = {}
         self._path: list[object] = []
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def emit(self, state: cython.pointer[uint8_t], course: cython.pointer[Course]) -> cython.int:
+    def emit(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         """The state is valid only during the call."""
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def expand(self, state: cython.pointer[uint8_t]) -> cython.int:
+    def expand(self, state: pointer[uint8_t]) -> cython.int:
         """Take all steps of the processes, or an ample set of them; returns whether there were any."""
         self._reset(state)
         pid: cython.int
         if self.machine.has_eager:
             for pid in range(state[0]):
-                if self.machine.place(state, self.machine.frames[pid]).flags & EAGER and self._begin(state, pid):
+                if self.machine.place(state, self.machine.frames[pid]).flags & EAGER and self._begin(state, pid, False):
                     self._finish_steps()
                     return True
-        self._begin_all(state)
+        self._begin_all(state, False)
         if not self.able and self.machine.has_timeout:
-            self._context.timeout = True
-            self._begin_all(state)
-            self._context.timeout = False
+            self._begin_all(state, True)
         self._finish_steps()
         return self.able != 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def expand_claim(self, state: cython.pointer[uint8_t]) -> cython.int:
+    def expand_claim(self, state: pointer[uint8_t]) -> cython.int:
         """Take all steps of the claim."""
         self._reset(state)
-        self._begin(state, THE_CLAIM)
+        self._begin(state, THE_CLAIM, False)
         return self._finish_steps()
 
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _reset(self, state: cython.pointer[uint8_t]) -> cython.void:
+    def stand_still(self, state: pointer[uint8_t]) -> cython.int:
+        """Take the step in which nothing moves."""
+        course: Course = Course(0, 0, 0, 0, NOBODY, NOBODY, NOBODY, False, False)
+        return self._finish(state, cython.address(course))
+
+    def _reset(self, state: pointer[uint8_t]) -> None:
         self._source, self.able, self.culprit = state, 0, NOBODY
         self._unfinished.size = self._resumed = 0
 
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def _begin_all(self, state: cython.pointer[uint8_t]) -> cython.int:
+    def _begin_all(self, state: pointer[uint8_t], timeout: bint) -> cython.int:
         pid: cython.int
         for pid in range(state[0]):
+            self._context.timeout = timeout
             if not (self.machine.has_priorities and self._is_outranked(state, pid)):
-                self._begin(state, pid)
+                self._begin(state, pid, timeout)
         return 0
 
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def _begin(self, state: cython.pointer[uint8_t], pid: cython.int) -> cython.int:
+    def _begin(self, state: pointer[uint8_t], pid: cython.int, timeout: bint) -> cython.int:
         bit: uint64_t = cython.cast(uint64_t, 1) << (pid & 63)
-        course: Course = Course(bit, 0, 0, pid, pid, NOBODY, False)
+        course: Course = Course(bit, 0, 0, 0, pid, pid, NOBODY, False, timeout)
         if not self._step(state, pid, cython.address(course)):
             return False
         self.able |= bit
         return True
 
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def _step(self, state: cython.pointer[uint8_t], pid: cython.int, course: cython.pointer[Course]) -> cython.int:
+    def _step(self, state: pointer[uint8_t], pid: cython.int, course: pointer[Course]) -> cython.int:
         """Take each option of one process that can run; returns whether there was one."""
         frame: cython.int = self.machine.frames[pid]
-        listed = cython.cast(cython.pointer[int32_t], self._lists.data)
+        listed = cython.cast(pointer[int32_t], self._lists.data)
+        self._context.timeout = course.timeout
         count: cython.int = self.machine.codes[state[frame]].options(
             cython.address(self._context), state, frame, pid, listed
         )
-        taken: cython.pointer[Choice] = cython.NULL
-        choice: cython.pointer[Choice]
+        assert cython.cast(size_t, count) < self.machine.most_options, "the list has room for every option"
+        taken: pointer[Choice] = cython.NULL
+        choice: pointer[Choice]
         for number in listed[:count]:
             choice = self.machine.choices + max(number, ~number)
-            if _is_ruled_out(choice, taken):
+            if is_ruled_out(choice, taken):
                 continue
             if not course.depth:
                 course.marks = choice.marks
             if number < 0 or choice.kind != SEND_KIND:
-                self._fire(state, pid, number, course)
+                self._fire(state, pid, number, course[0])
             elif not self._offer(state, pid, number, course):
                 continue
             taken = choice
         return taken != cython.NULL
 
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _offer(
-        self, state: cython.pointer[uint8_t], pid: cython.int, number: cython.int, course: cython.pointer[Course]
+        self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: pointer[Course]
     ) -> cython.int:
         """Take each rendezvous that a send can make; returns whether there was one."""
         context = cython.address(self._context)
-        offering = cython.cast(cython.pointer[uint8_t], self._offering.data)
-        listed = cython.cast(cython.pointer[int32_t], self._lists.data) + self.machine.most_options
+        offering = cython.cast(pointer[uint8_t], self._offering.data)
+        listed = cython.cast(pointer[int32_t], self._lists.data) + self.machine.most_options
         channel: uint64_t = self.machine.choices[number].channel
         joint: Course = course[0]
-        is_offered: cython.bint = False
-        is_taken: cython.bint = False
-        taken: cython.pointer[Choice]
-        code: cython.pointer[Code]
+        is_offered: bint = False
+        is_taken: bint = False
+        taken: pointer[Choice]
+        code: pointer[Code]
         other: cython.int
         frame: cython.int
+        joint.mover, joint.timeout = pid, False  # as in Spin, the receive is a step of its own
         for other in range(state[0]):
             if not self.machine.place(state, self.machine.frames[other]).listens & channel or other == pid:
                 continue
             if not is_offered:
-                is_offered, frame = True, self.machine.frames[pid]
+                is_offered, frame, context.timeout = True, self.machine.frames[pid], course.timeout
                 copy_words(offering, state, self.machine.length(state))
                 if self.machine.codes[state[frame]].fire(context, offering, frame, pid, number) == GOES_ON:
                     joint.waiting = pid
-            frame, taken = self.machine.frames[other], cython.NULL
+                if self.recorder is not None:
+                    self._record_turn(cython.address(joint), number, 1)
+            frame, taken, context.timeout = self.machine.frames[other], cython.NULL, False
             joint.moved = course.moved | cython.cast(uint64_t, 1) << (other & 63)
             code = self.machine.codes + state[frame]
             for answer in listed[: code.accepts(context, state, frame, other, listed)]:
-                if not _is_ruled_out(self.machine.choices + max(answer, ~answer), taken):
+                if not is_ruled_out(self.machine.choices + max(answer, ~answer), taken):
                     is_taken, taken = True, self.machine.choices + max(answer, ~answer)
-                    self._fire(offering, other, answer, cython.address(joint))
+                    self._fire(offering, other, answer, joint)
         return is_taken
 
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def _fire(
-        self, state: cython.pointer[uint8_t], pid: cython.int, number: cython.int, course: cython.pointer[Course]
-    ) -> cython.int:
-        after = cython.cast(cython.pointer[uint8_t], self._next.data)
+    def _fire(self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: Course) -> cython.int:
+        """Carry out one option. The complement of its number means that its guard fails."""
+        after = cython.cast(pointer[uint8_t], self._next.data)
         frame: cython.int = self.machine.frames[pid]
         outcome: cython.int = FAILED
+        self._context.fuel, self._context.timeout = FUEL, course.timeout
         if number >= 0:
             copy_words(after, state, self.machine.length(state))
-            self._context.fuel = FUEL
             outcome = self.machine.codes[state[frame]].fire(cython.address(self._context), after, frame, pid, number)
-        return self._conclude(outcome, after, pid, course)
+        course.mover, course.timeout = pid, self._context.timeout
+        if self.recorder is not None:
+            self._record_turn(cython.address(course), max(number, ~number), max(FUEL - self._context.fuel, 1))
+        return self._conclude(outcome, after, cython.address(course))
 
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def _conclude(
-        self, outcome: cython.int, state: cython.pointer[uint8_t], pid: cython.int, course: cython.pointer[Course]
-    ) -> cython.int:
+    def _conclude(self, outcome: cython.int, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+        """Act on how the mover was left."""
         if outcome == FAILED:
+            # The step leads to no state. The first such step is the one that is reported.
             if self.culprit == NOBODY:
                 self.culprit = course.first
+                if self.recorder is not None:
+                    self._record_end(course, True)
             return 0
-        if outcome != GOES_ON and course.waiting == NOBODY:
+        if outcome == GOES_ON:
+            # The mover keeps control, and may have several ways to go on.
+            return self._put_aside(state, course)
+        if course.waiting != NOBODY:
+            # The receiver of a rendezvous is done, and the sender may go on at once.
+            course.mover, course.waiting, course.timeout = course.waiting, NOBODY, False
+            return self._put_aside(state, course)
+        if outcome == BLOCKED and course.mover == THE_CLAIM:
             # A claim that blocks half way has no run.
-            return 0 if outcome == BLOCKED and pid == THE_CLAIM else self.emit(state, course)
-        # An unfinished step is its state, its course and the state's length.
+            return 0
+        return self._finish(state, course)
+
+    def _finish(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+        if self.recorder is not None:
+            self._record_end(course, False)
+        return self.emit(state, course)
+
+    def _put_aside(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         length: size_t = self.machine.length(state)
-        self._unfinished.extend_to(self._unfinished.size + length + COURSE_WORDS + 1)
-        top = self._unfinished.data + self._unfinished.size - 1
-        top[0] = length
-        copy_words(cython.cast(cython.pointer[uint8_t], top - COURSE_WORDS - length), state, length)
-        later = cython.cast(cython.pointer[Course], top - COURSE_WORDS)
-        later[0] = course[0]
-        later.depth, later.mover = course.depth + 1, pid
-        if outcome != GOES_ON:
-            later.mover, later.waiting = course.waiting, NOBODY
+        self._unfinished.extend_to(self._unfinished.size + length + entry_words())
+        top = self._unfinished.data + self._unfinished.size - entry_words()
+        copy_words(cython.cast(pointer[uint8_t], top - length), state, length)
+        entry = cython.cast(pointer[Unfinished], top)
+        entry.course = course[0]
+        entry.state_words = length
+        entry.course.depth += 1
         return 0
 
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
+    def _take_up(self, state: pointer[uint8_t]) -> Course:
+        """Pop the latest unfinished step, with its state into `state`."""
+        top = self._unfinished.data + self._unfinished.size - entry_words()
+        entry = cython.cast(pointer[Unfinished], top)
+        copy_words(state, cython.cast(pointer[uint8_t], top - entry.state_words), entry.state_words)
+        self._unfinished.size -= entry.state_words + entry_words()
+        return entry.course
+
     def _finish_steps(self) -> cython.int:
         """Go on with the unfinished steps, depth first."""
-        state = cython.cast(cython.pointer[uint8_t], self._current.data)
+        state = cython.cast(pointer[uint8_t], self._current.data)
         course: Course
-        length: size_t
-        is_rigid: cython.bint
-        is_known: cython.bint
+        in_d_step: bint
+        is_known: bint
         while self._unfinished.size:
-            length = self._unfinished.pop()
-            self._unfinished.size -= length + COURSE_WORDS
-            top = self._unfinished.data + self._unfinished.size
-            copy_words(state, cython.cast(cython.pointer[uint8_t], top), length)
-            course = cython.cast(cython.pointer[Course], top + length)[0]
+            course = self._take_up(state)
+            assert course.mover == THE_CLAIM or course.mover < state[0], "only a live process goes on"
             self._resumed += 1
             if self._resumed > LONGEST_UNWATCHED:
                 with cython.gil:
                     is_known = self._was_met(cython.address(course))
                 if is_known:
                     continue
-            is_rigid = self.machine.place(state, self.machine.frames[course.mover]).flags & IN_D_STEP != 0
-            if self.machine.has_priorities and not is_rigid and self._is_outranked(state, course.mover):
-                self._conclude(BLOCKED, state, course.mover, cython.address(course))
+            in_d_step = self.machine.place(state, self.machine.frames[course.mover]).flags & IN_D_STEP != 0
+            assert in_d_step or not course.timeout, "only a d_step carries timeout past a statement"
+            self._context.timeout = course.timeout
+            if self.machine.has_priorities and not in_d_step and self._is_outranked(state, course.mover):
+                self._conclude(BLOCKED, state, cython.address(course))
             elif not self._step(state, course.mover, cython.address(course)):
-                self._conclude(FAILED if is_rigid else BLOCKED, state, course.mover, cython.address(course))
+                self._conclude(FAILED if in_d_step else BLOCKED, state, cython.address(course))
         self.effort += self._resumed
         return 0
 
-    @cython.cfunc
-    @cython.final
-    @cython.exceptval(-1, check=False)
-    def _was_met(self, course: cython.pointer[Course]) -> cython.int:
+    def _was_met(self, course: pointer[Course]) -> cython.int:
         """Has the step been in its current state before? If on its way here, it can go round for ever.
 
         To everyone else, the state that such a step began in then lasts for ever.
@@ -298,8 +262,9 @@ class Stepper:
         self.meter.work(FUEL)
         if self._resumed == LONGEST_UNWATCHED + 1:
             self._met, self._path = {}, []
-        state = cython.cast(cython.pointer[uint8_t], self._current.data)
-        key = (state[: 8 * self.machine.length(state)], course.first, course.mover, course.waiting, course.moved)
+        state = cython.cast(pointer[uint8_t], self._current.data)
+        vector = state[: 8 * self.machine.length(state)]
+        key = (vector, course.first, course.mover, course.waiting, course.moved, course.timeout)
         del self._path[course.depth :]
         if key not in self._met:
             self._met[key] = course.depth
@@ -308,15 +273,21 @@ class Stepper:
         depth: size_t = self._met[key]
         if depth < course.depth and self._path[depth] == key and (course.first, course.moved) not in self._met:
             self._met[course.first, course.moved] = depth
-            course.endless = True
-            self.emit(self._source, course)
+            course.is_endless = True
+            self._finish(self._source, course)
         return True
 
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _is_outranked(self, state: cython.pointer[uint8_t], pid: cython.int) -> cython.bint:
+    def _record_turn(self, course: pointer[Course], number: cython.int, statements: cython.int) -> cython.int:
+        with cython.gil:
+            course.turn = self.recorder.add_turn(course.turn, course.mover, self.machine.actions[number], statements)
+        return 0
+
+    def _record_end(self, course: pointer[Course], fails: bint) -> cython.int:
+        with cython.gil:
+            self.recorder.add_end(course.turn, course.is_endless != 0, fails)
+        return 0
+
+    def _is_outranked(self, state: pointer[uint8_t], pid: cython.int) -> bint:
         other: cython.int
         for other in range(0 if pid == THE_CLAIM else state[0]):
             if state[self.machine.frames[other] + 1] > state[self.machine.frames[pid] + 1]:  # noqa: SIM102
@@ -324,11 +295,7 @@ class Stepper:
                     return True
         return False
 
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _is_enabled(self, state: cython.pointer[uint8_t], pid: cython.int) -> cython.int:
+    def _is_enabled(self, state: pointer[uint8_t], pid: cython.int) -> cython.int:
         """1 or 0; or -1 if the question has led back to itself."""
         if not 0 <= pid < state[0]:
             return 0
@@ -336,9 +303,7 @@ class Stepper:
             return -1
         self._questions += 1
         frame: cython.int = self.machine.frames[pid]
-        listed = (
-            cython.cast(cython.pointer[int32_t], self._lists.data) + (self._questions + 1) * self.machine.most_options
-        )
+        listed = cython.cast(pointer[int32_t], self._lists.data) + (self._questions + 1) * self.machine.most_options
         count: cython.int = self.machine.codes[state[frame]].options(
             cython.address(self._context), state, frame, pid, listed
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 from buchi.parsers.promela import syntax
@@ -106,6 +107,41 @@ class Variable:
         for name, offset in self.elements():
             for suffix, within, scalar in inner:
                 yield name + suffix, offset + within, scalar
+
+
+class Part(NamedTuple):
+    """Where in a variable an access may begin: at `offset`, plus a multiple of each stride that is below its count."""
+
+    variable: Variable
+    offset: int = 0
+    strides: tuple[tuple[int, int], ...] = ()
+
+    @classmethod
+    def anywhere_in(cls, variable: Variable) -> Part:
+        return cls(variable, 0, ((1, variable.size),))
+
+    def shifted(self, offset: int) -> Part:
+        return self._replace(offset=self.offset + offset)
+
+
+class Field(NamedTuple):
+    """One field of all messages of a format."""
+
+    format: Format
+    number: int
+
+
+class Shared(Enum):
+    """What all processes share without a name."""
+
+    PROCESSES = auto()
+    """How many there are, the header of each, and who moved last."""
+    BUFFERS = auto()
+    """How many messages each channel holds, and in which order."""
+
+
+Region = Part | Field | Shared | None
+"""What an access to memory may touch. None stands for anything."""
 
 
 def leaves_of(kind: Scalar | Area) -> Iterator[tuple[str, int, Scalar]]:

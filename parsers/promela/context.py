@@ -71,10 +71,18 @@ def classify(tokens: list[Token], earlier: Collection[str]) -> None:
             in_loop_header = True
         elif token.text == "in" and in_loop_header and texts[at - 1] != "(":
             token.type, in_loop_header = "IN", False
-        elif token.text == "select" and INLINED not in token.made_by:
-            shape = [other.type if other.type != "symbol" else other.text for other in tokens[at : at + 7]]
-            if shape == ["(", "NAME", ":", "NUMBER", "..", "NUMBER", ")"]:
-                token.type = "LITERAL_SELECT"
+        elif token.text == "select" and INLINED not in token.made_by and _is_literal_range(tokens[at : at + 7]):
+            token.type = "LITERAL_SELECT"
+
+
+def _is_literal_range(tokens: list[Token]) -> bool:
+    """Would Spin make one choice of a select with these parentheses, and not a loop that counts?
+
+    It goes by the characters: on one line, a name of letters and digits alone, and two bounds of digits alone.
+    """
+    if any(later.spaced and later.line != earlier.line for earlier, later in pairwise(tokens)):
+        return False
+    return bool(re.fullmatch(r"\( [A-Za-z0-9]+ : [0-9]+ \.\. [0-9]+ \)", " ".join(token.text for token in tokens)))
 
 
 def punctuate(tokens: list[Token]) -> list[Token]:

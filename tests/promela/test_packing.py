@@ -38,7 +38,7 @@ def test_every_state_is_kept_apart(text, states, algorithm):
 def test_without_the_processor_s_instructions_and_with_optimised_code(text, states, monkeypatch):
     def packer(self, machine, budget):
         made = Packer(machine)
-        problem.Sampler(machine, made, budget).walk(self._prepared.start.vector)
+        problem.Sampler(machine, made, budget).walk(self._start)
         made.settle(budget, in_hardware=False)
         return made
 
