@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 from buchi.adapters.names import as_propositions
@@ -13,7 +13,6 @@ from buchi.automata.model import Question
 from buchi.checking.labelled import LabelledProblem, LabelledSpace
 from buchi.checking.monitors import bind, property_automaton
 from buchi.checking.problem import OnTheFlyModel, Problem
-from buchi.emptiness.witness import Path
 from buchi.errors import UsageError, suggestion
 from buchi.limits import Budget
 from buchi.space.callback import CallbackSpace
@@ -40,7 +39,7 @@ class PythonModel(OnTheFlyModel):
     --------
     >>> import buchi
     >>> counter = buchi.PythonModel([0], lambda n: [n + 1, 0], lambda n: ["high"] if n >= 3 else [])
-    >>> [step.value for step in buchi.check(counter, mission="F high", shortest=True).lasso.prefix]
+    >>> [step.value for step in buchi.check(counter, mission="F high", shortest=True).lasso.cycle]
     [0, 1, 2, 3]
     """
 
@@ -90,10 +89,10 @@ class _PythonProblem(LabelledProblem):
             self._seen.add(name)
         return self._table.letter(names)
 
-    def lasso(self, path: Path) -> Lasso:
-        lasso = super().lasso(path)
-        for step, taken in zip(lasso.prefix + lasso.cycle, path.prefix + path.cycle, strict=False):
-            step.value = self._space.values[self._causes(*taken)[0]]
+    def _describe(self, steps: Sequence[tuple[int, int, int | None]], prefix_length: int) -> Lasso:
+        lasso = super()._describe(steps, prefix_length)
+        for step, (state, _, _) in zip(lasso.prefix + lasso.cycle, steps, strict=False):
+            step.value = self._space.values[state]
         return lasso
 
     def warnings(self, empty: bool, budget: Budget) -> list[str]:

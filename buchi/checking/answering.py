@@ -69,12 +69,11 @@ def answer(model: Model, question: Question, strategy: Strategy, budget: Budget)
             with no_collection():
                 path = decision.path()
             if strategy.shortest:
-                from buchi.emptiness.shortest import shortest
-
-                path, exact = shortest(problem.space, problem.acceptance, path, problem.weight, budget)
-                outcome.shortest = "exact" if exact else "heuristic"
-            with no_collection():
-                outcome.lasso = problem.lasso(path)
+                outcome.lasso, proven = problem.shortest_lasso(path, budget)
+                outcome.shortest = "exact" if proven else "heuristic"
+            else:
+                with no_collection():
+                    outcome.lasso = problem.lasso(path)
         outcome.empty, outcome.verdict = empty, question.verdict(empty, is_program(model))
     except (LimitReached, MemoryError) as stop:
         outcome.reason = str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY

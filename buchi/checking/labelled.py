@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from buchi.automata.acceptance import Acceptance
@@ -16,6 +16,7 @@ from buchi.checking.problem import Problem
 from buchi.emptiness.decision import Decision, Strategy
 from buchi.emptiness.witness import Path
 from buchi.errors import LimitReached
+from buchi.kernel.bulk import no_collection
 from buchi.kernel.meter import Meter
 from buchi.limits import Budget
 from buchi.space.base import StateSpace
@@ -51,6 +52,7 @@ class LabelledProblem(Problem):
     def __init__(self, model: LabelledSpace, question: Question, monitor: Monitor | None, budget: Budget) -> None:
         self.model = model
         self._question = question
+        self._monitor = monitor
         self._product = None if monitor is None else product(model.space, model.state_count, monitor, budget)
         self.space = self._product or model.space
         self.acceptance = model.acceptance if monitor is None else monitor.acceptance
@@ -61,12 +63,27 @@ class LabelledProblem(Problem):
         return self._product.causes(state, position) if self._product else (state, position, None)
 
     def lasso(self, path: Path) -> Lasso:
+        return self._describe([self._causes(*step) for step in path.prefix + path.cycle], len(path.prefix))
+
+    def shortest_lasso(self, path: Path, budget: Budget) -> tuple[Lasso, bool]:
+        from buchi.checking.shortening import Shortener, closes_with_the_model
+        from buchi.emptiness.shortest import shortest
+
+        model, monitor = self.model, self._monitor
+        path, proven = shortest(self.space, self.acceptance, path, self.weight, budget)
+        with no_collection():
+            prefix, cycle = ([self._causes(*step) for step in part] for part in path)
+            if monitor is not None and not (proven and closes_with_the_model(monitor, model.labels, budget)):
+                shortener = Shortener(model.space, model.edge, model.labels, monitor, budget)
+                prefix, cycle, proven = shortener.shorten(prefix, cycle)
+            return self._describe(prefix + cycle, len(prefix)), proven
+
+    def _describe(self, steps: Sequence[tuple[int, int, int | None]], prefix_length: int) -> Lasso:
         describer = Describer(self.model.labels, self.model.acceptance)
-        for step in path.prefix + path.cycle:
-            state, position, property_label = self._causes(*step)
+        for state, position, property_label in steps:
             _, label, marks, weight = self.model.edge(state, position)
             describer.add(self.model.name(state), label, property_label, marks, weight)
-        return describer.lasso(len(path.prefix), self.model.weighted)
+        return describer.lasso(prefix_length, self.model.weighted)
 
     def automaton(self, budget: Budget) -> Automaton:
         explored = Exploration(self.space, Meter(budget)).expand()

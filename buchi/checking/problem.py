@@ -28,6 +28,15 @@ class Problem(ABC):
     def lasso(self, path: Path) -> Lasso:
         """The run of the model that a path of the space stands for."""
 
+    def shortest_lasso(self, path: Path, budget: Budget) -> tuple[Lasso, bool]:
+        """The best lasso that can be found from this one, and whether the model is proven to have no better.
+
+        The best of the space proves nothing by itself: an edge may be several steps, and runs may be left out.
+        """
+        from buchi.emptiness.shortest import shortest
+
+        return self.lasso(shortest(self.space, self.acceptance, path, self.weight, budget)[0]), False
+
     @abstractmethod
     def automaton(self, budget: Budget) -> Automaton:
         """All of the space, explored."""

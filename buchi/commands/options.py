@@ -43,7 +43,11 @@ def add_search_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the search").add_argument
     add("--algorithm", metavar="NAME", default="auto", help=", ".join(BUILT_IN))
     add("--threads", metavar="N", type=int, help="threads of a parallel search (default: all cores)")
-    add("--shortest", action="store_true", help="a lasso of the fewest steps, or of the least weight")
+    add(
+        "--shortest",
+        action="store_true",
+        help="look for the lasso of the fewest steps, or least weight; says if unproven",
+    )
 
 
 def add_limit_flags(parser: ArgumentParser) -> None:

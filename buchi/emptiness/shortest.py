@@ -1,4 +1,4 @@
-"""`--shortest`: improve a lasso until no other is lighter, and say whether that was proven."""
+"""`--shortest`: improve a lasso until no other of the same state space is lighter, and say whether that was proven."""
 
 from __future__ import annotations
 
