@@ -16,6 +16,9 @@ from buchi.limits import Budget
 
 MAX_FORMULA_LENGTH = 100_000
 MAX_FORMULA_DEPTH = 500
+_QUOTED = re.compile(r'"(?:[^"\\]|\\.)*"')
+# Spot's scanner loses its place there, and may then fill all memory with complaints.
+_COMMENT_IN_NAME = re.compile(r'(?:^"|\\.|[\n\r])/\*+["\\\n\r]')
 _Value = TypeVar("_Value")
 _INSTALL = (
     "LTL formulas and alternating automata need Spot: `pip install spottl` (Linux x86-64) or "
@@ -35,7 +38,10 @@ def spot_module() -> ModuleType:
 
 def translate(formula: str, negate: bool, state_based: bool, budget: Budget) -> tuple[str, list[str], bool]:
     """HOA text for the formula or its negation, all its propositions, and whether it is stutter-invariant."""
-    skeleton = re.sub(r'"(?:[^"\\]|\\.)*"', "p", formula)
+    for name in _QUOTED.findall(formula):
+        if _COMMENT_IN_NAME.search(name):
+            raise InputError(f"the proposition {name[:200]} has a `/*` that Spot takes for a comment")
+    skeleton = _QUOTED.sub("p", formula)
     _check_size(skeleton)
     small = (
         len(re.findall(r"[FGXUWRMV]|\[\]|<>", skeleton)) <= 8

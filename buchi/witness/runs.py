@@ -23,12 +23,16 @@ class Link(NamedTuple):
 
 
 class Runs:
-    """All labels are taken into `table`. If `pinned` gives states, the first automaton must pass through them."""
+    """If `pinned` gives states, the first automaton must pass through them.
+
+    All labels are taken into `table`, and `names` says what it calls their propositions.
+    """
 
     def __init__(
         self,
         automata: Sequence[Automaton],
         table: LabelTable,
+        names: dict[str, str],
         letters: Sequence[int],
         loop_start: int,
         pinned: Sequence[int | None] | None,
@@ -36,6 +40,7 @@ class Runs:
     ) -> None:
         self._automata = automata
         self._table = table
+        self._names = names
         self._budget = budget
         self._adopted: dict[tuple[int, int], int] = {}
         self._joint: dict[tuple[int, ...], int | None] = {}
@@ -93,7 +98,7 @@ class Runs:
         joint = ALWAYS
         for key in enumerate(labels):
             if key not in self._adopted:
-                self._adopted[key] = self._table.adopt(self._automata[key[0]].labels, key[1])
+                self._adopted[key] = self._table.adopt(self._automata[key[0]].labels, key[1], self._names)
             joint = self._table.conjunction(joint, self._adopted[key])
         joint = self._table.conjunction(letter, joint)
         return joint if self._table.compatible(joint, budget=self._budget) else None

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Set
+from collections.abc import Iterator, Sequence, Set
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,10 +11,10 @@ from buchi.automata.automaton import Automaton
 from buchi.automata.circuit import FALSE, TRUE
 from buchi.automata.labels import LabelTable
 from buchi.automata.model import Model, Question
+from buchi.checking.monitors import bind, used_propositions
 from buchi.checking.problem import OnTheFlyModel
-from buchi.errors import InputError, UsageError, suggestion
+from buchi.errors import InputError, UsageError
 from buchi.limits import Budget
-from buchi.parsers.guards import parse_guard
 from buchi.parsers.lassos import SavedRun
 from buchi.parsers.source import clean_text
 from buchi.witness.evaluation import Evaluation
@@ -77,6 +78,14 @@ def _judge(result: Validation, formula: Formula, letters: Sequence[Set[str]], lo
         result.reason = f"the word {fault}: {result.subformula} is {str(value).lower()} at position {result.step}"
 
 
+@contextmanager
+def _located_in(file: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, file) from None
+
+
 class _WordCheck:
     """Letters may leave propositions open. They are first fixed, in a way that the automata allow."""
 
@@ -87,20 +96,40 @@ class _WordCheck:
         self.formula = None if text is None else Formula(clean_text(text))
         self.never = question.never if isinstance(question.never, Automaton) else None
         self.automata = [automaton for automaton in (model, self.never) if automaton]
-        self.watched = self.formula.propositions if self.formula else []
-        self.table = LabelTable([name for automaton in self.automata for name in automaton.labels.propositions])
         self.pinned = None
         if model:
             model.require_start()
-            for name in self.watched:
-                self._require_proposition(name)
             if run.has_states:
                 self.pinned = [model.find(step["state"]) for step in run.steps]
-        parsed = {label: self._letter(label) for label in dict.fromkeys(step["label"] for step in run.steps)}
-        self.letters = [parsed[step["label"]] for step in run.steps]
-        if not model:
-            unnamed = [name for name in self.watched if name not in self.table]
-            self.result.warnings += [f"the word never mentions {name!r}, which is read as false" for name in unnamed]
+        with _located_in(run.file):
+            labels = dict.fromkeys(step["label"] for step in run.steps)
+            parsed = {label: Formula(label, is_letter=True) for label in labels}
+            mentioned = list(dict.fromkeys(name for letter in parsed.values() for name in letter.propositions))
+            self.names = bind(mentioned, model.labels.propositions if model else mentioned)
+        self.table = LabelTable(model.labels.propositions if model else mentioned)
+        self.watched = self._bind_property()
+        with _located_in(run.file):
+            letters = {label: self._letter(letter) for label, letter in parsed.items()}
+        self.letters = [letters[step["label"]] for step in run.steps]
+
+    def _bind_property(self) -> list[str]:
+        """Match the property's propositions with the model's, or else the word's; return those of the formula."""
+        if self.never:
+            asked = used_propositions(self.never.labels)
+        else:
+            asked = self.formula.propositions if self.formula else []
+        for name in asked:
+            try:
+                self.names |= bind([name], self.table.propositions)
+            except InputError:
+                if self.model:
+                    raise
+                if self.formula:
+                    self.result.warnings.append(f"the word never mentions {name!r}, which is read as false")
+        if self.formula is None:
+            return []
+        self.formula.rename(self.names)
+        return self.formula.propositions
 
     def validation(self) -> Validation:
         if (
@@ -175,13 +204,10 @@ class _WordCheck:
         return letters
 
     def _runs(self, automata: list[Automaton]) -> Runs:
-        return Runs(automata, self.table, self.letters, len(self.run.prefix), self.pinned, self.budget)
+        return Runs(automata, self.table, self.names, self.letters, len(self.run.prefix), self.pinned, self.budget)
 
-    def _letter(self, text: str) -> int:
-        try:
-            literal = parse_guard(text, self.table.circuit, self._variable)
-        except ValueError as error:
-            raise InputError(getattr(error, "cause", str(error)), self.run.file) from None
+    def _letter(self, letter: Formula) -> int:
+        literal = letter.literal(self.table.circuit, lambda name: self.table.variable(self.names[name]))
         if self.model and self.model.is_robot and self.pinned and self.formula:
             # A robot's state says what holds there. Labels that the formula ignores may have changed since.
             values = self.table.assignment(literal)
@@ -190,15 +216,6 @@ class _WordCheck:
                 if name in self.watched:
                     literal = self.table.circuit.conjoin(literal, self.table.variable(name) ^ (not value))
         return self.table.add(literal)
-
-    def _variable(self, name: str) -> int:
-        if self.model and not self.run.has_states:
-            self._require_proposition(name)
-        return self.table.variable(name)
-
-    def _require_proposition(self, name: str) -> None:
-        if name not in self.table:
-            raise InputError(f"the model has no proposition {name!r}{suggestion(name, self.table.propositions)}")
 
     def _fail(self, reason: str, step: int | None = None) -> Validation:
         self.result.reason, self.result.step = reason, step
