@@ -8,8 +8,10 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from functools import partial
 from importlib import import_module
+from typing import Any
 
 from buchi import __version__
 from buchi.errors import BuchiError, LimitReached
@@ -33,6 +35,27 @@ EXIT_INTERRUPTED = 130
 EXIT_PIPE_CLOSED = 141
 
 
+class _WatchedOutput:
+    """Stands for stdout, and notes its failures, which look like any other OSError without a file name."""
+
+    def __init__(self, stream: Any, failures: list[OSError]) -> None:
+        self._stream = stream
+        self._failures = failures
+
+    def __getattr__(self, name: str) -> Any:
+        found = getattr(self._stream, name)
+        if name in ("write", "writelines", "flush"):
+            vars(self)[name] = found = partial(self._call, found)  # the next look-up finds it at once
+        return _WatchedOutput(found, self._failures) if name == "buffer" else found
+
+    def _call(self, method: Any, *arguments: Any) -> Any:
+        try:
+            return method(*arguments)
+        except OSError as error:
+            self._failures.append(error)
+            raise
+
+
 def run_process() -> int:
     """`main` for a process that does nothing else."""
     # A check makes many objects and hardly any cycles.
@@ -47,9 +70,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    output_failures: list[OSError] = []
     try:
-        code = _run(words)
-        sys.stdout.flush()
+        with redirect_stdout(_WatchedOutput(sys.stdout, output_failures)):
+            code = _run(words)
+            sys.stdout.flush()
         return code
     except KeyboardInterrupt:
         print("\ninterrupted", file=sys.stderr)
@@ -61,8 +86,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("error: the reader closed the pipe", file=sys.stderr)
         return EXIT_PIPE_CLOSED
     except OSError as error:
-        _discard_output()
-        print(f"error: {error.filename or 'cannot write the output'}: {error.strerror or error}", file=sys.stderr)
+        subject = "cannot write the output" if error in output_failures else error.filename
+        print(f"error: {subject or 'the system reports'}: {error.strerror or error}", file=sys.stderr)
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _discard_output()
         return 2
 
 

@@ -1,3 +1,4 @@
+import errno
 import os
 import pty
 import subprocess
@@ -128,6 +129,7 @@ def test_a_full_disk_or_closed_pipe_is_one_line(words):
             done = subprocess.run([*BUCHI, *words], stdout=stdout, stderr=subprocess.PIPE, text=True)
             assert done.returncode in (2, 141)
             assert (done.stderr[:7], done.stderr.count("\n")) == ("error: ", 1)
+            assert ("cannot write the output" in done.stderr) == (stdout is full)
 
 
 def test_a_failed_write_leaves_the_old_file(cli, write):
@@ -151,3 +153,12 @@ def test_a_long_run_shows_progress_on_a_terminal(write):
     os.close(theirs)
     assert done.returncode == 3
     assert all(part in shown for part in (" states, ", "/s, ", " MiB"))
+
+
+def test_another_failure_of_the_system_is_not_blamed_on_the_output(cli, monkeypatch):
+    def no_process(*arguments, **options):
+        raise OSError(errno.EMFILE, "Too many open files")
+
+    monkeypatch.setattr(subprocess, "Popen", no_process)
+    run = cli("check", LIGHT, "--ltl", "F[0..2] green")  # translated in a child process
+    assert (run.code, run.err) == (2, "error: the system reports: Too many open files\n")
