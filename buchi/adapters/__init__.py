@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from buchi.automata.model import Model
+from buchi.automata.spelling import quote
 from buchi.errors import UsageError
 
 
@@ -15,13 +16,28 @@ def is_from(given: Any, package: str, *class_names: str) -> bool:
     )
 
 
+def _from_spot(automaton: Any) -> Model:
+    from buchi.parsers.hoa import from_text
+
+    source = "<spot automaton>"
+    if is_from(automaton, "spot", "twa_graph") and not automaton.num_states():  # Spot will not print it
+        names = [quote(atom.ap_name()) for atom in automaton.ap()]
+        header = f"States: 0 AP: {len(names)} {' '.join(names)} Acceptance: 0 t"
+        model = from_text(f"HOA: v1 {header} --BODY-- --END--", source)
+        model.warnings = ["the automaton has no states, so it accepts nothing"]
+        return model
+    try:
+        text = automaton.to_str("hoa")
+    except RuntimeError as error:
+        raise UsageError(f"Spot cannot write this automaton: {error}") from None
+    return from_text(text, source)
+
+
 def adapt(given: Any) -> Model:
     if isinstance(given, Model):
         return given
     if is_from(given, "spot", "twa"):
-        from buchi.parsers.hoa import from_text
-
-        return from_text(given.to_str("hoa"), "<spot automaton>")
+        return _from_spot(given)
     if is_from(given, "spot", "formula"):
         from buchi.checking.ltl import translate
         from buchi.limits import Budget

@@ -136,3 +136,12 @@ def test_threads_may_share_a_model_and_a_checker():
 def test_a_result_can_be_pickled():
     result = buchi.check("models/traffic-light.hoa", ltl="G green")
     assert pickle.loads(pickle.dumps(result)) == result
+
+
+def test_a_spot_automaton_without_states_accepts_nothing():
+    automaton = spot.make_twa_graph()
+    result = buchi.check(automaton)
+    assert (result.verdict, result.warnings) == ("empty", ["the automaton has no states, so it accepts nothing"])
+    automaton.register_ap("a")
+    assert buchi.check(automaton, mission="F a").verdict == "infeasible"
+    assert buchi.analyze(automaton).states == 0
