@@ -68,10 +68,7 @@ def pick_ids(items: Ids, places: Ids) -> Ids:
 
 
 def grouped(keys: Ids, items: list[Any], places: Ids | None = None) -> list[list[Any]]:
-    """The items, or those at some places, that have the same key together, by ascending key.
-
-    The items can be in no cycle, so the collector is spared the groups: a pass costs as much as making them.
-    """
+    """The items, or those at some places, that have the same key together, by ascending key."""
     groups: list[list[Any]] = []
     group: list[Any] = []
     order: Ids = sorted_by(keys)
@@ -80,7 +77,6 @@ def grouped(keys: Ids, items: list[Any], places: Ids | None = None) -> list[list
     for at in range(order.size):
         if not at or keys.data[order.data[at]] != keys.data[order.data[at - 1]]:
             group = []
-            PyObject_GC_UnTrack(cython.cast(cython.p_void, group))
             groups.append(group)
         group.append(_item(items, ordered, at))
     return groups

@@ -1,3 +1,4 @@
+import gc
 import random
 
 import networkx as nx
@@ -187,3 +188,11 @@ def test_promela(cli):
         row["states"]
         == cli("check", "--json", "--safety", "--reduce", "none", "models/promela/peterson.pml").row["states"]
     )
+
+
+def test_the_collector_tracks_every_list(load_text):
+    analysis = buchi.analyze(load_text("a b\nb a\nb c\nc d\n", "m.grph"))
+    for measure in ("strong_components", "layers", "edge_levels", "biconnected_components"):
+        groups = getattr(analysis, measure)
+        assert groups
+        assert all(map(gc.is_tracked, [groups, *groups]))
