@@ -2,7 +2,7 @@
 
 `options` lists the options that a process can take, `accepts` those that take the rendezvous on offer, and
 `fire` carries one out in place. Where the process then goes on in only one possible way, `fire` goes on too.
-It uses up one unit of fuel for each statement that it begins, and clears `timeout` once a statement or d_step is over.
+It uses up one unit of fuel for each statement that it begins, and clears `timeout` when that no longer holds.
 """
 
 from __future__ import annotations
@@ -45,7 +45,7 @@ class _ProctypeCode:
     ) -> None:
         self.lines: list[str] = []
         self._proctype = proctype
-        self._reductions = reductions
+        self._program, self._reductions = program, reductions
         self._numbers = numbers
         self._tables = tables
         may_be_stopped = proctype.provided is not ir.TRUE or "priority" in program.features
@@ -112,7 +112,7 @@ class _ProctypeCode:
             writer.perform([_clearing(*span) for span in self._reductions.forgets.get(action, ())])
             target = action.target
             goes_on = target in self._reductions.eager or (action.keeps_control and action.kind is not Kind.SEND)
-            if self._uses_timeout and not target.in_d_step:
+            if self._uses_timeout and not self._program.keeps_timeout(action):
                 writer.lines.append(f"store i32 0, ptr {writer.field(TIMEOUT_AT)}")
             if goes_on and action.kind is not Kind.SEND and target in self._direct:
                 continued[target] = None

@@ -58,6 +58,7 @@ cdef class Machine:
     cdef size_t most_options
     cdef bint has_eager
     cdef bint has_timeout
+    cdef bint timeout_lasts
     cdef bint has_priorities
     cdef Bytes _places
     cdef Bytes _choices

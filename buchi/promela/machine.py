@@ -64,6 +64,7 @@ class Machine:
         self.most_options = max([len(location.options) for location in locations]) + 1
         self.has_eager = bool(reductions.eager)
         self.has_timeout = "timeout" in program.features
+        self.timeout_lasts = program.timeout_lasts
         self.has_priorities = "priority" in program.features
 
     def install(self, addresses: Sequence[Sequence[int]], owner: object) -> None:

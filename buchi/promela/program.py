@@ -142,6 +142,15 @@ class Program:
     def channels_per_process(self) -> int:
         return max((len(proctype.area.channels) for proctype in self.proctypes), default=0)
 
+    @property
+    def timeout_lasts(self) -> bool:
+        """Does a `timeout` hold to the end of an atomic sequence or a rendezvous? In Spin it does, beside a claim."""
+        return self.claim is not None
+
+    def keeps_timeout(self, action: Action) -> bool:
+        """If `timeout` holds for an action, does it for the same process's next one?"""
+        return action.target.in_d_step or (self.timeout_lasts and action.keeps_control and action.kind is not Kind.SEND)
+
     def with_claim(self) -> Iterator[Proctype]:
         yield from self.proctypes
         if self.claim:

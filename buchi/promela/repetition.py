@@ -98,10 +98,10 @@ def _follow(semantics: Semantics, link: Link, unknown: set[int], watched: Collec
             _decide_guards(semantics, _Tracker(semantics, vector, pid, is_timeout, unknown), unknown)
     sender = None
     for firing in link.move.firings if link.move else ():
-        view = _Tracker(semantics, vector, firing.pid, timeout and not sender, unknown, sender)
+        view = _Tracker(semantics, vector, firing.pid, timeout, unknown, sender)
         view.after(firing.action.effects, firing.before)
         unknown.difference_update(range(len(firing.after), len(firing.before)))
-        sender = view
+        sender, timeout = view, timeout and semantics.program.timeout_lasts
 
 
 def _decide_guards(semantics: Semantics, view: _Tracker, unknown: set[int], sender: _Tracker | None = None) -> None:
@@ -112,8 +112,11 @@ def _decide_guards(semantics: Semantics, view: _Tracker, unknown: set[int], send
     for action in location.actions:
         if (action.kind is Kind.RECEIVE) == bool(sender) and view.decide(action.guard) and action.kind is Kind.SEND:
             view.after(action.effects, view.vector)
+            timeout = view.timeout and semantics.program.timeout_lasts
             for other in set(range(view.vector[PROCESS_COUNT])) - {view.pid}:
-                _decide_guards(semantics, _Tracker(semantics, view.vector, other, False, unknown, view), unknown, view)
+                _decide_guards(
+                    semantics, _Tracker(semantics, view.vector, other, timeout, unknown, view), unknown, view
+                )
 
 
 class _Tracker(Interpreter):

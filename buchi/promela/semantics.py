@@ -26,7 +26,7 @@ class Move(NamedTuple):
     firings: tuple[Firing, ...]
     fault: ir.Fault | None = None
     timeout: bool = False
-    """Did `timeout` hold for the statement? It never does for the receive of a rendezvous."""
+    """Did `timeout` hold for the statement?"""
 
 
 class Configuration(NamedTuple):
@@ -34,7 +34,7 @@ class Configuration(NamedTuple):
     exclusive: int | None = None
     """The process that is inside an atomic sequence and can go on. Nothing observes such a configuration."""
     timeout: bool = False
-    """A d_step is one step, so `timeout` holds all through it if it did at its start."""
+    """Does `timeout` still hold for that process? A d_step is one step, so it does all through one, or not at all."""
 
 
 class Semantics:
@@ -92,9 +92,13 @@ class Semantics:
 
     def after(self, move: Move) -> Configuration:
         pid, action, _, vector = move.firings[-1]
-        if action.target.in_d_step:
-            return Configuration(vector, pid, move.timeout and len(move.firings) == 1)
-        return Configuration(vector, pid if action.keeps_control and self.moves_of(vector, pid) else None)
+        is_received = len(move.firings) > 1
+        timeout = (
+            move.timeout and self.program.keeps_timeout(action) and (self.program.timeout_lasts or not is_received)
+        )
+        if action.target.in_d_step or (action.keeps_control and self.moves_of(vector, pid, timeout)):
+            return Configuration(vector, pid, timeout)
+        return Configuration(vector)
 
     def moves_of(self, vector: bytes, pid: int, timeout: bool = False) -> list[Move]:
         """The moves that one process, or the claim, can begin."""
@@ -155,7 +159,7 @@ class Semantics:
         moves = []
         for other, location in enumerate(self.locations(before)):
             if other != view.pid and not location.in_d_step:
-                receiver = self._view(before, other)
+                receiver = self._view(before, other, view.timeout and self.program.timeout_lasts)
                 receiver.offered = view.offered
                 moves += self._take(location, receiver, firings)
         return moves

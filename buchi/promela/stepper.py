@@ -150,7 +150,7 @@ class Stepper:
         code: pointer[Code]
         other: cython.int
         frame: cython.int
-        joint.mover, joint.timeout = pid, False  # as in Spin, the receive is a step of its own
+        joint.mover, joint.timeout = pid, course.timeout and self.machine.timeout_lasts
         for other in range(state[0]):
             if not self.machine.place(state, self.machine.frames[other]).listens & channel or other == pid:
                 continue
@@ -161,7 +161,7 @@ class Stepper:
                     joint.waiting = pid
                 if self.recorder is not None:
                     self._record_turn(cython.address(joint), number, 1)
-            frame, taken, context.timeout = self.machine.frames[other], cython.NULL, False
+            frame, taken, context.timeout = self.machine.frames[other], cython.NULL, joint.timeout
             joint.moved = course.moved | cython.cast(uint64_t, 1) << (other & 63)
             code = self.machine.codes + state[frame]
             for answer in listed[: code.accepts(context, state, frame, other, listed)]:
@@ -245,7 +245,6 @@ class Stepper:
                 if is_known:
                     continue
             in_d_step = self.machine.place(state, self.machine.frames[course.mover]).flags & IN_D_STEP != 0
-            assert in_d_step or not course.timeout, "only a d_step carries timeout past a statement"
             self._context.timeout = course.timeout
             if self.machine.has_priorities and not in_d_step and self._is_outranked(state, course.mover):
                 self._conclude(BLOCKED, state, cython.address(course))

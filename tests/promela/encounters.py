@@ -36,9 +36,8 @@ class Encounter:
 
     def globals(self):
         yield "byte x, y, two_words; chan c = [2] of { byte }"
-        yield "typedef Box { byte n; chan c = [1] of { byte } }"
         declarations = {
-            "structures": "Box shared; Box boxes[2]",
+            "structures": "typedef Box { byte n; chan c = [1] of { byte } }; Box shared; Box boxes[2]",
             "hidden": "hidden byte h[2]; hidden byte g",
             "rendezvous": "chan r = [0] of { byte }",
             "messages": "chan post = [1] of { chan, byte }",
