@@ -1,7 +1,9 @@
 """Build the kernels: every module whose first line is a Cython directive comment."""
 
 import os
+import runpy
 import shutil
+from enum import EnumMeta
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -10,6 +12,9 @@ from setuptools.command.build_ext import build_ext
 # The wheel has one top-level name, so parsers/ is installed inside buchi.
 PACKAGE_OF_FOLDER = {"buchi": "buchi", "parsers": "buchi.parsers"}
 HEADERS = [str(path) for path in Path("buchi/kernel").glob("*.h")]
+LAYOUT = Path("buchi/promela/program/layout.py")
+# The kernels assert their invariants only in a checking build, which BUCHI_CHECKING=1 asks for.
+MACROS = [] if os.environ.get("BUCHI_CHECKING") else [("CYTHON_WITHOUT_ASSERTIONS", None)]
 DIRECTIVES = {
     "language_level": 3,
     "cdivision": True,
@@ -33,6 +38,7 @@ def kernels() -> list[Extension]:
             [str(path)],
             include_dirs=["buchi/kernel"],
             depends=HEADERS,
+            define_macros=MACROS,
             extra_compile_args=["-O2", "-g0", *os.environ.get("BUCHI_CFLAGS", "").split()],
         )
         for path in sources("*.py")
@@ -40,13 +46,28 @@ def kernels() -> list[Extension]:
     ]
 
 
-def stage_parser_declarations() -> str:
+def layout_declarations() -> str:
+    """The constants of a Promela state for the kernels; `Kind.SEND` becomes KIND_SEND."""
+    constants = {}
+    for name, value in runpy.run_path(str(LAYOUT)).items():
+        if isinstance(value, EnumMeta):
+            constants |= {f"{name.upper()}_{member}": int(number) for member, number in value.__members__.items()}
+        elif isinstance(value, int):
+            constants[name] = value
+    return "cdef enum:\n" + "".join(f"    {name} = {value}\n" for name, value in constants.items())
+
+
+def stage_declarations() -> str:
     """Cython finds `buchi.parsers` by its path, so copy the .pxd files of parsers/ to such a path."""
     root = Path("build/pxd")
     for declaration in Path("parsers").rglob("*.pxd"):
         copy = root / "buchi" / declaration
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(declaration, copy)
+    layout, text = root / LAYOUT.with_suffix(".pxd"), layout_declarations()
+    if not layout.exists() or layout.read_text() != text:  # a new date would rebuild all that uses it
+        layout.parent.mkdir(parents=True, exist_ok=True)
+        layout.write_text(text)
     return str(root)
 
 
@@ -60,7 +81,7 @@ class BuildKernels(build_ext):
         translated = cythonize(
             declared,
             build_dir="build/c",
-            include_path=[".", stage_parser_declarations()],
+            include_path=[".", stage_declarations()],
             compiler_directives=DIRECTIVES,
             nthreads=self.parallel,
         )

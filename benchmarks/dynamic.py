@@ -14,7 +14,7 @@ import buchi
 from benchmarks import workloads
 from benchmarks.harness import CORPUS, GENERATED, ratio, run_parts, table, timed
 from benchmarks.workloads import MISSION, Floor, Workload
-from buchi.limits import resident_bytes
+from buchi.base.limits import resident_bytes
 
 ENGINES = ("auto", "resume", "resume-lazy", "scratch")
 SECONDS_FOR_EACH = 2.0

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import buchi
 from benchmarks.harness import BUCHI, CORPUS, ROOT, ratio, run, run_parts, table, timed
 from buchi.automata.model import Question
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 from buchi.promela import problem
 
 BEEM = CORPUS / "promela" / "beem"

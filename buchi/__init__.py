@@ -12,14 +12,14 @@ TYPE_CHECKING = False  # as in `typing`, which is slow to import
 if TYPE_CHECKING:
     from buchi.adapters.graphs import from_networkx
     from buchi.adapters.python_model import PythonModel
-    from buchi.analysis import Analysis, analyze, cycles
-    from buchi.api import Result, check, load
+    from buchi.api.analysis import Analysis, analyze, cycles
+    from buchi.api.checks import Result, check, load
+    from buchi.api.live import DynamicChecker
+    from buchi.api.testing import assert_feasible, assert_holds
     from buchi.automata.lasso import Lasso, Step
     from buchi.automata.model import Model
+    from buchi.base.errors import BuchiError, InputError, UsageError
     from buchi.emptiness.foreign import SearchGraph
-    from buchi.errors import BuchiError, InputError, UsageError
-    from buchi.live import DynamicChecker
-    from buchi.testing import assert_feasible, assert_holds
 
 __version__ = "0.2.0"
 __all__ = [
@@ -47,13 +47,13 @@ _NAMES_BY_MODULE = {
     "adapters.graphs": ("from_networkx",),
     "adapters.python_model": ("PythonModel",),
     "emptiness.foreign": ("SearchGraph",),
-    "testing": ("assert_feasible", "assert_holds"),
-    "analysis": ("Analysis", "analyze", "cycles"),
-    "api": ("Result", "check", "load"),
+    "api.testing": ("assert_feasible", "assert_holds"),
+    "api.analysis": ("Analysis", "analyze", "cycles"),
+    "api.checks": ("Result", "check", "load"),
     "automata.lasso": ("Lasso", "Step"),
     "automata.model": ("Model",),
-    "errors": ("BuchiError", "InputError", "UsageError"),
-    "live": ("DynamicChecker",),
+    "base.errors": ("BuchiError", "InputError", "UsageError"),
+    "api.live": ("DynamicChecker",),
 }
 
 

@@ -12,7 +12,7 @@ from cython.cimports.buchi.kernel.meter import Meter
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.labels import LabelTable
-from buchi.errors import InputError
+from buchi.base.errors import InputError
 from buchi.parsers.source import ReadOptions, Source
 
 

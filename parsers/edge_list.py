@@ -14,7 +14,7 @@ from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.labels import LabelTable
 from buchi.automata.spelling import QUOTED, unquote
-from buchi.errors import InputError, suggestion
+from buchi.base.errors import InputError, suggestion
 from buchi.parsers.source import ReadOptions, Source, clean_text
 from buchi.parsers.weights import parse_weight
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 from buchi.automata.spelling import QUOTED, unquote
-from buchi.errors import InputError, suggestion
+from buchi.base.errors import InputError, suggestion
 from buchi.parsers.source import clean_text, decode_narrow, wide_encoding
 
 FORMS = {

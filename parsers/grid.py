@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from buchi.automata.transition_system import FREE_CELLS, Draft, Grid, TransitionSystem
-from buchi.errors import InputError, suggestion
+from buchi.base.errors import InputError, suggestion
 from buchi.parsers.source import ReadOptions, Source, clean_text
 
 WALLS = "@OTW#"

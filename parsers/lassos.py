@@ -7,7 +7,7 @@ import re
 from typing import Any, NamedTuple
 
 from buchi.automata.spelling import QUOTED
-from buchi.errors import InputError
+from buchi.base.errors import InputError
 from buchi.parsers.source import Source, clean_text
 
 

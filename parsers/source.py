@@ -11,8 +11,8 @@ from contextvars import ContextVar
 from functools import cached_property
 from typing import NamedTuple
 
-from buchi.errors import InputError
-from buchi.limits import Budget
+from buchi.base.errors import InputError
+from buchi.base.limits import Budget
 
 # A compressed file may grow to this size, or to MAX_COMPRESSION times its own if that is more.
 ALWAYS_DECOMPRESSED_BYTES = 256 << 20

@@ -5,31 +5,40 @@ import re
 from pathlib import Path
 
 import networkx as nx
+import pytest
 
 import buchi
 
 ROOT = Path(__file__).parent.parent
-# A part may import from earlier lines, and from itself.
-LAYERS = [
-    "errors",
-    "limits plugins",
-    "kernel isolation",
-    "spot_bridge",
-    "automata",
-    "parsers",
-    "space",
-    "emptiness",
-    "checking",
-    "promela dynamic structure witness adapters",
-    "formats",
-    "files",
-    "arguments saved_runs",
-    "report",
-    "api analysis live batch",
-    "testing pytest_plugin commands",
-    "__main__",
-]
-LEVEL = {part: level for level, line in enumerate(LAYERS) for part in line.split()}
+# Within each folder, a part may import from earlier lines, and from itself.
+LAYERS = {
+    "buchi": """
+        base
+        kernel
+        automata
+        parsers space
+        emptiness validation
+        problems structure
+        promela adapters
+        checking
+        dynamic
+        report
+        api batch
+        commands pytest_plugin
+        __main__""",
+    "buchi.promela": """
+        program
+        lower
+        reduce replay
+        compile
+        explore
+        export
+        problem
+        model""",
+}
+SECOND_OPINION = ("buchi.validation", "buchi.promela.replay")
+# Of the state spaces it may share only the strong components of a graph that it has built itself.
+FIRST_OPINION = r"buchi\.(emptiness|dynamic|space(?!\.components)|promela\.(reduce|compile|explore))\b"
 
 
 def modules():
@@ -60,9 +69,44 @@ EDGES = [
 ]
 
 
-def test_imports_go_one_way():
-    parts = {(name.split(".")[1], other.split(".")[1]) for name, other in EDGES}
-    assert {(part, other) for part, other in parts if part != other and LEVEL[other] >= LEVEL[part]} == set()
+def parts_within(folder, edges):
+    """The imports between the parts of a folder."""
+    inside = [
+        [name.removeprefix(f"{folder}.") for name in edge] for edge in edges if all(within(folder, one) for one in edge)
+    ]
+    return {(name.split(".")[0], other.split(".")[0]) for name, other in inside}
+
+
+def within(folder, name):
+    return name.startswith(f"{folder}.")
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_imports_go_one_way(folder):
+    level = {part: level for level, line in enumerate(LAYERS[folder].splitlines()) for part in line.split()}
+    assert set(level) == {name.removeprefix(f"{folder}.").split(".")[0] for name in TREES if within(folder, name)}
+    parts = parts_within(folder, EDGES)
+    assert {(part, other) for part, other in parts if part != other and level[other] >= level[part]} == set()
+
+
+def test_the_engines_know_nothing_of_edits_and_the_reports_nothing_of_each_other():
+    used = {other for part, other in parts_within("buchi.dynamic", EDGES) if part == "engines"}
+    assert used <= {"engines", "live_space", "world", "transition"}
+    kinds = {"terminal", "writers", "pictures"}
+    assert [pair for pair in parts_within("buchi.report", EDGES) if len(kinds.intersection(pair)) == 2] == []
+
+
+@pytest.mark.parametrize("folder", SECOND_OPINION)
+def test_the_second_opinion_uses_nothing_that_a_search_or_a_reduction_computes(folder):
+    graph = nx.DiGraph(EDGES)
+    used = set().union(*(nx.descendants(graph, name) for name in graph if within(folder, name)))
+    assert "buchi.automata.model" in used
+    assert sorted(name for name in used if re.match(FIRST_OPINION, name)) == []
+
+
+def test_every_folder_says_what_belongs_in_it():
+    folders = {name.rpartition(".")[0] for name in TREES} - {""}
+    assert [folder for folder in folders if not ast.get_docstring(TREES[folder])] == []
 
 
 def test_no_modules_import_each_other_in_a_circle():
@@ -70,7 +114,7 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 def test_one_module_imports_spot():
-    assert [name for name, tree in TREES.items() if "spot" in imports(tree)] == ["buchi.spot_bridge"]
+    assert [name for name, tree in TREES.items() if "spot" in imports(tree)] == ["buchi.base.spot_bridge"]
 
 
 def test_nothing_below_the_reports_prints():

@@ -1,4 +1,4 @@
-"""Private: other libraries' objects, and plain Python, as models."""
+"""Other libraries' objects, and plain Python, as models. It may use `problems` and what lies below that."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import Any
 
 from buchi.automata.model import Model
 from buchi.automata.spelling import quote
-from buchi.errors import UsageError
+from buchi.base.errors import UsageError
 
 
 def is_from(given: Any, package: str, *class_names: str) -> bool:
@@ -39,8 +39,8 @@ def adapt(given: Any) -> Model:
     if is_from(given, "spot", "twa"):
         return _from_spot(given)
     if is_from(given, "spot", "formula"):
-        from buchi.checking.ltl import translate
-        from buchi.limits import Budget
+        from buchi.base.limits import Budget
+        from buchi.problems.ltl import translate
 
         translation = translate(given.to_str("spot"), negate=False, budget=Budget())
         for name in translation.propositions:

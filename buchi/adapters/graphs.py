@@ -10,7 +10,7 @@ from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder
 from buchi.automata.model import Model
 from buchi.automata.transition_system import Draft, TransitionSystem
-from buchi.errors import InputError
+from buchi.base.errors import InputError
 from buchi.parsers.weights import parse_weight
 
 SOURCE = "<networkx graph>"

@@ -10,11 +10,12 @@ from buchi.automata.acceptance import Acceptance
 from buchi.automata.labels import LabelTable
 from buchi.automata.lasso import Lasso
 from buchi.automata.model import Question
-from buchi.checking.labelled import LabelledProblem, LabelledSpace
-from buchi.checking.monitors import bind, property_automaton
-from buchi.checking.problem import OnTheFlyModel, Problem
-from buchi.errors import UsageError, suggestion
-from buchi.limits import Budget
+from buchi.automata.propositions import bind
+from buchi.base.errors import UsageError, suggestion
+from buchi.base.limits import Budget
+from buchi.problems.labelled import LabelledProblem, LabelledSpace
+from buchi.problems.monitors import property_automaton
+from buchi.problems.problem import OnTheFlyModel, Problem
 from buchi.space.callback import CallbackSpace
 from buchi.space.monitor import Monitor
 

@@ -1,1 +1,1 @@
-"""Private: automata, their labels and acceptance conditions, and lassos."""
+"""Models as data: graphs, labels, acceptance conditions, questions and lassos. It may use `kernel` and `base`."""

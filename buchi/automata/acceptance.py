@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from buchi.errors import UsageError
+from buchi.base.errors import UsageError
 
 MAX_SETS = 64
 MAX_CLAUSES = 256

@@ -9,7 +9,7 @@ from buchi.automata.acceptance import Acceptance
 from buchi.automata.graph import Graph
 from buchi.automata.labels import LabelTable
 from buchi.automata.model import Model, Question
-from buchi.errors import UsageError
+from buchi.base.errors import UsageError
 
 
 class Automaton(Model):

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from heapq import heappop, heappush
 
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 
 
 def solve_circuit(

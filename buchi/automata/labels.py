@@ -13,7 +13,7 @@ from cython.cimports.buchi.kernel.vectors import Ids
 from cython.cimports.libc.stdint import uint32_t
 
 from buchi.automata.spelling import SPOT, Spelling, proposition
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 
 ALWAYS = 0
 """The label that every letter satisfies."""

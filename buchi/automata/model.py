@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from buchi.errors import UsageError
+from buchi.base.errors import UsageError
 
 
 class Model:

@@ -14,7 +14,7 @@ from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.libc.stdint import uint32_t
 
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 
 GAVE_UP = cython.declare(cython.const[cython.int], 2)
 STEPS_BEFORE_GIVING_UP = cython.declare(cython.const[size_t], 1 << 20)

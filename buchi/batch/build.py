@@ -13,7 +13,8 @@ from importlib.metadata import PackageNotFoundError, distribution
 from importlib.util import find_spec
 from typing import Any
 
-from buchi import __version__, plugins
+from buchi import __version__
+from buchi.base import plugins
 from buchi.batch.jobs import digest, digest_of_file, stamp_of_file
 
 # These are known by their versions, as reading LLVM would take longer than many a check.

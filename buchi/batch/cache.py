@@ -10,9 +10,9 @@ from contextlib import suppress
 from time import monotonic
 from typing import Any
 
+from buchi.base.errors import UsageError
 from buchi.batch.build import Build
 from buchi.batch.jobs import Done, Job, digest, digest_of_file
-from buchi.errors import UsageError
 
 IN_MEMORY = ":memory:"
 SECONDS_BETWEEN_LOOKS_AT_THE_BUILD = 1.0

@@ -10,11 +10,11 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 from buchi import __version__
+from buchi.base.errors import UsageError
+from buchi.base.isolation import ChildDied, from_child
+from buchi.base.limits import Budget
 from buchi.batch.build import Build
 from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of, stuck_row
-from buchi.errors import UsageError
-from buchi.isolation import ChildDied, from_child
-from buchi.limits import Budget
 from buchi.parsers.source import read_bytes
 
 SECONDS_TO_CONNECT = 10

@@ -6,12 +6,12 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from buchi.base.errors import InputError
 from buchi.batch.globs import matches
 from buchi.batch.jobs import Done, Job
+from buchi.checking.files import Request
+from buchi.checking.formats import extension_of, format_for
 from buchi.checking.outcome import Outcome
-from buchi.errors import InputError
-from buchi.files import Request
-from buchi.formats import extension_of, format_for
 
 if TYPE_CHECKING:
     from buchi.batch.manifest import Manifest

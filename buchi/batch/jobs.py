@@ -6,9 +6,9 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from buchi.base.limits import Budget
+from buchi.checking.files import Request, check_file
 from buchi.checking.outcome import Outcome
-from buchi.files import Request, check_file
-from buchi.limits import Budget
 from buchi.parsers.source import read_bytes, reading_through
 
 Row = dict[str, Any]

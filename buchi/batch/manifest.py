@@ -8,11 +8,11 @@ import sys
 from typing import Any, NamedTuple
 
 from buchi.automata.model import Question
+from buchi.base.errors import InputError, UsageError, suggestion
+from buchi.base.limits import Limits
 from buchi.batch.jobs import Job
+from buchi.checking.files import Request
 from buchi.emptiness.decision import Strategy
-from buchi.errors import InputError, UsageError, suggestion
-from buchi.files import Request
-from buchi.limits import Limits
 from buchi.parsers.source import open_source
 
 VERSION = 1

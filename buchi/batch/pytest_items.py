@@ -9,15 +9,15 @@ from typing import Any
 
 import pytest
 
+from buchi.base.limits import Budget
 from buchi.batch.discovery import Selection, discover
 from buchi.batch.expectations import judged
 from buchi.batch.jobs import Done, Job
 from buchi.batch.settings import settings_of
+from buchi.checking.files import check_file
 from buchi.checking.outcome import EXIT_GOOD
-from buchi.files import check_file
-from buchi.limits import Budget
-from buchi.report.outcomes import outcome_text
 from buchi.report.output import printable
+from buchi.report.terminal.outcomes import outcome_text
 
 
 class ManifestFile(pytest.File):

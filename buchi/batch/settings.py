@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import fields
 
-from buchi.files import Request
-from buchi.limits import MEBIBYTE
+from buchi.base.limits import MEBIBYTE
+from buchi.checking.files import Request
 
 
 def settings_of(request: Request) -> tuple[str, ...]:

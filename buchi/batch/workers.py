@@ -11,8 +11,8 @@ from collections.abc import Generator, Iterable
 from time import monotonic
 from typing import Any
 
+from buchi.base.limits import Budget, resident_bytes
 from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of, stuck_row
-from buchi.limits import Budget, resident_bytes
 
 # A worker that has just been quick gets its next jobs early, so that it never waits for us.
 QUICK_SECONDS, JOBS_AHEAD = 0.02, 3

@@ -7,13 +7,13 @@ from typing import cast
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.model import Model, Question
-from buchi.checking.labelled import LabelledProblem, LabelledSpace
+from buchi.base.errors import LimitReached, UsageError, suggestion
+from buchi.base.limits import Budget
 from buchi.checking.outcome import Outcome
-from buchi.checking.problem import OnTheFlyModel, Problem
 from buchi.emptiness.decision import Decision, Strategy
-from buchi.errors import LimitReached, UsageError, suggestion
 from buchi.kernel.bulk import no_collection
-from buchi.limits import Budget
+from buchi.problems.labelled import LabelledProblem, LabelledSpace
+from buchi.problems.problem import OnTheFlyModel, Problem
 
 OUT_OF_MEMORY = "ran out of memory"
 
@@ -39,7 +39,7 @@ def problem_for(model: Model, question: Question, budget: Budget) -> Problem:
     model.require_start()
     monitor = None
     if question.flags or question.fair:
-        from buchi.checking.monitors import monitor_for
+        from buchi.problems.monitors import monitor_for
 
         monitor = monitor_for(question, model.labels, model.acceptance, budget)
     return LabelledProblem(LabelledSpace.of(model), question, monitor, budget)

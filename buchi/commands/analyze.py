@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from buchi.analysis import Analysis
+from buchi.api.analysis import Analysis
 from buchi.automata.model import Question
+from buchi.base.limits import Budget
 from buchi.commands import options
-from buchi.limits import Budget
 from buchi.report.output import print_json, print_notice
 
 EXAMPLES = """\
@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print_json(analysis.as_json())
     elif not options.picture_takes_stdout(arguments):
-        from buchi.report.analysis import show_analysis, show_critical
+        from buchi.report.terminal.analysis import show_analysis, show_critical
 
         critical = None if analysis.mission is None else analysis._critical  # a bad mission fails before any output
         show_analysis(automaton, analysis)

@@ -9,13 +9,13 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
+from buchi.base.errors import UsageError
+from buchi.base.limits import usable_cores
 from buchi.batch.discovery import Selection, discover
 from buchi.batch.expectations import judged
 from buchi.batch.run import Watcher, run_batch
 from buchi.batch.settings import settings_of
 from buchi.commands import options
-from buchi.errors import UsageError
-from buchi.limits import usable_cores
 from buchi.report.batch import BatchView
 from buchi.report.output import print_notice
 
@@ -98,6 +98,6 @@ def _warn(message: str) -> None:
 def _file_reports(arguments: Namespace) -> list[Any]:
     if not (arguments.csv or arguments.junit):
         return []
-    from buchi.report.tables import CsvReport, JunitReport
+    from buchi.report.writers.tables import CsvReport, JunitReport
 
     return [kind(path) for kind, path in ((CsvReport, arguments.csv), (JunitReport, arguments.junit)) if path]

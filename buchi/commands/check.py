@@ -6,12 +6,12 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from buchi.base.limits import Budget
+from buchi.checking.files import check_file
 from buchi.checking.outcome import EXIT_GOOD, Outcome, exit_code, worse
 from buchi.commands import options
-from buchi.files import check_file
-from buchi.limits import Budget
 from buchi.report.output import print_json, print_notice
-from buchi.report.progress import ProgressLine
+from buchi.report.terminal.progress import ProgressLine
 
 EXAMPLES = """\
   buchi check automaton.hoa
@@ -66,7 +66,7 @@ def _show(outcome: Outcome, arguments: Namespace) -> None:
     if arguments.json:
         print_json(outcome.as_json())
     else:
-        from buchi.report.outcomes import show_outcome
-        from buchi.report.terminal import console
+        from buchi.report.terminal.outcomes import show_outcome
+        from buchi.report.terminal.pieces import console
 
         show_outcome(outcome, console(stderr=options.picture_takes_stdout(arguments)))

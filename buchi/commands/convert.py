@@ -5,17 +5,17 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TextIO
 
-from buchi import formats
 from buchi.automata.automaton import Automaton
+from buchi.base.errors import InputError, UsageError
+from buchi.base.limits import Budget
+from buchi.checking import formats
 from buchi.checking.answering import state_graph
+from buchi.checking.files import with_never_loaded
 from buchi.commands import options
-from buchi.errors import InputError, UsageError
-from buchi.files import with_never_loaded
-from buchi.limits import Budget
 from buchi.parsers.source import open_source
-from buchi.report import edge_list, hoa, never
 from buchi.report.output import print_notice, whole_file
 from buchi.report.pictures import dot
+from buchi.report.writers import edge_list, hoa, never
 from buchi.structure import shrinking
 
 EXAMPLES = """\

@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from buchi.automata.automaton import Automaton
+from buchi.base.errors import UsageError
+from buchi.base.limits import Budget
 from buchi.checking.answering import state_graph
+from buchi.checking.files import with_never_loaded
 from buchi.commands import options
-from buchi.errors import UsageError
-from buchi.files import with_never_loaded
-from buchi.limits import Budget
 from buchi.report.cycles import print_cycles
 from buchi.structure.cycles import ALGORITHMS, cycle_stream
 

@@ -14,7 +14,7 @@ from importlib import import_module
 from typing import Any
 
 from buchi import __version__
-from buchi.errors import BuchiError, LimitReached
+from buchi.base.errors import BuchiError, LimitReached
 
 COMMANDS = {
     "check": "is there an accepting run? check automata, properties and missions",

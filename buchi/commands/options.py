@@ -5,12 +5,12 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from buchi.automata.model import Model, Question
+from buchi.base.errors import UsageError
+from buchi.base.limits import Budget, Limits
+from buchi.checking.files import Request, load_one
+from buchi.checking.formats import FORMATS, built_in_for, extension_of
 from buchi.emptiness.algorithms import BUILT_IN
 from buchi.emptiness.decision import Strategy
-from buchi.errors import UsageError
-from buchi.files import Request, load_one
-from buchi.formats import FORMATS, built_in_for, extension_of
-from buchi.limits import Budget, Limits
 from buchi.parsers.source import ReadOptions, open_source
 from buchi.report.output import check_writable, print_notice
 

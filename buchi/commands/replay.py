@@ -13,21 +13,21 @@ from argparse import ArgumentParser, Namespace
 from time import perf_counter
 from typing import Any
 
+from buchi.base.errors import UsageError
+from buchi.base.limits import Budget
+from buchi.checking.files import with_never_loaded
 from buchi.checking.outcome import exit_code
 from buchi.commands import options
 from buchi.dynamic.replay import Replay
 from buchi.dynamic.session import ENGINES, Session
 from buchi.dynamic.snapshot import snapshot
-from buchi.errors import UsageError
-from buchi.files import with_never_loaded
-from buchi.limits import Budget
 from buchi.parsers.edits import stream_lines
 from buchi.parsers.source import open_source
 from buchi.report.output import check_writable, print_notice
 from buchi.report.pictures import write_pictures
 from buchi.report.pictures.views import Timeline
 from buchi.report.replay_json import JsonView
-from buchi.report.saving import format_for, save
+from buchi.report.writers.saving import format_for, save
 
 EXAMPLES = """\
   buchi replay models/warehouse.yaml models/warehouse.edits
@@ -90,6 +90,6 @@ def _script(path: str) -> list[str]:
 def _view(session: Session, arguments: Namespace) -> Any:
     if arguments.json:
         return JsonView(session, arguments.lassos)
-    from buchi.report.replay import ReplayView
+    from buchi.report.terminal.replay import ReplayView
 
     return ReplayView(session, arguments.updates == "-", arguments.lassos, options.picture_takes_stdout(arguments))

@@ -7,14 +7,14 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from buchi.base.errors import UsageError
+from buchi.base.limits import Budget
+from buchi.checking.saved_runs import validation_inputs
 from buchi.commands import options
-from buchi.errors import UsageError
-from buchi.limits import Budget
 from buchi.parsers.lassos import parse_word, read_lassos
 from buchi.parsers.source import open_source
 from buchi.report.output import print_json, print_notice
-from buchi.saved_runs import validation_inputs
-from buchi.witness.validation import validate
+from buchi.validation.lassos import validate
 
 EXAMPLES = """\
   buchi validate --word 'request; cycle{!request & !green}' --ltl 'G(request -> F green)'
@@ -50,7 +50,7 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print_json({"file": arguments.file, "property": question.title} | result.as_json())
     else:
-        from buchi.report.validation import show_validation
+        from buchi.report.terminal.validation import show_validation
 
         show_validation(result, question, model)
     return 0 if result.valid else 1

@@ -1,1 +1,4 @@
-"""Private: a model that changes, and the engines that keep its verdict up to date."""
+"""A model that changes, its edits, and the session that keeps its answer up to date.
+
+It may use `checking` and what lies below that.
+"""

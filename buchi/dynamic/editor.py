@@ -10,11 +10,11 @@ from buchi.automata.circuit import FALSE, TRUE
 from buchi.automata.labels import ALWAYS
 from buchi.automata.spelling import unquote
 from buchi.automata.transition_system import TransitionSystem
-from buchi.dynamic.engine import Engine
+from buchi.base.errors import InputError, LimitReached, suggestion
+from buchi.dynamic.engines.engine import Engine
 from buchi.dynamic.live_space import LiveSpace
 from buchi.dynamic.names import Names
 from buchi.dynamic.world import World
-from buchi.errors import InputError, LimitReached, suggestion
 from buchi.kernel.meter import Meter
 from buchi.parsers.edits import Edit
 from buchi.parsers.guards import parse_guard

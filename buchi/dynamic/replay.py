@@ -8,9 +8,9 @@ from math import ceil, log
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from buchi.base.errors import InputError, LimitReached
 from buchi.checking.answering import OUT_OF_MEMORY
 from buchi.dynamic.session import Session
-from buchi.errors import InputError, LimitReached
 from buchi.parsers.edits import parse_line
 
 EFFORTS = ("constant", "mended", "searched")

@@ -8,17 +8,17 @@ from buchi.automata.automaton import Automaton
 from buchi.automata.describer import Describer
 from buchi.automata.lasso import Lasso
 from buchi.automata.model import Model, Question
+from buchi.base.errors import UsageError, suggestion
+from buchi.base.limits import Budget
 from buchi.checking.answering import questions_for, state_graph
-from buchi.checking.labelled import dead_end_warning, vacuity_warning
-from buchi.checking.monitors import monitor_for
 from buchi.dynamic.editor import Editor
-from buchi.dynamic.engine import Engine
+from buchi.dynamic.engines.engine import Engine
 from buchi.dynamic.live_space import LiveSpace
 from buchi.emptiness.emerson_lei import emerson_lei
-from buchi.errors import UsageError, suggestion
 from buchi.kernel.bulk import no_collection
 from buchi.kernel.meter import Meter
-from buchi.limits import Budget
+from buchi.problems.labelled import dead_end_warning, vacuity_warning
+from buchi.problems.monitors import monitor_for
 
 ENGINES = {"auto": "Auto", "resume": "Resume", "resume-lazy": "ResumeLazy", "scratch": "Scratch"}
 
@@ -41,7 +41,9 @@ class Session:
         self._engine_class = Engine
         acceptance = self.editor.space.acceptance
         if acceptance.is_generalized_buchi:
-            self._engine_class = getattr(import_module(f"buchi.dynamic.{engine.replace('-', '_')}"), ENGINES[engine])
+            self._engine_class = getattr(
+                import_module(f"buchi.dynamic.engines.{engine.replace('-', '_')}"), ENGINES[engine]
+            )
         else:
             self.notes.append(
                 f"the condition {acceptance} is not generalised Büchi, so an edit that could change the verdict "

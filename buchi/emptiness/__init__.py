@@ -1,1 +1,1 @@
-"""Private: the emptiness checks, one to a file, and lasso extraction."""
+"""The emptiness checks, one to a file, and the extraction of lassos. It may use `space` and what lies below that."""

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from functools import partial
 
-from buchi import plugins
 from buchi.automata.acceptance import Acceptance
+from buchi.base import plugins
+from buchi.base.errors import UsageError, suggestion
 from buchi.emptiness.witness import Search
-from buchi.errors import UsageError, suggestion
 
 GENERAL = "emerson-lei"
 BUILT_IN = ("auto", "ndfs", "tarjan", "couvreur", GENERAL, "owcty", "parallel")

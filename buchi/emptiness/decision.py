@@ -6,12 +6,12 @@ from time import perf_counter
 from typing import NamedTuple
 
 from buchi.automata.acceptance import Acceptance
+from buchi.base.errors import LimitReached, UsageError
+from buchi.base.limits import Budget, usable_cores
 from buchi.emptiness.algorithms import default_for, search_named
 from buchi.emptiness.extraction import lasso_in, short_lasso
 from buchi.emptiness.witness import Path, Search, Witness
-from buchi.errors import LimitReached, UsageError
 from buchi.kernel.meter import Meter
-from buchi.limits import Budget, usable_cores
 from buchi.space.base import StateSpace
 from buchi.space.exploration import Exploration
 

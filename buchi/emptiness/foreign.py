@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from buchi.automata.acceptance import Acceptance, numbers
+from buchi.base.errors import UsageError
 from buchi.emptiness.emerson_lei import GeneralSearch
 from buchi.emptiness.witness import Witness
-from buchi.errors import UsageError
 from buchi.kernel.meter import Meter
 from buchi.kernel.vectors import Ids
 from buchi.space.base import StateSpace

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from threading import Thread
 
+from buchi.base.errors import LimitReached
 from buchi.emptiness.cndfs import Worker
 from buchi.emptiness.colours import SharedColours
 from buchi.emptiness.witness import Witness
 from buchi.emptiness.work_pool import WorkPool
-from buchi.errors import LimitReached
 from buchi.kernel.meter import Meter
 from buchi.kernel.vectors import Ids
 from buchi.space.base import StateSpace

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from buchi.automata.acceptance import Acceptance
+from buchi.base.errors import LimitReached
+from buchi.base.limits import Budget
 from buchi.emptiness.extraction import in_origin
 from buchi.emptiness.lightest import LightestLasso
 from buchi.emptiness.witness import Path
-from buchi.errors import LimitReached
 from buchi.kernel.meter import Meter
-from buchi.limits import Budget
 from buchi.space.base import StateSpace
 from buchi.space.exploration import Exploration
 

@@ -1,1 +1,1 @@
-"""Private: memory, atomics and metering for compiled code."""
+"""Vectors, atomics and metering for compiled code. It may use `base`."""

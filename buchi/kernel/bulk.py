@@ -6,7 +6,7 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from buchi.limits import usable_cores
+from buchi.base.limits import usable_cores
 
 ITEMS_WORTH_A_THREAD = 1 << 16
 

@@ -8,7 +8,7 @@ from time import monotonic
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 
 SECONDS_BETWEEN_POLLS = 0.004
 FIRST_STRIDE = 256

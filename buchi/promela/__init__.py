@@ -1,1 +1,4 @@
-"""Private: from the syntax tree of a Promela model to its state space and its counterexamples."""
+"""A Promela model and the questions that can be put to it. The modules here join the stages in the folders below.
+
+It may use `problems` and what lies below that.
+"""

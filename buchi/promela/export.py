@@ -8,16 +8,16 @@ from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder
 from buchi.automata.labels import LabelTable
+from buchi.base.limits import Budget
 from buchi.kernel.meter import Meter
-from buchi.limits import Budget
-from buchi.promela.interpreter import Failure
-from buchi.promela.naming import Names
-from buchi.promela.preparation import Prepared
-from buchi.promela.program import CLAIM_PID, Location
-from buchi.promela.rules import NOBODY
-from buchi.promela.semantics import Semantics
-from buchi.promela.space import ProgramSpace
-from buchi.promela.variables import BIT, LOCATION, WORD
+from buchi.promela.explore.space import ProgramSpace
+from buchi.promela.lower.preparation import Prepared
+from buchi.promela.program.layout import CLAIM_PID, LOCATION, NOBODY
+from buchi.promela.program.proctypes import Location
+from buchi.promela.program.variables import BIT, WORD
+from buchi.promela.replay.interpreter import Failure
+from buchi.promela.replay.naming import Names
+from buchi.promela.replay.semantics import Semantics
 from buchi.space.exploration import Exploration
 
 VIOLATION, DEADLOCK = "violation", "deadlock"

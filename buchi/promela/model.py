@@ -7,18 +7,20 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from buchi.automata.audit import Audit
 from buchi.automata.automaton import Automaton
 from buchi.automata.model import Question
-from buchi.checking.problem import Audit, OnTheFlyModel, Problem
-from buchi.errors import InputError, UsageError, suggestion
-from buchi.limits import Budget
+from buchi.automata.propositions import used_propositions
+from buchi.base.errors import InputError, UsageError, suggestion
+from buchi.base.limits import Budget
 from buchi.parsers.promela import syntax
 from buchi.parsers.promela.reader import parse_formula, parse_model
 from buchi.parsers.source import ReadOptions, Source, open_source
-from buchi.promela import claims
-from buchi.promela.formulas import Formula
-from buchi.promela.lowering import Lowering, Watcher
-from buchi.promela.preparation import Prepared, prepare
+from buchi.problems.problem import OnTheFlyModel, Problem
+from buchi.promela.lower import claims
+from buchi.promela.lower.formulas import Formula
+from buchi.promela.lower.lowering import ClaimSource, Lowering
+from buchi.promela.lower.preparation import Prepared, prepare
 
 Saved = Sequence[Mapping[str, Any]]
 
@@ -39,7 +41,7 @@ class PromelaModel(OnTheFlyModel):
         self.warnings += self._parsed.warnings
         self._claims = _named_claims(self._parsed.units)
         with _deep_nesting_refused(self.source):  # so that a fault of the model itself is reported once, and now
-            Lowering(self._parsed.units, self.source, Watcher(), source.budget)
+            Lowering(self._parsed.units, self.source, ClaimSource(), source.budget)
 
     def __repr__(self) -> str:
         return f"<PromelaModel {self.source!r}>"
@@ -65,7 +67,7 @@ class PromelaModel(OnTheFlyModel):
         return _compiled(prepared, False, budget).automaton(budget)
 
     def audit(self, question: Question, prefix: Saved, cycle: Saved, violation: str | None, budget: Budget) -> Audit:
-        from buchi.promela.audit import Auditor
+        from buchi.promela.replay.audit import Auditor
 
         formula = self._formula(question)
         checked = claims.untranslated() if formula else self._property(question, budget)
@@ -74,8 +76,8 @@ class PromelaModel(OnTheFlyModel):
 
     def initial_values(self) -> dict[str, str]:
         """The variables and channels of the initial state, as the steps of a counterexample name them."""
-        from buchi.promela.naming import Names
-        from buchi.promela.semantics import Semantics
+        from buchi.promela.replay.naming import Names
+        from buchi.promela.replay.semantics import Semantics
 
         prepared = self._prepare(Question(safety=True), claims.safety(), {}, Budget())
         semantics = Semantics(prepared.program)
@@ -112,8 +114,6 @@ class PromelaModel(OnTheFlyModel):
         if question.non_progress:
             return claims.non_progress()
         if isinstance(question.never, Automaton):
-            from buchi.checking.monitors import used_propositions
-
             names = used_propositions(question.never.labels)
             atoms = {name: self._expression(name, question.never.source) for name in names}
             return claims.of_automaton(question.never, atoms, stops_early=True)
@@ -135,7 +135,7 @@ class PromelaModel(OnTheFlyModel):
 
 def _compiled(prepared: Prepared, reduce: bool, budget: Budget) -> Problem:
     from buchi.promela.problem import ProgramProblem
-    from buchi.promela.reductions import reductions_for
+    from buchi.promela.reduce.reductions import reductions_for
 
     with _deep_nesting_refused(prepared.file):
         reductions = reductions_for(prepared, reduce)

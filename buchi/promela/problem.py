@@ -6,20 +6,20 @@ from threading import Lock
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
-from buchi.checking.problem import Problem
+from buchi.base.limits import Budget
 from buchi.emptiness.witness import Path
-from buchi.limits import Budget
-from buchi.promela.codegen import FUNCTIONS, module_text
-from buchi.promela.machine import Machine
-from buchi.promela.native import NativeCode
-from buchi.promela.packing import Packer
-from buchi.promela.preparation import Prepared
-from buchi.promela.reductions import Reductions
-from buchi.promela.sampling import Sampler
-from buchi.promela.schedule import Schedule
-from buchi.promela.semantics import Semantics
-from buchi.promela.space import ProgramSpace
-from buchi.promela.variables import HEADER_SIZE, LOCATION
+from buchi.problems.problem import Problem
+from buchi.promela.compile.codegen import FUNCTIONS, module_text
+from buchi.promela.compile.native import NativeCode
+from buchi.promela.explore.machine import Machine
+from buchi.promela.explore.packing import Packer
+from buchi.promela.explore.sampling import Sampler
+from buchi.promela.explore.space import ProgramSpace
+from buchi.promela.lower.preparation import Prepared
+from buchi.promela.program.layout import HEADER_SIZE, LOCATION
+from buchi.promela.program.schedule import Schedule
+from buchi.promela.reduce.reductions import Reductions
+from buchi.promela.replay.semantics import Semantics
 
 # Optimised code is only a little faster, and repays its compilation from about so many states for each line.
 STATES_PER_LINE = 2000
@@ -58,8 +58,8 @@ class ProgramProblem(Problem):
         self._space.when_warm(STATES_PER_LINE * compiler.text.count("\n"), compiler.optimize)
 
     def lasso(self, path: Path) -> Lasso:
-        from buchi.promela.counterexample import Narrator
-        from buchi.promela.retracing import Retracer
+        from buchi.promela.replay.counterexample import Narrator
+        from buchi.promela.replay.retracing import Retracer
 
         run = Retracer(self._prepared, self._budget).run(self._schedule(path))
         return Narrator(Semantics(self._prepared.program), self._budget).lasso(run)

@@ -64,7 +64,7 @@ class BatchView:
         remarks = [row.get("reason"), f"EXPECTED {row['expected']}" if code != EXIT_GOOD and "expected" in row else ""]
         line = printable("  ".join(filter(None, [row.get("error") or subject, *remarks])))
         if sys.stdout.isatty():
-            from buchi.report.terminal import STYLE_BY_EXIT_CODE, console, text
+            from buchi.report.terminal.pieces import STYLE_BY_EXIT_CODE, console, text
 
             console().print(text(f"{row['verdict']:<12}", STYLE_BY_EXIT_CODE[code]) + text(line), soft_wrap=True)
         else:
@@ -78,7 +78,7 @@ class _Bar:
     """Drawn by hand between results: rich's live display needs a thread, and workers are forked."""
 
     def __init__(self, total: int) -> None:
-        from buchi.report.terminal import console
+        from buchi.report.terminal.pieces import console
 
         self._total, self._out = total, console(stderr=True)
         self._visible, self._due = False, 0.0

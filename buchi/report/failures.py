@@ -13,6 +13,6 @@ def report_failure(error: Exception, unknown: bool, as_json: bool, file: str | N
     if unknown or as_json:
         print_notice("unknown" if unknown else "error", message)
     else:
-        from buchi.report.excerpts import show_error
+        from buchi.report.terminal.excerpts import show_error
 
         show_error(message, error)

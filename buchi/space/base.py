@@ -9,7 +9,7 @@ import cython
 from cython.cimports.buchi.kernel.edge import MAX_STATES, OFF_CYCLE, Row
 from cython.cimports.libc.stdint import uint32_t
 
-from buchi.errors import LimitReached
+from buchi.base.errors import LimitReached
 
 
 @cython.cfunc

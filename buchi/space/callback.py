@@ -15,7 +15,7 @@ from cython.cimports.buchi.kernel.vectors import Bytes
 from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint32_t
 
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 
 
 @cython.cclass

@@ -14,7 +14,7 @@ from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 from buchi.automata.acceptance import Acceptance, within
 from buchi.automata.automaton import Automaton
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 from buchi.space.components import Components
 
 

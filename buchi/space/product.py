@@ -14,7 +14,7 @@ from cython.cimports.buchi.space.monitor import Monitor
 from cython.cimports.buchi.space.store import StateStore
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 
 # Up to these sizes a pair's id is its place in the table of all pairs, which needs no hashing.
 FEW_MONITOR_STATES = 16

@@ -27,8 +27,8 @@ from cython.cimports.buchi.space.base import too_many_states
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
 
-from buchi.errors import UsageError
-from buchi.limits import Budget
+from buchi.base.errors import UsageError
+from buchi.base.limits import Budget
 
 # A lane is one thread's words, a cache line away from any other's: whether it is inside the table,
 # and the ids that it may still hand out.

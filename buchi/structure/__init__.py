@@ -1,1 +1,1 @@
-"""Private: cycle enumeration and graph analysis."""
+"""Cycle enumeration and the measures of a graph. It may use `emptiness` and what lies below that."""

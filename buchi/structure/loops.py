@@ -5,9 +5,9 @@ from __future__ import annotations
 from buchi.automata.acceptance import within
 from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder
+from buchi.base.limits import Budget
 from buchi.emptiness.emerson_lei import emerson_lei
 from buchi.kernel.meter import Meter
-from buchi.limits import Budget
 from buchi.space.components import Components
 from buchi.space.explicit import ExplicitSpace
 from buchi.structure.grouping import grouped

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from buchi.automata.acceptance import numbers
 from buchi.automata.automaton import Automaton
+from buchi.base.limits import Budget
 from buchi.kernel.bulk import no_collection
 from buchi.kernel.meter import Meter
 from buchi.kernel.vectors import Ids
-from buchi.limits import Budget
 from buchi.space.components import Components
 from buchi.structure import boruvka, hooking, peeling, planarity
 from buchi.structure.biconnectivity import Biconnectivity

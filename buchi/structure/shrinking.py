@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder
+from buchi.base.limits import Budget
 from buchi.kernel.vectors import Ids
-from buchi.limits import Budget
 from buchi.space.components import Components
 from buchi.structure.digraph import transposed
 from buchi.structure.loops import accepting_components

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from buchi.automata.automaton import Automaton
-from buchi.errors import InputError
-from buchi.limits import Budget
+from buchi.base.errors import InputError
+from buchi.base.limits import Budget
 from buchi.parsers.hoa.body import read_body
 from buchi.parsers.hoa.header import Header
 from buchi.parsers.hoa.scanner import Aborted, Alternating, Scanner
@@ -77,8 +77,8 @@ def _read_one(source: Source, scanner: Scanner, header: Header) -> Automaton:
 
 
 def _dealternate(source: Source, scanner: Scanner, header: Header, start: int) -> Automaton:
-    from buchi.errors import UsageError
-    from buchi.spot_bridge import remove_alternation
+    from buchi.base.errors import UsageError
+    from buchi.base.spot_bridge import remove_alternation
 
     scanner.skip_past_end()
     try:

@@ -9,7 +9,7 @@ import cython
 from cython.cimports.libc.string import strlen, strncmp
 
 from buchi.automata.spelling import unquote
-from buchi.errors import InputError
+from buchi.base.errors import InputError
 from buchi.parsers.source import Source
 
 _WORD = re.compile(rb"[A-Za-z_@][\w.-]*:?")

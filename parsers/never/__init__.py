@@ -13,7 +13,7 @@ from buchi.automata.automaton import Automaton
 from buchi.automata.circuit import FALSE, TRUE
 from buchi.automata.graph import GraphBuilder
 from buchi.automata.labels import LabelTable
-from buchi.errors import InputError, suggestion
+from buchi.base.errors import InputError, suggestion
 from buchi.parsers.never.syntax import Statement, parse
 from buchi.parsers.source import ReadOptions, Source
 

@@ -12,7 +12,7 @@ from lark.visitors import Transformer_NonRecursive
 from buchi.automata.circuit import FALSE, TRUE
 from buchi.automata.labels import LabelTable
 from buchi.automata.spelling import unquote
-from buchi.errors import InputError
+from buchi.base.errors import InputError
 
 _CONSTANTS = {"true": TRUE, "skip": TRUE, "false": FALSE}
 

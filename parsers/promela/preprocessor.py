@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from buchi.errors import InputError, UsageError
-from buchi.limits import Budget
+from buchi.base.errors import InputError, UsageError
+from buchi.base.limits import Budget
 from buchi.parsers.promela.arithmetic import constant
 from buchi.parsers.promela.grammar import parse_tokens
 from buchi.parsers.promela.macros import Expander, Macro, definition

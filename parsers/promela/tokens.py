@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from buchi.errors import InputError
-from buchi.limits import Budget
+from buchi.base.errors import InputError
+from buchi.base.limits import Budget
 
 MAX_TOKENS = 1_000_000
 MAX_NESTING = 128

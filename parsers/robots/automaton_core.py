@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from buchi.automata.labels import LabelTable
 from buchi.automata.transition_system import Draft, TransitionSystem
-from buchi.errors import suggestion
+from buchi.base.errors import suggestion
 from buchi.parsers.grid import finish
 from buchi.parsers.guards import parse_guard
 from buchi.parsers.robots.nodes import Node

@@ -6,7 +6,7 @@ import re
 
 from buchi.automata.model import Question
 from buchi.automata.transition_system import Draft, TransitionSystem
-from buchi.errors import InputError
+from buchi.base.errors import InputError
 from buchi.parsers import grid
 from buchi.parsers.robots.nodes import Node
 from buchi.parsers.source import ReadOptions, Source

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from buchi.errors import InputError, suggestion
+from buchi.base.errors import InputError, suggestion
 from buchi.parsers.source import Source
 from buchi.parsers.weights import parse_weight
 

@@ -5,7 +5,7 @@ import pytest
 
 from buchi.automata.cdcl import solve_circuit
 from buchi.automata.labels import LabelTable
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 from buchi.parsers.guards import parse_guard
 
 NAMES = "abcdeg"

@@ -13,7 +13,7 @@ import buchi.parsers
 from buchi.batch import build
 from buchi.batch.cache import Cache
 from buchi.batch.jobs import Done, Job, digest_of_file
-from buchi.files import Request
+from buchi.checking.files import Request
 from tests.batch.plugin import install_plugin
 from tests.oracles import chain
 
@@ -47,9 +47,9 @@ def test_sources_grammars_and_kernels_count_by_their_content(run, site, write):
     shutil.copytree(buchi.parsers.__path__[0], site / "buchi/parsers", dirs_exist_ok=True)
     model = write("a.hoa", chain(2, closed=False))
     assert run(model) == ("empty", False)
-    (site / "buchi/files.py").touch()
+    (site / "buchi/checking/files.py").touch()
     assert run(model) == ("empty", True)
-    change_in_place(site / "buchi/files.py", b"Check everything", b"check everything")
+    change_in_place(site / "buchi/checking/files.py", b"Check everything", b"check everything")
     assert run(model) == ("empty", False)
     for pattern in ("parsers/promela/promela.lark", "emptiness/couvreur.*.so"):
         for path in (site / "buchi").glob(pattern):

@@ -3,8 +3,8 @@ from xml.etree import ElementTree
 from hypothesis import given
 from hypothesis import strategies as st
 
-from buchi.report.case_names import Case, distinct_names
 from buchi.report.output import printable
+from buchi.report.writers.case_names import Case, distinct_names
 from tests.oracles import chain
 
 CHECKS = [

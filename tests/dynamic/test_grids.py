@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import buchi
-from buchi.limits import resident_bytes
+from buchi.base.limits import resident_bytes
 from tests.dynamic.mirror import ENGINES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

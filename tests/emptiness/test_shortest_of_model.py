@@ -123,7 +123,7 @@ def test_a_proof_that_is_given_up_is_not_claimed(load_text, monkeypatch):
     floor = "type octile\nheight 30\nwidth 30\nmap\n" + ("." * 30 + "\n") * 30
     model = load_text(floor, "m.map", start="0,0", labels={"a": "29,29", "b": "0,29"})
     assert buchi.check(model, mission="F a & F b", shortest=True).shortest == "exact"
-    monkeypatch.setattr("buchi.checking.shortening.MOST_WORK", 5000)
+    monkeypatch.setattr("buchi.problems.shortening.MOST_WORK", 5000)
     result = buchi.check(model, mission="F a & F b", shortest=True)
     assert result.shortest == "heuristic"
     assert accepts_word(spot.translate("F a & F b"), result.lasso.word)

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 import buchi
 from buchi.automata.model import Question
+from buchi.base.limits import Budget, Limits
 from buchi.batch.manifest import Manifest
-from buchi.files import Request, check_file
-from buchi.limits import Budget, Limits
+from buchi.checking.files import Request, check_file
 from buchi.parsers.lassos import parse_word, read_lassos
 from buchi.parsers.source import ReadOptions, Source, reading_through
-from buchi.witness.validation import validate
+from buchi.validation.lassos import validate
 from tests.parsers.test_ordinary_files import SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

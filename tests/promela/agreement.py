@@ -9,9 +9,9 @@ from collections import Counter
 from pathlib import Path
 
 from buchi.automata.model import Question
-from buchi.limits import Budget
-from buchi.promela import claims
-from buchi.promela.semantics import Semantics
+from buchi.base.limits import Budget
+from buchi.promela.lower import claims
+from buchi.promela.replay.semantics import Semantics
 from tests.promela.encounters import Encounter
 from tests.promela.oracle import NoAnswer, Spin, check, load
 from tests.promela.programs import Program

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import pytest
 
 from buchi.automata.model import Question
+from buchi.base.limits import Budget, Limits
 from buchi.checking.answering import answer
 from buchi.emptiness.decision import Strategy
-from buchi.limits import Budget, Limits
 from buchi.parsers.source import Source
 from buchi.promela.model import PromelaModel
 

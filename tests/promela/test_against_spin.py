@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 from tests.promela.oracle import NoAnswer, Spin, check, load, needs_spin
 from tests.promela.programs import FEATURES, Program
 

@@ -3,7 +3,7 @@
 import pytest
 
 import buchi
-from buchi.errors import InputError, UsageError
+from buchi.base.errors import InputError, UsageError
 from tests.promela.oracle import check, load
 
 pytest.importorskip("spot")

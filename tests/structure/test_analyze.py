@@ -7,7 +7,7 @@ import spot
 
 import buchi
 from buchi.kernel import bulk
-from tests.dynamic.test_engines import random_mirror
+from tests.dynamic.engines.test_engines import random_mirror
 from tests.oracles import FIN_LESS, WITH_FIN, Sample, random_sample
 
 EXAMPLE = "1>2 2>3 3>4 4>5 5>6 6>7 2>9 4>9 6>11 8>9 9>10 10>11 9>3 11>5"

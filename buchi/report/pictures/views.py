@@ -15,11 +15,11 @@ from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
 from buchi.automata.spelling import true_part
 from buchi.automata.transition_system import FREE_CELLS, Grid
+from buchi.base.errors import BuchiError
 from buchi.checking.answering import is_program
 from buchi.checking.outcome import Outcome, exit_code
 from buchi.dynamic.replay import Update
 from buchi.dynamic.session import Session
-from buchi.errors import BuchiError
 from buchi.parsers.edits import parse_line
 from buchi.report.pictures.scenes import Drawable, scene, scene_of_run
 

@@ -6,10 +6,10 @@ from importlib import import_module
 
 from buchi.automata.acceptance import within
 from buchi.automata.automaton import Automaton
-from buchi.errors import UsageError, suggestion
+from buchi.base.errors import UsageError, suggestion
+from buchi.base.limits import Budget
 from buchi.kernel.meter import Meter
 from buchi.kernel.vectors import Ids
-from buchi.limits import Budget
 from buchi.space.components import Components
 from buchi.structure.cycles.finder import CycleFinder, Generated
 from buchi.structure.cycles.stream import CycleStream

@@ -10,7 +10,7 @@ from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder
 from buchi.automata.labels import LabelTable
-from buchi.errors import UsageError
+from buchi.base.errors import UsageError
 
 MAX_EDGES = 25_000_000
 

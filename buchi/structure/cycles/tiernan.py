@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 
 
 def cycles(successors: dict[int, list[int]], longest: int, budget: Budget) -> Iterator[Sequence[int]]:

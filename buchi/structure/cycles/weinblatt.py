@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from buchi.limits import Budget
+from buchi.base.limits import Budget
 
 Trail = tuple[int, ...]
 

@@ -1,0 +1,175 @@
+"""`load` and `check`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from buchi.adapters.names import as_name
+from buchi.api.arguments import as_model, as_question
+from buchi.automata.model import Model, Question
+from buchi.base.errors import LimitReached
+from buchi.base.limits import Budget, Limits
+from buchi.checking.answering import answer, questions_for
+from buchi.checking.files import load_one, with_never_loaded
+from buchi.checking.outcome import Outcome, exit_code, worse
+from buchi.emptiness.decision import Strategy
+from buchi.parsers.source import ReadOptions, open_source
+
+
+class Result(Outcome):
+    """The answer to one question.
+
+    Attributes
+    ----------
+    verdict : str
+        "empty" or "nonempty", "holds" or "violated", "infeasible" or "feasible"; or "unknown".
+    empty : bool or None
+        Whether the searched automaton accepts nothing; None if the verdict is unknown.
+    lasso : Lasso or None
+        The counterexample or plan.
+    property : str or None
+        The formula, or its name.
+    reason : str or None
+        Why the verdict is unknown.
+    warnings : list of str
+    file, index, algorithm, states, transitions, seconds, shortest
+        As in the JSON of ``buchi check``, which `as_json` returns.
+    """
+
+    def _repr_html_(self) -> str:
+        from buchi.report.pictures import notebook_frame
+        from buchi.report.pictures.views import of_outcome
+
+        return notebook_frame(of_outcome(self))
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    start: str | None = None,
+    accepting: str | Iterable[str] | None = None,
+    labels: Mapping[str, str | Iterable[str]] | None = None,
+    defines: Mapping[str, object] | None = None,
+    index: int | None = None,
+) -> Model:
+    """Read a model.
+
+    Parameters
+    ----------
+    path : path
+        A file in any format that ``buchi check`` takes, perhaps gzipped.
+    format : str, optional
+        By default, the extension decides, and then the content.
+    start : str, optional
+        The initial state of an edge list or robot model; on a grid, ``"X,Y"``.
+    accepting : iterable of str, optional
+        The accepting states of an edge list.
+    labels : mapping, optional
+        For a grid, each proposition's cells ``"X,Y"`` and rectangles ``"X1,Y1..X2,Y2"``.
+    defines : mapping, optional
+        Promela macros.
+    index : int, optional
+        Which automaton of a HOA stream; by default the first.
+
+    Raises
+    ------
+    InputError
+        The file cannot be read, or is malformed.
+
+    Examples
+    --------
+    >>> import buchi
+    >>> buchi.load("models/traffic-light.hoa").source
+    'models/traffic-light.hoa'
+    """
+    options = ReadOptions(
+        format,
+        None if start is None else as_name(start),
+        None if accepting is None else _names(accepting),
+        tuple((name, cell) for name, cells in (labels or {}).items() for cell in _names(cells)),
+        tuple((name, "1" if value in (None, True) else str(value)) for name, value in (defines or {}).items()),
+    )
+    return load_one(open_source(os.fsdecode(path)), options, index)
+
+
+def check(
+    model: Any,
+    *,
+    ltl: Any = None,
+    mission: Any = None,
+    never: Any = None,
+    claim: str | None = None,
+    safety: bool = False,
+    non_progress: bool = False,
+    fair: bool = False,
+    reduce: str = "auto",
+    algorithm: str = "auto",
+    threads: int | None = None,
+    shortest: bool = False,
+    timeout: float | None = None,
+    max_states: int | None = None,
+    max_memory: float | str | None = None,
+) -> Result:
+    """Answer one question about a model.
+
+    With no question, a model that states properties is checked against all, and the result is the
+    first of the worst; any other model is checked for emptiness.
+
+    Parameters
+    ----------
+    model : Model, PythonModel, path, spot.twa_graph, spot.formula or networkx.DiGraph
+    ltl : str or spot.formula, optional
+        Do all runs satisfy this formula?
+    mission : str or spot.formula, optional
+        Does some run satisfy this formula?
+    never : path, Model or spot.twa_graph, optional
+        Is no run accepted by this automaton of bad runs?
+    claim : str, optional
+        The name of one of the model's own properties.
+    safety, non_progress, fair, reduce, algorithm, threads, shortest
+        As the flags of ``buchi check``.
+    timeout, max_states, max_memory : optional
+        Seconds, states, and MiB or a size such as ``"2G"``. Past one, the verdict is "unknown".
+
+    Raises
+    ------
+    InputError
+        A formula is malformed, or names a proposition that the model does not have.
+    UsageError
+        The arguments do not go together.
+
+    Examples
+    --------
+    >>> import buchi
+    >>> result = buchi.check(buchi.load("models/traffic-light.hoa"), ltl="G(request -> F green)")
+    >>> result.verdict, len(result.lasso.cycle) > 0
+    ('violated', True)
+    """
+    question = as_question(ltl, mission, never, claim, safety, non_progress, fair, reduce)
+    strategy = Strategy.of(algorithm, threads, shortest)
+    first, *others = _results(as_model(model), question, strategy, Budget(Limits.of(timeout, max_states, max_memory)))
+    for result in others:
+        if worse(exit_code(first.verdict), exit_code(result.verdict)) != exit_code(first.verdict):
+            first = result
+    return first
+
+
+def _results(model: Model, asked: Question, strategy: Strategy, budget: Budget) -> list[Result]:
+    try:
+        questions = questions_for(model, with_never_loaded(asked, model, budget))
+    except LimitReached as stop:
+        return [Result(model.source, property=asked.title, reason=str(stop))]
+    results = []
+    for index, question in enumerate(questions):
+        outcome = answer(model, question, strategy, budget)
+        outcome.index, outcome.warnings = index, model.warnings + outcome.warnings
+        results.append(Result(**vars(outcome)))
+        budget.restart()
+    return results
+
+
+def _names(names: str | Iterable[object]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(map(as_name, names))

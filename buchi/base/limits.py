@@ -1,0 +1,137 @@
+"""Limits on time, states and memory, and the budget that enforces them."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable
+from copy import copy
+from time import monotonic
+from typing import NamedTuple
+
+from buchi.base.errors import LimitReached, UsageError
+
+MEBIBYTE = 1 << 20
+# Stop short of all free memory, or the system kills the process before it can answer.
+SHARE_OF_FREE_MEMORY_LEFT = 0.1
+SECONDS_BETWEEN_MEMORY_READINGS = 0.01
+
+Progress = Callable[[int, float, int], None]
+"""Told the states seen, the seconds spent and the bytes resident, many times a second."""
+
+
+class Limits(NamedTuple):
+    """What one check may spend; None is no limit."""
+
+    seconds: float | None = None
+    states: int | None = None
+    memory_bytes: int | None = None
+
+    @classmethod
+    def of(cls, timeout: float | None, max_states: int | None, max_memory: float | str | None) -> Limits:
+        """Limits as users give them, validated."""
+        for name, value in (("timeout", timeout), ("max-states", max_states)):
+            if value is not None and not (isinstance(value, int | float) and value > 0):
+                raise UsageError(f"{name} must be a positive number, not {value!r}")
+        return cls(timeout, max_states, None if max_memory is None else _parse_memory(max_memory))
+
+
+class Budget:
+    """A running clock with limits. Long loops call `check` now and then."""
+
+    def __init__(self, limits: Limits | None = None, progress: Progress | None = None) -> None:
+        self.limits = limits or Limits()
+        self.progress = progress
+        self._reserve: int | None = None
+        self._memory_ceiling = self._ceiling_is_stale_at = 0
+        self.restart()
+
+    def restart(self) -> None:
+        """Give the next check its own allowance of time."""
+        self._started = monotonic()
+        self._next_memory_reading = self._started + (0 if self.limits.memory_bytes else SECONDS_BETWEEN_MEMORY_READINGS)
+        self._states = 0
+
+    def with_states(self, states: int | None) -> Budget:
+        """The same clock and memory, with another limit on states, or none."""
+        other = copy(self)
+        other.limits = self.limits._replace(states=states)
+        return other
+
+    def check(self, states: int = 0) -> None:
+        """Raise LimitReached if the time, the states or the memory have run out."""
+        now = monotonic()
+        self._states = states or self._states
+        if self.limits.states is not None and states > self.limits.states:
+            raise LimitReached(f"reached the limit of {self.limits.states:,} states")
+        if self.limits.seconds is not None and now - self._started > self.limits.seconds:
+            raise LimitReached(f"reached the time limit of {self.limits.seconds:g} s")
+        if now >= self._next_memory_reading:
+            self._next_memory_reading = now + SECONDS_BETWEEN_MEMORY_READINGS
+            resident = self.check_memory()
+            if self.progress:
+                self.progress(self._states, now - self._started, resident)
+
+    def check_memory(self, extra_bytes: int = 0) -> int:
+        """Raise LimitReached unless so many more bytes fit; return the bytes resident now."""
+        resident = resident_bytes()
+        if resident + extra_bytes >= self._ceiling_is_stale_at:  # other processes may have grown too
+            free = _free_bytes()
+            self._reserve = int(free * SHARE_OF_FREE_MEMORY_LEFT) if self._reserve is None else self._reserve
+            self._memory_ceiling = resident + free - self._reserve
+            self._ceiling_is_stale_at = resident + self._reserve // 8
+        limit = self.limits.memory_bytes
+        if limit is not None and resident + extra_bytes > limit:
+            raise LimitReached(f"reached the memory limit of {limit / MEBIBYTE:,.0f} MiB")
+        if resident + extra_bytes > self._memory_ceiling:
+            raise LimitReached(f"ran out of memory at {resident / MEBIBYTE:,.0f} MiB")
+        return resident
+
+
+def resident_bytes(process: int | str = "self") -> int:
+    """Memory that a process holds now. Without /proc: the peak of this process."""
+    try:
+        with open(f"/proc/{process}/statm", "rb") as statm:
+            return int(statm.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _free_bytes() -> int:
+    """What the machine, or the container if it is smaller, can still give."""
+    available_kib = _number_in("/proc/meminfo", "MemAvailable:")
+    free = available_kib * 1024 if available_kib else os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    for folder, limit_file, used_key in (("", "max", "anon"), ("/memory", "limit_in_bytes", "total_rss")):
+        if limit := _number_in(f"/sys/fs/cgroup{folder}/memory.{limit_file}"):
+            free = min(free, limit - _number_in(f"/sys/fs/cgroup{folder}/memory.stat", used_key))
+    return free
+
+
+def _number_in(path: str, key: str | None = None) -> int:
+    """The number after `key` in a kernel file, or its first word; 0 if there is none."""
+    try:
+        with open(path, encoding="ascii") as file:
+            words = file.read().split()
+        return int(words[words.index(key) + 1 if key else 0])
+    except (OSError, ValueError, IndexError):
+        return 0
+
+
+def _parse_memory(size: float | str) -> int:
+    text = str(size).strip().upper().removesuffix("IB")
+    in_bytes = text.endswith("B") and text[-2:-1].isdigit()
+    text = text.removesuffix("B")
+    power = "KMGT".find(text[-1:] or "?") + 1
+    try:
+        amount = int(float(text[:-1] if power else text) * (1024**power if power or in_bytes else MEBIBYTE))
+    except (ValueError, OverflowError):
+        amount = 0
+    if amount <= 0:
+        raise UsageError(f"max-memory must be a size such as 512M or 2G (a bare number is MiB), not {size!r}")
+    return amount

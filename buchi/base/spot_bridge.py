@@ -1,0 +1,152 @@
+"""The one module that imports Spot: for LTL, for alternation, and to exchange objects with its users.
+
+Text goes in and text comes out. Spot cannot be interrupted, so work that may explode runs in a child
+process, which the budget and Ctrl-C can stop.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from types import ModuleType
+from typing import Any, TypeVar
+
+from buchi.base.errors import InputError, LimitReached, UsageError
+from buchi.base.limits import Budget
+
+MAX_FORMULA_LENGTH = 100_000
+MAX_FORMULA_DEPTH = 500
+_QUOTED = re.compile(r'"(?:[^"\\]|\\.)*"')
+# Spot's scanner loses its place there, and may then fill all memory with complaints.
+_COMMENT_IN_NAME = re.compile(r'(?:^"|\\.|[\n\r])/\*+["\\\n\r]')
+_Value = TypeVar("_Value")
+_INSTALL = (
+    "LTL formulas and alternating automata need Spot: `pip install spottl` (Linux x86-64) or "
+    "`conda install -c conda-forge spot`; the PyPI package called `spot` is something else"
+)
+
+
+def spot_module() -> ModuleType:
+    try:
+        import spot
+    except ImportError:
+        raise UsageError(_INSTALL) from None
+    if not hasattr(spot, "translate"):
+        raise UsageError(_INSTALL)
+    return spot
+
+
+def translate(formula: str, negate: bool, state_based: bool, budget: Budget) -> tuple[str, list[str], bool]:
+    """HOA text for the formula or its negation, all its propositions, and whether it is stutter-invariant."""
+    for name in _QUOTED.findall(formula):
+        if _COMMENT_IN_NAME.search(name):
+            raise InputError(f"the proposition {name[:200]} has a `/*` that Spot takes for a comment")
+    skeleton = _QUOTED.sub("p", formula)
+    _check_size(skeleton)
+    small = (
+        len(re.findall(r"[FGXUWRMV]|\[\]|<>", skeleton)) <= 8
+        and len(re.findall(r"[&|*+]+|[-=]>|/\\|\\/", skeleton)) <= 16
+        and len(re.findall(r"<[-=]+>|xor|\^", skeleton)) <= 2
+        and not re.search(r"\[[^]]|\{|[^ -~]", skeleton)
+        and len(skeleton) < 400
+    )
+    arguments = (formula, negate, state_based, small)
+    return _translate(*arguments) if small else _in_child(_translate, arguments, budget)
+
+
+def remove_alternation(hoa: str, budget: Budget) -> str:
+    return _in_child(_remove_alternation, (hoa,), budget)
+
+
+def to_state_buchi(hoa: str, budget: Budget) -> str:
+    return _in_child(_to_state_buchi, (hoa,), budget)
+
+
+def _check_size(formula: str) -> None:
+    if len(formula) > MAX_FORMULA_LENGTH:
+        raise InputError(f"the formula is longer than the limit of {MAX_FORMULA_LENGTH:,} characters")
+    depth = 0
+    for bracket in re.findall(r"[()]", formula):
+        depth += 1 if bracket == "(" else -1
+        if depth > MAX_FORMULA_DEPTH:
+            raise InputError(f"the formula is nested deeper than the limit of {MAX_FORMULA_DEPTH}")
+    if re.search(rf"(?:(?:[FGX!~]|\[\]|<>)\s*){{{MAX_FORMULA_DEPTH}}}", formula):
+        raise InputError(f"the formula is nested deeper than the limit of {MAX_FORMULA_DEPTH}")
+
+
+def _translate(text: str, negate: bool, state_based: bool, small: bool) -> tuple[str, list[str], bool]:
+    spot = spot_module()
+    parsed = spot.parse_infix_psl(text.replace("\0", "?"))
+    complaints = spot.ostringstream()
+    if parsed.format_errors(complaints):
+        lines = complaints.str().splitlines()
+        at = next(number for number, line in enumerate(lines) if line.strip() and not line.strip(" ^"))
+        column = max(lines[at].index("^") - len(">>> ") + 1, 1)
+        raise InputError(f"in the formula {text[:200]!r}, column {column}: {lines[at + 1]}")
+    formula = parsed.f
+    propositions = [atom.ap_name() for atom in spot.atomic_prop_collect(formula)]
+    try:
+        automaton = spot.translate(
+            spot.formula.Not(formula) if negate else formula,
+            *(("Buchi", "state-based") if state_based else ("GeneralizedBuchi",)),
+            "small",
+            "high" if small else "medium",
+        )
+    except RuntimeError as error:
+        raise InputError(f"Spot cannot translate the formula: {str(error).splitlines()[0]}") from None
+    stutter_invariant = formula.is_syntactic_stutter_invariant() or (small and spot.is_stutter_invariant(formula))
+    return automaton.to_str("hoa"), propositions, bool(stutter_invariant)
+
+
+def _remove_alternation(hoa: str) -> str:
+    spot = spot_module()
+    try:
+        automaton = spot.automaton(hoa + "\n")
+        automaton.prop_reset()  # what Spot believes of these automata, such as being incomplete, is at times wrong
+        spot.check_strength(automaton)
+        plain = spot.remove_alternation(automaton)
+        plain.prop_reset()
+        return plain.to_str("hoa")
+    except (RuntimeError, SyntaxError) as error:
+        raise InputError(f"Spot cannot remove the alternation: {str(error).strip().splitlines()[0]}") from None
+
+
+def _to_state_buchi(hoa: str) -> str:
+    spot = spot_module()
+    try:
+        return spot.postprocess(spot.automaton(hoa + "\n"), "Buchi", "state-based", "low", "any").to_str("hoa")
+    except (RuntimeError, SyntaxError) as error:
+        raise InputError(f"Spot cannot make a Büchi automaton of it: {str(error).strip().splitlines()[0]}") from None
+
+
+def word_object(word: str, dictionary: Any = None) -> Any:
+    return spot_module().parse_word(word, *([] if dictionary is None else [dictionary]))
+
+
+def run_object(automaton: Any, steps: Sequence[tuple[str, str, Sequence[int]]], loop_start: int) -> Any:
+    """A `twa_run` of the automaton, from the state, label and marks of each step."""
+    spot = spot_module()
+    if not isinstance(automaton, spot.twa_graph):
+        raise UsageError(f"a run needs the spot.twa_graph that was checked, not {type(automaton).__name__}")
+    run = spot.twa_run(automaton)
+    states = [int(state) if state.isdigit() else -1 for state, _, _ in steps]
+    for at, (source, (_, label, marks)) in enumerate(zip(states, steps, strict=True)):
+        target = states[at + 1 if at + 1 < len(states) else loop_start]
+        letter = spot.formula_to_bdd(spot.formula(label), automaton.get_dict(), automaton)
+        edges = automaton.out(source) if 0 <= source < automaton.num_states() else ()
+        fits = (e for e in edges if e.dst == target and e.acc == spot.mark_t(list(marks)) and e.cond & letter == letter)
+        if (edge := next(fits, None)) is None:
+            raise UsageError(f"step {at} of the lasso is not an edge of this automaton")
+        (run.prefix if at < loop_start else run.cycle).append(
+            spot.step(automaton.state_from_number(source), edge.cond, edge.acc)
+        )
+    return run
+
+
+def _in_child(function: Callable[..., _Value], arguments: tuple[Any, ...], budget: Budget) -> _Value:
+    from buchi.base.isolation import ChildDied, in_child
+
+    try:
+        return in_child(function, arguments, budget)
+    except ChildDied as death:
+        raise LimitReached(f"Spot gave up ({death}); the formula or automaton is too large for it") from None

@@ -1,0 +1,85 @@
+"""Check everything in a file, so that no fault in it stops the caller."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from buchi.automata.model import Model, Question
+from buchi.base.errors import InputError, LimitReached, UsageError
+from buchi.base.limits import Budget, Limits
+from buchi.checking import formats
+from buchi.checking.answering import OUT_OF_MEMORY, answer, is_program, questions_for
+from buchi.checking.outcome import Outcome
+from buchi.emptiness.decision import Strategy
+from buchi.parsers.source import ReadOptions, Source, open_source
+
+
+class Request(NamedTuple):
+    """All that decides a file's results, but the file."""
+
+    question: Question = Question()
+    options: ReadOptions = ReadOptions()
+    strategy: Strategy = Strategy()
+    limits: Limits = Limits()
+
+
+def check_file(name: str, request: Request, budget: Budget) -> Iterator[Outcome]:
+    """One outcome for each automaton or property, with errors and limits as outcomes too."""
+    index = 0
+    try:
+        budget.restart()
+        source = open_source(name, budget)
+        for model in formats.read(source, request.options):
+            outcomes = (
+                [Outcome.failure(name, 0, model)] if isinstance(model, InputError) else _ask(model, request, budget)
+            )
+            for outcome in outcomes:
+                outcome.index = index
+                index += 1
+                yield outcome
+                budget.restart()
+    except (InputError, UsageError) as error:
+        yield Outcome.failure(name, index, error)
+    except (LimitReached, MemoryError) as stop:
+        yield Outcome(name, index, reason=str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY)
+
+
+def _ask(model: Model, request: Request, budget: Budget) -> Iterator[Outcome]:
+    doubts = model.warnings
+    for question in questions_for(model, with_never_loaded(request.question, model, budget)):
+        try:
+            outcome = answer(model, question, request.strategy, budget)
+        except (InputError, UsageError) as error:
+            outcome = Outcome.failure(model.source, 0, error, question.title)
+        outcome.warnings[:0], doubts = doubts, []
+        yield outcome
+
+
+def load_one(source: Source, options: ReadOptions, index: int | None = None) -> Model:
+    """The model of a source; of a stream, the one at `index`, or else the first, with a warning."""
+    models = formats.read(source, options)
+    model = next((model for at, model in enumerate(models) if at == (index or 0)), None)
+    if model is None:
+        raise InputError(f"the file has no automaton with index {index}", source.name)
+    if isinstance(model, InputError):
+        raise model
+    if index is None and next(models, None) is not None:
+        model.warnings.append(f"{source.name}: the file holds several automata, and only the first is used")
+    return model
+
+
+def with_never_loaded(question: Question, model: Model | None, budget: Budget) -> Question:
+    """Replace the path of `--never` by its automaton, unless it is a claim that a program reads itself."""
+    if not isinstance(question.never, str):
+        return question
+    source = open_source(question.never, budget)
+    if model and is_program(model) and formats.detect(source) in ("never", "promela"):
+        return question
+    first, *others = formats.read(source, ReadOptions())
+    if isinstance(first, InputError):
+        raise first
+    if others:
+        raise InputError("--never takes one automaton, and this file holds several", source.name)
+    return replace(question, never=first)

@@ -1,0 +1,137 @@
+"""Which reader takes a file: by name, by extension, then by content."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from importlib import import_module
+from typing import NamedTuple
+
+from buchi.automata.model import Model
+from buchi.base import plugins
+from buchi.base.errors import InputError, UsageError, suggestion
+from buchi.parsers.source import ReadOptions, Source
+
+
+class Format(NamedTuple):
+    module: str
+    extensions: tuple[str, ...]
+    signature: bytes
+    """Matches the start of such a file, once comments are gone."""
+    options: tuple[str, ...] = ()
+
+
+# In the order in which content is tried.
+FORMATS = {
+    "hoa": Format("buchi.parsers.hoa", (".hoa",), rb"\s*HOA:"),
+    "never": Format("buchi.parsers.never", (".never",), rb"\s*never\b\s*\w*\s*\{", ("defines",)),
+    "grid": Format(
+        "buchi.parsers.grid", (".map",), rb"(?i)\s*(type\s+\w+\s+)?(height|width)\s+\d", ("start", "labels")
+    ),
+    "yaml": Format(
+        "buchi.parsers.robots",
+        (".yaml", ".yml"),
+        rb"(?ms)\s*(%YAML|---|!Ts)|.*^[\"']?(buchi|state_dim|state_models)[\"']?\s*:",
+        ("start", "labels"),
+    ),
+    "promela": Format(
+        "buchi.promela.model",
+        (".pml", ".pm", ".prom", ".promela"),
+        rb"(?s).*(\bproctype\s+\w+\s*\(|\binit\s*(priority\s*\d+\s*)?\{|#\s*include\b)",
+        ("defines",),
+    ),
+    "ba": Format("buchi.parsers.ba", (".ba",), rb"(?m)(?s:.*)^[^,\n]+,[^\n]*->"),
+    "grph": Format(
+        "buchi.parsers.edge_list", (".grph",), rb"(?m)\s*\S+[ \t]+\S+([ \t]+[\d.]+)?\s*$", ("start", "accepting")
+    ),
+}
+ALIASES = {"map": "grid", "pml": "promela", "yml": "yaml", "edges": "grph"}
+_SNIFFED_BYTES = 1 << 16
+# Spin's interface saves prose beside a claim, under conditions that never hold.
+_NOTES = rb"(?ms)^#ifdef (NOTES|RESULT)\b.*?(^#endif|\Z)"
+_FLAGS = {"start": "--start", "accepting": "--accepting", "labels": "--label"}
+
+
+def extension_of(path: str) -> str:
+    return os.path.splitext(path.lower().removesuffix(".gz"))[1]
+
+
+def built_in_for(extension: str) -> str | None:
+    return next((name for name, format in FORMATS.items() if extension in format.extensions), None)
+
+
+def format_for(extension: str) -> str | None:
+    """Other packages are looked at only for an extension that buchi does not know, which saves time."""
+    if not extension:
+        return None
+    return built_in_for(extension) or plugins.format_for(extension)
+
+
+def detect(source: Source, named: str | None = None) -> str:
+    """The name of the source's format."""
+    if named is not None:
+        named = ALIASES.get(named.lower(), named.lower())
+        if named not in FORMATS and named not in plugins.formats():
+            raise UsageError(f"there is no format {named!r}{suggestion(named, [*FORMATS, *plugins.formats()])}")
+        return named
+    name = format_for(extension_of(source.name)) or _by_content(source)
+    if name == "promela" or (name == "never" and extension_of(source.name) != ".never"):
+        return "never" if _is_lone_claim(source) else "promela"
+    return name
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Model | InputError]:
+    """The models of a source. A stream gives the error of a broken one in its place."""
+    name = detect(source, options.format)
+    doubts = source.warnings
+    if name not in FORMATS:
+        yield _read_by_plugin(name, source)
+        return
+    for option, flag in _FLAGS.items():
+        if getattr(options, option) not in (None, ()) and option not in FORMATS[name].options:
+            raise UsageError(f"{flag} does not apply to the format {name}")
+    for model in import_module(FORMATS[name].module).read(source, options):
+        if isinstance(model, Model):
+            model.warnings[:0], doubts = doubts, []
+        yield model
+
+
+def _read_by_plugin(name: str, source: Source) -> Model:
+    from buchi.adapters import adapt
+
+    try:
+        model = adapt(plugins.formats()[name].load().read(source.text, source.name))
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"the reader of the format {name} failed: {type(error).__name__}: {error}", source.name
+        ) from error
+    model.source = source.name
+    model.warnings[:0] = source.warnings
+    return model
+
+
+def _without_comments(data: bytes) -> bytes:
+    return re.sub(rb"/\*(?s:.*?)(\*/|\Z)|//.*|(?m:^)[ \t]*#(?![ \t]*include).*(\\\n.*)*", b"", data)
+
+
+def _by_content(source: Source) -> str:
+    start = _without_comments(re.sub(_NOTES, b"", source.data[:_SNIFFED_BYTES]))
+    for name, format in FORMATS.items():
+        if re.match(format.signature, start):
+            return name
+    if b"HOA:" in start:  # after nested comments
+        return "hoa"
+    if re.search(rb"\b(proctype|never)\b", source.data):  # after many declarations
+        return "promela"
+    if not source.data.strip():
+        raise InputError("the file is empty", source.name)
+    raise InputError(f"cannot tell the format; name it with --format ({', '.join(FORMATS)})", source.name)
+
+
+def _is_lone_claim(source: Source) -> bool:
+    code = _without_comments(source.data)
+    starts_well = re.match(FORMATS["never"].signature, _without_comments(re.sub(_NOTES, b"", source.data)))
+    return bool(starts_well) and not re.search(rb"\bproctype\b|\binit\s*\{|#", code)

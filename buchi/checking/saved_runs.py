@@ -1,0 +1,38 @@
+"""Match saved results with the model and the question that they are to be validated against."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from buchi.automata.model import Model, Question
+from buchi.base.limits import Budget
+from buchi.checking import formats
+from buchi.checking.answering import questions_for
+from buchi.checking.files import load_one, with_never_loaded
+from buchi.parsers.lassos import SavedRun
+from buchi.parsers.source import ReadOptions, Source
+
+
+def validation_inputs(
+    runs: list[SavedRun], source: Source | None, options: ReadOptions, asked: Question, budget: Budget
+) -> tuple[SavedRun, Model | None, Question, list[str]]:
+    """The run, the model, the question and warnings. Of several runs, the first that was saved for the question."""
+    run = next((run for run in runs if run.title == asked.title), runs[0])
+    warnings = [f"{run.file} has {len(runs)} lassos; this is that of result {run.place}"] if len(runs) > 1 else []
+    model, question = None, asked
+    if source:
+        is_stream = formats.detect(source, options.format) == "hoa" and source.data.count(b"--END--") > max(
+            run.place, 1
+        )
+        model = load_one(source, options, run.place if is_stream else None)
+        warnings += model.warnings
+        if run.violation and not run.title and not asked.flags:
+            asked = replace(asked, safety=True)
+        stated = questions_for(model, asked)
+        question = next((one for one in stated if one.title == run.title), stated[0])
+    if run.title and not asked.flags and question.title != run.title:
+        instead = repr(question.title) if question.title else "the model alone"
+        warnings.append(
+            f"the lasso was saved for {run.title!r}, but no question was given, so it is held against {instead}"
+        )
+    return run, model, with_never_loaded(question, model, budget), warnings

@@ -1,0 +1,88 @@
+# cython: language_level=3
+"""Keep the nested search's colours and timestamps, and resume it from the first vertex that an edit could affect.
+
+Bendík, "Detekce cyklů v dynamických grafech", 2014, chapter 3; docs/algorithms.md lists the corrections.
+"""
+
+from __future__ import annotations
+
+import cython
+from cython.cimports.buchi.dynamic.engines.scratch import Scratch
+from cython.cimports.libc.stdint import uint32_t
+
+from buchi.dynamic.engines.engine import CONSTANT, MENDED, SEARCHED
+
+
+@cython.cclass
+class Resume(Scratch):
+    """`_resume_place` is where on the trail the thesis's initial vertex is."""
+
+    def restarted(self) -> None:
+        self.has_gained = self._is_cut = True
+        self._resume_place = 0
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
+        span: uint32_t = self.space.width * self.levels
+        vertex: uint32_t
+        for vertex in range(1 + source * span, 1 + (source + 1) * span):
+            if self.on_trail(vertex):
+                place: uint32_t = self.places.data[vertex]
+                following: uint32_t = self.trail.data[place + 1 if place + 1 < self.trail.size else self.closing_place]
+                if (following - 1) // span == target:
+                    self._is_cut = True
+                    self._resume_place = min(self._resume_place, place)
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def gained(self, source: uint32_t) -> cython.int:
+        span: uint32_t = self.space.width * self.levels
+        vertex: uint32_t
+        for vertex in range(1 + source * span, 1 + (source + 1) * span):
+            if self.is_white(vertex):
+                continue
+            self.has_gained = True
+            # A gray vertex has its edges gone over again anyway; a black one must be forgotten.
+            if not self.empty and not (self.on_trail(vertex) and self.places.data[vertex] < self.gray_count):
+                self._resume_place = min(self._resume_place, self._nearest_gray_ancestor(vertex))
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def search(self) -> cython.int:
+        self._resume_place = 0
+        self.has_gained = self._is_cut = True
+        return self.update()
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def update(self) -> cython.int:
+        if not (self.has_gained if self.empty else self._is_cut):
+            return CONSTANT
+        place: uint32_t = 0 if self.empty else self._resume_place
+        if place and self.restart_is_cheaper(self.timestamps.data[self.trail.data[place]]):
+            place = 0
+        self.search_from(place)
+        self._resume_place, self._is_cut = self.closing_place, False
+        return MENDED if place else SEARCHED
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def restart_is_cheaper(self, timestamp: uint32_t) -> cython.bint:
+        return timestamp <= self.clock - timestamp
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _nearest_gray_ancestor(self, vertex: uint32_t) -> uint32_t:
+        """Its place. It is the last gray vertex that was found earlier, so no parents need be kept."""
+        low: uint32_t = 0
+        high: uint32_t = self.gray_count
+        while high - low > 1:
+            middle: uint32_t = (low + high) // 2
+            if self.timestamps.data[self.trail.data[middle]] < self.timestamps.data[vertex]:
+                low = middle
+            else:
+                high = middle
+        return low

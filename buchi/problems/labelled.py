@@ -1,0 +1,125 @@
+"""Problems over a model whose edges carry labels: the model alone, or its product with a property."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from buchi.automata.acceptance import Acceptance
+from buchi.automata.automaton import Automaton
+from buchi.automata.describer import Describer
+from buchi.automata.graph import GraphBuilder
+from buchi.automata.labels import ALWAYS, LabelTable
+from buchi.automata.lasso import Lasso
+from buchi.automata.model import Question
+from buchi.base.errors import LimitReached
+from buchi.base.limits import Budget
+from buchi.emptiness.decision import Decision, Strategy
+from buchi.emptiness.witness import Path
+from buchi.kernel.bulk import no_collection
+from buchi.kernel.meter import Meter
+from buchi.problems.problem import Problem
+from buchi.space.base import StateSpace
+from buchi.space.explicit import ExplicitSpace
+from buchi.space.exploration import Exploration
+from buchi.space.monitor import Monitor
+from buchi.space.product import product
+
+
+class LabelledSpace(NamedTuple):
+    """A model as a space whose tags are labels."""
+
+    source: str
+    space: StateSpace
+    labels: LabelTable
+    acceptance: Acceptance
+    name: Callable[[int], str]
+    edge: Callable[[int, int], tuple[int, int, int, float]]
+    """The target, label, marks and weight of a state's edge at a position."""
+    weighted: bool = False
+    state_count: int = 0  # 0 if not known
+    should_go_on: bool = False  # is a dead end worth a warning?
+
+    @classmethod
+    def of(cls, automaton: Automaton) -> LabelledSpace:
+        graph = automaton.graph
+        space = ExplicitSpace(graph, automaton.initial)
+        parts = (automaton.labels, automaton.acceptance, automaton.name, graph.edge)
+        return cls(automaton.source, space, *parts, graph.weighted, len(graph), automaton.is_robot)
+
+
+class LabelledProblem(Problem):
+    def __init__(self, model: LabelledSpace, question: Question, monitor: Monitor | None, budget: Budget) -> None:
+        self.model = model
+        self._question = question
+        self._monitor = monitor
+        self._product = None if monitor is None else product(model.space, model.state_count, monitor, budget)
+        self.space = self._product or model.space
+        self.acceptance = model.acceptance if monitor is None else monitor.acceptance
+        if model.weighted:
+            self.weight = lambda state, position: model.edge(*self._causes(state, position)[:2])[3]
+
+    def _causes(self, state: int, position: int) -> tuple[int, int, int | None]:
+        return self._product.causes(state, position) if self._product else (state, position, None)
+
+    def lasso(self, path: Path) -> Lasso:
+        return self._describe([self._causes(*step) for step in path.prefix + path.cycle], len(path.prefix))
+
+    def shortest_lasso(self, path: Path, budget: Budget) -> tuple[Lasso, bool]:
+        from buchi.emptiness.shortest import shortest
+        from buchi.problems.shortening import Shortener, closes_with_the_model
+
+        model, monitor = self.model, self._monitor
+        path, proven = shortest(self.space, self.acceptance, path, self.weight, budget)
+        with no_collection():
+            prefix, cycle = ([self._causes(*step) for step in part] for part in path)
+            if monitor is not None and not (proven and closes_with_the_model(monitor, model.labels, budget)):
+                shortener = Shortener(model.space, model.edge, model.labels, monitor, budget)
+                prefix, cycle, proven = shortener.shorten(prefix, cycle)
+            return self._describe(prefix + cycle, len(prefix)), proven
+
+    def _describe(self, steps: Sequence[tuple[int, int, int | None]], prefix_length: int) -> Lasso:
+        describer = Describer(self.model.labels, self.model.acceptance)
+        for state, position, property_label in steps:
+            _, label, marks, weight = self.model.edge(state, position)
+            describer.add(self.model.name(state), label, property_label, marks, weight)
+        return describer.lasso(prefix_length, self.model.weighted)
+
+    def automaton(self, budget: Budget) -> Automaton:
+        explored = Exploration(self.space, Meter(budget)).expand()
+        builder, labels, names = GraphBuilder(), self.model.labels, []
+        for number, state in enumerate(explored.origin):
+            budget.check()
+            model_state, progress = self._product.parts(state) if self._product else (state, None)
+            names.append(self.model.name(model_state) + ("" if progress is None else f"|{progress}"))
+            for position, (target, _, marks, _) in enumerate(explored.graph.edges_of(number)):
+                _, model_position, property_label = self._causes(state, position)
+                _, label, _, weight = self.model.edge(model_state, model_position)
+                builder.add(number, target, labels.conjunction(label, property_label or ALWAYS), marks, weight)
+        return Automaton(self.model.source, builder.build(len(names)), labels, self.acceptance, explored.initial, names)
+
+    def warnings(self, empty: bool, budget: Budget) -> list[str]:
+        if not self._product:
+            return []
+        found = []
+        if self.model.should_go_on and self._product.dead_end is not None:
+            found.append(dead_end_warning(self.model.name(self._product.dead_end)))
+        if empty and self._question.mission is None and self._has_no_run(budget):
+            found.append(vacuity_warning(self.model.acceptance))
+        return found
+
+    def _has_no_run(self, budget: Budget) -> bool:
+        try:
+            states = budget.limits.states or (10_000 if self.model.space.unbounded else None)
+            return Decision(self.model.space, self.model.acceptance, Strategy(), budget.with_states(states)).is_empty()
+        except LimitReached:
+            return False  # the verdict stands; only the warning is lost
+
+
+def dead_end_warning(state: str) -> str:
+    return f"the model has dead ends, such as {state!r}; only infinite runs count, so runs into them are ignored"
+
+
+def vacuity_warning(acceptance: Acceptance) -> str:
+    kind = "infinite" if acceptance.formula is True else "accepting infinite"
+    return f"the property holds only because the model has no {kind} run"

@@ -1,0 +1,64 @@
+"""A question put to a model, as an emptiness problem; and models whose states come on demand."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from buchi.automata.acceptance import Acceptance
+from buchi.automata.audit import Auditable
+from buchi.automata.automaton import Automaton
+from buchi.automata.lasso import Lasso
+from buchi.automata.model import Question
+from buchi.base.limits import Budget
+from buchi.emptiness.witness import Path
+from buchi.space.base import StateSpace
+
+
+class Problem(ABC):
+    """A state space to search, and the way back from its ids to the model's terms."""
+
+    space: StateSpace
+    acceptance: Acceptance
+    weight: Callable[[int, int], float] | None = None
+    """The weight of a state's edge at a position, if the model has weights."""
+
+    @abstractmethod
+    def lasso(self, path: Path) -> Lasso:
+        """The run of the model that a path of the space stands for."""
+
+    def shortest_lasso(self, path: Path, budget: Budget) -> tuple[Lasso, bool]:
+        """The best lasso that can be found from this one, and whether the model is proven to have no better.
+
+        The best of the space proves nothing by itself: an edge may be several steps, and runs may be left out.
+        """
+        from buchi.emptiness.shortest import shortest
+
+        return self.lasso(shortest(self.space, self.acceptance, path, self.weight, budget)[0]), False
+
+    @abstractmethod
+    def automaton(self, budget: Budget) -> Automaton:
+        """All of the space, explored."""
+
+    def warnings(self, empty: bool, budget: Budget) -> list[str]:
+        """What the user should know about the verdict, once the search is over."""
+        return []
+
+
+class OnTheFlyModel(Auditable, ABC):
+    """A model that is not held as a graph."""
+
+    is_program = False
+    """A program's verdicts are `holds` and `violated`, and it reads never claims itself, given their path."""
+
+    def questions(self, asked: Question) -> list[Question]:
+        """One question for each result that `asked` calls for."""
+        return [asked]
+
+    @abstractmethod
+    def problem(self, question: Question, budget: Budget) -> Problem:
+        """The problem for one of those questions."""
+
+    def automaton(self, budget: Budget) -> Automaton:
+        """All of the model's own states, explored."""
+        return self.problem(Question(reduce=False), budget).automaton(budget)

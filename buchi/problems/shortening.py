@@ -1,0 +1,132 @@
+"""`--shortest` beside a property: from the product's shortest lasso to the model's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from buchi.automata.acceptance import numbers, within
+from buchi.automata.labels import ALWAYS, LabelTable
+from buchi.base.errors import LimitReached
+from buchi.base.limits import Budget
+from buchi.emptiness.model_lassos import ModelLassoSearch, ModelStep, Move
+from buchi.emptiness.profiles import Profiles
+from buchi.space.base import StateSpace
+from buchi.space.monitor import Monitor
+
+# The problem is NP-hard, so the search gives up after about so many edges. A count gives the same answer everywhere.
+MOST_WORK = 2_000_000
+WORK_BETWEEN_CHECKS = 2_000
+
+
+class Shortened(NamedTuple):
+    prefix: list[ModelStep]
+    cycle: list[ModelStep]
+    proven: bool
+
+
+def closes_with_the_model(monitor: Monitor, labels: LabelTable, budget: Budget) -> bool:
+    """With one state and no choice of edges, a monitor is back where it was after each lap of the model."""
+    if len(monitor.graph) != 1:
+        return False
+    covered = 0
+    try:
+        for _, label, _, _ in monitor.graph.edges_of(0):
+            if labels.compatible(labels.add(covered), label, budget):
+                return False
+            covered = labels.circuit.disjoin(covered, labels.literal(label))
+    except LimitReached:
+        return False
+    return True
+
+
+class Shortener:
+    def __init__(
+        self,
+        model: StateSpace,
+        edge: Callable[[int, int], tuple[int, int, int, float]],
+        labels: LabelTable,
+        monitor: Monitor,
+        budget: Budget,
+    ) -> None:
+        self._model = model
+        self._edge = edge
+        self._labels = labels
+        self._monitor = monitor
+        self._budget = budget
+        self._work = self._next_check = 0
+        self._profiles = Profiles(monitor.acceptance, self._spend)
+        self._moves = cache(self._work_out_moves)
+        self._letters = cache(self._work_out_letters)
+        self._edges_by_label: dict[int, list[tuple[int, int, int]]] = {}
+        for state in range(len(monitor.graph)):
+            for target, label, marks, _ in monitor.graph.edges_of(state):
+                self._edges_by_label.setdefault(label, []).append((state, target, marks))
+
+    def shorten(self, prefix: list[ModelStep], cycle: list[ModelStep]) -> Shortened:
+        """First fold the lasso, by a search among its own states, and then search the whole model."""
+        own = {state for state, _, _ in prefix + cycle}
+        weight = sum(self._edge(*step[:2])[3] for step in prefix + cycle)
+        best = ModelLassoSearch(prefix, cycle, weight, self._profiles, self._spend)
+        starts = [(state, progress) for state in self._model.initial_states() for progress in self._monitor.initial]
+        acceptance = self._monitor.acceptance
+        needed = [mark for mark in numbers(acceptance.inf_sets) if within(acceptance.formula, ~(1 << mark)) is False]
+        try:
+            best.search(starts, cache(lambda state: [one for one in self._moves(state) if one.target in own]), needed)
+            best.search(starts, self._moves, needed)
+        except (LimitReached, MemoryError):
+            return Shortened(best.prefix, best.cycle, False)
+        return Shortened(best.prefix, best.cycle, True)
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        if self._work >= self._next_check:
+            self._next_check = self._work + WORK_BETWEEN_CHECKS
+            self._budget.check(self._moves.cache_info().currsize)
+            if self._work > MOST_WORK:
+                raise LimitReached("the proof would take too long")
+
+    def _work_out_moves(self, state: int) -> list[Move]:
+        moves = []
+        for position in range(len(self._model.edges(state))):
+            target, label, marks, weight = self._edge(state, position)
+            for narrowed, profile, seen in self._letters(label, marks):
+                moves.append(Move(target, profile, seen, weight, (state, position, narrowed)))
+        self._spend(3 * len(moves))
+        return moves
+
+    def _work_out_letters(self, label: int, marks: int) -> list[tuple[int, int, int]]:
+        """The ways to read an edge: a label that narrows it, the profile of that step, and all marks in the profile."""
+        letters = []
+        for chosen in self._choices(label):
+            narrowed, seen = ALWAYS, marks
+            links = [
+                (source, target, marks | more) for one in chosen for source, target, more in self._edges_by_label[one]
+            ]
+            for link in links:
+                seen |= link[2]
+            for one in sorted(chosen) if self._labels.letter_of(label) is None else ():
+                narrowed = self._labels.conjunction(narrowed, one)
+            letters.append((narrowed, self._profiles.of(links), seen))
+        return letters
+
+    def _choices(self, label: int) -> list[frozenset[int]]:
+        """The largest sets of the monitor's labels that one letter of the model's label satisfies together."""
+        labels, budget = self._labels, self._budget
+        self._spend(10 * len(self._edges_by_label))
+        possible = [other for other in self._edges_by_label if labels.compatible(label, other, budget)]
+        if labels.letter_of(label) is not None:
+            return [frozenset(possible)]
+        parts: list[tuple[int, frozenset[int]]] = [(label, frozenset())]
+        for other in possible:
+            self._spend(20 * len(parts))
+            sides: tuple[tuple[int, list[int]], ...] = ((other, [other]), (labels.add(labels.literal(other) ^ 1), []))
+            parts = [
+                (labels.conjunction(part, side), chosen.union(gained))
+                for part, chosen in parts
+                for side, gained in sides
+                if labels.compatible(part, side, budget)
+            ]
+        self._spend(len(parts) ** 2 // 8)
+        return [chosen for _, chosen in parts if not any(chosen < other for _, other in parts)]

@@ -1,0 +1,1 @@
+"""From a program and its reductions to native code. It may use the stages up to `reduce`."""

@@ -1,0 +1,190 @@
+"""The LLVM module of a program: three functions for each proctype.
+
+`options` lists the options that a process can take, `accepts` those that take the rendezvous on offer, and
+`fire` carries one out in location. Where the process then goes on in only one possible way, `fire` goes on too.
+It uses up one unit of fuel for each statement that it begins, and clears `timeout` when that no longer holds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import pairwise
+
+from buchi.promela.compile.instructions import Tables, Writer
+from buchi.promela.program import ir
+from buchi.promela.program.layout import FUEL_AT, LOCATION, TIMEOUT_AT, Exit, Kind
+from buchi.promela.program.proctypes import Action, Location, Proctype, Program
+from buchi.promela.program.variables import WORD
+from buchi.promela.reduce.cells import PROCESSES
+from buchi.promela.reduce.reductions import Reductions
+
+FUNCTIONS = ("options", "accepts", "fire")
+_DECLARATIONS = [
+    "declare void @llvm.memset.p0.i32(ptr, i8, i32, i1)",
+    "declare void @llvm.memmove.p0.p0.i32(ptr, ptr, i32, i1)",
+]
+_WHERE = ir.operation("+", ir.FRAME, LOCATION)
+
+
+def module_text(program: Program, reductions: Reductions) -> str:
+    """Options are numbered through all locations of all proctypes, in order."""
+    tables = Tables()
+    lines: list[str] = []
+    first_option = 0
+    for proctype in program.with_claim():
+        numbers = {}
+        for location in proctype.locations:
+            numbers[location] = first_option
+            first_option += len(location.options)
+        lines += _ProctypeCode(program, reductions, proctype, numbers, tables).lines
+    return "\n".join([*_DECLARATIONS, *tables.definitions(), *lines])
+
+
+class _ProctypeCode:
+    def __init__(
+        self, program: Program, reductions: Reductions, proctype: Proctype, numbers: dict[Location, int], tables: Tables
+    ) -> None:
+        self.lines: list[str] = []
+        self._proctype = proctype
+        self._program, self._reductions = program, reductions
+        self._numbers = numbers
+        self._tables = tables
+        may_be_stopped = proctype.provided is not ir.TRUE or "priority" in program.features
+        self._uses_timeout = "timeout" in program.features
+        self._direct = {
+            location
+            for location in proctype.locations
+            if location.in_d_step or (not may_be_stopped and _has_one_way(location))
+        }
+        self._loop_heads = {
+            action.target
+            for location in proctype.locations
+            for action in location.actions
+            if action.target.number <= location.number
+        }
+        resting = reductions.footprints.resting_locations(proctype) | self._loop_heads
+        self._entered = [
+            location for location in proctype.locations if location in resting or location not in self._direct
+        ]
+        self._list("options", lambda action: action.kind is not Kind.RECEIVE)
+        self._list("accepts", lambda action: action.kind is Kind.RECEIVE)
+        self._fire()
+
+    def _open(self, name: str, last_parameter: str) -> Writer:
+        writer = Writer(self._tables)
+        parameters = f"ptr %context, ptr %state, i32 %frame, i32 %pid, {last_parameter}"
+        self.lines.append(f"define i32 @{name}{self._proctype.number}({parameters}) nounwind {{")
+        writer.start("entry")
+        writer.lines.append("%locals = getelementptr i8, ptr %state, i32 %frame")
+        return writer
+
+    def _list(self, name: str, is_listed: Callable[[Action], bool]) -> None:
+        """An option whose guard fails to evaluate is listed as the complement of its number."""
+        writer = self._open(name, "ptr noalias %list")
+        locations = [location for location in self._entered if any(map(is_listed, location.actions))]
+        cases = " ".join(f"i32 {location.number}, label %at{location.number}" for location in locations)
+        writer.lines += [f"switch i32 {writer.value(ir.Load(WORD, _WHERE, None))}, label %none [{cases}]"]
+        writer.lines += ["none:", "ret i32 0"]
+        for location in locations:
+            writer.start(f"at{location.number}")
+            count = "0"
+            for number, action in enumerate(location.actions, self._numbers[location]):
+                if is_listed(action):
+                    provided = ir.TRUE if location.in_d_step else self._proctype.provided
+                    count = _append_if(writer, ir.operation("&&", provided, action.guard), number, count)
+            writer.lines.append(f"ret i32 {count}")
+        self.lines += [*writer.lines, "}"]
+
+    def _fire(self) -> None:
+        writer = self._open("fire", "i32 %option")
+        writer.on_fault = "failed"
+        writer.lines.append(f"%fuel = getelementptr i8, ptr %context, i32 {FUEL_AT}")
+        labels = {action: f"do{number}" for number, action in enumerate(self._proctype.actions())}
+        cases = " ".join(
+            f"i32 {number}, label %{labels[action]}"
+            for location in self._entered
+            for number, action in enumerate(location.actions, self._numbers[location])
+        )
+        writer.lines += [f"switch i32 %option, label %failed [{cases}]", "failed:", f"ret i32 {Exit.FAILED.value}"]
+        continued: dict[Location, None] = {}
+        for action, label in labels.items():
+            writer.start(label)
+            fuel = writer.emit(f"sub i32 {writer.emit('load i32, ptr %fuel')}, 1")
+            writer.lines.append(f"store i32 {fuel}, ptr %fuel")
+            writer.perform(action.effects)
+            writer.perform([_clearing(*span) for span in self._reductions.forgets.get(action, ())])
+            target = action.target
+            goes_on = target in self._reductions.eager or (action.keeps_control and action.kind is not Kind.SEND)
+            if self._uses_timeout and not self._program.keeps_timeout(action):
+                writer.lines.append(f"store i32 0, ptr {writer.field(TIMEOUT_AT)}")
+            if goes_on and action.kind is not Kind.SEND and target in self._direct:
+                continued[target] = None
+                writer.jump(f"at{target.number}")
+            else:
+                _stop(writer, target, Exit.GOES_ON if goes_on else Exit.DONE)
+        for location in continued:
+            self._continue(writer, location, labels)
+        self.lines += [*writer.lines, "}"]
+
+    def _continue(self, writer: Writer, location: Location, labels: dict[Action, str]) -> None:
+        writer.start(f"at{location.number}")
+        if location in self._loop_heads:
+            # A loop returns now and then, so that the caller can see if it never ends.
+            spent, onward = writer.label(), writer.label()
+            is_spent = writer.emit(f"icmp slt i32 {writer.emit('load i32, ptr %fuel')}, 0")
+            writer.lines.append(f"br i1 {is_spent}, label %{spent}, label %{onward}")
+            writer.start(spent)
+            _stop(writer, location, Exit.GOES_ON)
+            writer.start(onward)
+        if any(self._reductions.footprints.of[action].reads & PROCESSES for action in location.actions):
+            _move_to(writer, location)  # a process may ask where it stands itself
+        for action in location.actions:
+            if action.kind is not Kind.RECEIVE:
+                if isinstance(action.guard, ir.Const) and action.guard.value:
+                    writer.jump(labels[action])
+                    return
+                otherwise = writer.label()
+                writer.branch(action.guard, labels[action], otherwise)
+                writer.start(otherwise)
+        _stop(writer, location, Exit.FAILED if location.in_d_step else Exit.BLOCKED)
+
+
+def _has_one_way(location: Location) -> bool:
+    """Is the first option that can run, if any, all that the process can do on its own?"""
+    options = [option for option in location.options if option.action.kind is not Kind.RECEIVE]
+    if any(option.action.kind is Kind.SEND for option in options):
+        return False
+    return all(
+        later.level != earlier.level or later.action.kind is Kind.ELSE or later.group == earlier.group
+        for earlier, later in pairwise(options)
+    )
+
+
+def _append_if(writer: Writer, guard: ir.Expression, number: int, count: str) -> str:
+    entry = str(number)
+    if ir.may_fail(guard):
+        writer.on_fault, after = writer.label(), writer.label()
+        holds, last = writer.value(ir.truth(guard)), writer.block
+        writer.jump(after)
+        writer.start(writer.on_fault)
+        writer.jump(after)
+        writer.start(after)
+        entry = writer.emit(f"phi i32 [{number}, %{last}], [{~number}, %{writer.on_fault}]")
+        holds = writer.emit(f"phi i32 [{holds}, %{last}], [1, %{writer.on_fault}]")
+    else:
+        holds = writer.value(ir.truth(guard))
+    writer.lines.append(f"store i32 {entry}, ptr {writer.emit(f'getelementptr i32, ptr %list, i32 {count}')}")
+    return holds if count == "0" else writer.emit(f"add i32 {count}, {holds}")
+
+
+def _clearing(offset: int, size: int) -> ir.Effect:
+    return ir.Copy(ir.operation("+", ir.FRAME, offset), None, None, ir.Const(size))
+
+
+def _move_to(writer: Writer, location: Location) -> None:
+    writer.perform([ir.Store(WORD, _WHERE, None, ir.Const(location.number))])
+
+
+def _stop(writer: Writer, location: Location, how: Exit) -> None:
+    _move_to(writer, location)
+    writer.lines.append(f"ret i32 {how.value}")

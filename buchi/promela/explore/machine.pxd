@@ -1,0 +1,68 @@
+cimport cython
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+
+from buchi.kernel.vectors cimport Bytes
+from buchi.promela.program.layout cimport CLAIM_PID, LOCATION, MAX_FIELDS, MAX_PROCTYPES, PROCESS_COUNT, PROCTYPE, WORD_BYTES
+
+cdef enum:
+    # Flags of a LocationEntry. OFF_CYCLE, as on an edge, is one too.
+    VALID_END = 1
+    ACCEPTING = 2
+    EAGER = 4
+    IN_D_STEP = 8
+
+# What compiled code is given beside the state; layout.py has the offsets of its fields.
+cdef struct Context:
+    int32_t timeout
+    int32_t fuel
+    int (*enabled)(void* owner, uint8_t* state, int pid) noexcept nogil
+    void* owner
+    int32_t offered[MAX_FIELDS + 1]
+
+ctypedef int (*Lister)(Context* context, uint8_t* state, int frame, int pid, int32_t* options) noexcept nogil
+ctypedef int (*Firer)(Context* context, uint8_t* state, int frame, int pid, int option) noexcept nogil
+
+cdef struct LocationEntry:
+    # The channels that it receives a rendezvous on, each as the bit of its id modulo 64.
+    uint64_t listens
+    uint64_t flags
+
+cdef struct OptionEntry:
+    uint64_t channel
+    uint64_t marks
+    uint32_t group
+    uint16_t level
+    uint16_t kind
+
+cdef struct Code:
+    Lister options
+    Lister accepts
+    Firer fire
+    LocationEntry* locations
+
+@cython.final
+cdef class Machine:
+    cdef Code codes[MAX_PROCTYPES + 1]
+    cdef uint32_t frames[CLAIM_PID + 1]
+    cdef OptionEntry* options
+    # The action of each option, by its number.
+    cdef list actions
+    cdef size_t longest
+    cdef size_t most_options
+    cdef bint has_eager
+    cdef bint has_timeout
+    cdef bint timeout_lasts
+    cdef bint has_priorities
+    cdef Bytes _locations
+    cdef Bytes _options
+    cdef list _compiled
+
+    cdef inline Code* code(self, uint8_t* state, size_t frame) noexcept nogil:
+        return self.codes + state[frame + PROCTYPE]
+
+    cdef inline LocationEntry* location(self, uint8_t* state, size_t pid) noexcept nogil:
+        return self.code(state, self.frames[pid]).locations + (<uint16_t*>(state + self.frames[pid] + LOCATION))[0]
+
+    # In words.
+    cdef inline size_t length(self, uint8_t* state) noexcept nogil:
+        return self.frames[state[PROCESS_COUNT]] // WORD_BYTES

@@ -1,0 +1,304 @@
+# cython: language_level=3
+"""The states of a program beside its claim. The claim moves first, on the state that the processes then leave."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
+from cython.cimports.buchi.kernel.machine import NO_ID
+from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
+from cython.cimports.buchi.promela.explore.folding import FoldedStore
+from cython.cimports.buchi.promela.explore.machine import ACCEPTING, VALID_END, Machine
+from cython.cimports.buchi.promela.explore.packing import Packer
+from cython.cimports.buchi.promela.explore.stepper import Course, Stepper, copy_words
+from cython.cimports.buchi.promela.program.layout import CLAIM_PID, NOBODY, PROCESS_COUNT, WORD_BYTES
+from cython.cimports.buchi.space.base import StateSpace
+from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+
+from buchi.base.errors import LimitReached
+from buchi.base.limits import Budget
+from buchi.promela.explore.recorder import Recorder
+from buchi.promela.program.rules import Rules
+from buchi.promela.program.schedule import Stride
+
+
+@cython.cclass
+class _ClaimMoves(Stepper):
+    """Each move is its marks and then the state after it, all of one length."""
+
+    moves: Words
+    count: size_t
+
+    def __init__(self, machine: Machine, budget: Budget) -> None:
+        Stepper.__init__(self, machine, budget)
+        self.moves = Words()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def emit(self, state: cython.pointer[uint8_t], course: cython.pointer[Course]) -> cython.int:
+        length: size_t = self.machine.length(state)
+        self.moves.reserve((self.count + 1) * (length + 1))
+        move = self.moves.data + self.count * (length + 1)
+        move[0] = course.marks
+        copy_words(cython.cast(cython.pointer[uint8_t], move + 1), state, length)
+        self.count += 1
+        return 0
+
+
+@cython.cclass
+class _Successors(Stepper):
+    """Pairs each step of the processes with some moves of the claim. The first edge is kept free."""
+
+    packer: Packer
+    loaded: cython.pointer[uint8_t]
+    loaded_key: cython.pointer[uint64_t]
+    spare: Words
+    keys: Words
+    edges: Edges
+    moves: cython.pointer[uint64_t]
+    move_count: size_t
+    move_words: size_t
+    frame_words: size_t
+    fair_pids: uint64_t
+    fair_shift: size_t
+    all_off_cycle: cython.bint
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def emit(self, state: cython.pointer[uint8_t], course: cython.pointer[Course]) -> cython.int:
+        tag: uint32_t = course.first
+        marks: uint64_t = (course.moved & self.fair_pids) << self.fair_shift
+        if not self.frame_words:
+            return self._add(state, tag | OFF_CYCLE * self.all_off_cycle, marks)
+        frame: size_t = self.machine.frames[CLAIM_PID]
+        if state == cython.cast(cython.pointer[uint8_t], self.moves + 1):  # a step that leads back must not alter it
+            state = cython.cast(cython.pointer[uint8_t], self.spare.data)
+            copy_words(state, cython.cast(cython.pointer[uint8_t], self.moves + 1), self.move_words - 1)
+        move: cython.pointer[uint64_t] = self.moves
+        _at: size_t
+        for _at in range(self.move_count):
+            copy_words(state + frame, cython.cast(cython.pointer[uint8_t], move + 1) + frame, self.frame_words)
+            is_off_cycle: cython.bint = self.machine.location(state, CLAIM_PID).flags & OFF_CYCLE != 0
+            self._add(state, tag | OFF_CYCLE * is_off_cycle, marks | move[0])
+            move += self.move_words
+        return 0
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _add(self, state: cython.pointer[uint8_t], tag: uint32_t, marks: uint64_t) -> cython.int:
+        self.keys.reserve((self.edges.size + 1) * self.packer.stride)
+        self.packer.repack(self.loaded, self.loaded_key, state, self.keys.data + self.edges.size * self.packer.stride)
+        return self.edges.push(0, tag, marks)
+
+
+@cython.cclass
+class ProgramSpace(StateSpace):
+    """A finite violation is an edge, the first of its row, to a sink whose loop is accepted.
+
+    An edge's tag is the process that begins the step, the claim, or NOBODY.
+    """
+
+    _machine: Machine
+    _rules: Any
+    _budget: Any
+    _initial: bytes
+    _on_warm: Any
+    _until_warm: cython.longlong
+    _store: FoldedStore
+    _packer: Packer
+    _claim: _ClaimMoves
+    _steps: _Successors
+    _key: Words
+    _vector: Words
+    _ids: Ids
+    _alarm: uint64_t
+    _fair_count: size_t
+    _stutters: cython.bint
+    _finds_deadlocks: cython.bint
+    _finds_failures: cython.bint
+    _has_accept_labels: cython.bint
+    _claim_writes: cython.bint
+
+    def __init__(
+        self, machine: Machine, packer: Packer, initial: bytes, rules: Rules, budget: Budget, twin: FoldedStore = None
+    ) -> None:
+        self._machine, self._packer, self._initial, self._rules, self._budget = machine, packer, initial, rules, budget
+        self._store = FoldedStore(packer.width, budget, twin)
+        self._on_warm, self._until_warm = None, -1
+        self._alarm, self._fair_count, self._stutters = rules.alarm, rules.fair_count, rules.stutters
+        self._finds_deadlocks, self._finds_failures = rules.finds_deadlocks, rules.finds_failures
+        self._has_accept_labels, self._claim_writes = rules.has_accept_labels, rules.claim_writes
+        self._key, self._vector, self._ids = Words(), Words(), Ids()
+        self._key.reserve(packer.stride)
+        self._vector.reserve(machine.longest)
+        self._claim = _ClaimMoves(machine, budget)
+        self._steps = steps = _Successors(machine, budget)
+        steps.packer, steps.keys, steps.edges = packer, Words(), Edges()
+        steps.loaded, steps.loaded_key = cython.cast(cython.pointer[uint8_t], self._vector.data), self._key.data
+        steps.spare = Words()
+        steps.spare.reserve(machine.longest)
+        steps.keys.reserve(packer.stride)
+        steps.edges.reserve(1)
+        steps.move_count = 1
+        steps.frame_words = (machine.frames[0] - machine.frames[CLAIM_PID]) // WORD_BYTES
+        steps.fair_pids, steps.fair_shift = (1 << rules.fair_count) - 1, rules.fair_shift % 64
+        steps.all_off_cycle = not rules.has_accept_labels
+
+    def when_warm(self, states: int, action: Callable[[], None]) -> None:
+        """Call `action` once this view or a fork of it has expanded so many states."""
+        self._until_warm, self._on_warm = states, action
+
+    def initial_states(self) -> Sequence[int]:
+        state: uint32_t = 0
+        self._packer.pack(self._initial, self._key.data)
+        self._store.intern_all(cython.cast(cython.pointer[uint8_t], self._key.data), 0, 1, cython.address(state))
+        return [state]
+
+    def fork(self) -> ProgramSpace:
+        twin = ProgramSpace(self._machine, self._packer.fork(), self._initial, self._rules, self._budget, self._store)
+        twin.when_warm(self._until_warm, self._on_warm)
+        return twin
+
+    def vector(self, state: uint32_t) -> bytes | None:
+        """The state vector with this id; None for the sink."""
+        self._store.check_id(state)
+        vector = cython.cast(cython.pointer[uint8_t], self._vector.data)
+        return vector[: WORD_BYTES * self._machine.length(vector)] if self._load(state) else None
+
+    def stride(self, state: uint32_t, position: int) -> Stride:
+        """What happens on an edge that leaves a state other than the sink."""
+        claim, processes = self._claim.recorder, self._steps.recorder = Recorder(), Recorder()
+        try:
+            edges = self.edges(state)
+        finally:
+            self._claim.recorder = self._steps.recorder = None
+        violations: int = len(edges) - len(processes.ends) * self._steps.move_count
+        if position >= violations:
+            step, move = divmod(position - violations, self._steps.move_count)
+            end = processes.ends[step]
+        elif claim.failure and edges[0][1] == CLAIM_PID:
+            return Stride(claim.turns(claim.failure), [])
+        elif processes.failure:
+            end, move = processes.failure, 0
+        else:
+            return Stride([], [])
+        watching = claim.turns(claim.ends[end.claim_move + move]) if claim.ends else []
+        return Stride(watching, processes.turns(end), end.is_endless)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expect(self, state: uint32_t) -> cython.void:
+        self._store.expect(state)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
+        self._until_warm -= 1
+        if not self._until_warm:
+            with cython.gil:
+                self._on_warm()
+        self._steps.edges.size = 1
+        culprit: cython.int = self._expand() if self._load(state) else NOBODY
+        first: size_t = 1
+        if culprit >= 0:
+            first = 0
+            self._steps.edges.data[0].tag = culprit
+            self._steps.edges.data[0].marks = self._alarm | self._steps.fair_pids << self._steps.fair_shift
+            for first in range(self._packer.stride):
+                self._steps.keys.data[first] = 0
+            first, self._steps.keys.data[0] = 0, NO_ID
+        count: size_t = self._steps.edges.size - first
+        self._ids.reserve(count)
+        keys = cython.cast(cython.pointer[uint8_t], self._steps.keys.data + first * self._packer.stride)
+        self._store.intern_all(keys, 8 * self._packer.stride, count, self._ids.data)
+        row[0] = Row(self._steps.edges.data + first, count)
+        at: size_t
+        for at in range(count):
+            row.edges[at].target = self._ids.data[at]
+        return 0
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _load(self, state: uint32_t) -> cython.int:
+        """Unpack a state, unless it is the sink."""
+        self._store.load(state, cython.cast(cython.pointer[uint8_t], self._key.data))
+        if cython.cast(uint32_t, self._key.data[0]) == NO_ID:
+            return False
+        self._packer.unpack(self._key.data, cython.cast(cython.pointer[uint8_t], self._vector.data))
+        return True
+
+    @cython.cfunc
+    @cython.final
+    @cython.nogil
+    @cython.exceptval(-2, check=False)
+    def _expand(self) -> cython.int:
+        """Collect the edges of the loaded state. Returns who commits a violation in it, or -1."""
+        vector = cython.cast(cython.pointer[uint8_t], self._vector.data)
+        if not self._steps.frame_words:
+            return self._move_processes(vector)
+        self._claim.count = 0
+        self._claim.expand_claim(vector)
+        culprit: cython.int = CLAIM_PID if self._claim.culprit != NOBODY and self._finds_failures else -1
+        self._steps.move_words = self._machine.length(vector) + 1
+        # A claim that only watches leaves the processes the same steps after each of its moves.
+        self._steps.move_count = 1 if self._claim_writes else self._claim.count
+        at: size_t
+        for at in range(self._claim.count if self._claim_writes or not self._claim.count else 1):
+            self._steps.moves = self._claim.moves.data + at * self._steps.move_words
+            if self._steps.recorder is not None:
+                with cython.gil:
+                    self._steps.recorder.claim_move = at
+            found: cython.int = self._move_processes(cython.cast(cython.pointer[uint8_t], self._steps.moves + 1))
+            culprit = found if culprit < 0 else culprit
+        return culprit
+
+    @cython.cfunc
+    @cython.final
+    @cython.nogil
+    @cython.exceptval(-2, check=False)
+    def _move_processes(self, vector: cython.pointer[uint8_t]) -> cython.int:
+        first: size_t = self._steps.edges.size
+        if self._steps.expand(vector):
+            culprit: cython.int = self._steps.culprit if self._steps.culprit != NOBODY and self._finds_failures else -1
+        else:
+            culprit = NOBODY if self._finds_deadlocks and self._count(vector, VALID_END) < vector[PROCESS_COUNT] else -1
+            if self._stutters:
+                self._steps.stand_still(vector)
+        # Weak fairness asks of each process that it moves, or cannot, again and again.
+        marks: uint64_t = (~self._steps.able & self._steps.fair_pids) << self._steps.fair_shift
+        if self._fair_count and vector[PROCESS_COUNT] > self._fair_count:
+            with cython.gil:
+                raise LimitReached(f"--fair can keep track of at most {self._fair_count} processes here")
+        if self._has_accept_labels and self._count(vector, ACCEPTING):
+            marks |= self._alarm
+        edges: cython.pointer[Edge] = self._steps.edges.data
+        at: size_t
+        for at in range(first, self._steps.edges.size if marks else first):
+            edges[at].marks |= marks
+        return culprit
+
+    @cython.cfunc
+    @cython.final
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _count(self, vector: cython.pointer[uint8_t], flag: uint64_t) -> size_t:
+        """How many processes are at a location with this flag."""
+        count: size_t = 0
+        pid: size_t
+        for pid in range(vector[PROCESS_COUNT]):
+            count += self._machine.location(vector, pid).flags & flag != 0
+        return count

@@ -1,0 +1,100 @@
+cimport cython
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
+
+from buchi.kernel.meter cimport Meter
+from buchi.kernel.vectors cimport Ids, Words
+from buchi.promela.explore.machine cimport Context, Machine, OptionEntry
+from buchi.promela.program.layout cimport KIND_ELSE
+
+# How a step has gone so far.
+cdef struct Course:
+    # The processes that took part, each as the bit of its pid modulo 64.
+    uint64_t moved
+    uint64_t marks
+    # How often the step has been put aside and taken up again.
+    uint32_t depth
+    # While turns are recorded: the number of the latest.
+    uint32_t turn
+    # The process that began the step, the one that goes on now, and a sender that may go on after it.
+    int16_t first
+    int16_t mover
+    int16_t waiting
+    uint8_t is_endless
+    uint8_t timeout
+
+# An entry of the stack of unfinished steps. Its state lies just below it.
+cdef struct Unfinished:
+    Course course
+    size_t state_words
+
+cdef inline size_t entry_words() noexcept nogil:
+    return sizeof(Unfinished) // 8
+
+cdef class Stepper:
+    cdef Machine machine
+    cdef Meter meter
+    # Of the last expansion: the processes that could begin a step, and the first whose step failed.
+    cdef uint64_t able
+    cdef int culprit
+    cdef size_t effort
+    # None, except while a counterexample is written down.
+    cdef object recorder
+    cdef Context _context
+    cdef uint8_t* _source
+    cdef Words _current
+    cdef Words _offering
+    cdef Words _next
+    cdef Words _unfinished
+    cdef Ids _lists
+    cdef size_t _questions
+    cdef size_t _resumed
+    cdef dict _met
+    cdef list _path
+
+    cdef int emit(self, uint8_t* state, Course* course) except -1 nogil
+    cdef int expand(self, uint8_t* state) except -1 nogil
+    cdef int expand_claim(self, uint8_t* state) except -1 nogil
+    cdef int stand_still(self, uint8_t* state) except -1 nogil
+    @cython.final
+    cdef inline void _reset(self, uint8_t* state) noexcept nogil
+    @cython.final
+    cdef inline int _begin_all(self, uint8_t* state, bint timeout) except -1 nogil
+    @cython.final
+    cdef inline int _begin(self, uint8_t* state, int pid, bint timeout) except -1 nogil
+    @cython.final
+    cdef inline int _step(self, uint8_t* state, int pid, Course* course) except -1 nogil
+    @cython.final
+    cdef int _offer(self, uint8_t* state, int pid, int number, Course* course) except -1 nogil
+    @cython.final
+    cdef inline int _fire(self, uint8_t* state, int pid, int number, Course course) except -1 nogil
+    @cython.final
+    cdef inline int _conclude(self, int how, uint8_t* state, Course* course) except -1 nogil
+    @cython.final
+    cdef inline int _finish(self, uint8_t* state, Course* course) except -1 nogil
+    @cython.final
+    cdef inline int _put_aside(self, uint8_t* state, Course* course) except -1 nogil
+    @cython.final
+    cdef inline Course _take_up(self, uint8_t* state) noexcept nogil
+    @cython.final
+    cdef int _finish_steps(self) except -1 nogil
+    @cython.final
+    cdef int _was_met(self, Course* course) except -1
+    @cython.final
+    cdef int _record_turn(self, Course* course, int number, int statements) except -1 nogil
+    @cython.final
+    cdef int _record_end(self, Course* course, bint fails) except -1 nogil
+    @cython.final
+    cdef bint _is_outranked(self, uint8_t* state, int pid) noexcept nogil
+    @cython.final
+    cdef int _is_enabled(self, uint8_t* state, int pid) noexcept nogil
+
+cdef int _answer_enabled(void* owner, uint8_t* state, int pid) noexcept nogil
+
+# Does an earlier option of the same location, which could run, keep this one from running?
+cdef inline bint is_ruled_out(OptionEntry* option, OptionEntry* taken) noexcept nogil:
+    return taken != NULL and (option.level != taken.level or option.kind == KIND_ELSE or option.group == taken.group)
+
+cdef inline void copy_words(uint8_t* target, uint8_t* source, size_t count) noexcept nogil:
+    cdef size_t at
+    for at in range(count):
+        (<uint64_t*>target)[at] = (<uint64_t*>source)[at]

@@ -1,0 +1,323 @@
+# cython: language_level=3
+# mypy: disable-error-code="attr-defined"
+"""The steps that a state allows: who may move, rendezvous, and atomic sequences up to their ends.
+
+A step ends where another process may move, so the states inside it are never stored. Where a step can go on in
+several ways it is put aside on a stack, and taken up again once the state's other options have been tried.
+`semantics.py` says the same one statement at a time, and checks every counterexample.
+"""
+
+from __future__ import annotations
+
+import cython
+from cython import bint, pointer, size_t
+from cython.cimports.buchi.kernel.meter import Meter
+from cython.cimports.buchi.kernel.vectors import Ids, Words
+from cython.cimports.buchi.promela.explore.machine import EAGER, IN_D_STEP, Code, Machine, OptionEntry
+from cython.cimports.buchi.promela.explore.stepper import Course, Unfinished, copy_words, entry_words, is_ruled_out
+from cython.cimports.buchi.promela.program.layout import (
+    CLAIM_PID,
+    DEEPEST_QUESTION,
+    EXIT_BLOCKED,
+    EXIT_FAILED,
+    EXIT_GOES_ON,
+    KIND_SEND,
+    NOBODY,
+    PRIORITY,
+    PROCESS_COUNT,
+    WORD_BYTES,
+)
+from cython.cimports.libc.stdint import int32_t, uint8_t, uint64_t
+
+from buchi.base.limits import Budget
+from buchi.promela.program import layout
+
+# Compiled code returns from a loop after so many statements.
+FUEL = cython.declare(cython.const[cython.int], 16384)
+# Only in a step that is taken up more often are the states inside remembered, to see if it goes round for ever.
+LONGEST_UNWATCHED = cython.declare(cython.const[size_t], 256)
+
+
+def _answer_enabled(owner: cython.p_void, state: pointer[uint8_t], pid: cython.int) -> cython.int:
+    return cython.cast(Stepper, owner)._is_enabled(state, pid)
+
+
+class Stepper:
+    """Calls `emit` for the state at the end of each step. For one thread."""
+
+    def __init__(self, machine: Machine, budget: Budget) -> None:
+        self.machine = machine
+        self.meter = Meter(budget)
+        self.effort = 0
+        self._context.enabled = _answer_enabled
+        self._context.owner = cython.cast(cython.p_void, self)
+        assert self._context_offsets() == layout.CONTEXT_OFFSETS, "generated code finds the fields of the context"
+        self._current, self._offering, self._next, self._unfinished = Words(), Words(), Words(), Words()
+        self._current.reserve(machine.longest)
+        self._offering.reserve(machine.longest)
+        self._next.reserve(machine.longest)
+        self._lists = Ids()
+        self._lists.reserve((DEEPEST_QUESTION + 2) * machine.most_options)
+        self._questions = 0
+        self._met: dict[tuple[object, ...], int] = {}
+        self._path: list[object] = []
+
+    def emit(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+        """The state is valid only during the call."""
+        return 0
+
+    def expand(self, state: pointer[uint8_t]) -> cython.int:
+        """Take all steps of the processes, or an ample set of them; returns whether there were any."""
+        self._reset(state)
+        pid: cython.int
+        if self.machine.has_eager:
+            for pid in range(state[PROCESS_COUNT]):
+                if self.machine.location(state, pid).flags & EAGER and self._begin(state, pid, False):
+                    self._finish_steps()
+                    return True
+        self._begin_all(state, False)
+        if not self.able and self.machine.has_timeout:
+            self._begin_all(state, True)
+        self._finish_steps()
+        return self.able != 0
+
+    def expand_claim(self, state: pointer[uint8_t]) -> cython.int:
+        """Take all steps of the claim."""
+        self._reset(state)
+        self._begin(state, CLAIM_PID, False)
+        return self._finish_steps()
+
+    def stand_still(self, state: pointer[uint8_t]) -> cython.int:
+        """Take the step in which nothing moves."""
+        course: Course = Course(0, 0, 0, 0, NOBODY, NOBODY, NOBODY, False, False)
+        return self._finish(state, cython.address(course))
+
+    def _context_offsets(self) -> tuple[int, ...]:
+        context = cython.address(self._context)
+        fields: list[int] = [
+            cython.cast(size_t, cython.address(context.timeout)),
+            cython.cast(size_t, cython.address(context.fuel)),
+            cython.cast(size_t, cython.address(context.enabled)),
+            cython.cast(size_t, cython.address(context.owner)),
+            cython.cast(size_t, context.offered),
+        ]
+        start: int = cython.cast(size_t, context)
+        return tuple([field - start for field in fields])
+
+    def _reset(self, state: pointer[uint8_t]) -> None:
+        self._source, self.able, self.culprit = state, 0, NOBODY
+        self._unfinished.size = self._resumed = 0
+
+    def _begin_all(self, state: pointer[uint8_t], timeout: bint) -> cython.int:
+        pid: cython.int
+        for pid in range(state[PROCESS_COUNT]):
+            self._context.timeout = timeout
+            if not (self.machine.has_priorities and self._is_outranked(state, pid)):
+                self._begin(state, pid, timeout)
+        return 0
+
+    def _begin(self, state: pointer[uint8_t], pid: cython.int, timeout: bint) -> cython.int:
+        bit: uint64_t = cython.cast(uint64_t, 1) << (pid & 63)
+        course: Course = Course(bit, 0, 0, 0, pid, pid, NOBODY, False, timeout)
+        if not self._step(state, pid, cython.address(course)):
+            return False
+        self.able |= bit
+        return True
+
+    def _step(self, state: pointer[uint8_t], pid: cython.int, course: pointer[Course]) -> cython.int:
+        """Take each option of one process that can run; returns whether there was one."""
+        frame: cython.int = self.machine.frames[pid]
+        listed = cython.cast(pointer[int32_t], self._lists.data)
+        self._context.timeout = course.timeout
+        count: cython.int = self.machine.code(state, frame).options(
+            cython.address(self._context), state, frame, pid, listed
+        )
+        assert cython.cast(size_t, count) < self.machine.most_options, "the list has room for every option"
+        taken: pointer[OptionEntry] = cython.NULL
+        option: pointer[OptionEntry]
+        for number in listed[:count]:
+            option = self.machine.options + max(number, ~number)
+            if is_ruled_out(option, taken):
+                continue
+            if not course.depth:
+                course.marks = option.marks
+            if number < 0 or option.kind != KIND_SEND:
+                self._fire(state, pid, number, course[0])
+            elif not self._offer(state, pid, number, course):
+                continue
+            taken = option
+        return taken != cython.NULL
+
+    def _offer(
+        self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: pointer[Course]
+    ) -> cython.int:
+        """Take each rendezvous that a send can make; returns whether there was one."""
+        context = cython.address(self._context)
+        offering = cython.cast(pointer[uint8_t], self._offering.data)
+        listed = cython.cast(pointer[int32_t], self._lists.data) + self.machine.most_options
+        channel: uint64_t = self.machine.options[number].channel
+        joint: Course = course[0]
+        is_offered: bint = False
+        is_taken: bint = False
+        taken: pointer[OptionEntry]
+        code: pointer[Code]
+        other: cython.int
+        frame: cython.int
+        joint.mover, joint.timeout = pid, course.timeout and self.machine.timeout_lasts
+        for other in range(state[PROCESS_COUNT]):
+            if not self.machine.location(state, other).listens & channel or other == pid:
+                continue
+            if not is_offered:
+                is_offered, frame, context.timeout = True, self.machine.frames[pid], course.timeout
+                copy_words(offering, state, self.machine.length(state))
+                if self.machine.code(state, frame).fire(context, offering, frame, pid, number) == EXIT_GOES_ON:
+                    joint.waiting = pid
+                if self.recorder is not None:
+                    self._record_turn(cython.address(joint), number, 1)
+            frame, taken, context.timeout = self.machine.frames[other], cython.NULL, joint.timeout
+            joint.moved = course.moved | cython.cast(uint64_t, 1) << (other & 63)
+            code = self.machine.code(state, frame)
+            for answer in listed[: code.accepts(context, state, frame, other, listed)]:
+                if not is_ruled_out(self.machine.options + max(answer, ~answer), taken):
+                    is_taken, taken = True, self.machine.options + max(answer, ~answer)
+                    self._fire(offering, other, answer, joint)
+        return is_taken
+
+    def _fire(self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: Course) -> cython.int:
+        """Carry out one option. The complement of its number means that its guard fails."""
+        after = cython.cast(pointer[uint8_t], self._next.data)
+        frame: cython.int = self.machine.frames[pid]
+        how: cython.int = EXIT_FAILED
+        self._context.fuel, self._context.timeout = FUEL, course.timeout
+        if number >= 0:
+            copy_words(after, state, self.machine.length(state))
+            how = self.machine.code(state, frame).fire(cython.address(self._context), after, frame, pid, number)
+        course.mover, course.timeout = pid, self._context.timeout
+        if self.recorder is not None:
+            self._record_turn(cython.address(course), max(number, ~number), max(FUEL - self._context.fuel, 1))
+        return self._conclude(how, after, cython.address(course))
+
+    def _conclude(self, how: cython.int, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+        """Act on how the mover was left."""
+        if how == EXIT_FAILED:
+            # The step leads to no state. The first such step is the one that is reported.
+            if self.culprit == NOBODY:
+                self.culprit = course.first
+                if self.recorder is not None:
+                    self._record_end(course, True)
+            return 0
+        if how == EXIT_GOES_ON:
+            # The mover keeps control, and may have several ways to go on.
+            return self._put_aside(state, course)
+        if course.waiting != NOBODY:
+            # The receiver of a rendezvous is done, and the sender may go on at once.
+            course.mover, course.waiting, course.timeout = course.waiting, NOBODY, False
+            return self._put_aside(state, course)
+        if how == EXIT_BLOCKED and course.mover == CLAIM_PID:
+            # A claim that blocks half way has no run.
+            return 0
+        return self._finish(state, course)
+
+    def _finish(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+        if self.recorder is not None:
+            self._record_end(course, False)
+        return self.emit(state, course)
+
+    def _put_aside(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+        length: size_t = self.machine.length(state)
+        self._unfinished.extend_to(self._unfinished.size + length + entry_words())
+        top = self._unfinished.data + self._unfinished.size - entry_words()
+        copy_words(cython.cast(pointer[uint8_t], top - length), state, length)
+        entry = cython.cast(pointer[Unfinished], top)
+        entry.course = course[0]
+        entry.state_words = length
+        entry.course.depth += 1
+        return 0
+
+    def _take_up(self, state: pointer[uint8_t]) -> Course:
+        """Pop the latest unfinished step, with its state into `state`."""
+        top = self._unfinished.data + self._unfinished.size - entry_words()
+        entry = cython.cast(pointer[Unfinished], top)
+        copy_words(state, cython.cast(pointer[uint8_t], top - entry.state_words), entry.state_words)
+        self._unfinished.size -= entry.state_words + entry_words()
+        return entry.course
+
+    def _finish_steps(self) -> cython.int:
+        """Go on with the unfinished steps, depth first."""
+        state = cython.cast(pointer[uint8_t], self._current.data)
+        course: Course
+        in_d_step: bint
+        is_known: bint
+        while self._unfinished.size:
+            course = self._take_up(state)
+            assert course.mover == CLAIM_PID or course.mover < state[PROCESS_COUNT], "only a live process goes on"
+            self._resumed += 1
+            if self._resumed > LONGEST_UNWATCHED:
+                with cython.gil:
+                    is_known = self._was_met(cython.address(course))
+                if is_known:
+                    continue
+            in_d_step = self.machine.location(state, course.mover).flags & IN_D_STEP != 0
+            self._context.timeout = course.timeout
+            if self.machine.has_priorities and not in_d_step and self._is_outranked(state, course.mover):
+                self._conclude(EXIT_BLOCKED, state, cython.address(course))
+            elif not self._step(state, course.mover, cython.address(course)):
+                self._conclude(EXIT_FAILED if in_d_step else EXIT_BLOCKED, state, cython.address(course))
+        self.effort += self._resumed
+        return 0
+
+    def _was_met(self, course: pointer[Course]) -> cython.int:
+        """Has the step been in its current state before? If on its way here, it can go round for ever.
+
+        To everyone else, the state that such a step began in then lasts for ever.
+        """
+        self.meter.work(FUEL)
+        if self._resumed == LONGEST_UNWATCHED + 1:
+            self._met, self._path = {}, []
+        state = cython.cast(pointer[uint8_t], self._current.data)
+        vector = state[: WORD_BYTES * self.machine.length(state)]
+        key = (vector, course.first, course.mover, course.waiting, course.moved, course.timeout)
+        del self._path[course.depth :]
+        if key not in self._met:
+            self._met[key] = course.depth
+            self._path += [None] * (course.depth - len(self._path)) + [key]
+            return False
+        depth: size_t = self._met[key]
+        if depth < course.depth and self._path[depth] == key and (course.first, course.moved) not in self._met:
+            self._met[course.first, course.moved] = depth
+            course.is_endless = True
+            self._finish(self._source, course)
+        return True
+
+    def _record_turn(self, course: pointer[Course], number: cython.int, statements: cython.int) -> cython.int:
+        with cython.gil:
+            course.turn = self.recorder.add_turn(course.turn, course.mover, self.machine.actions[number], statements)
+        return 0
+
+    def _record_end(self, course: pointer[Course], fails: bint) -> cython.int:
+        with cython.gil:
+            self.recorder.add_end(course.turn, course.is_endless != 0, fails)
+        return 0
+
+    def _is_outranked(self, state: pointer[uint8_t], pid: cython.int) -> bint:
+        other: cython.int
+        for other in range(0 if pid == CLAIM_PID else state[PROCESS_COUNT]):
+            if state[self.machine.frames[other] + PRIORITY] > state[self.machine.frames[pid] + PRIORITY]:  # noqa: SIM102
+                if self._is_enabled(state, other):
+                    return True
+        return False
+
+    def _is_enabled(self, state: pointer[uint8_t], pid: cython.int) -> cython.int:
+        """1 or 0; or -1 if the question has led back to itself."""
+        if not 0 <= pid < state[PROCESS_COUNT]:
+            return 0
+        if self._questions == DEEPEST_QUESTION:
+            return -1
+        self._questions += 1
+        frame: cython.int = self.machine.frames[pid]
+        listed = cython.cast(pointer[int32_t], self._lists.data) + (self._questions + 1) * self.machine.most_options
+        count: cython.int = self.machine.code(state, frame).options(
+            cython.address(self._context), state, frame, pid, listed
+        )
+        self._questions -= 1
+        return count > 0

@@ -1,0 +1,175 @@
+"""What runs beside the processes for each question, and which of its runs count."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from buchi.automata.acceptance import Acceptance
+from buchi.automata.automaton import Automaton
+from buchi.automata.graph import GraphBuilder
+from buchi.automata.labels import ALWAYS
+from buchi.automata.model import Question
+from buchi.base.errors import LimitReached
+from buchi.base.limits import Budget
+from buchi.parsers.promela import syntax
+from buchi.parsers.promela.tokens import Token
+from buchi.promela.lower.channels import failing
+from buchi.promela.lower.formulas import Formula
+from buchi.promela.lower.locations import MAX_LOCATIONS
+from buchi.promela.lower.lowering import ClaimSource
+from buchi.promela.lower.statements import Statements
+from buchi.promela.program import ir
+from buchi.promela.program.layout import Kind
+from buchi.promela.program.proctypes import Action, Location, Option, Proctype
+
+REFUTED = ir.Fault("claim", "the property is violated, whatever happens next")
+VALID_FORMULA = "the formula is true of every model, so it says nothing about this one; only failing statements count"
+_NOWHERE = Token("symbol", "", "property", 0, 0)
+
+
+class Property(NamedTuple):
+    claim_source: ClaimSource
+    acceptance: Acceptance
+    stutter_invariant: bool
+    warnings: Sequence[str] = ()
+
+
+def safety() -> Property:
+    return Property(ClaimSource(), Acceptance.generalized_buchi(1), True)
+
+
+def never_claim(body: syntax.Block) -> Property:
+    return Property(ClaimSource(never=body), Acceptance.generalized_buchi(1), False)
+
+
+def non_progress() -> Property:
+    return Property(ClaimSource(build=_build_non_progress), Acceptance.generalized_buchi(1), True)
+
+
+def untranslated() -> Property:
+    """A claim that allows everything, for a caller that evaluates the formula itself."""
+    return Property(ClaimSource(build=_build_idle), Acceptance.generalized_buchi(0), False)
+
+
+def translated(formula: Formula, question: Question, budget: Budget) -> Property:
+    from buchi.problems.ltl import translate
+
+    is_mission = question.mission is not None
+    automaton, _, stutter_invariant = translate(formula.text, negate=not is_mission, budget=budget)
+    warnings = []
+    if not is_mission:
+        is_valid = not any(automaton.graph.edges_of(state) for state in range(len(automaton.graph)))
+        warnings = [VALID_FORMULA] * is_valid
+        if is_valid or not formula.can_be_met_early():
+            automaton = _following_every_run(automaton)
+    return of_automaton(automaton, formula.atoms, not is_mission)._replace(
+        stutter_invariant=stutter_invariant, warnings=warnings
+    )
+
+
+def _following_every_run(automaton: Automaton) -> Automaton:
+    """The same language, from an automaton that never blocks. A statement that fails is seen only while it runs.
+
+    Translation drops what is true of every run, and with that the states that would have gone on watching.
+    """
+    if _never_blocks(automaton):
+        return automaton
+    idle, sets = len(automaton.graph), automaton.acceptance.width
+    builder = GraphBuilder()
+    for state in range(idle):
+        for target, label, marks, _ in automaton.graph.edges_of(state):
+            builder.add(state, target, label, marks if sets else 1, 1)
+    builder.add(idle, idle, ALWAYS, 0, 1)
+    acceptance = automaton.acceptance if sets else Acceptance.generalized_buchi(1)
+    return Automaton(
+        automaton.source, builder.build(idle + 1), automaton.labels, acceptance, [*automaton.initial, idle]
+    )
+
+
+def _never_blocks(automaton: Automaton) -> bool:
+    """Is an initial state among those that, whatever they read, can stay among themselves?"""
+    labels, lasting = automaton.labels, set(range(len(automaton.graph)))
+
+    def can_block(state: int) -> bool:
+        refused = labels.literal(ALWAYS)
+        for target, label, _, _ in automaton.graph.edges_of(state):
+            if target in lasting:
+                refused = labels.circuit.conjoin(refused, labels.literal(label) ^ 1)
+        return labels.assignment(refused) is not None
+
+    while blocking := set(filter(can_block, lasting)):
+        lasting -= blocking
+    return not lasting.isdisjoint(automaton.initial)
+
+
+def of_automaton(automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_early: bool) -> Property:
+    """With `stops_early`, reaching a state that accepts everything is a finite violation."""
+    if len(automaton.graph) + 1 >= MAX_LOCATIONS:
+        raise LimitReached(f"the automaton of the property has more than {MAX_LOCATIONS:,} states")
+    build = partial(_build_automaton, automaton, atoms, stops_early)
+    return Property(ClaimSource(None, list(atoms.values()), build), automaton.acceptance, False)
+
+
+def _build_idle(claim: Proctype, _: Statements) -> None:
+    claim.locations = [Location(0, "0", _NOWHERE)]
+    _add_step(claim.locations[0], ir.TRUE, claim.locations[0], 0)
+
+
+def _build_non_progress(claim: Proctype, statements: Statements) -> None:
+    waiting, stuck = claim.locations = [Location(number, str(number), _NOWHERE) for number in range(2)]
+    no_progress = statements.no_progress()
+    claim.atoms = [no_progress]
+    _add_step(waiting, no_progress, stuck, 0)
+    _add_step(waiting, ir.TRUE, waiting, 0)
+    _add_step(stuck, no_progress, stuck, 1)
+
+
+def _build_automaton(
+    automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_early: bool, claim: Proctype, statements: Statements
+) -> None:
+    values = {name: ir.truth(statements.value(node)) for name, node in atoms.items()}
+    claim.atoms = list(values.values())
+    graph, labels = automaton.graph, automaton.labels
+    rows = [graph.edges_of(state) for state in range(len(graph))]
+    universal = {
+        state
+        for state, row in enumerate(rows)
+        for target, label, marks, _ in row
+        if stops_early and target == state and automaton.acceptance.accepts(marks) and labels.equivalent(label, ALWAYS)
+    }
+    order: list[int | None] = list(range(len(rows)))
+    if len(automaton.initial) == 1:
+        order.insert(0, order.pop(automaton.initial[0]))
+    else:
+        order.insert(0, None)
+    places = {state: Location(number, str(number), _NOWHERE) for number, state in enumerate(order)}
+    claim.locations = list(places.values())
+    for state, location in places.items():
+        for source in automaton.initial if state is None else [state]:
+            for target, label, marks, _ in rows[source]:
+                guard = _guard(automaton, label, values)
+                _add_step(location, guard, places[target], marks, failing(REFUTED) if target in universal else [])
+
+
+def _guard(automaton: Automaton, label: int, values: Mapping[str, ir.Expression]) -> ir.Expression:
+    """A label's circuit as an expression; nested conjunctions are flattened so that it stays shallow."""
+    labels = automaton.labels
+    root = labels.literal(label)
+    conjuncts: dict[int, list[ir.Expression]] = {0: [ir.FALSE]}
+
+    def of(literal: int) -> list[ir.Expression]:
+        found = conjuncts[literal >> 1]
+        return [ir.operation("==", ir.chain("&&", found), 0)] if literal & 1 else found
+
+    for node, left, right in labels.circuit.cone([root]):
+        conjuncts[node] = [values[labels.propositions[left]]] if right is None else of(left) + of(right)
+    return ir.chain("&&", of(root))
+
+
+def _add_step(
+    source: Location, guard: ir.Expression, target: Location, marks: int, effects: list[ir.Effect] | None = None
+) -> None:
+    action = Action(Kind.STEP, guard, effects or [], None, target, False, "(property)", _NOWHERE)
+    source.options.append(Option(action, 0, len(source.options), marks))

@@ -1,0 +1,179 @@
+"""Lowers simple statements, and the creation of variables and processes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from buchi.base.errors import suggestion
+from buchi.parsers.promela import syntax
+from buchi.parsers.promela.arithmetic import constant
+from buchi.parsers.promela.unparse import unparse
+from buchi.promela.lower.expressions import COUNT, Expressions, Place
+from buchi.promela.program import ir
+from buchi.promela.program.ir import Effect, Expression, operation
+from buchi.promela.program.layout import MAX_PROCESSES, PRIORITY, PROCESS_COUNT, PROCTYPE, Kind
+from buchi.promela.program.proctypes import Behaviour, Proctype
+from buchi.promela.program.variables import BYTE, CHAN, Area, Part, Shared, Variable
+
+TOO_MANY = ir.Fault("processes", f"there are already {MAX_PROCESSES} processes")
+_COMMANDS = ("assert", "printf", "printm", "set_priority")
+
+
+class Statements(Expressions):
+    """The statements of one scope."""
+
+    def behaviours(self, node: syntax.Node, in_d_step: bool) -> list[Behaviour]:
+        """The ways in which a simple statement can run; at most one of them can in any state."""
+        match node:
+            case syntax.Transfer(bracket="" | "<") if node.symbol[0] == "?":
+                patterns = self.patterns(node.arguments)
+                return self.port(node.channel).receive(patterns, node.symbol == "??", node.bracket == "<")
+            case syntax.Transfer(bracket=""):
+                return self.port(node.channel).send(self.values(node.arguments), node.symbol == "!!", in_d_step)
+            case syntax.Call(word="else"):
+                return [Behaviour(Kind.ELSE, ir.TRUE, [])]
+        effects = self._effects(node)
+        return [Behaviour(Kind.STEP, self.value(node) if effects is None else ir.TRUE, effects or [])]
+
+    def validate(self, node: syntax.Node) -> None:
+        """Raise what is wrong with a statement that never runs."""
+        if isinstance(node, syntax.Call) and node.word in ("xr", "xs"):
+            for channel in node.arguments:
+                self.port(channel)
+        else:
+            self.behaviours(node, False)
+
+    @staticmethod
+    def termination() -> Behaviour:
+        """Processes end in the reverse of the order in which they were created."""
+        is_youngest = operation("==", operation("+", ir.PID, 1), COUNT)
+        return Behaviour(Kind.STEP, is_youngest, [ir.Store(BYTE, ir.Const(PROCESS_COUNT), Shared.PROCESSES, ir.PID)])
+
+    def creation(self, area: Area, parameters: Collection[Variable] = ()) -> list[Effect]:
+        """Gives the variables of an area that is all zero their channels and initial values."""
+        effects: list[Effect] = []
+        for variable in (one for one in area.variables if one not in parameters):
+            inner = Statements(self.program, self.directory, variable.scope)
+            effects += inner._initial(variable, variable.initial, Part(variable))
+            for place, channel in enumerate(area.channels):
+                if variable.offset <= channel.holder < variable.offset + variable.size:
+                    value = self.directory.id_of(area, ir.Const(place))
+                    holder = Part(variable, channel.holder - variable.offset)
+                    effects.append(ir.Store(CHAN, self._address(holder), holder, value))
+        return effects
+
+    def spawn(self, proctype: Proctype, arguments: list[Expression], priority: int) -> tuple[list[Effect], Expression]:
+        """The effects that add a process, and its pid."""
+        effects: list[Effect] = []
+        arguments = [ir.bound(argument, effects) for argument in arguments]
+        pid = ir.bound(ir.check(operation("<", COUNT, MAX_PROCESSES), TOO_MANY, COUNT), effects)
+        size = operation("-", self.frame_of(operation("+", pid, 1)), ir.FRAME)
+        setup: list[Effect] = [
+            ir.Copy(ir.FRAME, Shared.PROCESSES, None, size),
+            ir.Store(BYTE, operation("+", ir.FRAME, PROCTYPE), Shared.PROCESSES, ir.Const(proctype.number)),
+            ir.Store(BYTE, operation("+", ir.FRAME, PRIORITY), Shared.PROCESSES, ir.Const(priority)),
+            ir.Store(BYTE, ir.Const(PROCESS_COUNT), Shared.PROCESSES, operation("+", pid, 1)),
+            *(leaf.store(argument) for leaf, argument in zip(_parameters(proctype), arguments, strict=False)),
+        ]
+        frame = ir.bound(self.frame_of(pid), effects)
+        return [*effects, ir.AsProcess(pid, frame, setup), ir.AsProcess(pid, frame, proctype.start)], pid
+
+    def priority(self, node: syntax.Node | None) -> int:
+        if node is None:
+            return 1
+        self.program.features.add("priority")
+        if not 1 <= (value := constant(node)) <= 255:
+            raise node.at.error(f"a priority must be from 1 to 255, not {value}")
+        return value
+
+    def _effects(self, node: syntax.Node) -> list[Effect] | None:
+        """What a statement that never blocks does; None for a condition."""
+        if isinstance(node, syntax.Declarator):
+            return self._late_declaration(node)
+        if not isinstance(node, syntax.Assignment | syntax.Run) and getattr(node, "word", "") not in _COMMANDS:
+            return None
+        effects: list[Effect] = []
+        if run := run_in(node):
+            effects, self.started[run] = self._run(run)
+        match node:
+            case syntax.Assignment():
+                value = self.value(node.value)
+                effects += _tried([value]) if node.target.name == "_" else [self.scalar(node.target).store(value)]
+            case syntax.Call(word="assert"):
+                fault = ir.Fault("assertion", f"{unparse(node)} fails")
+                effects += _tried([ir.check(self.value(node.arguments[0]), fault)])
+            case syntax.Call(word="set_priority"):
+                effects.append(self.priority_of(self.value(node.arguments[0])).store(self.value(node.arguments[1])))
+            case syntax.Call():
+                effects += _tried(self.values([one for one in node.arguments if not isinstance(one, syntax.Text)]))
+        return effects
+
+    def _run(self, node: syntax.Run) -> tuple[list[Effect], Expression]:
+        by_name = {proctype.name: proctype for proctype in self.program.proctypes}
+        if node.proctype not in by_name:
+            raise node.at.error(f"there is no proctype {node.proctype}{suggestion(node.proctype, by_name)}")
+        proctype, arguments = by_name[node.proctype], self.values(node.arguments)
+        if len(arguments) != (needed := len(_parameters(proctype))):
+            raise node.at.error(f"{proctype.name} takes {needed} argument(s), not {len(arguments)}")
+        return self.spawn(proctype, arguments, self.priority(node.priority))
+
+    def _late_declaration(self, node: syntax.Declarator) -> list[Effect]:
+        variable = self.scope.variables[node.name]
+        if isinstance(variable.type, Area):
+            return []
+        if node.initial is None:  # of an array, Spin resets only the first element
+            return [ir.Store(variable.type, operation("+", ir.FRAME, variable.offset), Part(variable), ir.FALSE)]
+        return self._initial(variable, node.initial, Part(variable))
+
+    def _address(self, part: Part) -> Expression:
+        return operation("+", self.base(part.variable), part.variable.offset + part.offset)
+
+    def _initial(self, variable: Variable, initial: syntax.Node | list[syntax.Node] | None, at: Part) -> list[Effect]:
+        """Gives its initial value to a variable, or to a field of one, that lies at `at`."""
+        start, size, root = self._address(at), variable.type.size, Part.anywhere_in(at.variable)
+        effects: list[Effect] = []
+        listed = initial if isinstance(initial, list) else [initial] if initial else []
+        if isinstance(variable.type, Area):
+            fields = Statements(self.program, self.directory, self.program.scope)
+            for member in variable.type.variables:
+                effects += fields._initial(member, member.initial, at.shifted(member.offset))
+        else:
+            for index, node in enumerate(listed):
+                element = at.shifted(index * size)
+                effects.append(ir.Store(variable.type, self._address(element), element, self.value(node)))
+        # The last value fills the rest of an array, by copies that double.
+        start = operation("+", start, max(len(listed) - 1, 0) * size)
+        total = variable.size - max(len(listed) - 1, 0) * size
+        while effects and size < total:
+            effects.append(ir.Copy(operation("+", start, size), root, start, ir.Const(min(size, total - size))))
+            size *= 2
+        return effects
+
+
+def run_in(statement: syntax.Node) -> syntax.Run | None:
+    """The `run` that a statement always carries out. Any other is refused when it is lowered."""
+    unvisited = [statement]
+    while unvisited:
+        match node := unvisited.pop():
+            case syntax.Run():
+                return node
+            case syntax.Assignment(value=inner) | syntax.Unary(operand=inner):
+                unvisited.append(inner)
+            case syntax.Binary() if node.symbol not in ("&&", "||"):
+                unvisited += node.operands
+            case syntax.Call():
+                unvisited += node.arguments
+    return None
+
+
+def _parameters(proctype: Proctype) -> list[Place]:
+    return [
+        Place(scalar, operation("+", ir.FRAME, offset), Part(parameter, offset - parameter.offset))
+        for parameter in proctype.parameters
+        for _, offset, scalar in parameter.leaves()
+    ]
+
+
+def _tried(values: list[Expression]) -> list[Effect]:
+    """Evaluates the values that may fail, and drops them."""
+    return [ir.Bind(ir.Temp(), value) for value in values if ir.may_fail(value)]

@@ -1,0 +1,53 @@
+"""What a question makes of a program's runs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from buchi.automata.acceptance import MAX_SETS, Acceptance, join
+from buchi.automata.model import Question
+from buchi.base.errors import UsageError
+from buchi.promela.program.proctypes import Program
+
+
+class Rules(NamedTuple):
+    acceptance: Acceptance
+    alarm: int
+    """Marks with which a cycle is accepted whatever the claim does."""
+    stutters: bool
+    finds_deadlocks: bool
+    finds_failures: bool
+    has_accept_labels: bool
+    claim_writes: bool
+    fair_shift: int
+    fair_count: int
+    """Each pid below this has a mark, from `fair_shift` up."""
+
+    @classmethod
+    def of(cls, program: Program, question: Question, acceptance: Acceptance) -> Rules:
+        is_mission = question.mission is not None
+        has_accept_labels = not (question.safety or question.non_progress or is_mission) and any(
+            location.accepting for proctype in program.proctypes for location in proctype.locations
+        )
+        looks_for_cycles = program.claim is not None or has_accept_labels
+        alarm = acceptance.inf_sets
+        if not acceptance.is_generalized_buchi:
+            alarm = 1 << acceptance.width
+            acceptance = Acceptance(join("|", [acceptance.formula, ("Inf", acceptance.width)]), acceptance.width + 1)
+        fair_shift, fair_count = acceptance.width, 0
+        if question.fair and looks_for_cycles:
+            fair_count = min(len(program.frames) - 1, MAX_SETS - 1 - fair_shift)
+            if fair_count < len(program.starters):
+                raise UsageError(f"--fair can keep track of at most {fair_count} processes here")
+            acceptance = acceptance.beside(Acceptance.generalized_buchi(fair_count))
+        return cls(
+            acceptance,
+            alarm,
+            looks_for_cycles and not question.non_progress,
+            program.claim is None,
+            not is_mission,
+            has_accept_labels,
+            program.claim_writes,
+            fair_shift,
+            fair_count,
+        )

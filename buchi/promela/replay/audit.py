@@ -1,0 +1,259 @@
+"""Replays a saved run on a program with the interpreter alone: no compiled code, search or translation.
+
+Steps are matched by process and statement, not by line, so a run survives edits elsewhere in the model.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from buchi.automata.audit import Audit
+from buchi.automata.graph import GraphBuilder
+from buchi.automata.model import Question
+from buchi.base.errors import UsageError
+from buchi.base.limits import Budget
+from buchi.promela.lower.formulas import Formula
+from buchi.promela.lower.preparation import Prepared
+from buchi.promela.program import ir
+from buchi.promela.program.variables import Part
+from buchi.promela.replay.counterexample import ENDLESS_TEXT, STUTTER_TEXT
+from buchi.promela.replay.interpreter import Failure
+from buchi.promela.replay.naming import LONGEST_STATEMENT, shortened
+from buchi.promela.replay.repetition import Link, endless_movers, lap_start, repeats
+from buchi.promela.replay.semantics import Configuration, Firing, Move, Semantics
+from buchi.space.components import Components
+
+Saved = Mapping[str, Any]
+LONGEST_EXTENSION = 100_000
+
+
+class _Run(NamedTuple):
+    """One reading of the steps so far; options that begin alike make several."""
+
+    at: Configuration
+    movers: frozenset[int] = frozenset()
+    """Those that moved to get here."""
+    earlier: _Run | None = None
+    violation: str | None = None
+    move: Move | None = None
+
+    def since(self, start: _Run | None) -> list[_Run]:
+        """The links after `start`, oldest first."""
+        links = []
+        run: _Run | None = self
+        while run and run is not start:
+            links.append(run)
+            run = run.earlier
+        return links[::-1]
+
+
+class _Rejected(Exception):
+    def __init__(self, cause: str, step: int | None = None) -> None:
+        super().__init__(cause)
+        self.audit = Audit(cause, step)
+
+
+class Auditor:
+    def __init__(self, prepared: Prepared, question: Question, formula: Formula | None, budget: Budget) -> None:
+        self._prepared = prepared
+        self._semantics = Semantics(prepared.program)
+        self._start = self._semantics.initial(prepared.file)
+        self._question = question
+        self._formula = formula
+        self._budget = budget
+
+    def audit(self, prefix: Sequence[Saved], cycle: Sequence[Saved], violation: str | None) -> Audit:
+        if self._prepared.program.claim_writes:
+            raise UsageError("a run cannot be replayed beside a claim that assigns to the model's variables")
+        try:
+            if cycle:
+                return self._lasso(prefix, cycle)
+            return self._finite(prefix, violation)
+        except _Rejected as rejected:
+            return rejected.audit
+
+    def _finite(self, steps: Sequence[Saved], violation: str | None) -> Audit:
+        if not steps or self._question.mission is not None:
+            raise _Rejected("the run has no cycle")
+        is_remark = steps[-1].get("pid") is None
+        runs = self._follow([_Run(self._start)], steps[:-1] if is_remark else steps, 0)
+        if not is_remark:
+            if any(run.violation and violation in (None, run.violation) for run in runs):
+                return Audit()
+            raise _Rejected(f"the run does not end in a violation of the kind {violation or 'named'}", len(steps) - 1)
+        runs = [run for run in runs if run.violation is None and run.at.exclusive is None]
+        if self._prepared.rules.finds_deadlocks:
+            if any(self._semantics.is_deadlock(run.at) for run in runs):
+                return Audit()
+            raise _Rejected("the run does not end in a deadlock", len(steps) - 1)
+        if runs and self._formula:
+            return self._bad_prefix(runs[0], self._formula)
+        if any(self._claim_fails(_observed(run.since(None))) for run in runs):
+            return Audit()
+        raise _Rejected("the claim does not fail on this run", len(steps) - 1)
+
+    def _lasso(self, prefix: Sequence[Saved], cycle: Sequence[Saved]) -> Audit:
+        for entry in self._follow([_Run(self._start)], prefix, 0):
+            try:
+                ends = self._follow([entry], cycle, len(prefix))
+            except _Rejected as error:
+                rejected = error
+                continue
+            rejected = _Rejected("the cycle does not close", len(prefix) + len(cycle) - 1)
+            for end in ends:
+                if not end.violation and self._repeats(loop := [entry, *end.since(entry)]):
+                    return self._judge(entry.since(None)[:-1], loop)
+        raise rejected
+
+    def _judge(self, stem: list[_Run], loop: list[_Run]) -> Audit:
+        """`loop` has both of its ends, and can be repeated."""
+        before, around = _observed(stem), _observed(loop[:-1])
+        if not around:
+            raise _Rejected("the cycle stays inside an atomic sequence")
+        if self._prepared.rules.fair_count:
+            enabled = [{move.firings[0].pid for move in self._semantics.moves(Configuration(at))} for at in around]
+            if starved := set.intersection(*enabled).difference(*(run.movers for run in loop[1:])):
+                raise _Rejected(f"the cycle is not fair: process {min(starved)} can always move, and never does")
+        places = [location for vector in around for location in self._semantics.locations(vector)]
+        is_accepted = self._prepared.rules.has_accept_labels and any(location.accepting for location in places)
+        if self._question.non_progress:
+            if any(location.progress for location in places) or not any(run.movers for run in loop[1:]):
+                raise _Rejected("the cycle passes a progress label, or nothing moves in it")
+        elif self._formula and not is_accepted:
+            return Audit(None, None, self._formula.text, [self._letter(at) for at in before + around], len(before))
+        elif not is_accepted and not (self._prepared.program.claim and self._claim_accepts(before, around)):
+            raise _Rejected("the cycle is not accepted")
+        return Audit()
+
+    def _follow(self, runs: list[_Run], steps: Sequence[Saved], first: int) -> list[_Run]:
+        waiting = {0: runs}  # by the number of steps taken; a rendezvous takes two
+        for number, step in enumerate(steps):
+            self._budget.check()
+            for run in {run.at: run for run in waiting.pop(number, []) if not run.violation}.values():
+                for taken, onward in self._readings(run, steps[number : number + 2]):
+                    waiting.setdefault(number + taken, []).append(onward)
+            if not waiting:
+                who = f"{step.get('process')}[{step.get('pid')}]: " if step.get("pid") is not None else ""
+                raise _Rejected(f"{who}{step.get('statement')} is not a transition of the model here", first + number)
+        return waiting[len(steps)]
+
+    def _readings(self, run: _Run, steps: Sequence[Saved]) -> list[tuple[int, _Run]]:
+        moves = self._semantics.moves(run.at)
+        text, pid = steps[0].get("statement"), steps[0].get("pid")
+        if text == STUTTER_TEXT:
+            return [] if moves else [(1, _Run(run.at, frozenset(), run))]
+        if text == ENDLESS_TEXT:
+            movers = endless_movers(self._semantics, run.at, pid, self._budget) if isinstance(pid, int) else None
+            return [(1, _Run(run.at, movers, run))] if movers else []
+        found = []
+        # Of two options with the same text, the one on the saved line is tried first.
+        for move in sorted(moves, key=lambda move: move.firings[0].action.at.line != steps[0].get("line")):
+            if len(move.firings) <= len(steps) and all(map(self._is_saved_as, move.firings, steps)):
+                at = run.at if move.fault else self._semantics.after(move)
+                movers = frozenset(firing.pid for firing in move.firings)
+                found.append((len(move.firings), _Run(at, movers, run, move.fault and move.fault.violation, move)))
+        return found
+
+    def _is_saved_as(self, firing: Firing, step: Saved) -> bool:
+        name = self._semantics.proctype(firing.before, firing.pid).name
+        if (name, firing.pid) != (step.get("process"), step.get("pid")):
+            return False
+        text = firing.action.text
+        return step.get("statement") in (text, shortened(text, LONGEST_STATEMENT))
+
+    def _repeats(self, loop: list[_Run]) -> bool:
+        """Does the loop end where it begins, apart from values that make no difference to it or to the property?"""
+        watched = self._watched()
+        if watched is None:
+            return loop[0].at == loop[-1].at
+        lap = [Link(earlier.at, later.move) for earlier, later in pairwise(loop)]
+        return repeats(self._semantics, lap, loop[-1].at, watched, self._budget)
+
+    def _watched(self) -> list[ir.Expression] | None:
+        """All that the property may read of the model; None if that depends on a claim's own variables."""
+        claim = self._prepared.program.claim
+        if claim is None or claim.atoms or self._formula:
+            return [*self._prepared.atoms.values(), *(claim.atoms if claim else ())]
+
+        def is_own(part: object) -> bool:
+            return (
+                isinstance(part, ir.Load) and isinstance(part.region, Part) and part.region.variable.area is claim.area
+            )
+
+        leaves = [leaf for action in claim.actions() for leaf in ir.operands(action.code) if not is_own(leaf)]
+        return None if any(map(is_own, ir.parts(leaves))) else leaves
+
+    def _letter(self, vector: bytes) -> set[str]:
+        try:
+            return {name for name, atom in self._prepared.atoms.items() if self._semantics.holds(atom, vector)}
+        except Failure as failure:
+            raise _Rejected(f"the formula cannot be evaluated on this run: {failure}") from None
+
+    def _bad_prefix(self, run: _Run, formula: Formula) -> Audit:
+        """If the steps alone do not refute the formula, any infinite run that begins with them must."""
+        vectors = _observed(run.since(None))
+        try:
+            self._letter(vectors[-1])
+        except _Rejected:
+            return Audit()  # the violation is the formula's own bad index or divisor
+        if formula.is_refuted_by([self._letter(vector) for vector in vectors]):
+            return Audit()
+        extension: list[Link] = []
+        places: dict[Configuration, int] = {}
+        at, atoms = run.at, self._prepared.atoms.values()
+        start = None
+        while start is None:
+            self._budget.check()
+            if len(extension) == LONGEST_EXTENSION:
+                raise _Rejected("the steps alone do not refute the formula, and no cycle follows them soon")
+            move = next((move for move in self._semantics.moves(at) if not move.fault), None)
+            places[at] = len(extension)
+            extension.append(Link(at, move))
+            at = self._semantics.after(move) if move else at
+            start = places[at] if at in places else lap_start(self._semantics, extension, at, atoms, self._budget)
+        stem = vectors[:-1] + [link.at.vector for link in extension[:start] if link.at.exclusive is None]
+        letters = [self._letter(vector) for vector in stem]
+        letters += [self._letter(link.at.vector) for link in extension[start:] if link.at.exclusive is None]
+        return Audit(None, None, formula.text, letters, min(len(stem), len(letters) - 1))
+
+    def _claim_moves(self, frame: bytes, vector: bytes) -> tuple[list[tuple[bytes, int]], bool]:
+        start, end = self._prepared.program.claim_frame, self._prepared.program.frames[0]
+        results, fails = self._semantics.claim_results(vector[:start] + frame + vector[end:])
+        return [(after[start:end], marks) for after, marks in results], fails
+
+    def _first_frame(self) -> bytes:
+        return self._start.vector[self._prepared.program.claim_frame : self._prepared.program.frames[0]]
+
+    def _claim_fails(self, vectors: list[bytes]) -> bool:
+        frames = {self._first_frame()}
+        for vector in vectors:
+            outcomes = [self._claim_moves(frame, vector) for frame in frames]
+            if any(fails for _, fails in outcomes):
+                return True
+            frames = {frame for moves, _ in outcomes for frame, _ in moves}
+        return False
+
+    def _claim_accepts(self, before: list[bytes], around: list[bytes]) -> bool:
+        """Is there an accepting cycle in the product of the claim with this one run?"""
+        vectors = before + around
+        pairs = [(0, self._first_frame())]
+        numbers = {pairs[0]: 0}
+        builder = GraphBuilder()
+        for number, (position, frame) in enumerate(pairs):
+            self._budget.check()
+            for onward, marks in self._claim_moves(frame, vectors[position])[0]:
+                pair = (position + 1 if position + 1 < len(vectors) else len(before), onward)
+                if numbers.setdefault(pair, len(pairs)) == len(pairs):
+                    pairs.append(pair)
+                builder.add(number, numbers[pair], 0, marks, 1)
+        graph, rules = builder.build(len(pairs)), self._prepared.rules
+        fair = ((1 << rules.fair_count) - 1) << rules.fair_shift
+        components = Components(graph)
+        inner = map(components.marks, range(components.count))
+        return any(marks is not None and rules.acceptance.accepts(marks | fair) for marks in inner)
+
+
+def _observed(runs: list[_Run]) -> list[bytes]:
+    return [run.at.vector for run in runs if run.at.exclusive is None]

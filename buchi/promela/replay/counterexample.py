@@ -1,0 +1,81 @@
+"""A run as the steps that users see: one for each statement, and each of a bounded size."""
+
+from __future__ import annotations
+
+from itertools import islice
+from typing import Any
+
+from buchi.automata.lasso import Lasso, Step
+from buchi.base.limits import Budget
+from buchi.parsers.promela.tokens import Token
+from buchi.promela.program.layout import CLAIM_PID, Kind
+from buchi.promela.replay.naming import LONGEST_STATE, LONGEST_STATEMENT, MOST_CHANGES, Names, shortened
+from buchi.promela.replay.repetition import Link
+from buchi.promela.replay.retracing import DEADLOCK, Run
+from buchi.promela.replay.semantics import Firing, Semantics
+
+STUTTER_TEXT = "(no process can move)"
+ENDLESS_TEXT = "(stays inside an atomic sequence for ever)"
+
+
+class Narrator:
+    def __init__(self, semantics: Semantics, budget: Budget) -> None:
+        self._semantics = semantics
+        self._names = Names(semantics.program, semantics)
+        self._budget = budget
+
+    def lasso(self, run: Run) -> Lasso:
+        prefix, cycle = self._steps(run.prefix, run), self._steps(run.cycle, run)
+        if run.fault is None:
+            return Lasso(prefix, cycle)
+        vector = run.prefix[-1].at.vector
+        if run.fault is DEADLOCK:
+            locations = enumerate(self._semantics.locations(vector))
+            stuck = [self._actor(vector, pid, location.at) for pid, location in locations if not location.valid_end]
+            prefix[-1] = self._remark(vector, STUTTER_TEXT, {"blocked": stuck})
+        elif (move := run.prefix[-1].move) and move.firings[0].pid == CLAIM_PID:
+            last = move.firings[0].action
+            where = {"process": "never", "file": last.at.file, "line": last.at.line} if last.at.line else {}
+            text = shortened(last.text, LONGEST_STATEMENT) if where else "(the property fails)"
+            prefix.append(self._remark(vector, text, where))
+        prefix[-1].details = {**(prefix[-1].details or {}), "cause": shortened(run.fault.cause, LONGEST_STATE)}
+        return Lasso(prefix, [], violation=run.fault.violation)
+
+    def _steps(self, links: list[Link], run: Run) -> list[Step]:
+        steps = []
+        for at, move in links:
+            self._budget.check()
+            if move is None and (pid := run.endless.get(at)) is not None:
+                location = self._semantics.location(at.vector, pid)
+                steps.append(self._remark(at.vector, ENDLESS_TEXT, self._actor(at.vector, pid, location.at)))
+            elif move is None:
+                steps.append(self._remark(at.vector, STUTTER_TEXT, {}))
+            elif move.firings[0].pid != CLAIM_PID:
+                is_atomic = at.exclusive is not None
+                steps += [self._step(one, is_atomic or one.action.kind is Kind.RECEIVE) for one in move.firings]
+        return steps
+
+    def _step(self, firing: Firing, is_atomic: bool) -> Step:
+        pid, action, before, after = firing
+        state, details = self._state(before), self._actor(before, pid, action.at)
+        changes = self._names.changes(before, after)
+        details["statement"] = text = shortened(action.text, LONGEST_STATEMENT)
+        details["changes"] = {
+            name: shortened(value, LONGEST_STATE) for name, value in islice(changes.items(), MOST_CHANGES)
+        }
+        if len(changes) > MOST_CHANGES:
+            details["more_changes"] = len(changes) - MOST_CHANGES
+        if is_atomic:
+            details["atomic"] = True
+        return Step(state, f"{details['process']}[{pid}]: {text}", (), details)
+
+    def _state(self, vector: bytes) -> str:
+        return shortened(self._names.state(vector), LONGEST_STATE)
+
+    def _actor(self, vector: bytes, pid: int, at: Token) -> dict[str, Any]:
+        return {"process": self._semantics.proctype(vector, pid).name, "pid": pid, "file": at.file, "line": at.line}
+
+    def _remark(self, vector: bytes, text: str, details: dict[str, Any]) -> Step:
+        """A step in which no statement of a process runs."""
+        nobody: dict[str, Any] = dict.fromkeys(("process", "pid", "file", "line"))
+        return Step(self._state(vector), text, details=nobody | {"statement": text, "changes": {}} | details)

@@ -1,0 +1,165 @@
+"""Follows a search's schedule in the interpreter, with the true value of every variable, and checks that it is a run.
+
+Every statement must be able to run, the claim must be able to follow, and the run must really end in a violation or
+repeat with an accepted cycle. The search may have merged steps and forgotten variables; nothing here knows which.
+"""
+
+from __future__ import annotations
+
+from itertools import groupby
+from typing import NamedTuple
+
+from buchi.base.errors import BuchiError
+from buchi.base.limits import Budget
+from buchi.promela.lower.preparation import Prepared
+from buchi.promela.program import ir
+from buchi.promela.program.layout import CLAIM_PID, Kind
+from buchi.promela.program.schedule import Schedule, Stride, Turn
+from buchi.promela.replay.interpreter import Failure
+from buchi.promela.replay.repetition import Link, endless_movers, repeats
+from buchi.promela.replay.semantics import Configuration, Move, Semantics
+
+DEADLOCK = ir.Fault("deadlock", "no process can move, and not all are at a valid end")
+MOST_LAPS = 3
+"""Variables that the search forgot may differ after one lap. Most settle within a few."""
+
+
+class Run(NamedTuple):
+    """A counterexample. With no cycle it ends in `fault`: that of its last move, or a deadlock."""
+
+    prefix: list[Link]
+    cycle: list[Link]
+    """The moves of the claim are among the links."""
+    endless: dict[Configuration, int]
+    """Where the run stands still because a process stays inside an atomic sequence, and which process does."""
+    fault: ir.Fault | None = None
+
+
+class Retracer:
+    def __init__(self, prepared: Prepared, budget: Budget) -> None:
+        self._program, self._rules, self._budget = prepared.program, prepared.rules, budget
+        self._semantics = Semantics(prepared.program)
+        self._at = self._semantics.initial(prepared.file)
+        self._links: list[Link] = []
+        self._endless: dict[Configuration, int] = {}
+        self._marks = 0
+        self._atoms = self._program.claim.atoms if self._program.claim else []
+
+    def run(self, schedule: Schedule) -> Run:
+        for stride in schedule.prefix if schedule.cycle else schedule.prefix[:-1]:
+            self._stride(stride)
+        return self._lasso(schedule.cycle) if schedule.cycle else self._ending(schedule.prefix[-1])
+
+    def _lasso(self, cycle: list[Stride]) -> Run:
+        starts: dict[Configuration, int] = {}
+        self._marks = 0
+        while self._at not in starts and len(starts) < MOST_LAPS:
+            starts[self._at] = len(self._links)
+            for stride in cycle:
+                self._stride(stride, counts_marks=len(starts) == 1)
+        _require(self._rules.acceptance.accepts(self._marks), "the cycle is not accepted")
+        start, end = starts.get(self._at), len(self._links)
+        if start is None:
+            (_, start), (after, end), *_ = starts.items()
+            is_lap = repeats(self._semantics, self._links[start:end], after, self._atoms, self._budget)
+            _require(is_lap, "the cycle does not close")
+        return Run(self._links[:start], self._links[start:end], self._endless)
+
+    def _ending(self, stride: Stride) -> Run:
+        if fault := self._move_claim(stride.claim):
+            return Run(self._links, [], self._endless, fault)
+        if stride.turns:
+            # If no statement that was begun fails, the guard of the next does, or a d_step blocks there.
+            fault = self._take(stride.turns) or self._move(stride.turns[-1].pid, [])
+            _require(fault is not None, "the last statement does not fail")
+            return Run(self._links, [], self._endless, fault)
+        _require(self._semantics.is_deadlock(self._at), "the last state is no deadlock")
+        return Run([*self._links, Link(self._at, None)], [], self._endless, DEADLOCK)
+
+    def _stride(self, stride: Stride, counts_marks: bool = False) -> None:
+        self._budget.check()
+        _require(self._move_claim(stride.claim) is None, "the claim fails too early")
+        start, first = self._at, len(self._links)
+        movers = {turn.pid for turn in stride.turns}
+        if stride.is_endless:
+            pid = stride.turns[0].pid
+            _require(bool(endless_movers(self._semantics, start, pid, self._budget)), "an atomic sequence ends")
+            self._endless[start] = pid
+            self._links.append(Link(start, None))
+        elif stride.turns:
+            _require(self._take(stride.turns) is None, "a statement fails too early")
+            _require(self._at.exclusive is None, "an atomic sequence is left unfinished")
+            self._require_unseen(self._links[first:])
+        else:
+            _require(not self._semantics.moves(start), "the run stands still though it could go on")
+            self._links.append(Link(start, None))
+        if counts_marks:
+            self._marks |= self._marks_of_processes(start, movers)
+
+    def _marks_of_processes(self, at: Configuration, movers: set[int]) -> int:
+        rules = self._rules
+        accepts = rules.has_accept_labels and any(
+            location.accepting for location in self._semantics.locations(at.vector)
+        )
+        starved = {move.firings[0].pid for move in self._semantics.moves(at)} - movers if rules.fair_count else set()
+        fair = sum(1 << pid for pid in range(rules.fair_count) if pid not in starved)
+        return rules.alarm * accepts | fair << rules.fair_shift
+
+    def _move_claim(self, turns: list[Turn]) -> ir.Fault | None:
+        if not turns:
+            return None
+        options = self._semantics.location(self._at.vector, CLAIM_PID).options
+        self._marks |= next((option.marks for option in options if option.action is turns[0].action), 0)
+        fault = self._take(turns)
+        last = self._links[-1].move
+        if not fault and last and last.firings[0].action.keeps_control:  # the next guard is what fails
+            fault = self._move(CLAIM_PID, [])
+            _require(fault is not None, "the claim stops half way")
+        return fault
+
+    def _take(self, turns: list[Turn]) -> ir.Fault | None:
+        at = 0
+        while at < len(turns):
+            together = turns[at : at + (2 if turns[at].action.kind is Kind.SEND else 1)]
+            at += len(together)
+            last = together[-1]
+            for number in range(last.statements):
+                self._budget.check()
+                if fault := self._move(last.pid if number else together[0].pid, [] if number else together):
+                    return fault
+        return None
+
+    def _move(self, pid: int, turns: list[Turn]) -> ir.Fault | None:
+        move = _chosen(self._semantics.moves_begun_by(self._at, pid), turns)
+        self._links.append(Link(self._at, move))
+        if not move.fault:
+            self._at = self._semantics.after(move)
+        return move.fault
+
+    def _require_unseen(self, links: list[Link]) -> None:
+        """The claim has moved once for all these moves. That is enough only if what it sees changes at most once."""
+        vectors = [link.at.vector for link in links if link.at.exclusive is None]
+        if len(vectors) > 1 and self._atoms:
+            letters = [[self._holds(atom, vector) for atom in self._atoms] for vector in [*vectors, self._at.vector]]
+            _require(len(list(groupby(letters))) <= 2, "the claim misses a state")
+
+    def _holds(self, atom: ir.Expression, vector: bytes) -> bool | None:
+        try:
+            return self._semantics.holds(atom, vector)
+        except Failure:
+            return None
+
+
+def _chosen(moves: list[Move], turns: list[Turn]) -> Move:
+    """The move that these turns name or, with none, the only one."""
+    wanted = [(turn.pid, turn.action) for turn in turns]
+    found = [move for move in moves if not turns or [(one.pid, one.action) for one in move.firings] == wanted]
+    _require(bool(found), "a statement cannot run")
+    return found[0]
+
+
+def _require(is_so: bool, otherwise: str) -> None:
+    if not is_so:
+        raise BuchiError(
+            f"internal error: in the counterexample that the search found, {otherwise}; please report this"
+        )

@@ -1,0 +1,95 @@
+"""Verdicts and lassos for people."""
+
+from __future__ import annotations
+
+import io
+
+from rich.console import Console
+from rich.text import Text
+
+from buchi.automata.automaton import Automaton
+from buchi.automata.lasso import Lasso, Step
+from buchi.automata.spelling import true_part, weight_text
+from buchi.automata.transition_system import TransitionSystem
+from buchi.checking.answering import is_program
+from buchi.checking.outcome import Outcome
+from buchi.report.output import printable
+from buchi.report.terminal.excerpts import show_error
+from buchi.report.terminal.floor import draw_plan
+from buchi.report.terminal.pieces import (
+    CYCLE_STYLE,
+    LONGEST_CELL,
+    PREFIX_STYLE,
+    STEPS_AT_EACH_END,
+    count,
+    duration,
+    ends_of,
+    plain_table,
+    print_table,
+    text,
+    verdict_text,
+)
+
+LONGEST_WORD = 400
+
+
+def show_outcome(outcome: Outcome, out: Console) -> None:
+    if outcome.verdict == "error":
+        show_error(str(outcome.reason), outcome._error)
+        return
+    subject = outcome.file + (f" #{outcome.index}" if outcome.index and not outcome.property else "")
+    about = text(f"{outcome.property} " if outcome.property else "", "italic")
+    why = text(f" ({outcome.reason})" if outcome.reason else "")
+    out.print(Text.assemble(text(subject, "bold"), ": ", about, verdict_text(outcome.verdict), why), soft_wrap=True)
+    if outcome.algorithm:
+        counts = f"{count(outcome.states, 'state')}, {count(outcome.transitions, 'transition')}"
+        out.print(text(f"  {counts}, {duration(outcome.seconds)}, {outcome.algorithm}", "dim"), soft_wrap=True)
+    if outcome.lasso and outcome._model and is_program(outcome._model):
+        from buchi.report.terminal.promela import show_counterexample
+
+        show_counterexample(out, outcome)
+    elif outcome.lasso:
+        show_lasso(
+            out, outcome.verdict, outcome.lasso, outcome._model if isinstance(outcome._model, Automaton) else None
+        )
+    if outcome.shortest == "heuristic":
+        out.print(text("  The lasso is short, but not proven the shortest.", "dim"))
+
+
+def outcome_text(outcome: Outcome) -> str:
+    """As `show_outcome` prints it, with the warnings."""
+    page = io.StringIO()
+    show_outcome(outcome, Console(file=page, width=160, color_system=None, highlight=False, markup=False, emoji=False))
+    return page.getvalue() + "".join(f"warning: {printable(warning)}\n" for warning in outcome.warnings)
+
+
+def show_lasso(out: Console, verdict: str, lasso: Lasso, model: Automaton | None) -> None:
+    noun = {"violated": "Counterexample", "feasible": "Plan"}.get(verdict, "Accepted run")
+    weight = "" if lasso.weight is None else f", weight {weight_text(round(lasso.weight, 9))}"
+    sizes = f"{count(len(lasso.prefix), 'step')}, then a cycle of {len(lasso.cycle):,}"
+    out.print(text(f"{noun}: {sizes}{weight}"), soft_wrap=True)
+    drawn = False
+    if isinstance(model, TransitionSystem) and model.grid:
+        drawn = draw_plan(out, model, lasso)
+    has_marks = any(step.marks for step in lasso.cycle)
+    table = plain_table("", "step", "state", "label", *["marks"] * has_marks)
+    for part, steps, first, style in (
+        ("prefix", lasso.prefix, 0, PREFIX_STYLE),
+        ("cycle", lasso.cycle, len(lasso.prefix), CYCLE_STYLE),
+    ):
+        for at, step in ends_of(steps, STEPS_AT_EACH_END // (4 if drawn else 1)):
+            if step is None:
+                table.add_row("", "...", f"{at:,} more; --json has all", style="dim")
+            else:
+                table.add_row(text(part if at == 0 else "", style), str(first + at), *_cells(step, model, has_marks))
+    print_table(out, table)
+    if lasso.word and len(lasso.word) <= LONGEST_WORD:
+        out.print(Text.assemble(("Word: ", "dim"), text(lasso.word)), soft_wrap=True)
+
+
+def _cells(step: Step, model: Automaton | None, has_marks: bool) -> list[Text]:
+    state = model.find(step.state) if model and model.captions else None
+    caption = f" {model.captions[state]}" if model and state in model.captions else ""
+    label = true_part(step.label) if model and model.labels.has_letters else step.label
+    marks = ["{" + " ".join(map(str, step.marks)) + "}" if step.marks else ""] * has_marks
+    return [text(cell, longest=LONGEST_CELL) for cell in (step.state + caption, label, *marks)]

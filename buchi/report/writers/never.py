@@ -1,0 +1,78 @@
+"""Automata as never claims."""
+
+from __future__ import annotations
+
+import io
+import re
+from typing import TextIO
+
+from buchi.automata.automaton import Automaton
+from buchi.automata.spelling import PROMELA, quote
+from buchi.base import spot_bridge
+from buchi.base.limits import Budget
+from buchi.parsers.hoa import from_text
+from buchi.report.writers import hoa
+
+_KEYWORDS = (
+    "true",
+    "false",
+    "skip",
+    "if",
+    "fi",
+    "do",
+    "od",
+    "goto",
+    "break",
+    "else",
+    "atomic",
+    "d_step",
+    "assert",
+    "never",
+)
+# A variable, or a comparison that reads back as one proposition.
+_OPERAND = r"[A-Za-z_]\w*(?:\[\w+\])?(?:[@.][A-Za-z_]\w*)*"
+_EXPRESSION = re.compile(rf"{_OPERAND}(?: ?(?:[=!<>]=|[<>+*%-]) ?(?:{_OPERAND}|\d+))*\Z", re.ASCII)
+
+
+def write(automaton: Automaton, out: TextIO, budget: Budget) -> None:
+    """A claim accepts by states and by one set, so each state counts the marks that it has seen this round."""
+    if not automaton.acceptance.is_generalized_buchi:
+        text = io.StringIO()
+        hoa.write(automaton, text)
+        automaton = from_text(spot_bridge.to_state_buchi(text.getvalue(), budget), automaton.source, budget)
+    need = automaton.acceptance.inf_sets
+    awaited = [1 << number for number in range(need.bit_length()) if need >> number & 1]
+    atoms = [_atom(name) for name in automaton.labels.propositions]
+
+    def name(state: int, level: int) -> str:
+        return f"accept_S{state}" if level == len(awaited) else f"T{level}_S{state}"
+
+    def options(state: int, level: int) -> list[str]:
+        lines = []
+        for target, label, marks, _ in automaton.graph.edges_of(state):
+            reached = 0 if level == len(awaited) else level
+            while reached < len(awaited) and marks & awaited[reached]:
+                reached += 1
+            if (target, reached) not in seen:
+                seen.add((target, reached))
+                pending.append((target, reached))
+            lines.append(f"  :: ({automaton.labels.text(label, atoms, PROMELA)}) -> goto {name(target, reached)}\n")
+        return lines
+
+    def block(label: str, lines: list[str]) -> None:
+        out.write(f"{label}:\n  if\n{''.join(lines)}  fi;\n" if lines else f"{label}:\n  false;\n")
+
+    seen: set[tuple[int, int]] = set()
+    pending: list[tuple[int, int]] = []
+    out.write("never {\n")
+    block("T0_init", [line for state in automaton.initial for line in options(state, 0)])
+    for state, level in pending:
+        budget.check()
+        block(name(state, level), options(state, level))
+    out.write("}\n")
+
+
+def _atom(name: str) -> str:
+    if name in _KEYWORDS or not _EXPRESSION.match(name):
+        return quote(name)
+    return name if name.isidentifier() else f"({name})"

@@ -1,0 +1,222 @@
+"""Hold a lasso or a word against a model and a question."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence, Set
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from buchi.automata.audit import Auditable
+from buchi.automata.automaton import Automaton
+from buchi.automata.circuit import FALSE, TRUE
+from buchi.automata.labels import LabelTable
+from buchi.automata.model import Model, Question
+from buchi.automata.propositions import bind, used_propositions
+from buchi.base.errors import InputError, UsageError
+from buchi.base.limits import Budget
+from buchi.parsers.lassos import SavedRun
+from buchi.parsers.source import clean_text
+from buchi.validation.evaluation import Evaluation
+from buchi.validation.formulas import Formula
+from buchi.validation.runs import Runs
+
+
+@dataclass
+class Validation:
+    """Each check is True, False, or None if it does not apply or was not reached."""
+
+    steps_exist: bool | None = None
+    cycle_closes: bool | None = None
+    accepted: bool | None = None
+    answers_question: bool | None = None
+    reason: str | None = None
+    step: int | None = None
+    subformula: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def valid(self) -> bool:
+        return self.reason is None
+
+    def as_json(self) -> dict[str, Any]:
+        return {"valid": self.valid} | vars(self)
+
+
+def validate(run: SavedRun, model: Model | None, question: Question, budget: Budget) -> Validation:
+    if isinstance(model, Auditable):
+        return _of_program(run, model, question, budget)
+    assert model is None or isinstance(model, Automaton)
+    if question.safety or question.non_progress or question.fair or question.claim:
+        raise UsageError("that question needs its Promela model, or a model that states the property")
+    if model is None and not question.flags:
+        raise UsageError("give a model, or a question such as --ltl, to validate against")
+    if not run.cycle:
+        return Validation(cycle_closes=False, reason="the run has no cycle, and only infinite runs count")
+    return _WordCheck(run, model, question, budget).validation()
+
+
+def _of_program(run: SavedRun, model: Auditable, question: Question, budget: Budget) -> Validation:
+    if not run.has_states:
+        raise UsageError("a Promela counterexample has no word; give --lasso with the output of `check --json`")
+    audit = model.audit(question, run.prefix, run.cycle, run.violation, budget)
+    if audit.fault:
+        return Validation(reason=audit.fault, step=audit.step)
+    result = Validation(True, True if run.cycle else None, None, True)
+    if audit.formula is not None:
+        _judge(result, Formula(audit.formula), audit.letters, audit.loop_start, question)
+        result.step = None  # the formula's positions are not the steps of the run
+    return result
+
+
+def _judge(result: Validation, formula: Formula, letters: Sequence[Set[str]], loop: int, question: Question) -> None:
+    evaluation = Evaluation(formula, letters, loop)
+    result.answers_question = evaluation.holds == (question.mission is not None)
+    if not result.answers_question:
+        result.subformula, result.step, value = evaluation.cause()
+        fault = "satisfies the formula" if evaluation.holds else "does not meet the mission"
+        result.reason = f"the word {fault}: {result.subformula} is {str(value).lower()} at position {result.step}"
+
+
+@contextmanager
+def _located_in(file: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, file) from None
+
+
+class _WordCheck:
+    """Letters may leave propositions open. They are first fixed, in a way that the automata allow."""
+
+    def __init__(self, run: SavedRun, model: Automaton | None, question: Question, budget: Budget) -> None:
+        self.run, self.model, self.question, self.budget = run, model, question, budget
+        self.result = Validation()
+        text = question.mission if question.ltl is None else question.ltl
+        self.formula = None if text is None else Formula(clean_text(text))
+        self.never = question.never if isinstance(question.never, Automaton) else None
+        self.automata = [automaton for automaton in (model, self.never) if automaton]
+        self.pinned = None
+        if model:
+            model.require_start()
+            if run.has_states:
+                self.pinned = [model.find(step["state"]) for step in run.steps]
+        with _located_in(run.file):
+            labels = dict.fromkeys(step["label"] for step in run.steps)
+            parsed = {label: Formula(label, is_letter=True) for label in labels}
+            mentioned = list(dict.fromkeys(name for letter in parsed.values() for name in letter.propositions))
+            self.names = bind(mentioned, model.labels.propositions if model else mentioned)
+        self.table = LabelTable(model.labels.propositions if model else mentioned)
+        self.watched = self._bind_property()
+        with _located_in(run.file):
+            letters = {label: self._letter(letter) for label, letter in parsed.items()}
+        self.letters = [letters[step["label"]] for step in run.steps]
+
+    def _bind_property(self) -> list[str]:
+        """Match the property's propositions with the model's, or else the word's; return those of the formula."""
+        if self.never:
+            asked = used_propositions(self.never.labels)
+        else:
+            asked = self.formula.propositions if self.formula else []
+        for name in asked:
+            try:
+                self.names |= bind([name], self.table.propositions)
+            except InputError:
+                if self.model:
+                    raise
+                if self.formula:
+                    self.result.warnings.append(f"the word never mentions {name!r}, which is read as false")
+        if self.formula is None:
+            return []
+        self.formula.rename(self.names)
+        return self.formula.propositions
+
+    def validation(self) -> Validation:
+        if (
+            empty := next((at for at, one in enumerate(self.letters) if not self.table.compatible(one)), None)
+        ) is not None:
+            return self._fail(f"no letter satisfies {self.run.steps[empty]['label']}", empty)
+        if self.model and not self._is_run_of(self.model):
+            return self.result
+        if self.never:
+            self.result.answers_question = bool(self._runs(self.automata).accepting_links())
+            return (
+                self.result if self.result.answers_question else self._fail("the never claim does not accept the word")
+            )
+        if self.formula:
+            _judge(self.result, self.formula, self._fix_letters(), len(self.run.prefix), self.question)
+        if self.model and self.result.valid and self.formula and not self._runs([self.model]).accepting_links():
+            self.result.accepted = False
+            self._fail("the model does not accept the word once its open propositions are fixed; spell them out")
+        return self.result
+
+    def _is_run_of(self, model: Automaton) -> bool:
+        runs, steps = self._runs([model]), self.run.steps
+        stuck = runs.first_unread(len(steps))
+        starts_well = self.pinned is not None and self.pinned[0] in model.initial
+        self.result.steps_exist = stuck is None or (starts_well and stuck == len(steps) - 1)
+        self.result.cycle_closes = stuck is None if self.result.steps_exist else None
+        if stuck is not None:
+            self._fail(self._why_stuck(model, stuck), stuck)
+            return False
+        self.result.accepted = bool(runs.accepting_links())
+        if not self.result.accepted:
+            self._fail(f"no run of the model on it goes on for ever and meets the condition {model.acceptance}")
+        return self.result.accepted
+
+    def _why_stuck(self, model: Automaton, at: int) -> str:
+        steps = self.run.steps
+        if self.pinned is None:
+            return f"no run of the model can read {steps[at]['label']} here"
+        following = at + 1 if at + 1 < len(steps) else len(self.run.prefix)
+        here, there, source = steps[at]["state"], steps[following]["state"], self.pinned[at]
+        if source is None or self.pinned[following] is None:
+            return f"the model has no state {here if source is None else there!r}"
+        if at == 0 and source not in model.initial:
+            return f"{here!r} is not an initial state"
+        joined = any(edge[0] == self.pinned[following] for edge in model.graph.edges_of(source))
+        fault = f"the model has no transition from {here!r} to {there!r}" + f" that reads {steps[at]['label']}" * joined
+        return f"the cycle does not close: {fault}" if at + 1 == len(steps) else fault
+
+    def _fix_letters(self) -> list[set[str]]:
+        """Make each of the formula's propositions false where it may be, and narrow the letters to that."""
+        circuit, allowed = self.table.circuit, [{letter} for letter in self.letters]
+        if self.model:
+            allowed = [set() for _ in self.letters]
+            for link in self._runs([self.model]).accepting_links():
+                allowed[link.source[0]].add(link.label)
+        fixed: dict[frozenset[int], tuple[int, set[str]]] = {}
+        letters = []
+        for position, options in enumerate(map(frozenset, allowed)):
+            if options not in fixed:
+                literal, true = FALSE, set()
+                for option in sorted(options):
+                    literal = circuit.disjoin(literal, self.table.literal(option))
+                for name in self.watched:
+                    without = circuit.conjoin(literal, self.table.variable(name) ^ 1)
+                    if self.table.compatible(self.table.add(without), budget=self.budget):
+                        literal = without
+                    else:
+                        true.add(name)
+                fixed[options] = self.table.add(literal), true
+            self.letters[position] = fixed[options][0]
+            letters.append(fixed[options][1])
+        return letters
+
+    def _runs(self, automata: list[Automaton]) -> Runs:
+        return Runs(automata, self.table, self.names, self.letters, len(self.run.prefix), self.pinned, self.budget)
+
+    def _letter(self, letter: Formula) -> int:
+        literal = letter.literal(self.table.circuit, lambda name: self.table.variable(self.names[name]))
+        if self.model and self.model.is_robot and self.pinned and self.formula:
+            # A robot's state says what holds there. Labels that the formula ignores may have changed since.
+            values = self.table.assignment(literal)
+            literal = FALSE if values is None else TRUE
+            for name, value in (values or {}).items():
+                if name in self.watched:
+                    literal = self.table.circuit.conjoin(literal, self.table.variable(name) ^ (not value))
+        return self.table.add(literal)
+
+    def _fail(self, reason: str, step: int | None = None) -> Validation:
+        self.result.reason, self.result.step = reason, step
+        return self.result

@@ -1,0 +1,154 @@
+"""The runs of some automata, side by side, on one lasso-shaped word."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from buchi.automata.acceptance import Acceptance, numbers
+from buchi.automata.automaton import Automaton
+from buchi.automata.labels import ALWAYS, LabelTable
+from buchi.base.limits import Budget
+
+Node = tuple[int, tuple[int, ...]]
+"""A position in the word, and a state of each automaton."""
+
+
+class Link(NamedTuple):
+    source: Node
+    target: Node
+    label: int
+    marks: int
+
+
+class Runs:
+    """If `pinned` gives states, the first automaton must pass through them.
+
+    All labels are taken into `table`, and `names` says what it calls their propositions.
+    """
+
+    def __init__(
+        self,
+        automata: Sequence[Automaton],
+        table: LabelTable,
+        names: dict[str, str],
+        letters: Sequence[int],
+        loop_start: int,
+        pinned: Sequence[int | None] | None,
+        budget: Budget,
+    ) -> None:
+        self._automata = automata
+        self._table = table
+        self._names = names
+        self._budget = budget
+        self._adopted: dict[tuple[int, int], int] = {}
+        self._joint: dict[tuple[int, ...], int | None] = {}
+        self._acceptance = Acceptance(True, 0)
+        for automaton in automata:
+            self._acceptance = self._acceptance.beside(automaton.acceptance)
+        self.links: list[Link] = []
+        starts = product(*(automaton.initial for automaton in automata))
+        nodes = [(0, states) for states in starts if not pinned or states[0] == pinned[0]]
+        seen = set(nodes)
+        for position, states in nodes:
+            budget.check(len(nodes))
+            following = position + 1 if position + 1 < len(letters) else loop_start
+            for targets, label, marks in self._moves(states, letters[position]):
+                if not pinned or targets[0] == pinned[following]:
+                    self.links.append(Link((position, states), (following, targets), label, marks))
+                    if (following, targets) not in seen:
+                        seen.add((following, targets))
+                        nodes.append((following, targets))
+
+    def first_unread(self, length: int) -> int | None:
+        """The first position whose letter no run can read."""
+        read = {link.source[0] for link in self.links}
+        return next((position for position in range(length) if position not in read), None)
+
+    def accepting_links(self) -> list[Link]:
+        """Those of one accepting component, and those that lead to it; none if no run accepts."""
+        component = self._accepting_component()
+        into: dict[Node, list[Link]] = {}
+        for link in self.links:
+            into.setdefault(link.target, []).append(link)
+        nodes = list({link.source for link in component})
+        useful, seen = list(component), set(nodes)
+        for node in nodes:
+            for link in into.get(node, ()):
+                useful.append(link)
+                if link.source not in seen:
+                    seen.add(link.source)
+                    nodes.append(link.source)
+        return useful
+
+    def _moves(self, states: tuple[int, ...], letter: int) -> Iterator[tuple[tuple[int, ...], int, int]]:
+        rows = [automaton.graph.edges_of(state) for automaton, state in zip(self._automata, states, strict=True)]
+        for edges in product(*rows):
+            key = (letter, *(label for _, label, _, _ in edges))
+            if key not in self._joint:
+                self._joint[key] = self._conjoin(*key)
+            if (label := self._joint[key]) is not None:
+                marks = shift = 0
+                for automaton, edge in zip(self._automata, edges, strict=True):
+                    marks, shift = marks | edge[2] << shift, shift + automaton.acceptance.width
+                yield tuple(edge[0] for edge in edges), label, marks
+
+    def _conjoin(self, letter: int, *labels: int) -> int | None:
+        joint = ALWAYS
+        for key in enumerate(labels):
+            if key not in self._adopted:
+                self._adopted[key] = self._table.adopt(self._automata[key[0]].labels, key[1], self._names)
+            joint = self._table.conjunction(joint, self._adopted[key])
+        joint = self._table.conjunction(letter, joint)
+        return joint if self._table.compatible(joint, budget=self._budget) else None
+
+    def _accepting_component(self) -> list[Link]:
+        """Tries cutting out each Fin set in turn, which is simple and is fast enough for one word."""
+        tasks, tried = [self.links], set()
+        while tasks:
+            for component in _components(tasks.pop()):
+                self._budget.check()
+                marks = 0
+                for link in component:
+                    marks |= link.marks
+                if self._acceptance.accepts(marks):
+                    return component
+                for number in numbers(marks & self._acceptance.fin_sets):
+                    key = (min(component), marks & ~(1 << number))
+                    if key not in tried:
+                        tried.add(key)
+                        tasks.append([link for link in component if not link.marks >> number & 1])
+        return []
+
+
+def _components(links: list[Link]) -> Iterable[list[Link]]:
+    """The links inside each strong component, by Kosaraju's two passes."""
+    onward: dict[Node, list[Node]] = {}
+    backward: dict[Node, list[Node]] = {}
+    for link in links:
+        onward.setdefault(link.source, []).append(link.target)
+        backward.setdefault(link.target, []).append(link.source)
+    leader: dict[Node, Node] = {}
+    seen: set[Node] = set()
+    finished = [node for root in onward for node in _postorder(root, onward, seen)]
+    seen.clear()
+    for root in reversed(finished):
+        leader.update(dict.fromkeys(_postorder(root, backward, seen), root))
+    inside: dict[Node, list[Link]] = {}
+    for link in links:
+        if leader[link.source] == leader[link.target]:
+            inside.setdefault(leader[link.source], []).append(link)
+    return inside.values()
+
+
+def _postorder(root: Node, neighbours: dict[Node, list[Node]], seen: set[Node]) -> Iterator[Node]:
+    stack = [] if root in seen else [(root, iter(neighbours.get(root, ())))]
+    seen.add(root)
+    while stack:
+        node = next((node for node in stack[-1][1] if node not in seen), None)
+        if node is None:
+            yield stack.pop()[0]
+        else:
+            seen.add(node)
+            stack.append((node, iter(neighbours.get(node, ()))))
