@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 STAGE := build/typecheck
 
-.PHONY: setup demo test lint stage bench clean
+.PHONY: setup demo test test-slow lint stage bench clean
 
 setup: .venv/installed
 	@$(BIN)/python setup.py --quiet build_ext --inplace
@@ -23,7 +23,10 @@ demo: setup
 	$(BIN)/buchi replay models/warehouse.yaml models/warehouse.edits --claim mission
 
 test: setup
-	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal -m 'not slow'
+
+test-slow: setup
+	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal -m slow
 
 lint: setup stage
 	$(BIN)/ruff check .
