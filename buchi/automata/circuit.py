@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import cython
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.vectors import Ids
 from cython.cimports.libc.stdint import uint32_t
@@ -20,7 +19,6 @@ FALSE = 0
 TRUE = 1
 
 
-@cython.cclass
 class Circuit:
     def __init__(self) -> None:
         self.left = Ids([0])
@@ -28,23 +26,17 @@ class Circuit:
         self._sizes = Ids([1])
         self._variables = Ids()
 
-    @cython.cfunc
-    @cython.exceptval(0, check=False)
     def _node(self, left: uint32_t, right: uint32_t, size: uint32_t) -> uint32_t:
         self.left.push(left)
         self.right.push(right)
         self._sizes.push(min(size, 1 << 30))
         return 2 * (self.left.size - 1)
 
-    @cython.ccall
-    @cython.exceptval(0, check=True)
     def variable(self, number: uint32_t) -> uint32_t:
         if not self._variables.get(number):
             self._variables.put(number, self._node(NO_ID, number, 1))
         return self._variables.data[number]
 
-    @cython.ccall
-    @cython.exceptval(0, check=True)
     def conjoin(self, first: uint32_t, second: uint32_t) -> uint32_t:
         if first == 0 or second == 0 or first == second ^ 1:
             return 0
@@ -54,13 +46,9 @@ class Circuit:
             return first
         return self._node(first, second, self.size(first) + self.size(second))
 
-    @cython.ccall
-    @cython.exceptval(0, check=True)
     def disjoin(self, first: uint32_t, second: uint32_t) -> uint32_t:
         return self.conjoin(first ^ 1, second ^ 1) ^ 1
 
-    @cython.ccall
-    @cython.exceptval(check=False)
     def size(self, literal: uint32_t) -> uint32_t:
         """How many variables the formula names when written out in full."""
         return self._sizes.get(literal >> 1)

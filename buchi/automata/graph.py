@@ -13,7 +13,6 @@ from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy, memset
 
 
-@cython.cclass
 class Graph:
     """States are 0, 1, ...; a state's marks are also on each of its edges."""
 
@@ -34,7 +33,6 @@ class Graph:
     def weighted(self) -> bool:
         return self.weights.size > 0
 
-    @cython.cfunc
     def _checked_row(self, state: uint32_t) -> Row:
         if state >= self.spans.size:
             raise IndexError(f"there is no state {state}")
@@ -80,7 +78,6 @@ class Graph:
             cython.cast(cython.p_double, self.weights.data)[at] = weight
 
 
-@cython.cclass
 class GraphBuilder:
     def __init__(self) -> None:
         self._sources = Ids()
@@ -90,8 +87,6 @@ class GraphBuilder:
         self._state_count = 0
         self._weighted = False
 
-    @cython.ccall
-    @cython.exceptval(-1, check=False)
     def add(self, source: uint32_t, target: uint32_t, label: uint32_t, marks: uint64_t, weight: float) -> cython.int:
         bits: uint64_t = 0
         memcpy(cython.address(bits), cython.address(weight), 8)

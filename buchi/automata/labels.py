@@ -5,7 +5,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-import cython
 from cython.cimports.buchi.automata.circuit import Circuit
 from cython.cimports.buchi.automata.solver import Solver
 from cython.cimports.buchi.kernel.machine import NO_ID
@@ -19,7 +18,6 @@ ALWAYS = 0
 """The label that every letter satisfies."""
 
 
-@cython.cclass
 class LabelTable:
     """A label is a formula over the propositions, or a letter: these are true and all others false."""
 
@@ -55,8 +53,6 @@ class LabelTable:
     def variable(self, name: str) -> int:
         return self.circuit.variable(self.number(name))
 
-    @cython.ccall
-    @cython.exceptval(0, check=True)
     def add(self, literal: uint32_t) -> uint32_t:
         """A label for a formula of the circuit."""
         if literal == 1:

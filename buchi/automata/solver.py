@@ -20,7 +20,6 @@ GAVE_UP = cython.declare(cython.const[cython.int], 2)
 STEPS_BEFORE_GIVING_UP = cython.declare(cython.const[size_t], 1 << 20)
 
 
-@cython.cclass
 class Solver:
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
@@ -40,28 +39,20 @@ class Solver:
             return None
         return {self._circuit.right[literal >> 1]: not literal & 1 for literal in self._trail}
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def satisfiable(self, first: uint32_t, second: uint32_t, budget: object) -> cython.int:
         outcome: cython.int = self._tableau(first, second)
         return outcome if outcome != GAVE_UP else self.assignment(first, second, budget) is not None  # type: ignore[arg-type]
 
-    @cython.cfunc
-    @cython.exceptval(0, check=False)
     def _prepend(self, literal: uint32_t, rest: uint32_t) -> uint32_t:
         """Goals are linked lists that choices share; 0 is the empty one."""
         self._cells.push(literal)
         self._cells.push(rest)
         return self._cells.size
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _unassign_to(self, trail_size: size_t) -> cython.void:
         while self._trail.size > trail_size:
             self._values.data[self._trail.pop() >> 1] = 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _tableau(self, first: uint32_t, second: uint32_t) -> cython.int:
         left: cython.pointer[uint32_t] = self._circuit.left.data
         right: cython.pointer[uint32_t] = self._circuit.right.data

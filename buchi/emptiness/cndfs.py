@@ -30,7 +30,7 @@ from cython.cimports.buchi.kernel.machine import (
 )
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.buchi.space.base import StateSpace
-from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+from cython.cimports.libc.stdint import uint8_t, uint32_t
 
 # Shared colours.
 CLAIMED = cython.declare(cython.const[uint8_t], 1)
@@ -47,28 +47,7 @@ ACCEPTING = cython.declare(cython.const[uint32_t], 1 << 31)
 FEWEST_TO_SHARE = cython.declare(cython.const[size_t], 8)
 
 
-@cython.final
-@cython.cclass
 class Worker:
-    states = cython.declare(uint64_t, visibility="readonly")
-    transitions = cython.declare(uint64_t, visibility="readonly")
-    region = cython.declare(Ids, visibility="readonly")
-    space: StateSpace
-    shared: SharedColours
-    pool: WorkPool
-    mark: uint64_t
-    quota: uint64_t
-    noise: uint64_t
-    own: Bytes
-    roots: Roots
-    path: Ids
-    heights: Ids
-    pending: Ids
-    offered: size_t  # the pending edges below this have been offered to others
-    awaited: Ids
-    # Threads write to their own counters all the time, so keep the next worker off this cache line.
-    padding: uint8_t[128]
-
     def __init__(
         self,
         space: StateSpace,
@@ -105,9 +84,6 @@ class Worker:
             atomic_or_byte(self.shared.of(state), CLAIMED)  # so that the lasso may lead through it
         return bool(found)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def blue(self) -> cython.int:
         entry: uint32_t
         while not atomic_load(cython.address(self.pool.stopped)) and self.states <= self.quota:
@@ -141,9 +117,6 @@ class Worker:
                     self.lead_on(self.path.last() & ~ACCEPTING)
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def enter(self, entry: uint32_t) -> cython.int:
         state: uint32_t = entry & ~ACCEPTING
         row = cython.declare(Row)
@@ -183,16 +156,9 @@ class Worker:
             self.shuffle_from(first)
         return False
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def lead_on(self, state: uint32_t) -> cython.int:
         return self.own.put(state, self.own.get(state) | LEADS_ON)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def shuffle_from(self, first: size_t) -> cython.void:
         at: size_t
         for at in range(first + 1, self.pending.size):
@@ -200,9 +166,6 @@ class Worker:
             other: size_t = first + ((self.noise >> 32) * (at - first + 1) >> 32)
             self.pending.data[at], self.pending.data[other] = self.pending.data[other], self.pending.data[at]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def red(self, seed: uint32_t) -> cython.int:
         """Does the target of an accepting edge lead back to the path?"""
         row = cython.declare(Row)
@@ -230,10 +193,6 @@ class Worker:
             atomic_or_byte(self.shared.of(state), RED)
         return False
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def pinken(self, state: uint32_t) -> cython.int:
         """Add a state to the red search; returns False if it is red already."""
         if atomic_load_byte(self.shared.of(state)) & RED:
@@ -243,9 +202,6 @@ class Worker:
             self.region.push(state)
         return True
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def share(self) -> cython.int:
         """Give away half of the roots or, lacking any, point out the oldest state that this thread has yet to try."""
         spare: size_t = self.roots.stack.size // 2 if not self.path.size else (self.roots.stack.size + 1) // 2

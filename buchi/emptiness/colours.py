@@ -15,7 +15,6 @@ CHUNK_BYTES = cython.declare(cython.const[size_t], 1 << 21)
 CHUNKS = cython.declare(cython.const[size_t], 1024)
 
 
-@cython.cclass
 class SharedColours:
     def __cinit__(self) -> None:
         self._chunks = cython.cast(
@@ -39,9 +38,6 @@ class SharedColours:
                 memcpy(colours.data + chunk * CHUNK_BYTES, self._chunks[chunk], CHUNK_BYTES)
         return colours
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _allocate(self, chunk: uint32_t) -> cython.int:
         fresh = cython.cast(cython.pointer[uint8_t], enlarge(cython.NULL, 0, CHUNK_BYTES))
         if fresh == cython.NULL:

@@ -41,7 +41,6 @@ def couvreur(space: StateSpace, acceptance: Acceptance, meter: Meter) -> Witness
     return ComponentSearch(space, acceptance, meter).search()
 
 
-@cython.cclass
 class ComponentSearch:
     """Stops at the first accepting cycle or, with `whole`, at the first complete accepting component."""
 
@@ -81,8 +80,6 @@ class ComponentSearch:
             accepting = self.run()
         return Witness(self.found, self._rank.nonzero(), self.found_marks) if accepting else None
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def confine_to(self, states: cython.pointer[uint32_t], count: size_t) -> cython.int:
         """Make the next run search these states and no others."""
         self._confined = True
@@ -92,8 +89,6 @@ class ComponentSearch:
             self._starts.stack.push(state)
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def start_over(self, entered: Ids, starts: Ids) -> cython.int:
         """Forget the states that the last run entered, and make the next run start elsewhere."""
         for state in entered.data[: entered.size]:
@@ -105,9 +100,6 @@ class ComponentSearch:
             self._starts.stack.push(state)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def run(self) -> cython.int:
         """Returns whether there is an accepting cycle; then `found` and `found_marks` say where."""
         edge: Edge = Edge(0, 0, 0)
@@ -138,16 +130,10 @@ class ComponentSearch:
             elif rank != DONE and self._merge(rank, edge.marks):
                 return True
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _pop_pending(self) -> Edge:
         target: uint32_t = self._pending.pop()
         return Edge(target & ~MARKED, 0, self._pending_marks.pop() if target & MARKED else 0)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _turn_belt(self, height: size_t, edge: cython.pointer[Edge]) -> cython.int:
         """Take the oldest edge off the belt, and fetch what the others will need, one stage each."""
         while self._belt_size < BELT and self._pending.size > height:
@@ -171,16 +157,10 @@ class ComponentSearch:
         self._belt_size -= 1
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def finished(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
         """Told of each complete, rejecting component that is watched; returns whether a part of it accepts."""
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _enter(self, state: uint32_t, entry_marks: uint64_t) -> cython.int:
         row = cython.declare(Row)
         self.space.successors(state, cython.address(row))
@@ -220,9 +200,6 @@ class ComponentSearch:
                 self._pending.push(edge.target)
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _merge(self, rank: uint32_t, marks: uint64_t) -> cython.int:
         """An edge with these marks leads back to a live state: all roots above that state become one."""
         root: cython.pointer[uint64_t] = self._roots.data + self._roots.size - ROOT_WORDS
@@ -238,9 +215,6 @@ class ComponentSearch:
             return False
         return self._accepts(root[1]) and self._keep_top()
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _close(self) -> cython.int:
         root: cython.pointer[uint64_t] = self._roots.data + self._roots.size - ROOT_WORDS
         first: size_t = (root[0] >> 32) - 1
@@ -254,9 +228,6 @@ class ComponentSearch:
         self._roots.size -= ROOT_WORDS
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _accepts(self, marks: uint64_t) -> cython.int:
         if self._generalized:
             return marks & self._need == self._need
@@ -265,16 +236,11 @@ class ComponentSearch:
         with cython.gil:
             return self._judge(marks)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _judge(self, marks: uint64_t) -> cython.int:
         if marks not in self._accepted:
             self._accepted[marks] = self.acceptance.accepts(marks)
         return self._accepted[marks]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _keep_top(self) -> cython.int:
         root: cython.pointer[uint64_t] = self._roots.data + self._roots.size - ROOT_WORDS
         at: size_t

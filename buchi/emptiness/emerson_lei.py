@@ -47,43 +47,28 @@ def _without_fin(formula: Formula, chosen: int) -> Formula:
     return substitute(formula, lambda kind, number: (kind, number) != ("Fin", chosen) and (kind, number))
 
 
-@cython.cclass
 class _Splitter(ComponentSearch):
     """Searches inside one component at a time, and keeps the rejecting parts that it leaves."""
 
-    parts: list  # type: ignore[type-arg]
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def finished(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
         with cython.gil:
             self.parts.append((_copy(states, count), marks))
         return False
 
 
-@cython.cclass
 class GeneralSearch(ComponentSearch):
-    _splitter: _Splitter
-    _known_cuts: dict  # type: ignore[type-arg]
-
     def __init__(self, space: StateSpace, acceptance: Acceptance, meter: Meter, whole: bool = False) -> None:
         super().__init__(space, acceptance, meter, whole)
         self.watched_marks = acceptance.fin_sets
-        self._known_cuts = {}
+        self._known_cuts: dict[tuple[int, int], list[tuple[int, Formula]]] = {}
         if self.watched_marks:
             self._splitter = _Splitter(space, acceptance, meter, whole)
             self._splitter.watched_marks = self.watched_marks
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def finished(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
         with cython.gil:
             return self._split(_copy(states, count), marks)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _split(self, component: Ids, component_marks: uint64_t) -> cython.int:
         tasks = [(component, component_marks, self.acceptance.formula)]
         states: Ids
@@ -113,7 +98,6 @@ class GeneralSearch(ComponentSearch):
         return self._known_cuts[key]
 
 
-@cython.cfunc
 def _copy(states: cython.pointer[uint32_t], count: size_t) -> Ids:
     copy: Ids = Ids()
     for state in states[:count]:

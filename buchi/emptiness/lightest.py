@@ -25,16 +25,8 @@ from buchi.emptiness.witness import Path
 from buchi.space.components import Components
 
 
-@cython.final
-@cython.cclass
 class _Frontier:
     """The bookkeeping of Dijkstra's algorithm."""
-
-    heap: Heap
-    weights: Words
-    parents: Ids  # one more than the node, or NO_ID for a source; 0 if not reached
-    positions: Ids
-    reached: Ids
 
     def __init__(self) -> None:
         self.heap = Heap()
@@ -43,13 +35,9 @@ class _Frontier:
         self.positions = Ids()
         self.reached = Ids()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def weight(self, node: uint32_t) -> double:
         return cython.cast(cython.p_double, self.weights.data)[node] if self.parents.get(node) else INFINITY
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def relax(self, node: uint32_t, weight: double, parent: uint32_t, position: uint32_t) -> cython.int:
         if weight < self.weight(node):
             if not self.parents.get(node):
@@ -61,8 +49,6 @@ class _Frontier:
             self.heap.push(weight, node)
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def settle(self) -> uint32_t:
         """The nearest node that is not yet settled, or NO_ID."""
         while self.heap.items.size:
@@ -78,32 +64,14 @@ class _Frontier:
             node = self.parents.data[node] - 1
         return steps[::-1]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def clear(self) -> cython.void:
         self.heap.items.size = 0
         while self.reached.size:
             self.parents.data[self.reached.pop()] = 0
 
 
-@cython.final
-@cython.cclass
 class LightestLasso:
     """`path` is the best so far, if any has beaten the bound, and `weight` is its weight or that bound."""
-
-    path = cython.declare(object, visibility="readonly")
-    weight = cython.declare(double, visibility="readonly")
-    _graph: Graph
-    _meter: Meter
-    _components: object
-    _component_of: Ids
-    _from_start: _Frontier
-    _by_distance: Ids
-    _round: _Frontier
-    _done: Bytes
-    _avoid: uint64_t
-    _anchor_mark: uint64_t
-    _others: uint64_t
 
     def __init__(self, graph: Graph, initial: list[int], bound: float, meter: Meter) -> None:
         self.weight = bound
@@ -142,7 +110,7 @@ class LightestLasso:
             self._done.put(anchor, True)
 
     def _anchors(self, mark: uint64_t, need: uint64_t) -> list[int]:
-        inner_marks: Words = self._components.inner_marks  # type: ignore[attr-defined]
+        inner_marks: Words = self._components.inner_marks
         found = []
         for state in self._by_distance.data[: self._by_distance.size]:
             row: Row = self._graph.row(state)
@@ -154,15 +122,11 @@ class LightestLasso:
                     break
         return found
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _is_usable(self, state: uint32_t, edge: Edge) -> cython.bint:
         if edge.marks & self._avoid or self._component_of.data[edge.target] != self._component_of.data[state]:
             return False
         return not (self._done.get(state) and edge.marks & self._anchor_mark == self._anchor_mark)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _go_round(self, anchor: uint32_t) -> cython.int:
         """A node is `state << shift | seen << 1 | paid`; the one past all others is the anchor before it is left."""
         shift: cython.int = bit_count(self._others) + 1
@@ -193,16 +157,12 @@ class LightestLasso:
                     target: uint32_t = edge.target << shift | node & layers | _packed(edge.marks, self._others) << 1
                     self._offer(target, so_far + self._graph.weight_of(row.edges + at), to_anchor, shift, node, at)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _offer(
         self, node: uint32_t, weight: double, to_anchor: double, shift: cython.int, parent: uint32_t, position: uint32_t
     ) -> cython.int:
         still_to_go: double = max(to_anchor - self._from_start.weight(node >> shift), 0) if node & 1 else to_anchor
         return self._round.relax(node, weight, parent, position) if weight + still_to_go < self.weight else 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _keep(self, anchor: uint32_t, goal: uint32_t, shift: cython.int) -> cython.int:
         steps = [(node >> shift, position) for node, position in self._round.way_to(goal)]
         steps[0] = (anchor, steps[0][1])
@@ -212,8 +172,6 @@ class LightestLasso:
         return 0
 
 
-@cython.cfunc
-@cython.exceptval(check=False)
 def _packed(marks: uint64_t, among: uint64_t) -> uint32_t:
     """The bits of `marks` that `among` selects, side by side."""
     packed: uint32_t = 0

@@ -13,7 +13,7 @@ from cython.cimports.buchi.kernel.edge import Row
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.buchi.space.base import StateSpace
-from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+from cython.cimports.libc.stdint import uint8_t, uint32_t
 
 from buchi.emptiness.witness import Witness
 
@@ -38,18 +38,7 @@ def ndfs(space: StateSpace, mark: int, meter: Meter) -> Witness | None:
     return Witness(search.reddened, search.colour)
 
 
-@cython.final
-@cython.cclass
 class _NestedSearch:
-    space: StateSpace
-    meter: Meter
-    mark: uint64_t
-    colour: Bytes
-    path: Ids
-    heights: Ids  # for each state on the path, how many edges were pending before its own
-    pending: Ids
-    reddened: Ids
-
     def __init__(self, space: StateSpace, mark: int, meter: Meter) -> None:
         self.space = space
         self.meter = meter
@@ -60,9 +49,6 @@ class _NestedSearch:
         self.pending = Ids(reversed(space.initial_states()))
         self.reddened = Ids()
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def blue(self) -> cython.int:
         entry: uint32_t
         while self.pending.size or self.path.size:
@@ -80,9 +66,6 @@ class _NestedSearch:
                 return True
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def enter(self, entry: uint32_t) -> cython.int:
         state: uint32_t = entry & ~ACCEPTING
         row = cython.declare(Row)
@@ -104,9 +87,6 @@ class _NestedSearch:
                 self.space.expect(target)
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def red(self, seed: uint32_t) -> cython.int:
         """Does the seed lead back to the path? The order of this inner search does not matter."""
         if self.colour.data[seed] == RED:

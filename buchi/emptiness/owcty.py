@@ -40,17 +40,8 @@ def owcty(space: StateSpace, acceptance: Acceptance, meter: Meter) -> Witness | 
     return None
 
 
-@cython.final
-@cython.cclass
 class _Candidates:
     """The states that may be on an accepting cycle, or behind one. No edge leaves them."""
-
-    graph: Graph
-    meter: Meter
-    states: Ids
-    spare: Ids
-    reached: Bytes
-    in_degrees: Ids
 
     def __init__(self, graph: Graph, meter: Meter) -> None:
         self.graph = graph
@@ -62,8 +53,6 @@ class _Candidates:
         self.reached.extend_to(len(graph))
         self.in_degrees.extend_to(len(graph))
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def keep_reachable_from(self, mark: uint64_t) -> cython.int:
         """Keep what lies behind an edge with the mark, and count the edges into each such state from the others."""
         self.spare.size = 0
@@ -87,17 +76,12 @@ class _Candidates:
         self.states, self.spare = self.spare, self.states
         return 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(-1, check=False)
     def reach(self, state: uint32_t) -> cython.int:
         if not self.reached.data[state]:
             self.reached.data[state] = True
             self.spare.push(state)
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def peel(self) -> cython.int:
         """Drop states without predecessors, until there are none."""
         self.spare.size = 0

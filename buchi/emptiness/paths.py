@@ -15,22 +15,8 @@ from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
-@cython.final
-@cython.cclass
 class PathFinder:
     """Finds paths that stay among the `allowed` states, if any are given, and off edges with marks to `avoid`."""
-
-    end = cython.declare(uint32_t, visibility="readonly")
-    marks = cython.declare(uint64_t, visibility="readonly")
-    _space: StateSpace
-    _meter: Meter
-    _allowed: Bytes
-    _avoid: uint64_t
-    _seen: Bytes
-    # For each state in the queue: where its parent is in the queue, and which of the parent's edges led here.
-    _queue: Ids
-    _parents: Ids
-    _positions: Ids
 
     def __init__(self, space: StateSpace, allowed: Bytes | None, avoid: int, meter: Meter) -> None:
         self._space = space
@@ -81,9 +67,6 @@ class PathFinder:
         steps.reverse()
         return steps
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _spread(self, goals: Bytes, goal_marks: uint64_t, deadline: cython.longlong) -> cython.int:
         row = cython.declare(Row)
         done: size_t = 0
@@ -107,9 +90,6 @@ class PathFinder:
             done += 1
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _enqueue(self, state: uint32_t, parent: uint32_t, position: uint32_t) -> cython.int:
         self._seen.put(state, True)
         self._queue.push(state)

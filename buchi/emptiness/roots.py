@@ -15,7 +15,6 @@ RING = cython.declare(cython.const[size_t], 8)
 MANY = cython.declare(cython.const[size_t], 64)
 
 
-@cython.cclass
 class Roots:
     """Push onto `stack`. When there are many, each waits a few turns in a ring while its memory is fetched."""
 
@@ -26,15 +25,9 @@ class Roots:
         self._ring.reserve(RING)
         self._head = self._tail = 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def is_empty(self) -> cython.bint:
         return self._head == self._tail and not self.stack.size
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def take(self) -> uint32_t:
         while self._tail - self._head < RING and self.stack.size > MANY:
             self._space.expect_later(self.stack.last())
@@ -47,8 +40,5 @@ class Roots:
         self._head += 1
         return self._ring.data[(self._head - 1) % RING]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def clear(self) -> cython.void:
         self.stack.size = self._head = self._tail = 0

@@ -14,7 +14,7 @@ from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Ids
 from cython.cimports.buchi.space.base import StateSpace
-from cython.cimports.libc.stdint import uint32_t, uint64_t
+from cython.cimports.libc.stdint import uint32_t
 
 from buchi.emptiness.witness import Witness
 
@@ -31,21 +31,7 @@ def tarjan(space: StateSpace, mark: int, meter: Meter) -> Witness | None:
     return Witness(search.live, search.rank.nonzero()) if found else None
 
 
-@cython.final
-@cython.cclass
 class _TarjanSearch:
-    space: StateSpace
-    meter: Meter
-    mark: uint64_t
-    rank: Ids  # by state: its place on the live stack plus one, or NO_ID once its component is done
-    live: Ids
-    pending: Ids
-    # For each state on the path: its rank, its lowlink, and how many edges were pending before its own.
-    path: Ids
-    lowlinks: Ids
-    heights: Ids
-    goals: Ids  # the ranks on the path that an accepting edge led to
-
     def __init__(self, space: StateSpace, mark: int, meter: Meter) -> None:
         self.space = space
         self.meter = meter
@@ -58,9 +44,6 @@ class _TarjanSearch:
         self.heights = Ids()
         self.goals = Ids([0])
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def run(self) -> cython.int:
         while self.pending.size or self.path.size:
             if self.path.size and self.pending.size == self.heights.last():
@@ -75,9 +58,6 @@ class _TarjanSearch:
                 return True
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def enter(self, entry: uint32_t) -> cython.int:
         state: uint32_t = entry & ~ACCEPTING
         row = cython.declare(Row)
@@ -101,18 +81,12 @@ class _TarjanSearch:
                 return True
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def follow_back(self, rank: uint32_t, accepting: uint32_t) -> cython.bint:
         if rank == NO_ID:
             return False
         self.lowlinks.data[self.lowlinks.size - 1] = min(self.lowlinks.last(), rank)
         return accepting != 0 or rank < self.goals.last()
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def leave(self) -> cython.void:
         rank: uint32_t = self.path.pop()
         lowlink: uint32_t = self.lowlinks.pop()

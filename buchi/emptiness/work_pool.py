@@ -21,7 +21,6 @@ SPINS_BEFORE_SLEEPING = cython.declare(cython.const[size_t], 200)
 SLEEP_MICROSECONDS = cython.declare(cython.const[cython.int], 100)
 
 
-@cython.cclass
 class WorkPool:
     def __cinit__(self) -> None:
         self._lock = PyThread_allocate_lock()
@@ -40,9 +39,6 @@ class WorkPool:
     def stop(self) -> None:
         atomic_store(cython.address(self.stopped), True)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def offer(self, states: cython.pointer[uint32_t], count: size_t) -> cython.int:
         PyThread_acquire_lock(self._lock, WAIT_LOCK)
         try:
@@ -53,9 +49,6 @@ class WorkPool:
             PyThread_release_lock(self._lock)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def take(self, into: Ids) -> cython.int:
         """Wait for states; returns False once the search is stopped, or all workers wait and none is left."""
         arriving: uint32_t = 1

@@ -9,7 +9,6 @@ from cython.cimports.buchi.kernel.vectors import Ids, Words
 from cython.cimports.libc.stdint import uint32_t
 
 
-@cython.cclass
 class Heap:
     """After `pop`, `key` is that of the item that came out."""
 
@@ -18,9 +17,6 @@ class Heap:
         self.items = Ids()
         self.key = 0.0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def push(self, key: cython.double, item: uint32_t) -> cython.int:
         at: size_t = self.items.size
         self.items.push(item)
@@ -32,9 +28,6 @@ class Heap:
         keys[at], self.items.data[at] = key, item
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def pop(self) -> uint32_t:
         keys: cython.p_double = cython.cast(cython.p_double, self._keys.data)
         least: uint32_t = self.items.data[0]

@@ -11,7 +11,6 @@
 #define buchi_store(address, value) __atomic_store_n(address, value, __ATOMIC_SEQ_CST)
 #define buchi_publish(address, value) __atomic_store_n(address, value, __ATOMIC_RELEASE)
 #define buchi_fetch_or(address, bits) __atomic_fetch_or(address, bits, __ATOMIC_SEQ_CST)
-#define buchi_fetch_add(address, amount) __atomic_fetch_add(address, amount, __ATOMIC_SEQ_CST)
 #define buchi_replace(address, old, fresh) __sync_bool_compare_and_swap(address, old, fresh)
 
 static inline uint64_t buchi_mix(uint64_t left, uint64_t right) {

@@ -15,7 +15,6 @@ FIRST_STRIDE = 256
 LONGEST_STRIDE = 1 << 18
 
 
-@cython.cclass
 class Meter:
     """Loops call `visit` or `work`; every few milliseconds these consult the budget, and may raise."""
 
@@ -28,16 +27,11 @@ class Meter:
         self._next_poll = FIRST_STRIDE if self.budget.limits.states is None else 1
         self._last_poll = monotonic()
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _poll(self) -> cython.int:
         with cython.gil:
             self._consult_budget()
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _consult_budget(self) -> cython.int:
         PyErr_CheckSignals()
         self.budget.check(self.states)

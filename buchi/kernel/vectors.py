@@ -17,15 +17,11 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(-1, check=False)
 def out_of_memory() -> cython.int:
     with cython.gil:
         raise MemoryError
 
 
-@cython.cclass
 class Vector:
     def __cinit__(self) -> None:
         self.memory = cython.NULL
@@ -44,9 +40,6 @@ class Vector:
         """A copy of the items as they lie in memory."""
         return cython.cast(cython.p_char, self.memory)[: self.size * self.item_bytes] if self.size else b""
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def grow(self, items: size_t) -> cython.int:
         capacity: size_t = max(items, 2 * self.capacity + 16)
         larger: cython.p_void = enlarge(self.memory, self.capacity * self.item_bytes, capacity * self.item_bytes)
@@ -56,9 +49,6 @@ class Vector:
         self.capacity = capacity
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def append(self, other: Vector, first: size_t, end: size_t) -> cython.int:
         """Push a range of another vector of the same kind."""
         if first < end:
@@ -71,9 +61,6 @@ class Vector:
             self.size += end - first
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def release(self) -> cython.void:
         """Give the memory back; the vector is as new."""
         release(self.memory, self.capacity * self.item_bytes)
@@ -81,7 +68,6 @@ class Vector:
         self.capacity = self.size = 0
 
 
-@cython.cclass
 class Bytes(Vector):
     def __cinit__(self) -> None:
         self.data = cython.NULL
@@ -101,7 +87,6 @@ class Bytes(Vector):
         return member < self.capacity and self.data[member] != 0
 
 
-@cython.cclass
 class Ids(Vector):
     def __cinit__(self) -> None:
         self.data = cython.NULL
@@ -138,7 +123,6 @@ class Ids(Vector):
         return members
 
 
-@cython.cclass
 class Words(Vector):
     def __cinit__(self) -> None:
         self.data = cython.NULL
@@ -146,7 +130,6 @@ class Words(Vector):
         self.item_bytes = cython.sizeof(uint64_t)
 
 
-@cython.cclass
 class Edges(Vector):
     def __cinit__(self) -> None:
         self.data = cython.NULL

@@ -12,15 +12,11 @@ from cython.cimports.libc.stdint import uint32_t
 from buchi.base.errors import LimitReached
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(-1, check=False)
 def too_many_states() -> cython.int:
     with cython.gil:
         raise LimitReached(f"reached the {MAX_STATES:,} states that one search can number")
 
 
-@cython.cclass
 class StateSpace:
     """A graph whose states are small integers and whose edges carry acceptance marks."""
 
@@ -41,23 +37,14 @@ class StateSpace:
         """A view with the same ids for another thread, or None if this space cannot be shared."""
         return None
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
         """Point `row` at the edges that leave `state`: the same each time, valid until the next call."""
         with cython.gil:
             raise NotImplementedError
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect(self, state: uint32_t) -> cython.void:
         """A hint that the successors of `state` will be asked for soon."""
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect_later(self, state: uint32_t) -> cython.void:
         """A hint that `expect` may come for this state, so that it need not wait for memory itself."""
 

@@ -13,15 +13,8 @@ from cython.cimports.buchi.space.base import StateSpace, too_many_states
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
-@cython.cclass
 class Degeneralized(StateSpace):
     """State `s * levels + level` waits in `s` for the next needed mark. An edge that completes a round has mark 0."""
-
-    levels = cython.declare(uint32_t, visibility="readonly")
-    _inner: StateSpace
-    _need: uint64_t
-    _awaited: uint64_t[64]
-    _row: Edges
 
     def __init__(self, inner: StateSpace, need: uint64_t) -> None:
         self._inner = inner
@@ -52,9 +45,6 @@ class Degeneralized(StateSpace):
                 inner.put(state // self.levels, True)
         return inner
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
         self._inner.successors(state // self.levels, row)
         self._row.size = 0
@@ -73,14 +63,8 @@ class Degeneralized(StateSpace):
         row.edges = self._row.data
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect(self, state: uint32_t) -> cython.void:
         self._inner.expect(state // self.levels)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect_later(self, state: uint32_t) -> cython.void:
         self._inner.expect_later(state // self.levels)

@@ -13,11 +13,7 @@ from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint32_t
 
 
-@cython.cclass
 class ExplicitSpace(StateSpace):
-    _graph: Graph
-    _initial: object
-
     def __init__(self, graph: Graph, initial: Sequence[int]) -> None:
         self._graph = graph
         self._initial = initial
@@ -28,28 +24,19 @@ class ExplicitSpace(StateSpace):
         return False
 
     def initial_states(self) -> Sequence[int]:
-        return self._initial  # type: ignore[return-value]
+        return self._initial
 
     def fork(self) -> ExplicitSpace:
         return self
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
         row[0] = self._graph.row(state)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect(self, state: uint32_t) -> cython.void:
         row: Row = self._graph.row(state)
         prefetch(row.edges)
         prefetch(row.edges + row.count - 1)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect_later(self, state: uint32_t) -> cython.void:
         prefetch(self._graph.spans.data + state)

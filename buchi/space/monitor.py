@@ -18,7 +18,6 @@ from buchi.base.limits import Budget
 from buchi.space.components import Components
 
 
-@cython.cclass
 class Monitor:
     """Its labels are in the model's table and its marks above the model's. Each label test is made once.
 
@@ -70,15 +69,10 @@ class Monitor:
         self.moves(state, label, cython.address(row))  # type: ignore[attr-defined]
         return [(edge.target, edge.tag & ~OFF_CYCLE, edge.marks) for edge in row.edges[: row.count]]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _remember(self, state: uint32_t, label: uint32_t) -> cython.int:
         with cython.gil:
             return self._work_out(state, label)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _work_out(self, state: uint32_t, label: uint32_t) -> cython.int:
         if not self._blocks.get(label):
             if self._spans.size + self.graph.spans.size >= NO_ID:

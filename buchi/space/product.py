@@ -28,18 +28,8 @@ def product(model: StateSpace, model_states: int, monitor: Monitor, budget: Budg
     return ProductSpace(model, monitor, None if tabular and model_states else StateStore(8, budget), Ids([0]))
 
 
-@cython.cclass
 class ProductSpace(StateSpace):
     """The tag of an edge is the position of the model's edge in its row."""
-
-    _model: StateSpace
-    _monitor: Monitor
-    _store: StateStore
-    _dead_end: Ids
-    _width: uint32_t
-    _row: Edges
-    _pairs: Words
-    _ids: Ids
 
     def __init__(self, model: StateSpace, monitor: Monitor, store: StateStore | None, dead_end: Ids) -> None:
         self._model = model
@@ -94,9 +84,6 @@ class ProductSpace(StateSpace):
             position -= moves.count
         raise IndexError(position)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
         pair: uint64_t = 0
         moves = cython.declare(Row)
@@ -117,34 +104,20 @@ class ProductSpace(StateSpace):
         row[0] = Row(self._row.data, self._row.size)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect(self, state: uint32_t) -> cython.void:
         if self._store is None:
             self._model.expect(state // self._width)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect_later(self, state: uint32_t) -> cython.void:
         if self._store is None:
             self._model.expect_later(state // self._width)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _load(self, state: uint32_t, pair: cython.pointer[uint64_t]) -> cython.int:
         if self._store is not None:
             return self._store.load(state, cython.cast(cython.pointer[uint8_t], pair))
         pair[0] = cython.cast(uint64_t, state // self._width) << 32 | state % self._width
         return 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _number_pairs(self) -> cython.int:
         self._ids.reserve(self._pairs.size)
         self._ids.size = self._pairs.size

@@ -41,7 +41,6 @@ IDS_PER_BLOCK = cython.declare(cython.const[uint32_t], 512)
 FIRST_SLOTS = cython.declare(cython.const[size_t], 4096)
 
 
-@cython.cclass
 class _Table:
     """What the threads share."""
 
@@ -59,8 +58,6 @@ class _Table:
         self.broken = False
         self._make_room(FIRST_SLOTS)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _make_room(self, slot_count: size_t) -> cython.int:
         if slot_count > 2 * cython.cast(size_t, MAX_STATES):
             too_many_states()
@@ -75,9 +72,6 @@ class _Table:
         self.id_limit = slot_count // 4 * 3
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def grow(self) -> cython.int:
         """Double the table. The caller has paused all other threads."""
         with cython.gil:
@@ -95,9 +89,6 @@ class _Table:
             self._insert_range(first, end)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _insert_range(self, first: uint32_t, end: uint32_t) -> cython.void:
         hashes = cython.declare(uint64_t[512])
         slots: cython.pointer[uint32_t] = self.slots.data
@@ -114,7 +105,6 @@ class _Table:
             slots[at] = (hashes[state - first] >> 32) & ~mask | (state + 1)
 
 
-@cython.cclass
 class StateStore:
     """One thread's handle on a table. Ids count from 0; several handles leave small gaps."""
 
@@ -158,9 +148,6 @@ class StateStore:
             raise IndexError(state)
         return (self._table.keys.data + state * self._table.width)[: self._table.width]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def load(self, state: uint32_t, key: cython.pointer[uint8_t]) -> cython.int:
         """Copy out the key of a state."""
         self._enter()
@@ -168,16 +155,10 @@ class StateStore:
         atomic_publish(self._lane + INSIDE, 0)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect(self, state: uint32_t) -> cython.void:
         """A hint that the state will be loaded soon. Prefetching from keys that have moved is harmless."""
         prefetch(self._table.keys.data + state * self._table.width)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def intern_all(
         self, keys: cython.p_const_uchar, stride: size_t, count: size_t, ids: cython.pointer[uint32_t]
     ) -> cython.int:
@@ -227,9 +208,6 @@ class StateStore:
         atomic_publish(self._lane + INSIDE, 0)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _enter(self) -> cython.void:
         """Keep the table from growing until this lane is outside again."""
         while self._table.shared:
@@ -240,9 +218,6 @@ class StateStore:
             while atomic_load(self._table.paused):
                 yield_core()
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _claim_ids(self) -> cython.int:
         """Take the next block of ids, growing the table if it is full. An error leaves the lane outside."""
         first: uint32_t

@@ -20,19 +20,8 @@ from buchi.kernel.bulk import in_parallel
 from buchi.structure.hooking import connect
 
 
-@cython.final
-@cython.cclass
 class Biconnectivity:
     """A vertex other than a root stands for the tree edge to its parent."""
-
-    _graph: Undirected
-    _in_tree: Bytes
-    _parent: Ids  # NO_ID for a root
-    _preorder: Ids
-    _size: Ids
-    _low: Ids
-    _high: Ids
-    _blocks: Stars
 
     def __init__(self, graph: Undirected) -> None:
         self._graph = graph
@@ -92,13 +81,11 @@ class Biconnectivity:
                 members.push(parent)
         return keys, members
 
-    @cython.cfunc
     def _table(self) -> Ids:
         table: Ids = Ids()
         table.extend_to(self._graph.vertex_count)
         return table
 
-    @cython.cfunc
     def _root_the_tree(self) -> Ids:
         """Peel leaves; the exclusive or of a leaf's neighbours is its parent. Returns children before parents."""
         degree: Ids = self._table()
@@ -129,7 +116,6 @@ class Biconnectivity:
                 upward.push(parent[vertex])
         return upward
 
-    @cython.cfunc
     def _number(self, upward: Ids) -> None:
         size: cython.pointer[uint32_t] = self._size.data
         preorder: cython.pointer[uint32_t] = self._preorder.data
@@ -149,7 +135,6 @@ class Biconnectivity:
                 preorder[vertex] += preorder[self._parent.data[vertex]]
             self._low.data[vertex] = self._high.data[vertex] = preorder[vertex]
 
-    @cython.cfunc
     def _find_extremes(self, upward: Ids) -> None:
         """The least and the greatest number that an edge outside the tree reaches from each subtree."""
         preorder: cython.pointer[uint32_t] = self._preorder.data
@@ -163,24 +148,13 @@ class Biconnectivity:
             if self._parent.data[vertex] != NO_ID:
                 self._widen(self._parent.data[vertex], self._low.data[vertex], self._high.data[vertex])
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def _widen(self, vertex: uint32_t, low: uint32_t, high: uint32_t) -> cython.void:
         self._low.data[vertex] = min(self._low.data[vertex], low)
         self._high.data[vertex] = max(self._high.data[vertex], high)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _is_under(self, number: uint32_t, top: uint32_t) -> cython.bint:
         return self._preorder.data[top] <= number < self._preorder.data[top] + self._size.data[top]
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _escapes(self, vertex: uint32_t, top: uint32_t) -> cython.bint:
         return not self._is_under(self._low.data[vertex], top) or not self._is_under(self._high.data[vertex], top)
 

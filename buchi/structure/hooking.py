@@ -36,7 +36,6 @@ def _hook_edges(stars: Stars, graph: Undirected, hooked: Bytes, first: size_t, e
             hooked.data[edge] = stars.hook(graph.lows.data[edge], graph.highs.data[edge])
 
 
-@cython.cclass
 class Stars:
     """A forest in which parents are smaller than their children; after `jump`, every parent is a root."""
 
@@ -68,9 +67,6 @@ class Stars:
                     root = atomic_load(self.parents.data + root)
                 atomic_publish(self.parents.data + vertex, root)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def root(self, vertex: uint32_t) -> uint32_t:
         while True:
             parent: uint32_t = atomic_load(self.parents.data + vertex)
@@ -80,9 +76,6 @@ class Stars:
             atomic_publish(self.parents.data + vertex, grandparent)
             vertex = grandparent
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def hook(self, first: uint32_t, second: uint32_t) -> cython.bint:
         """Returns False if they were in one tree already."""
         while True:

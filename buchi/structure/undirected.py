@@ -11,7 +11,6 @@ from cython.cimports.buchi.kernel.vectors import Ids, Words
 from cython.cimports.libc.stdint import uint32_t
 
 
-@cython.cclass
 class Undirected:
     """Edge e joins `lows[e]` and `highs[e]`, and weighs as much as the lightest transition between them."""
 

@@ -11,7 +11,6 @@ from cython.cimports.buchi.automata.graph import Graph
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Bytes
-from cython.cimports.buchi.parsers.hoa.labels import LabelReader
 from cython.cimports.buchi.parsers.hoa.scanner import Scanner
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libc.string import strncmp
@@ -37,8 +36,6 @@ def read_body(scanner: Scanner, header: Any) -> tuple[Graph, dict[int, str], int
     return body.graph, body.captions, defined
 
 
-@cython.cfunc
-@cython.exceptval(-1, check=False)
 def _add_hidden_marks(graph: Graph, acceptance: object) -> cython.int:
     completed = {}
     at: size_t
@@ -50,28 +47,14 @@ def _add_hidden_marks(graph: Graph, acceptance: object) -> cython.int:
     return 0
 
 
-@cython.final
-@cython.cclass
 class _Body:
-    scanner: Scanner
-    header: object
-    labels: LabelReader
-    meter: Meter
-    graph: Graph
-    captions: dict  # type: ignore[type-arg]
-    defined: Bytes
-    highest: cython.long
-    state_limit: cython.long
-    set_count: cython.long
-    letter_count: size_t  # 0 if there are too many to list
-
     def __init__(self, scanner: Scanner, header: Any) -> None:
         self.scanner = scanner
         self.header = header
         self.labels = header.labels
         self.meter = Meter(scanner.source.budget.with_states(None))
         self.graph = Graph()
-        self.captions = {}
+        self.captions: dict[int, str] = {}
         self.defined = Bytes()
         self.highest = max(header.initial, default=-1)
         self.state_limit = header.state_limit
@@ -79,8 +62,6 @@ class _Body:
         propositions = len(self.labels.table.propositions)
         self.letter_count = 2**propositions if propositions < 31 else 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def state(self) -> cython.int:
         state_label: cython.long = self.labels.bracketed() if self.scanner.peek() == ord("[") else -1
         state: uint32_t = self.state_number()
@@ -103,8 +84,6 @@ class _Body:
         self.graph.close_row(state, start)
         return self.meter.work(self.graph.edges.size - start)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def unlabelled_edges(self, state_label: cython.long, state_marks: uint64_t) -> cython.int:
         count: size_t = 0
         while self.scanner.at_digit():
@@ -119,9 +98,6 @@ class _Body:
             raise self.scanner.unexpected(f"{self.letter_count} edges, one for each letter of the implicit labels")
         return 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(-1, check=False)
     def edge(self, label: uint32_t, state_marks: uint64_t) -> cython.int:
         target: uint32_t = self.state_number()
         following: cython.int = self.scanner.peek()
@@ -131,18 +107,13 @@ class _Body:
             state_marks |= self.marks()
         return self.graph.edges.push(target, label, state_marks) if label != NO_ID else 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(-1, check=False)
     def state_number(self) -> cython.long:
         state: cython.long = self.scanner.number()
         if state >= self.state_limit:
-            raise self.header.beyond_limit(state)  # type: ignore[attr-defined]
+            raise self.header.beyond_limit(state)
         self.highest = max(self.highest, state)
         return state
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=True)
     def marks(self) -> uint64_t:
         marks: uint64_t = 0
         if self.scanner.peek() != ord("{"):

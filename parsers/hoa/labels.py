@@ -19,7 +19,6 @@ MAX_PROPOSITIONS = cython.declare(cython.const[uint32_t], 1 << 20)
 ENTRY_WORDS = cython.declare(cython.const[size_t], 3)
 
 
-@cython.cclass
 class LabelReader:
     """Labels come back as numbers of `table`, or as NO_ID if no letter satisfies them."""
 
@@ -45,8 +44,6 @@ class LabelReader:
         if self._highest_used >= self._proposition_count:
             raise self._scanner.error(f"an alias uses proposition {self._highest_used}, which `AP:` does not declare")
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def bracketed(self) -> cython.long:
         """The label whose `[` is next."""
         text: cython.p_const_uchar = self._scanner.at + 1
@@ -72,8 +69,6 @@ class LabelReader:
                 self._grow_cache()
         return label
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def implicit(self, index: uint32_t) -> cython.long:
         """The label of a state's edge number `index`: bit n says whether proposition n holds."""
         literal: uint32_t = 1
@@ -86,8 +81,6 @@ class LabelReader:
             self._implicit.put(index, self.table.add(literal))
         return self._implicit.data[index]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _entry_for(self, text: cython.p_const_uchar, length: size_t) -> cython.pointer[uint32_t]:
         at: size_t = hash_bytes(text, length)
         while True:
@@ -96,8 +89,6 @@ class LabelReader:
                 return entry
             at += 1
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _grow_cache(self) -> cython.int:
         old: Ids = self._cache
         self._cache = Ids()
@@ -110,8 +101,6 @@ class LabelReader:
                 entry[0], entry[1], entry[2] = old.data[at], old.data[at + 1], old.data[at + 2]
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _expression(self, depth: cython.int) -> cython.long:
         if depth > MAX_NESTING:
             raise self._scanner.error(f"the label is nested deeper than the limit of {MAX_NESTING}")
@@ -129,8 +118,6 @@ class LabelReader:
             raise self._scanner.error(f"the label expands past the limit of {MAX_EXPANDED_SIZE:,} propositions")
         return alternatives
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _operand(self, depth: cython.int) -> cython.long:
         negated: uint32_t = 0
         literal: cython.long
@@ -149,8 +136,6 @@ class LabelReader:
             return literal ^ negated
         return self._named() ^ negated
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _named(self) -> cython.long:
         name = self._scanner.word()
         literal = {"t": 1, "f": 0}.get(name, self._aliases.get(name))

@@ -24,7 +24,6 @@ class Alternating(Exception):
     """The automaton has universal branching."""
 
 
-@cython.cclass
 class Scanner:
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -69,8 +68,6 @@ class Scanner:
             if landmark[0] in (b"--ABORT--", b""):
                 raise self.unexpected("--END--")
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def take(self, token: cython.p_const_char) -> cython.bint:
         """Move past the token if it is next."""
         if self.peek() != token[0] or strncmp(cython.cast(cython.p_const_char, self.at), token, strlen(token)):  # type: ignore[attr-defined]
@@ -78,21 +75,17 @@ class Scanner:
         self.at += strlen(token)
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def expect(self, token: cython.p_const_char) -> cython.int:
         if not self.take(token):
             raise self.unexpected(repr(token.decode("ascii")))
         return 0
 
-    @cython.cfunc
     def word(self) -> str:
         """The next identifier, alias or header name, without moving past it; empty if there is none."""
         self.peek()  # type: ignore[attr-defined]
         found = _WORD.match(self._data, self.at - self.start)
         return found[0].decode() if found else ""
 
-    @cython.cfunc
     def string(self) -> str:
         if self.peek() != ord('"'):  # type: ignore[attr-defined]
             raise self.unexpected("a quoted string")
@@ -105,8 +98,6 @@ class Scanner:
         self.at += 1
         return unquote(opening[: self.at - opening].decode("utf-8"))
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _skip_comments(self) -> cython.int:
         opening: cython.p_const_uchar = self.at
         depth: cython.size_t = 0
@@ -125,8 +116,6 @@ class Scanner:
             else:
                 raise self.error("this comment is never closed", opening - self.start)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _bad_number(self) -> cython.long:
         if self.at_digit():  # type: ignore[attr-defined]
             raise self.error("this number is larger than the limit of 2,147,483,647")

@@ -4,3 +4,8 @@ cdef class CycleFinder:
     cdef Ids cycle
 
     cdef int advance(self) except -1
+
+cdef class Generated(CycleFinder):
+    cdef object _cycles
+
+    cdef int advance(self) except -1

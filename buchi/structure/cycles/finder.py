@@ -9,32 +9,24 @@ import cython
 from cython.cimports.buchi.kernel.vectors import Ids
 
 
-@cython.cclass
 class CycleFinder:
     def __init__(self) -> None:
         self.cycle = Ids()
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def advance(self) -> cython.int:
         """Put the next cycle in `cycle`; returns False if there is none."""
         raise NotImplementedError
 
 
-@cython.cclass
 class Generated(CycleFinder):
     """An algorithm that is a Python generator."""
-
-    _cycles: object
 
     def __init__(self, cycles: Iterator[Sequence[int]]) -> None:
         super().__init__()
         self._cycles = cycles
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def advance(self) -> cython.int:
         self.cycle.size = 0
-        for state in next(self._cycles, ()):  # type: ignore[call-overload]
+        for state in next(self._cycles, ()):
             self.cycle.push(state)
         return self.cycle.size > 0

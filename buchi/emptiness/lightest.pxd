@@ -1,0 +1,44 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+
+from buchi.automata.graph cimport Graph
+from buchi.kernel.edge cimport Edge
+from buchi.kernel.heap cimport Heap
+from buchi.kernel.meter cimport Meter
+from buchi.kernel.vectors cimport Bytes, Ids, Words
+
+@cython.final
+cdef class _Frontier:
+    cdef Heap heap
+    cdef Words weights
+    cdef Ids parents  # one more than the node, or NO_ID for a source; 0 if not reached
+    cdef Ids positions
+    cdef Ids reached
+
+    cdef double weight(self, uint32_t node) noexcept
+    cdef int relax(self, uint32_t node, double weight, uint32_t parent, uint32_t position) except -1
+    cdef uint32_t settle(self) noexcept
+    cdef void clear(self) noexcept
+
+@cython.final
+cdef class LightestLasso:
+    cdef readonly object path
+    cdef readonly double weight
+    cdef Graph _graph
+    cdef Meter _meter
+    cdef object _components
+    cdef Ids _component_of
+    cdef _Frontier _from_start
+    cdef Ids _by_distance
+    cdef _Frontier _round
+    cdef Bytes _done
+    cdef uint64_t _avoid
+    cdef uint64_t _anchor_mark
+    cdef uint64_t _others
+
+    cdef bint _is_usable(self, uint32_t state, Edge edge) noexcept
+    cdef int _go_round(self, uint32_t anchor) except -1
+    cdef int _offer(self, uint32_t node, double weight, double to_anchor, int shift, uint32_t parent, uint32_t position) except -1
+    cdef int _keep(self, uint32_t anchor, uint32_t goal, int shift) except -1
+
+cdef uint32_t _packed(uint64_t marks, uint64_t among) noexcept
