@@ -3,21 +3,20 @@
 python -m tests.promela.agreement FIRST_SEED COUNT
 """
 
+import re
 import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
 
-from buchi.automata.model import Question
-from buchi.base.limits import Budget
-from buchi.promela.lower import claims
 from buchi.promela.replay.semantics import Semantics
 from tests.promela.encounters import Encounter
-from tests.promela.oracle import NoAnswer, Spin, check, load
+from tests.promela.oracle import NoAnswer, Spin, check, load, lowered
 from tests.promela.programs import Program
+from tests.promela.protocols import Protocol
 
 MOST_INTERPRETED = 400
-GENERATORS = (Encounter, Encounter, Encounter, Program)
+GENERATORS = (Encounter, Protocol, Encounter, Protocol, Encounter, Protocol, Program)
 
 
 def generated(seed):
@@ -26,7 +25,7 @@ def generated(seed):
 
 def interpreted(model):
     """Is the model safe, going by the interpreter alone? None if it has too many states for that."""
-    semantics = Semantics(model._prepare(Question(safety=True), claims.safety(), {}, Budget()).program)
+    semantics = Semantics(lowered(model))
     reached = [semantics.initial(model.source)]
     known = set(reached)
     for at in reached:
@@ -42,9 +41,9 @@ def interpreted(model):
 
 
 def spin_verdicts(text, folder, *questions):
-    """Spin does not store hidden variables even where they matter, so it is given them as plain ones."""
+    """Spin does not store hidden variables even where they matter, and trusts xr and xs, so it is told of neither."""
     try:
-        spin = Spin(text.replace("hidden ", ""), folder, *["-DSAFETY"] * (questions == ((),)))
+        spin = Spin(re.sub(r"hidden |\bx[rs] [^;]*;", "", text), folder, *["-DSAFETY"] * (questions == ((),)))
         return [spin.verify(*flags).holds for flags in questions]
     except NoAnswer:
         return [None] * len(questions)

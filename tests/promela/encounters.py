@@ -20,6 +20,7 @@ class Encounter:
         self.random = random.Random(seed)
         self.themes = {*self.random.sample(THEMES, self.random.randint(1, 3)), *always}
         self.in_d_step = False
+        self.keeps_scratch = self.random.random() < 0.7
         workers = self.random.randint(1, 2)
         self.text = "\n".join([*self.globals(), *map(self.worker, range(workers)), self.init(workers)]) + "\n"
         self.formulas = [self.formula() for _ in range(2)]
@@ -51,11 +52,23 @@ class Encounter:
     def index(self):
         return self.pick("0", "1", "1", "i % 2", "x % 2")
 
+    def element(self):
+        return f"h[{self.index()}]"
+
+    def scratch(self):
+        """The hidden array as it is meant to be used, but that an index may name what an earlier step left."""
+        own = self.pick(0, 1)
+        copy = f"h[{self.pick('i % 2', 'x % 2', own)}] = {self.pick(f'h[{1 - own}]', f'h[{1 - own}]', self.element)}"
+        return self.pick(
+            lambda: f"{self.element()} = {self.pick(1, 2)}",
+            f"h[{1 - own}] = 2; d_step {{ h[{own}] = 0; {copy}; {self.pick('x = h[#]', 'assert(h[#] != 2)')} }}",
+        ).replace("#", str(own))
+
     def variable(self):
         return self.pick(
             "x", "y", "i", "i", "j",
             structures=["own.n"],
-            hidden=["g", *[lambda: f"h[{self.index()}]"] * 5],
+            hidden=[] if self.keeps_scratch else ["g", *[self.element] * 5],
             fields=[lambda: f"pairs[{self.index()}].a", lambda: f"pairs[{self.index()}].b[{self.index()}]",
                     "mine.a", lambda: f"mine.b[{self.index()}]"],
         )  # fmt: skip
@@ -109,13 +122,17 @@ class Encounter:
         self.in_d_step = False
         return f"d_step {{ {'; '.join([first, *rest])}; skip }}"
 
+    def local_d_step(self):
+        return f"d_step {{ i = (i + 1) % 3; {self.pick('i', 'j')} != {self.number()}; j = i }}"
+
     def assertion(self):
         return f"assert({self.variable()} != {self.pick(1, 2, 2)})"
 
     def simple(self):
         return self.pick(
             self.assignment, self.assignment, self.assignment, self.transfer, self.assertion,
-            structures=[self.transfer] * 2, rendezvous=[self.transfer], messages=[self.transfer] * 2,
+            structures=[self.transfer, "q?i; assert(i != 1)", "q?x"],
+            rendezvous=[self.transfer], messages=[self.transfer] * 2,
             timeout=["timeout"], exits=[self.condition],
             select=[lambda: f"select({self.pick('two_words', 'two_words', 'x', 'i')} : {self.pick('0 .. 2', '1..2')})"],
         )  # fmt: skip
@@ -124,7 +141,8 @@ class Encounter:
         return self.pick(
             self.simple, self.simple, self.simple, self.simple, self.d_step, lambda: self.choice(self.simple),
             lambda: f"atomic {{ {self.simple()}; {self.pick(self.simple, self.d_step)}; {self.simple()} }}",
-            hidden=[self.d_step] * 2, blocking=[self.d_step] * 2,
+            hidden=[self.d_step, self.scratch, self.scratch],
+            blocking=[self.d_step, lambda: f"{self.pick('x', 'y')} = {self.number()}; {self.local_d_step()}"] * 2,
             timeout=[self.d_step, lambda: f"atomic {{ timeout; skip; {self.d_step()}; {self.assertion()} }}"],
         )  # fmt: skip
 
@@ -145,9 +163,9 @@ class Encounter:
 
     def init(self, workers):
         def start(number):
-            return f"run W{number}({self.channel()})"
+            return f"run W{number}({self.pick(self.channel, structures=['own.c'])})"
 
-        before = self.pick("skip", self.simple, structures=["own.c!1", "own.c!2"])
+        before = self.pick("skip", self.simple, structures=["own.c!1", "own.c!2"] * 2)
         runs = self.pick("{}", "atomic {{ {} }}").format("; ".join(map(start, range(workers))))
         later = self.pick("skip", exits=[lambda: start(0), lambda: f"j = {start(0)}; j = j % 3"])
         return f"init {{ {self.locals()}chan q = c; {before}; {runs}; {self.sequence(2)}; {later} }}"

@@ -13,6 +13,7 @@ from buchi.base.limits import Budget, Limits
 from buchi.checking.answering import answer
 from buchi.emptiness.decision import Strategy
 from buchi.parsers.source import Source
+from buchi.promela.lower import claims
 from buchi.promela.model import PromelaModel
 
 # tcc builds a verifier twenty times as fast as gcc does.
@@ -63,6 +64,10 @@ class Spin:
 
 def load(text, name="model.pml", defines=()):
     return PromelaModel(Source(name, text.encode()), defines)
+
+
+def lowered(model):
+    return model._prepare(Question(safety=True), claims.safety(), {}, Budget()).program
 
 
 def check(model, algorithm="auto", **asked):

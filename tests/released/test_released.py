@@ -35,3 +35,8 @@ def test_saved_models_keep_what_was_edited():
 @pytest.mark.parametrize(("model", "lasso"), [("saved.yaml", "plan.json"), ("program.pml", "trace.json")])
 def test_saved_lassos(model, lasso, cli):
     assert cli("validate", model, "--lasso", lasso).code == 0
+
+
+def test_a_saved_lasso_with_statements_that_are_now_shortened(cli, monkeypatch):
+    monkeypatch.chdir("../0.1.0-long-steps")
+    assert cli("validate", "long-guard.pml", "--lasso", "long-guard.json").code == 0
