@@ -3,11 +3,14 @@
 
 Evangelista, Laarman, Petrucci and van de Pol, "Improved Multi-Core Nested Depth-First Search", 2012.
 
-Threads search in different orders and share what is finished (blue) and what is on no accepting cycle
-(red). Here edges accept, as if a state lay in the middle of each. A thread shares its red states only
-when the target of every other accepting edge that it met is red too. OFF_CYCLE edges are not followed:
-the first thread to meet their target keeps it as a further root, and roots are what idle threads are given.
-A state whose successors are all red is red without a search, which spares the second pass over acyclic parts.
+Each thread runs a nested search in an order of its own. The threads share which states are finished (blue)
+and which are on no accepting cycle (red). This differs from the paper in three ways:
+
+- Edges accept, as if an accepting state lay in the middle of each. So a red search starts at the target of
+  an accepting edge, and it waits for the targets of the other accepting edges that it met.
+- An OFF_CYCLE edge is not followed. The first thread to meet its target keeps that state as a root for a
+  later search, and gives roots away when other threads are idle.
+- A state whose successors are all red becomes red without a red search, so acyclic parts are passed only once.
 """
 
 from __future__ import annotations
@@ -18,6 +21,7 @@ import cython
 from cython import size_t
 from cython.cimports.buchi.emptiness.colours import SharedColours
 from cython.cimports.buchi.emptiness.roots import Roots
+from cython.cimports.buchi.emptiness.stacks import Arrival, Arrivals, Frames
 from cython.cimports.buchi.emptiness.work_pool import WorkPool
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Row
 from cython.cimports.buchi.kernel.machine import (
@@ -32,18 +36,16 @@ from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint8_t, uint32_t
 
-# Shared colours.
-CLAIMED = cython.declare(cython.const[uint8_t], 1)
-ENTERED = cython.declare(cython.const[uint8_t], 2)
-BLUE = cython.declare(cython.const[uint8_t], 4)
-RED = cython.declare(cython.const[uint8_t], 8)
-# A thread's own.
-CYAN = cython.declare(cython.const[uint8_t], 1)
-PINK = cython.declare(cython.const[uint8_t], 2)
-LEADS_ON = cython.declare(cython.const[uint8_t], 4)  # some successor was not red when this state looked
-# On a stacked state: the edge that leads to it accepts.
-ACCEPTING = cython.declare(cython.const[uint32_t], 1 << 31)
-# A path is worth sharing from this many pending edges on.
+# The colours that all threads share. A state never loses one.
+CLAIMED = cython.declare(cython.const[uint8_t], 1)  # a thread has entered it, or keeps it as a root
+ENTERED = cython.declare(cython.const[uint8_t], 2)  # a thread has counted it
+BLUE = cython.declare(cython.const[uint8_t], 4)  # a blue search has finished it
+RED = cython.declare(cython.const[uint8_t], 8)  # it is on no accepting cycle
+# The colours that each thread keeps for itself.
+CYAN = cython.declare(cython.const[uint8_t], 1)  # it is on this thread's path
+PINK = cython.declare(cython.const[uint8_t], 2)  # a red search of this thread has met it
+NOT_ALL_RED = cython.declare(cython.const[uint8_t], 4)  # it is on the path, and a successor was seen not to be red
+# A thread offers one of its pending edges to others only if it has at least this many left.
 FEWEST_TO_SHARE = cython.declare(cython.const[size_t], 8)
 
 
@@ -66,59 +68,58 @@ class Worker:
         self.noise = seed
         self.own = Bytes()
         self.roots = Roots(space, roots)
-        self.path = Ids()
-        self.heights = Ids()
-        self.pending = Ids()
+        self.path = Frames()
+        self.pending = Arrivals()
         self.awaited = Ids()
         self.region = Ids()
         self.states = self.transitions = self.offered = 0
 
     def run(self) -> bool:
-        """Returns whether this thread found an accepting cycle; it is then among `region`."""
+        """Search, and return whether this thread found an accepting cycle. Its states are then among `region`."""
         found: cython.int
         with cython.nogil:
             found = self.blue()
-        for entry in self.path.data[: self.path.size]:
-            self.region.push(entry & ~ACCEPTING)
+        for frame in self.path.data[: self.path.size]:
+            self.region.push(frame.arrival.state)
         for state in self.region.data[: self.region.size]:
             atomic_or_byte(self.shared.of(state), CLAIMED)  # so that the lasso may lead through it
         return bool(found)
 
     def blue(self) -> cython.int:
-        entry: uint32_t
-        while not atomic_load(cython.address(self.pool.stopped)) and self.states <= self.quota:
+        """Run the paper's dfsBlue from one root after another, and return whether it found an accepting cycle."""
+        arrival: Arrival
+        while not self.is_stopped() and self.states <= self.quota:
             if atomic_load(cython.address(self.pool.hungry)):
                 self.share()
             if not self.path.size:
+                # Start at the next root, which may have to come from another thread.
+                assert not self.pending.size, "every pending edge leaves a state on the path"
                 if self.roots.is_empty() and not self.pool.take(self.roots.stack):
                     break
-                entry = self.roots.take()
-                if not atomic_load_byte(self.shared.of(entry)) & BLUE and self.enter(entry):
+                arrival = Arrival(self.roots.take(), False)
+                if not self.has_shared(arrival.state, BLUE) and self.enter(arrival):
                     return True
                 continue
-            if self.pending.size == self.heights.last():
-                self.heights.pop()
-                entry = self.path.pop()
-                own: uint8_t = self.own.get(entry & ~ACCEPTING)
-                self.own.put(entry & ~ACCEPTING, own & PINK)
-                atomic_or_byte(self.shared.of(entry & ~ACCEPTING), BLUE if own & LEADS_ON else BLUE | RED)
+            if self.pending.size == self.path.top().pending_below:
+                # The state on top of the path has no edge left.
+                arrival = self.path.pop().arrival
+                self.leave(arrival.state)
             else:
-                entry = self.pending.pop()
+                # Follow its next edge, unless some thread has finished the target by now.
+                arrival = self.pending.pop()
                 self.offered = min(self.offered, self.pending.size)
-                if not atomic_load_byte(self.shared.of(entry & ~ACCEPTING)) & BLUE:
-                    if self.enter(entry):
+                if not self.has_shared(arrival.state, BLUE):
+                    if self.enter(arrival):
                         return True
                     continue
-            if not atomic_load_byte(self.shared.of(entry & ~ACCEPTING)) & RED:
-                if entry & ACCEPTING:
-                    if self.red(entry & ~ACCEPTING):
-                        return True
-                elif self.path.size:
-                    self.lead_on(self.path.last() & ~ACCEPTING)
+            if self.backtrack(arrival):
+                return True
         return False
 
-    def enter(self, entry: uint32_t) -> cython.int:
-        state: uint32_t = entry & ~ACCEPTING
+    def enter(self, arrival: Arrival) -> cython.int:
+        """Put a state on the path and its edges on the pending stack. Return whether one closes an accepting cycle."""
+        state: uint32_t = arrival.state
+        assert not self.own.get(state) & CYAN, "no state is on the path twice"
         row = cython.declare(Row)
         self.space.successors(state, cython.address(row))
         on_cycles: cython.bint = False
@@ -132,85 +133,134 @@ class Worker:
             self.transitions += row.count
         first: size_t = self.pending.size
         if on_cycles:
-            self.own.put(state, self.own.get(state) | CYAN)
-            self.path.push(entry)
-            self.heights.push(first)
+            self.add_own(state, CYAN)
+            self.path.push(arrival, first)
         for at in range(row.count, 0, -1):
             target: uint32_t = row.edges[at - 1].target
             shared: cython.pointer[uint8_t] = self.shared.of(target)
             accepting: cython.bint = row.edges[at - 1].marks & self.mark == self.mark
             if row.edges[at - 1].tag & OFF_CYCLE:
+                # The target becomes a root of the thread that claims it first.
                 if not atomic_load_byte(shared) & CLAIMED and not atomic_or_byte(shared, CLAIMED) & CLAIMED:
                     self.roots.stack.push(target)
             elif self.own.get(target) & CYAN:
-                if accepting or (entry & ACCEPTING and target != state):
+                # The edge closes a cycle, which accepts if this edge does, or if the one before is on it and does.
+                if accepting or (arrival.accepting and target != state):
                     self.region.size = 0
                     return True
-                self.lead_on(state)
+                self.add_own(state, NOT_ALL_RED)
             elif not atomic_load_byte(shared) & (RED if accepting else BLUE):
-                self.pending.push(target | ACCEPTING if accepting else target)
+                # The target still needs a blue search or, behind an accepting edge, a red one.
+                self.pending.push(target, accepting)
                 self.space.expect(target)
             elif not atomic_load_byte(shared) & RED:
-                self.lead_on(state)
+                # The target is blue, and may yet be on an accepting cycle.
+                self.add_own(state, NOT_ALL_RED)
         if self.noise:
             self.shuffle_from(first)
         return False
 
-    def lead_on(self, state: uint32_t) -> cython.int:
-        return self.own.put(state, self.own.get(state) | LEADS_ON)
+    def leave(self, state: uint32_t) -> cython.int:
+        """Turn a state from cyan to blue, and to red as well if all its successors are red."""
+        own: uint8_t = self.own.get(state)
+        assert own & CYAN, "the states on the path are cyan"
+        assert own & NOT_ALL_RED or self.has_only_red_successors(state), "no successor was overlooked"
+        self.own.put(state, own & PINK)
+        atomic_or_byte(self.shared.of(state), BLUE if own & NOT_ALL_RED else BLUE | RED)
+        return 0
 
-    def shuffle_from(self, first: size_t) -> cython.void:
-        at: size_t
-        for at in range(first + 1, self.pending.size):
-            self.noise = mix(self.noise, 0x9E3779B97F4A7C15) | 1
-            other: size_t = first + ((self.noise >> 32) * (at - first + 1) >> 32)
-            self.pending.data[at], self.pending.data[other] = self.pending.data[other], self.pending.data[at]
+    def backtrack(self, arrival: Arrival) -> cython.int:
+        """Go back over an edge whose target is blue. Return whether a red search from there found a cycle."""
+        assert self.has_shared(arrival.state, BLUE), "a red search starts only where a blue one has finished"
+        if self.has_shared(arrival.state, RED):
+            return False
+        if arrival.accepting:
+            return self.red(arrival.state)
+        if self.path.size:
+            self.add_own(self.path.top().arrival.state, NOT_ALL_RED)
+        return False
 
     def red(self, seed: uint32_t) -> cython.int:
-        """Does the target of an accepting edge lead back to the path?"""
+        """Run the paper's dfsRed: does the target of an accepting edge lead back to the path? Any order will do."""
+        assert not self.own.get(seed) & (CYAN | PINK), "the seed is off the path, and earlier regions are red"
         row = cython.declare(Row)
         self.region.size = self.awaited.size = 0
-        self.pinken(seed)
+        self.add_to_region(seed)
         done: size_t = 0
         while done < self.region.size:
-            if atomic_load(cython.address(self.pool.stopped)):
+            if self.is_stopped():
                 return False
             self.space.successors(self.region.data[done], cython.address(row))
             done += 1
             for edge in row.edges[: row.count]:
                 if edge.tag & OFF_CYCLE:
                     continue
-                if self.own.get(edge.target) & CYAN or (edge.target == seed and edge.marks & self.mark == self.mark):
+                accepting: cython.bint = edge.marks & self.mark == self.mark
+                # The cycle closes through the path, or through another accepting edge into the seed.
+                if self.own.get(edge.target) & CYAN or (accepting and edge.target == seed):
                     return True
-                if self.pinken(edge.target) and edge.marks & self.mark == self.mark:
+                if self.add_to_region(edge.target) and accepting:
                     self.awaited.push(edge.target)
+        # The paper's await. Another thread has yet to finish the red search behind each of these edges,
+        # and a region that turned red too early could hide that search's cycle.
         for state in self.awaited.data[: self.awaited.size]:
-            while not atomic_load_byte(self.shared.of(state)) & RED:
-                if atomic_load(cython.address(self.pool.stopped)):
+            while not self.has_shared(state, RED):
+                if self.is_stopped():
                     return False
                 yield_core()
         for state in self.region.data[: self.region.size]:
+            assert self.own.get(state) == PINK, "a region that turns red has no state of the path"
             atomic_or_byte(self.shared.of(state), RED)
         return False
 
-    def pinken(self, state: uint32_t) -> cython.int:
-        """Add a state to the red search; returns False if it is red already."""
-        if atomic_load_byte(self.shared.of(state)) & RED:
+    def add_to_region(self, state: uint32_t) -> cython.int:
+        """Make a state part of the red search, or return False if it is red already."""
+        if self.has_shared(state, RED):
             return False
         if not self.own.get(state) & PINK:
-            self.own.put(state, self.own.get(state) | PINK)
+            self.add_own(state, PINK)
             self.region.push(state)
         return True
 
     def share(self) -> cython.int:
-        """Give away half of the roots or, lacking any, point out the oldest state that this thread has yet to try."""
+        """Give idle threads half of the roots. If there are none, offer the target of the oldest pending edge.
+
+        That edge stays pending here, so the search is complete whatever the other threads do with it.
+        """
+        assert self.offered <= self.pending.size, "only pending edges count as offered"
         spare: size_t = self.roots.stack.size // 2 if not self.path.size else (self.roots.stack.size + 1) // 2
         if spare:
             self.roots.stack.size -= spare
             return self.pool.offer(self.roots.stack.data + self.roots.stack.size, spare)
         if self.pending.size >= self.offered + FEWEST_TO_SHARE:
-            state: uint32_t = self.pending.data[self.offered] & ~ACCEPTING
+            state: uint32_t = self.pending.data[self.offered].state
             self.offered += 1
-            if not atomic_load_byte(self.shared.of(state)) & BLUE:
+            if not self.has_shared(state, BLUE):
                 self.pool.offer(cython.address(state), 1)
         return 0
+
+    def shuffle_from(self, first: size_t) -> cython.void:
+        """Put the newest pending edges in random order, so that the threads go different ways."""
+        at: size_t
+        for at in range(first + 1, self.pending.size):
+            self.noise = mix(self.noise, 0x9E3779B97F4A7C15) | 1
+            other: size_t = first + ((self.noise >> 32) * (at - first + 1) >> 32)
+            self.pending.data[at], self.pending.data[other] = self.pending.data[other], self.pending.data[at]
+
+    def is_stopped(self) -> cython.bint:
+        return atomic_load(cython.address(self.pool.stopped)) != 0
+
+    def has_shared(self, state: uint32_t, colour: uint8_t) -> cython.int:
+        return atomic_load_byte(self.shared.of(state)) & colour
+
+    def add_own(self, state: uint32_t, colour: uint8_t) -> cython.int:
+        return self.own.put(state, self.own.get(state) | colour)
+
+    def has_only_red_successors(self, state: uint32_t) -> cython.int:
+        """Look at the successors again. Only a checking build calls this."""
+        row = cython.declare(Row)
+        self.space.successors(state, cython.address(row))
+        for edge in row.edges[: row.count]:
+            if not edge.tag & OFF_CYCLE and not self.has_shared(edge.target, RED):
+                return False
+        return True

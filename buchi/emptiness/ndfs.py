@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import cython
 from cython import size_t
+from cython.cimports.buchi.emptiness.stacks import Arrival, Arrivals, Frames
 from cython.cimports.buchi.kernel.edge import Row
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids
@@ -17,12 +18,10 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t
 
 from buchi.emptiness.witness import Witness
 
-WHITE = cython.declare(cython.const[uint8_t], 0)
-CYAN = cython.declare(cython.const[uint8_t], 1)
-BLUE = cython.declare(cython.const[uint8_t], 2)
-RED = cython.declare(cython.const[uint8_t], 3)
-# On a stacked state: the edge that leads to it accepts.
-ACCEPTING = cython.declare(cython.const[uint32_t], 1 << 31)
+WHITE = cython.declare(cython.const[uint8_t], 0)  # not yet entered
+CYAN = cython.declare(cython.const[uint8_t], 1)  # on the path
+BLUE = cython.declare(cython.const[uint8_t], 2)  # finished by the blue search
+RED = cython.declare(cython.const[uint8_t], 3)  # met by a red search too
 
 
 def ndfs(space: StateSpace, mark: int, meter: Meter) -> Witness | None:
@@ -33,8 +32,8 @@ def ndfs(space: StateSpace, mark: int, meter: Meter) -> Witness | None:
         found = search.blue()
     if not found:
         return None
-    for entry in search.path.data[: search.path.size]:
-        search.reddened.push(entry & ~ACCEPTING)
+    for frame in search.path.data[: search.path.size]:
+        search.reddened.push(frame.arrival.state)
     return Witness(search.reddened, search.colour)
 
 
@@ -44,46 +43,44 @@ class _NestedSearch:
         self.meter = meter
         self.mark = mark
         self.colour = Bytes()
-        self.path = Ids()
-        self.heights = Ids()
-        self.pending = Ids(reversed(space.initial_states()))
+        self.path = Frames()
+        self.pending = Arrivals(reversed(space.initial_states()))
         self.reddened = Ids()
 
     def blue(self) -> cython.int:
-        entry: uint32_t
+        arrival: Arrival
         while self.pending.size or self.path.size:
-            if self.path.size and self.pending.size == self.heights.last():
-                self.heights.pop()
-                entry = self.path.pop()
-                self.colour.data[entry & ~ACCEPTING] = BLUE
+            if self.path.size and self.pending.size == self.path.top().pending_below:
+                arrival = self.path.pop().arrival
+                assert self.colour.data[arrival.state] == CYAN, "the states on the path are cyan"
+                self.colour.data[arrival.state] = BLUE
             else:
-                entry = self.pending.pop()
-                if self.colour.get(entry & ~ACCEPTING) == WHITE:
-                    if self.enter(entry):
+                arrival = self.pending.pop()
+                if self.colour.get(arrival.state) == WHITE:
+                    if self.enter(arrival):
                         return True
                     continue
-            if entry & ACCEPTING and self.red(entry & ~ACCEPTING):
+            if arrival.accepting and self.red(arrival.state):
                 return True
         return False
 
-    def enter(self, entry: uint32_t) -> cython.int:
-        state: uint32_t = entry & ~ACCEPTING
+    def enter(self, arrival: Arrival) -> cython.int:
+        state: uint32_t = arrival.state
         row = cython.declare(Row)
         self.space.successors(state, cython.address(row))
         self.meter.visit(row.count)
         self.colour.put(state, CYAN)
-        self.path.push(entry)
-        self.heights.push(self.pending.size)
+        self.path.push(arrival, self.pending.size)
         at: size_t
         for at in range(row.count, 0, -1):
             target: uint32_t = row.edges[at - 1].target
             accepting: cython.bint = row.edges[at - 1].marks & self.mark == self.mark
             colour: uint8_t = self.colour.get(target)
-            if colour == CYAN and (accepting or (entry & ACCEPTING and target != state)):
+            if colour == CYAN and (accepting or (arrival.accepting and target != state)):
                 self.reddened.size = 0
                 return True
             if colour == WHITE or (colour == BLUE and accepting):
-                self.pending.push(target | ACCEPTING if accepting else target)
+                self.pending.push(target, accepting)
                 self.space.expect(target)
         return False
 
@@ -91,6 +88,7 @@ class _NestedSearch:
         """Does the seed lead back to the path? The order of this inner search does not matter."""
         if self.colour.data[seed] == RED:
             return False
+        assert self.colour.data[seed] == BLUE, "a red search starts only where the blue one has finished"
         row = cython.declare(Row)
         self.colour.data[seed] = RED
         self.reddened.size = 0
@@ -101,6 +99,7 @@ class _NestedSearch:
             self.meter.work(row.count)
             done += 1
             for edge in row.edges[: row.count]:
+                assert self.colour.get(edge.target) != WHITE, "the blue search has entered all that a red one meets"
                 if self.colour.data[edge.target] == CYAN:
                     return True
                 if self.colour.data[edge.target] == BLUE:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import cython
 from cython import size_t
+from cython.cimports.buchi.emptiness.stacks import Arrival, Arrivals
 from cython.cimports.buchi.kernel.edge import Row
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.meter import Meter
@@ -17,9 +18,6 @@ from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint32_t
 
 from buchi.emptiness.witness import Witness
-
-# On a pending state: the edge that leads to it accepts.
-ACCEPTING = cython.declare(cython.const[uint32_t], 1 << 31)
 
 
 def tarjan(space: StateSpace, mark: int, meter: Meter) -> Witness | None:
@@ -38,7 +36,7 @@ class _TarjanSearch:
         self.mark = mark
         self.rank = Ids()
         self.live = Ids()
-        self.pending = Ids(reversed(space.initial_states()))
+        self.pending = Arrivals(reversed(space.initial_states()))
         self.path = Ids()
         self.lowlinks = Ids([0])
         self.heights = Ids()
@@ -49,17 +47,17 @@ class _TarjanSearch:
             if self.path.size and self.pending.size == self.heights.last():
                 self.leave()
                 continue
-            entry: uint32_t = self.pending.pop()
-            rank: uint32_t = self.rank.get(entry & ~ACCEPTING)
+            arrival: Arrival = self.pending.pop()
+            rank: uint32_t = self.rank.get(arrival.state)
             if not rank:
-                if self.enter(entry):
+                if self.enter(arrival):
                     return True
-            elif self.follow_back(rank, entry & ACCEPTING):
+            elif self.follow_back(rank, arrival.accepting):
                 return True
         return False
 
-    def enter(self, entry: uint32_t) -> cython.int:
-        state: uint32_t = entry & ~ACCEPTING
+    def enter(self, arrival: Arrival) -> cython.int:
+        state: uint32_t = arrival.state
         row = cython.declare(Row)
         self.space.successors(state, cython.address(row))
         self.meter.visit(row.count)
@@ -68,24 +66,24 @@ class _TarjanSearch:
         self.path.push(self.live.size)
         self.lowlinks.push(self.live.size)
         self.heights.push(self.pending.size)
-        if entry & ACCEPTING:
+        if arrival.accepting:
             self.goals.push(self.live.size)
         at: size_t
         for at in range(row.count, 0, -1):
             target: uint32_t = row.edges[at - 1].target
-            flag: uint32_t = ACCEPTING if row.edges[at - 1].marks & self.mark == self.mark else 0
+            accepting: cython.bint = row.edges[at - 1].marks & self.mark == self.mark
             if not self.rank.get(target):
-                self.pending.push(target | flag)
+                self.pending.push(target, accepting)
                 self.space.expect(target)
-            elif self.follow_back(self.rank.data[target], flag):
+            elif self.follow_back(self.rank.data[target], accepting):
                 return True
         return False
 
-    def follow_back(self, rank: uint32_t, accepting: uint32_t) -> cython.bint:
+    def follow_back(self, rank: uint32_t, accepting: cython.bint) -> cython.bint:
         if rank == NO_ID:
             return False
         self.lowlinks.data[self.lowlinks.size - 1] = min(self.lowlinks.last(), rank)
-        return accepting != 0 or rank < self.goals.last()
+        return accepting or rank < self.goals.last()
 
     def leave(self) -> cython.void:
         rank: uint32_t = self.path.pop()
