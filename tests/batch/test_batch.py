@@ -17,7 +17,8 @@ from tests.oracles import chain
 
 BATCH = [sys.executable, "-m", "buchi", "batch", "--json"]
 EMPTY, FULL = chain(2, closed=False), chain(2, closed=True)
-ENDLESS = "int a, b\nactive proctype p() { do :: a++ :: b++ od }\n"
+# The guard reads both counters, or the reductions would leave them out of the state.
+ENDLESS = "int a, b\nactive proctype p() { do :: a++ :: b++ :: a < b od }\n"
 
 
 def verdicts(rows):

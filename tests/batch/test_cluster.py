@@ -126,6 +126,7 @@ def test_only_a_worker_with_the_same_build_fills_the_cache(client, write, proces
     assert remote_then_local() == ("nonempty", True, "empty", False)
 
 
+@pytest.mark.slow
 def test_the_rows_of_a_local_run_each_once_though_a_worker_is_killed(cluster, process, write, tmp_path):
     for number in range(16):
         write(f"m/{number:02}.hoa", chain(number + 1, closed=number % 2))

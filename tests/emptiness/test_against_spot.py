@@ -47,7 +47,8 @@ def test_complemented_sets(condition, load_text):
 
 @pytest.mark.parametrize("hashed", [False, True])
 @pytest.mark.parametrize("probe", [False, True])
-def test_random_formulas(probe, hashed, load_text, monkeypatch):
+@pytest.mark.parametrize("count", [25, pytest.param(100, marks=pytest.mark.slow)])
+def test_random_formulas(count, probe, hashed, load_text, monkeypatch):
     if not probe:
         monkeypatch.setattr(decision, "LAST_PROBE", 0)
     if hashed:
@@ -55,7 +56,7 @@ def test_random_formulas(probe, hashed, load_text, monkeypatch):
         monkeypatch.setattr(product, "FEW_MONITOR_STATES", -1)
     rng = random.Random(2 * probe + hashed)
     verdicts = set()
-    for formula in random_formulas(rng.randrange(1000), 100):
+    for formula in random_formulas(rng.randrange(1000), count):
         sample = random_sample(rng, rng.choice(["all", "all", "Buchi", "generalized-Buchi 2", "Streett 1"]), 20)
         reference, model = sample.in_spot(), load_text(sample.hoa)
         for flag, sought in (("mission", formula), ("ltl", f"!({formula})")):

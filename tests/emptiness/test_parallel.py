@@ -35,17 +35,18 @@ def nearly_empty(rng, states):
 @pytest.mark.parametrize(
     "question", [{}, {"ltl": "G(a -> F !a)"}, {"mission": "G F a & G F !a"}], ids=["plain", "ltl", "mission"]
 )
-def test_thousands_of_runs(question, load_text, monkeypatch):
+@pytest.mark.parametrize(("samples", "repeats"), [(30, 1), pytest.param(60, 4, marks=pytest.mark.slow)])
+def test_many_runs(samples, repeats, question, load_text, monkeypatch):
     monkeypatch.setattr(decision, "LAST_PROBE", 0)
     monkeypatch.setattr(product, "FEW_MONITOR_STATES", -1)
     monkeypatch.setattr(product, "FEW_PAIRS", 2000)
     rng, verdicts = random.Random(str(question)), []
-    for _ in range(60):
+    for _ in range(samples):
         sample = nearly_empty(rng, rng.choice([30, 300, 6000]))
         model = load_text(sample.hoa)
         expected = buchi.check(model, algorithm="couvreur", **question)
         verdicts.append(expected.empty)
-        for threads in [2, 3, 4, 8] * 4:
+        for threads in [2, 3, 4, 8] * repeats:
             result = buchi.check(model, algorithm="parallel", threads=threads, **question)
             assert result.empty is expected.empty
             if result.empty and not question:

@@ -9,29 +9,29 @@ import pytest
 import buchi
 from tests.oracles import Sample, chain
 
-LONG = 5_000_000
 
-
-def test_a_chain_of_five_million_states(load_text):
-    text = chain(LONG, closed=False)
+@pytest.mark.parametrize("length", [300_000, pytest.param(5_000_000, marks=pytest.mark.slow)])
+def test_a_long_chain(length, load_text):
+    text = chain(length, closed=False)
     model = load_text(text)
     for algorithm in ("ndfs", "tarjan", "couvreur", "emerson-lei", "owcty", "parallel"):
         result = buchi.check(model, algorithm=algorithm)
-        assert (result.verdict, result.states) == ("empty", LONG)
+        assert (result.verdict, result.states) == ("empty", length)
     lasso = buchi.check(load_text(text.replace("\n--END--", " {0}\n--END--"))).lasso
     assert all(step.state == str(at) for at, step in enumerate(lasso.prefix))
-    assert (len(lasso.prefix), [step.state for step in lasso.cycle]) == (LONG - 1, [str(LONG - 1)])
+    assert (len(lasso.prefix), [step.state for step in lasso.cycle]) == (length - 1, [str(length - 1)])
 
 
-@pytest.mark.parametrize("algorithm", ["ndfs", "tarjan", "couvreur"])
-def test_the_lasso_is_not_the_search_stack(algorithm, load_text):
+def test_the_lasso_is_not_the_search_stack(load_text):
     rng, states = random.Random(1), 100_000
     edges = [(state, "t", (state + 1) % states, {0} if state == states - 1 else set()) for state in range(states)]
     edges += [(state, "t", rng.randrange(states), set()) for state in range(states)]
     sample = Sample(states, [0], edges, 1, "Inf(0)")
-    lasso = buchi.check(load_text(sample.hoa), algorithm=algorithm).lasso
-    sample.assert_run(lasso)
-    assert len(lasso.prefix) + len(lasso.cycle) < 80
+    model = load_text(sample.hoa)
+    for algorithm in ("ndfs", "tarjan", "couvreur"):
+        lasso = buchi.check(model, algorithm=algorithm).lasso
+        sample.assert_run(lasso)
+        assert len(lasso.prefix) + len(lasso.cycle) < 80
 
 
 def test_a_counterexample_near_the_start_leaves_the_rest_unbuilt(load_text):

@@ -164,6 +164,7 @@ PIECES = [re.findall(r"\w+|\s+|::|->|.", text) for text in SEEDS]
 VOCABULARY = sorted({piece for pieces in PIECES for piece in pieces} | {"#", "##", '"', "'", "\\", "-1", "never", "é"})
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.integers(0, len(PIECES) - 1),
