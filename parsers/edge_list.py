@@ -61,7 +61,7 @@ def _words(line: str) -> list[str]:
 
 
 def _names(lists: tuple[str, ...], states: dict[str, int]) -> list[str]:
-    """Commas separate names, unless the whole is the name of a state."""
+    """Split a list of states at its commas, unless the whole text is the name of one state."""
     parts = [[names] if names in states else names.split(",") for names in lists]
     return [name.strip() for names in parts for name in names if name.strip()]
 

@@ -6,7 +6,7 @@ from math import inf
 
 
 def parse_weight(text: str) -> float:
-    """Raises ValueError, with the cause, unless this is a finite number of zero or more."""
+    """Read a weight. Raise ValueError, with the cause, unless it is a finite number of zero or more."""
     try:
         weight = float(text)
     except ValueError:

@@ -10,7 +10,7 @@ from buchi.base.errors import UsageError
 
 
 def is_from(given: Any, package: str, *class_names: str) -> bool:
-    """An isinstance that imports nothing."""
+    """Test an object's class by its name, so that the library which defines it need not be imported."""
     return any(
         kind.__module__.split(".")[0] == package and kind.__name__ in class_names for kind in type(given).__mro__
     )

@@ -40,12 +40,12 @@ class Analysis(Measures):
 
     @property
     def critical_states(self) -> list[str] | None:
-        """Those whose loss alone makes the mission infeasible; None without a mission."""
+        """The states whose loss alone makes the mission infeasible; None without a mission."""
         return None if self.mission is None else self._critical[0] if self._critical else []
 
     @property
     def critical_transitions(self) -> list[Pair] | None:
-        """Likewise, as pairs of a source and a target."""
+        """The transitions whose loss alone makes the mission infeasible, as pairs of a source and a target."""
         return None if self.mission is None else self._critical[1] if self._critical else []
 
     def as_json(self) -> dict[str, Any]:
@@ -66,7 +66,7 @@ class Analysis(Measures):
         return notebook_frame(of_analysis(self._automaton, self._findings()))
 
     def _findings(self) -> dict[str, list[str] | list[Pair]]:
-        """What pictures mark."""
+        """Return the states and transitions that a picture highlights."""
         accepting = [self.strong_components[loop.component] for loop in self.loops if loop.accepting]
         return {
             "unreachable": self.unreachable,

@@ -49,7 +49,7 @@ def sets_under(formula: Formula, kind: str) -> int:
 
 
 def within(formula: Formula, marks: int) -> Formula:
-    """What is left of the formula for cycles that can see no other marks than these."""
+    """Simplify the formula for cycles that can see only these marks."""
     return substitute(formula, lambda kind, number: (kind, number) if marks >> number & 1 else kind == "Fin")
 
 
@@ -58,7 +58,10 @@ def numbers(marks: int) -> tuple[int, ...]:
 
 
 class Acceptance:
-    """A condition over `declared` sets. Each set named as `!n` is one more, hidden, set above those."""
+    """An acceptance condition over `declared` sets.
+
+    A complemented set such as `Inf(!0)` becomes a hidden set of its own, numbered after the declared ones.
+    """
 
     def __init__(self, formula: Formula, declared: int, complemented: tuple[int, ...] = ()) -> None:
         self.formula = formula
@@ -77,7 +80,7 @@ class Acceptance:
 
     @property
     def is_generalized_buchi(self) -> bool:
-        """Is this exactly: see all of `inf_sets`?"""
+        """Does the condition ask only that a cycle sees every set of `inf_sets`?"""
         formula = self.formula
         if isinstance(formula, bool):
             return formula
@@ -88,7 +91,10 @@ class Acceptance:
         return substitute(self.formula, lambda kind, number: bool(marks >> number & 1) == (kind == "Inf")) is True
 
     def needed(self, marks: int) -> int:
-        """A minimal part of accepted marks such that any cycle with these and not beyond `marks` accepts."""
+        """Given marks that the condition accepts, return a minimal subset that a cycle needs.
+
+        Any cycle that sees this subset, and no mark outside `marks`, accepts.
+        """
         need = marks & self.inf_sets
         if self.is_generalized_buchi:
             return need
@@ -99,22 +105,25 @@ class Acceptance:
         return need
 
     def clauses(self) -> list[int] | None:
-        """Mark sets of which a cycle must see one whole; None under Fin, or if there are too many."""
+        """Return the alternatives of the condition: a cycle accepts if it sees all marks of one of them.
+
+        The result is None if the condition has a Fin, or if there are too many alternatives.
+        """
         return None if self.fin_sets else _clauses(self.formula)
 
     def beside(self, other: Acceptance) -> Acceptance:
-        """The condition of a product, whose marks are ours and then the other's."""
+        """Return the condition of a product, in which the other condition's sets are numbered after these."""
         shifted = substitute(other.formula, lambda kind, number: (kind, number + self.width))
         return Acceptance(join("&", [self.formula, shifted]), self.width + other.width)
 
     def with_hidden(self, marks: int) -> int:
-        """The marks of an edge as searches need them."""
+        """Add to an edge's marks the hidden sets that stand for complements."""
         for hidden, number in enumerate(self.complemented, self.declared):
             marks |= (~marks >> number & 1) << hidden
         return marks
 
     def visible(self, marks: int) -> tuple[int, ...]:
-        """The marks of an edge as users know them."""
+        """Return the numbers of an edge's declared sets, without the hidden ones."""
         return numbers(marks & ((1 << self.declared) - 1))
 
     def __str__(self) -> str:

@@ -54,7 +54,10 @@ class Circuit:
         return self._sizes.get(literal >> 1)
 
     def cone(self, literals: Sequence[int]) -> list[tuple[int, int, int | None]]:
-        """The nodes under some formulas, operands first: (node, left, right), or (node, variable, None)."""
+        """List the nodes that some formulas depend on, each after its operands.
+
+        A conjunction is (node, left, right), and a variable is (node, variable, None).
+        """
         nodes: dict[int, tuple[int, int, int | None]] = {}
         pending = [literal >> 1 for literal in literals]
         while pending:

@@ -20,7 +20,7 @@ class Describer:
         self._weights: list[float] = []
 
     def add(self, state: str, label: int, property_label: int | None, marks: int, weight: float) -> None:
-        """Beside a property, the step's label is narrowed to letters that the property's edge reads too."""
+        """Add a step for an edge. If a property runs beside the model, narrow the label to letters that both read."""
         key = (label, property_label, marks)
         if key not in self._known:
             letter = self._labels.cube(label, property_label or ALWAYS)
@@ -32,7 +32,7 @@ class Describer:
         self._weights.append(weight)
 
     def lasso(self, prefix_length: int, weighted: bool) -> Lasso:
-        # A product may go round the model's cycle before its own closes; the model's run is the same without.
+        # The product's cycle may repeat the model's cycle several times. One round describes the same run.
         columns = (self._steps, self._letters, self._weights)
         while prefix_length and all(column[prefix_length - 1] == column[-1] for column in columns):
             prefix_length -= 1

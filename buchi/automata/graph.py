@@ -14,7 +14,7 @@ from cython.cimports.libc.string import memcpy, memset
 
 
 class Graph:
-    """States are 0, 1, ...; a state's marks are also on each of its edges."""
+    """A graph whose states are numbered from 0. The marks of a state are repeated on each edge that leaves it."""
 
     def __init__(self) -> None:
         self.spans = Words()

@@ -44,7 +44,10 @@ class Solver:
         return outcome if outcome != GAVE_UP else self.assignment(first, second, budget) is not None  # type: ignore[arg-type]
 
     def _prepend(self, literal: uint32_t, rest: uint32_t) -> uint32_t:
-        """Goals are linked lists that choices share; 0 is the empty one."""
+        """Put a literal in front of a list of goals.
+
+        The lists are linked, so choices share them; 0 is the empty list.
+        """
         self._cells.push(literal)
         self._cells.push(rest)
         return self._cells.size
@@ -61,7 +64,7 @@ class Solver:
         self._values.data[0] = 2  # node 0 is false
         self._cells.size = self._choices.size = 0
         goals: uint32_t = self._prepend(first, self._prepend(second, 0))
-        disjunctions: uint32_t = 0  # they wait until all that is forced has been assigned
+        disjunctions: uint32_t = 0  # these are tried only when no goal forces a value
         literal: uint32_t
         node: uint32_t
         steps: size_t = STEPS_BEFORE_GIVING_UP + 16 * cython.cast(size_t, self._circuit.size(first))

@@ -33,7 +33,7 @@ class LimitReached(BuchiError):
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest known names, or else the first few."""
+    """Return the end of a message about an unknown name. It suggests the nearest known names, or else the first few."""
     from difflib import get_close_matches
 
     names = list(known)

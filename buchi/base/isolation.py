@@ -16,7 +16,7 @@ from buchi.base.errors import BuchiError
 from buchi.base.limits import Budget, resident_bytes
 
 SECONDS_BETWEEN_CHECKS = 0.02
-# The child takes our import path before it imports anything that the current folder could shadow.
+# The child first copies the parent's import path, so that a file in the current folder cannot shadow a module.
 _PROGRAM = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from buchi.base.isolation import serve; serve()"
 )
@@ -30,7 +30,7 @@ class ChildDied(Exception):
 
 
 def in_child(function: Callable[..., _Value], arguments: tuple[Any, ...], budget: Budget) -> _Value:
-    """A BuchiError in the child is raised here."""
+    """Call a function in a child process and return its value. A BuchiError in the child is raised here."""
 
     def watch(child: int) -> None:
         budget.check()
@@ -75,7 +75,10 @@ def from_child(produce: Callable[[], Iterable[_Value]], watch: Callable[[int], N
 
 
 def serve() -> None:
-    """The child's side. Each value goes after its length, and a length of 0 is the end."""
+    """Run in the child and send its values to the parent.
+
+    Each value is written after its length, and a length of 0 marks the end.
+    """
     _die_with_parent()
     with open(os.dup(1), "wb") as answers:
         os.dup2(2, 1)  # code that prints must not spoil the answers
@@ -97,7 +100,7 @@ def _once(function: Callable[..., _Value], arguments: tuple[Any, ...]) -> Iterat
 
 
 def _die_with_parent() -> None:
-    """A parent that is killed must not leave its work running for ever."""
+    """Make this process end when its parent does, so that a killed parent leaves no work running."""
     if sys.platform == "linux":
         import ctypes
         import signal

@@ -53,7 +53,7 @@ class Budget:
         self._states = 0
 
     def with_states(self, states: int | None) -> Budget:
-        """The same clock and memory, with another limit on states, or none."""
+        """Return a budget with the same clock and memory limit, but with another limit on states, or none."""
         other = copy(self)
         other.limits = self.limits._replace(states=states)
         return other
@@ -89,7 +89,7 @@ class Budget:
 
 
 def resident_bytes(process: int | str = "self") -> int:
-    """Memory that a process holds now. Without /proc: the peak of this process."""
+    """Return the memory that a process holds now. Where there is no /proc, return the peak of this process."""
     try:
         with open(f"/proc/{process}/statm", "rb") as statm:
             return int(statm.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")

@@ -19,7 +19,7 @@ def algorithms() -> dict[str, Any]:
 
 
 def installed() -> list[Any]:
-    """The entry points of both kinds as they are on disk now, which may not be as this process first found them."""
+    """Read the entry points of formats and algorithms afresh, since packages may have changed meanwhile."""
     from importlib.metadata import entry_points
 
     entries = entry_points()
@@ -28,7 +28,10 @@ def installed() -> list[Any]:
 
 @cache
 def format_for(extension: str) -> str | None:
-    """A package that cannot be imported claims no extension; `--format` with its name shows why."""
+    """Find the plugin format that claims a file's extension.
+
+    A plugin that cannot be imported is passed over. Naming it in `--format` shows the error.
+    """
     for name, entry in formats().items():
         try:
             if extension in getattr(load(entry), "extensions", ()):

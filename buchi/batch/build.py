@@ -17,7 +17,7 @@ from buchi import __version__
 from buchi.base import plugins
 from buchi.batch.jobs import digest, digest_of_file, stamp_of_file
 
-# These are known by their versions, as reading LLVM would take longer than many a check.
+# These libraries are identified by their versions, since reading LLVM's files would take longer than many checks.
 LIBRARIES = ("lark", "llvmlite", "PyYAML")
 # Where Spot's C++ libraries are, seen from its Python package: in the wheel, with conda or make, and on Debian.
 _SPOT_LIBRARIES = ("../spottl.libs/*", "../../../libspot.so*", "../../../*-linux-gnu/libspot.so*")
@@ -92,6 +92,6 @@ def _files_below(folder: str, name: str) -> Iterator[tuple[str, str]]:
 
 
 def _is_never_loaded(name: str) -> bool:
-    """Bytecode counts as such, because it follows from the source."""
+    """Can this file be left out of the fingerprint? Bytecode can, because it follows from the source."""
     for_another_python = ".cpython-" in name and not name.endswith(EXTENSION_SUFFIXES[0])
     return for_another_python or name == "__pycache__" or name.startswith(".") or name.endswith((".a", "~"))

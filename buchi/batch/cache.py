@@ -19,10 +19,13 @@ SECONDS_BETWEEN_LOOKS_AT_THE_BUILD = 1.0
 
 
 class Cache:
-    """A result counts if the build, the path, the request and every file that it read are the same."""
+    """Stored results. One is reused only if the build, the path, the request and every file read are unchanged."""
 
     def __init__(self, path: str | None, warn: Callable[[str], None]) -> None:
-        """Without a path it lasts as long as the process, and keeps errors and unknowns too."""
+        """Open the cache.
+
+        Without a path it lasts as long as the process, and also keeps errors and unknown verdicts.
+        """
         self._path = IN_MEMORY if path is None else os.path.abspath(path)
         self._warn = warn
         try:
@@ -75,7 +78,7 @@ class Cache:
         return digest(ascii((self._fingerprint, job.path, request)).encode()).encode()
 
     def _fingerprint_of(self, build: Build) -> str:
-        """The build's files are read only if one was written since the last run."""
+        """Return the build's fingerprint. Its files are read again only if one was written since the last run."""
         with suppress(sqlite3.DatabaseError):
             query = "SELECT fingerprint FROM builds WHERE stamp = ?"
             if known := self._database.execute(query, [build.stamp]).fetchone():
@@ -88,7 +91,10 @@ class Cache:
         return fingerprint
 
     def _look_at_build(self) -> None:
-        """Modules are imported late, so after an upgrade or an edit this run may be a mixture of two builds."""
+        """Stop caching if the installed code has changed, and drop the results stored since the last look.
+
+        Modules are imported on demand, so after an upgrade or an edit this run may be a mixture of two builds.
+        """
         doubtful, self._stored_since_look, self._looked_at = self._stored_since_look, [], monotonic()
         if Build().stamp != self._stamp:
             self._build_has_changed = True
@@ -118,7 +124,7 @@ class Cache:
         return database
 
     def _rebuild(self, error: sqlite3.DatabaseError) -> None:
-        """The old file is kept, in case it was never a cache."""
+        """Start a new database. The old file is kept, in case it was never a cache."""
         try:
             if any(sign in str(error) for sign in ("unable to open", "full", "locked", "readonly", "I/O")):
                 raise error

@@ -24,7 +24,7 @@ _FINGERPRINT_BY_STAMP: dict[str, str] = {}
 
 
 class _NotSent(BaseException):
-    """The job wants a file that is not in its bundle. No reader must take this for a fault of the model."""
+    """The job needs a file that was not sent with it. No reader may report this as a fault of the model."""
 
 
 class _Stuck(Exception):
@@ -32,7 +32,7 @@ class _Stuck(Exception):
 
 
 class _Ending(NamedTuple):
-    """The last word of a job's process: the digests of what it read, or the path of one more file that it needs."""
+    """The last message of a job's process: the digests of what it read, or the path of one more file that it needs."""
 
     digests: dict[str, str]
     wanted: str | None = None
@@ -48,7 +48,7 @@ class _Answer(NamedTuple):
 def run_on_cluster(
     work: Iterable[Job | Done], address: str, warn: Callable[[str], None]
 ) -> Generator[Done, None, None]:
-    """Dask runs the tasks of a lost worker again elsewhere, and each job is reported once."""
+    """Run the jobs on a cluster. Dask repeats the tasks of a lost worker elsewhere, and each job is reported once."""
     try:
         import distributed
     except ImportError:
@@ -107,14 +107,14 @@ def _content(path: str) -> bytes | OSError:
 
 
 class _Task:
-    """An object, because Dask would look for its own keys inside tuples and dictionaries."""
+    """A job as it is sent to a worker. It is a class because Dask looks for its own keys in tuples and dicts."""
 
     def __init__(self, job: Job, bundle: Bundle) -> None:
-        # The job stays packed, so that a worker of any other version gets as far as saying so.
+        # The job is sent as bytes, so that a worker with another version of buchi can report that before unpacking it.
         self.packed, self.version = pickle.dumps((job, bundle)), __version__
 
     def run(self) -> _Answer:
-        """This runs on a worker, which gives each job a process of its own."""
+        """Run the job on a worker, in a process of its own."""
         from distributed import get_worker
 
         if self.version != __version__:
@@ -165,7 +165,7 @@ def _supervise(job: Job, bundle: Bundle, worker: Any) -> tuple[list[Row], _Endin
 
 
 def _check(job: Job, bundle: Bundle) -> Iterator[Row | _Ending | None]:
-    """The first message is None, and says that the process is up and the job's time has begun."""
+    """Run the job in its child process. The first message is None, and tells the worker to start the job's clock."""
 
     def read(path: str) -> bytes:
         content = bundle.get(path)

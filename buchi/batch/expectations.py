@@ -1,4 +1,4 @@
-"""Hold results against what a manifest expects."""
+"""Compare results with what a manifest expects."""
 
 from __future__ import annotations
 

@@ -13,7 +13,7 @@ from buchi.parsers.source import read_bytes, reading_through
 
 Row = dict[str, Any]
 UNREADABLE = "unreadable"
-# The limits are the search's own business; killing is for a process that is stuck where it cannot look at them.
+# A search obeys its limits by itself. A process is killed only when it is stuck where it cannot check them.
 GRACE_SECONDS = 2.0
 
 
@@ -68,7 +68,10 @@ def stamp_of_file(path: str) -> tuple[int, ...]:
 def rows_of(
     job: Job, budget: Budget, digests: dict[str, str] | None, read: Callable[[str], bytes] = read_bytes
 ) -> Iterator[Row]:
-    """The digests are of the very bytes that were checked, whatever happens to the files meanwhile."""
+    """Check a job's file.
+
+    The digests are taken from the bytes that were checked, even if the files change meanwhile.
+    """
 
     def recording(path: str) -> bytes:
         if digests is None:

@@ -16,7 +16,8 @@ from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of, stuck_row
 
 # A worker that has just been quick gets its next jobs early, so that it never waits for us.
 QUICK_SECONDS, JOBS_AHEAD = 0.02, 3
-# A worker that keeps more than this after a job, or half its limit, is replaced, so that each model starts equal.
+# A worker is replaced if it still holds more than this after a job, or more than half its memory limit. So every model
+# starts with about the same free memory.
 MOST_BYTES_KEPT = 512 << 20
 LONGEST_WAIT_SECONDS = 0.1
 
@@ -91,7 +92,7 @@ class _Worker:
 
 
 def run_locally(work: Iterable[Job | Done], processes: int, wants_digests: bool) -> Generator[Done, None, None]:
-    """Jobs that are done already pass through."""
+    """Run the jobs in worker processes and yield their results. Jobs that are already done are yielded as they are."""
     source, returned = iter(work), deque[Job]()
     workers: list[_Worker] = []
     try:
@@ -115,13 +116,17 @@ def run_locally(work: Iterable[Job | Done], processes: int, wants_digests: bool)
 
 
 def _listen(workers: list[_Worker], returned: deque[Job]) -> list[Done]:
-    """The jobs that have ended. None is handed on before all workers are judged, as the reader may take any time."""
+    """Wait briefly for the workers, and return the jobs that have ended.
+
+    They are returned together, after every worker has been looked at. The caller may take long over a result, and that
+    time must not make a worker seem stuck.
+    """
     poller = select.poll()
     for worker in workers:
         poller.register(worker.result_reader, select.POLLIN)
         if worker.unsent:
             poller.register(worker.job_writer, select.POLLOUT)
-    # A worker that had anything to say by this time is among the ready ones, however long we were away.
+    # Stuck workers are judged by the time before the poll. Any that had answered by then is reported as ready.
     asked_at, done = monotonic(), list[Done]()
     ready = dict(poller.poll(1000 * LONGEST_WAIT_SECONDS))
     for worker in list(workers):

@@ -1,4 +1,4 @@
-"""Check everything in a file, so that no fault in it stops the caller."""
+"""Check all models and properties in a file. A fault in the file becomes an outcome, and does not stop the caller."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from buchi.parsers.source import ReadOptions, Source, open_source
 
 
 class Request(NamedTuple):
-    """All that decides a file's results, but the file."""
+    """Everything that decides the results for a file, apart from the file itself."""
 
     question: Question = Question()
     options: ReadOptions = ReadOptions()

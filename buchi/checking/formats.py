@@ -48,7 +48,7 @@ FORMATS = {
 }
 ALIASES = {"map": "grid", "pml": "promela", "yml": "yaml", "edges": "grph"}
 _SNIFFED_BYTES = 1 << 16
-# Spin's interface saves prose beside a claim, under conditions that never hold.
+# Spin's graphical interface saves prose beside a claim, inside preprocessor conditions that never hold.
 _NOTES = rb"(?ms)^#ifdef (NOTES|RESULT)\b.*?(^#endif|\Z)"
 _FLAGS = {"start": "--start", "accepting": "--accepting", "labels": "--label"}
 
@@ -62,7 +62,10 @@ def built_in_for(extension: str) -> str | None:
 
 
 def format_for(extension: str) -> str | None:
-    """Other packages are looked at only for an extension that buchi does not know, which saves time."""
+    """Return the format for an extension.
+
+    To save time, plugins are asked only about extensions that buchi does not know.
+    """
     if not extension:
         return None
     return built_in_for(extension) or plugins.format_for(extension)
@@ -82,7 +85,7 @@ def detect(source: Source, named: str | None = None) -> str:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Model | InputError]:
-    """The models of a source. A stream gives the error of a broken one in its place."""
+    """Yield the models of a source. Where an automaton of a stream is broken, its error is yielded in its place."""
     name = detect(source, options.format)
     doubts = source.warnings
     if name not in FORMATS:

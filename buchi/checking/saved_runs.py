@@ -16,7 +16,10 @@ from buchi.parsers.source import ReadOptions, Source
 def validation_inputs(
     runs: list[SavedRun], source: Source | None, options: ReadOptions, asked: Question, budget: Budget
 ) -> tuple[SavedRun, Model | None, Question, list[str]]:
-    """The run, the model, the question and warnings. Of several runs, the first that was saved for the question."""
+    """Return the run, the model, the question and any warnings.
+
+    If the file has several runs, the first that was saved for this question is taken.
+    """
     run = next((run for run in runs if run.title == asked.title), runs[0])
     warnings = [f"{run.file} has {len(runs)} lassos; this is that of result {run.place}"] if len(runs) > 1 else []
     model, question = None, asked

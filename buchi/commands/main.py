@@ -36,7 +36,7 @@ EXIT_PIPE_CLOSED = 141
 
 
 class _WatchedOutput:
-    """Stands for stdout, and notes its failures, which look like any other OSError without a file name."""
+    """Wraps stdout and records its failures, which otherwise look like any OSError without a file name."""
 
     def __init__(self, stream: Any, failures: list[OSError]) -> None:
         self._stream = stream
@@ -58,7 +58,7 @@ class _WatchedOutput:
 
 def run_process() -> int:
     """`main` for a process that does nothing else."""
-    # A check makes many objects and hardly any cycles.
+    # A check makes many objects and hardly any reference cycles, so collecting garbage is mostly wasted time.
     gc.set_threshold(200_000, 20, 100)
     code = main()
     gc.freeze()  # or Python would go over all of them once more on the way out
@@ -120,7 +120,7 @@ def _run(words: list[str]) -> int:
 
 
 def _settle_bare_flags(words: list[str], bare_values: dict[str, str]) -> list[str]:
-    """Some flags may stand without a value. Such a flag does not take the model that follows it for one."""
+    """Keep a flag whose value is optional from taking the model that follows it as that value."""
     settled = []
     for word, following in zip(words, [*words[1:], "-"], strict=False):
         is_model = os.path.isfile(following) and not following.lower().endswith((".dot", ".gv"))
@@ -144,5 +144,5 @@ def _top_parser() -> argparse.ArgumentParser:
 
 
 def _discard_output() -> None:
-    """Or Python would try again to flush it on the way out, and complain."""
+    """Throw away unwritten output. Otherwise Python would try to flush it again at exit, and print an error."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

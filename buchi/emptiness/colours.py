@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""A byte for each state that threads share. It grows by chunks, so it never moves."""
+"""A byte of colours for each state, shared by all threads. It grows by chunks, so no byte ever moves."""
 
 from __future__ import annotations
 

@@ -6,9 +6,9 @@ Couvreur, "On-the-fly Verification of Linear Temporal Logic", 1999.
 There is no call stack. A root remembers how many edges were pending when it was entered, and its
 component is complete when the pending edges are down to that number again.
 
-The pending edges of the top component may be taken in any order. So when they are many, they pass over
-a short belt, oldest first, while the memory that each will need is fetched: a plain depth-first search
-would wait for one cache miss after another.
+A plain depth-first search waits for one cache miss after another. But the pending edges of the top component
+may be followed in any order. So when there are many, they go through a short queue, the belt, and the memory
+that each will need is fetched while it waits there.
 """
 
 from __future__ import annotations
@@ -31,7 +31,8 @@ DONE = cython.declare(cython.const[uint32_t], 0xFFFFFFFF)
 WAITING = cython.declare(cython.const[uint32_t], 0xFFFFFFFE)
 # On a pending edge: its marks are on their own stack.
 MARKED = cython.declare(cython.const[uint32_t], 1 << 31)
-# A root is three words: its rank above the number of pending edges, the marks inside, the marks on the way in.
+# A root takes three words. The first has its rank in the upper half and the number of edges that were pending in the
+# lower. The second has the marks inside its component, and the third those of the edge that led to it.
 ROOT_WORDS = cython.declare(cython.const[size_t], 3)
 BELT = cython.declare(cython.const[size_t], 32)
 LONG_BACKLOG = cython.declare(cython.const[size_t], 64)
@@ -135,7 +136,11 @@ class ComponentSearch:
         return Edge(target & ~MARKED, 0, self._pending_marks.pop() if target & MARKED else 0)
 
     def _turn_belt(self, height: size_t, edge: cython.pointer[Edge]) -> cython.int:
-        """Take the oldest edge off the belt, and fetch what the others will need, one stage each."""
+        """Refill the belt and take its oldest edge.
+
+        The memory for an edge is fetched in three stages as it moves along: its target's rank, then the target's row,
+        and then the ranks of that row's targets.
+        """
         while self._belt_size < BELT and self._pending.size > height:
             fresh: Edge = self._pop_pending()
             prefetch(self._rank.data + fresh.target)
@@ -158,7 +163,10 @@ class ComponentSearch:
         return 0
 
     def finished(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
-        """Told of each complete, rejecting component that is watched; returns whether a part of it accepts."""
+        """Return whether a part of a complete, rejecting component accepts. Subclasses override this.
+
+        It is called if the component has one of the `watched_marks`, or for every component if `watch_all` is set.
+        """
         return False
 
     def _enter(self, state: uint32_t, entry_marks: uint64_t) -> cython.int:
@@ -207,7 +215,7 @@ class ComponentSearch:
             marks |= root[1] | root[2]
             root -= ROOT_WORDS
         self._roots.size = root - self._roots.data + ROOT_WORDS
-        # Marks that add nothing have been judged before.
+        # If the component has gained no mark, it has already been found not to accept.
         if root[1] and not marks & ~root[1]:
             return False
         root[1] |= marks

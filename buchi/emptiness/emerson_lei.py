@@ -28,7 +28,10 @@ def emerson_lei(space: StateSpace, acceptance: Acceptance, meter: Meter) -> Witn
 
 
 def _cuts(formula: Formula, marks: int) -> Iterator[tuple[int, Formula]]:
-    """Ways on for a component that rejects with these marks: marks to cut out, and what must hold then."""
+    """Yield the ways in which a part of a rejecting component with these marks might still accept.
+
+    Each is a pair: the marks whose edges are to be left out, and the formula that the rest must then satisfy.
+    """
     formula = within(formula, marks)
     if isinstance(formula, bool):
         return
@@ -90,7 +93,8 @@ class GeneralSearch(ComponentSearch):
         return False
 
     def _cuts_of(self, formula: Formula, marks: int) -> list[tuple[int, Formula]]:
-        # Keyed by identity, as hashing a formula walks all of it; the values keep the formulas alive.
+        # The key is the formula's identity, since hashing would walk all of it. An identity is never reused, because
+        # the cached cuts keep the formulas alive.
         key = (id(formula), marks)
         if key not in self._known_cuts:
             self.meter.budget.check()

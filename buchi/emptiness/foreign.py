@@ -1,4 +1,4 @@
-"""Run another package's emptiness check, and trust no cycle of it unseen."""
+"""Run another package's emptiness check, and verify any cycle that it claims."""
 
 from __future__ import annotations
 

@@ -41,7 +41,7 @@ def owcty(space: StateSpace, acceptance: Acceptance, meter: Meter) -> Witness | 
 
 
 class _Candidates:
-    """The states that may be on an accepting cycle, or behind one. No edge leaves them."""
+    """The states that may be on an accepting cycle, or reachable from one. No edge leads out of this set."""
 
     def __init__(self, graph: Graph, meter: Meter) -> None:
         self.graph = graph
@@ -54,7 +54,7 @@ class _Candidates:
         self.in_degrees.extend_to(len(graph))
 
     def keep_reachable_from(self, mark: uint64_t) -> cython.int:
-        """Keep what lies behind an edge with the mark, and count the edges into each such state from the others."""
+        """Keep only the states reachable over an edge with the mark, and count the edges into each of them."""
         self.spare.size = 0
         row: Row
         for state in self.states.data[: self.states.size]:

@@ -17,7 +17,7 @@ SECONDS_BETWEEN_CHECKS = 0.01
 
 
 def parallel(space: StateSpace, mark: int, meter: Meter, threads: int) -> Witness | None:
-    """A space that cannot be shared is searched by one thread."""
+    """Look for a cycle with an edge that has `mark`. A space that cannot be shared is searched by one thread."""
     views = [space, *filter(None, (space.fork() for _ in range(threads - 1)))]
     shared, pool, roots = SharedColours(), WorkPool(len(views)), space.initial_states()
     quota = meter.budget.limits.states or 1 << 62
@@ -51,7 +51,7 @@ def parallel(space: StateSpace, mark: int, meter: Meter, threads: int) -> Witnes
         return Witness(regions[0], shared.copy())
     if failures:
         raise failures[0]
-    # A worker that passed its quota has stopped the others, and that must not look like an end.
+    # A worker that passed the limit on states has stopped the others. That must give `unknown`, not `empty`.
     meter.budget.check(meter.states)
     return None
 

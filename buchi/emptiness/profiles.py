@@ -15,7 +15,10 @@ NO_WORD = 0
 
 
 class Profiles:
-    """The profile of a word is the set of its links. Each distinct one has a number; `spend` is told of all work."""
+    """Numbers the profiles of words, where a word's profile is the set of its links.
+
+    All work is reported to `spend`, which may raise to stop it.
+    """
 
     def __init__(self, acceptance: Acceptance, spend: Callable[[int], None]) -> None:
         self._acceptance = acceptance
@@ -28,7 +31,7 @@ class Profiles:
         self._accepting: dict[int, set[int]] = {}
 
     def of(self, links: Collection[Link]) -> int:
-        # Links that differ only under Inf become one, since a run can take each in turn.
+        # Links that differ only in sets under Inf are merged, since a run can take each of them in turn.
         self._spend(len(links))
         merged: dict[Link, int] = {}
         for source, target, marks in links:

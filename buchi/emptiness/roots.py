@@ -16,7 +16,10 @@ MANY = cython.declare(cython.const[size_t], 64)
 
 
 class Roots:
-    """Push onto `stack`. When there are many, each waits a few turns in a ring while its memory is fetched."""
+    """The states that wait to be searched; callers push them onto `stack`.
+
+    When there are many, each passes through a short ring before it is taken, and its memory is fetched meanwhile.
+    """
 
     def __init__(self, space: StateSpace, states: Sequence[int]) -> None:
         self.stack = Ids(reversed(states))

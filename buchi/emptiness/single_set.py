@@ -13,7 +13,7 @@ from buchi.space.degeneralized import Degeneralized
 
 
 def generalize(check: Callable[[StateSpace, int, Meter], Witness | None]) -> Search:
-    """One run for each alternative of the condition, degeneralised on the fly if it names several sets."""
+    """Run the check once for each alternative of the condition, degeneralising those that need several sets."""
 
     def search(space: StateSpace, acceptance: Acceptance, meter: Meter) -> Witness | None:
         for need in acceptance.clauses() or ():

@@ -17,7 +17,8 @@ class Witness(NamedTuple):
     visited: Bytes
     """Non-zero for states that were met; the region can be reached through these alone."""
     marks: int | None = None
-    """If known: accepted marks such that the edges that have no other connect the whole region, and show all."""
+    """If known, marks that the condition accepts. The edges without any other mark connect the whole region
+    strongly, and each of these marks is on one of them."""
 
 
 class Path(NamedTuple):

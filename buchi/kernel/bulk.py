@@ -28,7 +28,7 @@ def in_parallel(work: Callable[[int, int], None], count: int) -> None:
 
 @contextmanager
 def no_collection() -> Iterator[None]:
-    """While a large result is built, the cycle collector would only go over it again and again."""
+    """Pause the garbage collector, which would otherwise scan a large result again and again while it is built."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -10,7 +10,7 @@ from cython.cimports.libc.stdint import uint32_t
 
 
 class Heap:
-    """After `pop`, `key` is that of the item that came out."""
+    """A heap of ids, each with a key. After `pop`, the attribute `key` holds the key of the id that was removed."""
 
     def __init__(self) -> None:
         self._keys = Words()

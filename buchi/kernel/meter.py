@@ -16,7 +16,10 @@ LONGEST_STRIDE = 1 << 18
 
 
 class Meter:
-    """Loops call `visit` or `work`; every few milliseconds these consult the budget, and may raise."""
+    """Counts the work of a loop, which calls `visit` or `work`.
+
+    Every few milliseconds such a call checks the budget and looks for Ctrl-C, so it may raise.
+    """
 
     def __init__(self, budget: Budget | None = None) -> None:
         self.budget = budget or Budget()
@@ -35,7 +38,8 @@ class Meter:
     def _consult_budget(self) -> cython.int:
         PyErr_CheckSignals()
         self.budget.check(self.states)
-        # A step takes nanoseconds in an automaton and maybe milliseconds in a user's function.
+        # A step takes nanoseconds in an automaton and maybe milliseconds in a user's function, so the number of steps
+        # between two checks adapts to the time that they took.
         now = monotonic()
         quick = now - self._last_poll < SECONDS_BETWEEN_POLLS
         self._stride = min(2 * self._stride, LONGEST_STRIDE) if quick else max(self._stride // 2, 1)

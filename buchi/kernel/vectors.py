@@ -75,7 +75,7 @@ class Bytes(Vector):
         self.item_bytes = cython.sizeof(uint8_t)
 
     def members(self) -> Ids:
-        """The set as a list: where it is not zero."""
+        """Return the indexes at which this vector is not zero."""
         members: Ids = Ids()
         at: size_t
         for at in range(self.size):
@@ -106,14 +106,14 @@ class Ids(Vector):
         return iter(memoryview(bytes(self)).cast("I"))
 
     def as_set(self) -> Bytes:
-        """The items as a set: 1 at each of them."""
+        """Return a vector that has 1 at the index of each item, and 0 elsewhere."""
         members: Bytes = Bytes()
         for item in self.data[: self.size]:
             members.put(item, True)  # type: ignore[attr-defined]
         return members
 
     def nonzero(self) -> Bytes:
-        """The table as a set: 1 wherever it is not zero."""
+        """Return a vector that has 1 wherever this one is not zero."""
         members: Bytes = Bytes()
         members.extend_to(self.capacity)  # type: ignore[attr-defined]
         at: size_t

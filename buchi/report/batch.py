@@ -75,7 +75,7 @@ _NOTES = (("expected", "as expected"), ("unexpected", "NOT as expected"), ("cach
 
 
 class _Bar:
-    """Drawn by hand between results: rich's live display needs a thread, and workers are forked."""
+    """A progress bar that is redrawn between results. rich's own needs a thread, which is unsafe where workers fork."""
 
     def __init__(self, total: int) -> None:
         from buchi.report.terminal.pieces import console

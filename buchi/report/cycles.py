@@ -15,7 +15,7 @@ MOST_LINES_AT_ONCE = 4096
 
 
 def print_cycles(stream: CycleStream, automaton: Automaton) -> None:
-    """Lines go out in batches, which are small while cycles come slowly."""
+    """Print the cycles in batches of lines. The batches stay small while cycles come slowly."""
 
     def spell(state: int) -> bytes:
         return printable(state_word(automaton.name(state))).encode()

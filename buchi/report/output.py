@@ -18,7 +18,7 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u206
 
 
 def printable(text: str) -> str:
-    """The text with whatever a terminal or an XML reader would act on spelled out."""
+    """Return the text with escapes in place of the characters that a terminal or an XML reader would act on."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
@@ -32,7 +32,7 @@ def print_notice(kind: str, message: str) -> None:
 
 
 def check_writable(path: str) -> None:
-    """Fail before a long run, not after it."""
+    """Raise an error if the file cannot be written. Call this before a long run, so that its work is not lost."""
     folder = os.path.dirname(os.path.realpath(path))
     if path != "-" and (os.path.isdir(path) or not (os.path.exists(path) or os.access(folder, os.W_OK))):
         raise UsageError(f"cannot write {path}: it is a folder, or its folder is missing or read-only")

@@ -46,7 +46,7 @@ class StateSpace:
         """A hint that the successors of `state` will be asked for soon."""
 
     def expect_later(self, state: uint32_t) -> cython.void:
-        """A hint that `expect` may come for this state, so that it need not wait for memory itself."""
+        """Hint that `expect` may soon be called for this state, so that what it reads can be fetched now."""
 
     def edges(self, state: uint32_t) -> list[tuple[int, int, int]]:
         """The (target, tag, marks) that leave a state which this space has handed out."""

@@ -20,7 +20,7 @@ from buchi.base.limits import Budget
 
 @cython.cclass
 class CallbackSpace(StateSpace):
-    """`values` has the users' states by id, and `graph` the rows that have been asked for."""
+    """A space that calls the user's functions. `values` has the user's states by id; `graph` has the rows so far."""
 
     values = cython.declare(list, visibility="readonly")
     graph = cython.declare(Graph, visibility="readonly")
@@ -67,7 +67,7 @@ class CallbackSpace(StateSpace):
         start: size_t = self.graph.edges.size
         for target in self._successors(value):  # type: ignore[operator]
             self.graph.edges.push(self._number(target), label, 0)
-            self._meter.work(1)  # even one state may have no end of successors
+            self._meter.work(1)  # a single state may have infinitely many successors
         self.graph.close_row(state, start)
         self._expanded.put(state, True)
 

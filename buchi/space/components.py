@@ -18,7 +18,7 @@ from cython.cimports.libc.stdint import uint32_t
 
 @cython.cclass
 class Components:
-    """`of[state]` numbers the components so that no edge leads to a higher number."""
+    """The strong components of a graph. `of[state]` is a component's number; no edge leads to a higher number."""
 
     of = cython.declare(Ids, visibility="readonly")
     count = cython.declare(size_t, visibility="readonly")
@@ -41,7 +41,8 @@ class Components:
     @cython.exceptval(-1, check=False)
     def _number(self, graph: Graph, meter: Meter) -> cython.int:
         self.of.extend_to(graph.spans.size)
-        # Rank while a state is live; once its component is done, a number that counts down from the top.
+        # This holds a state's rank until its component is complete, and then a number for that component. Those numbers
+        # count down from the top, so they are above every rank.
         rank: cython.pointer[uint32_t] = self.of.data
         frames: Ids = Ids()  # state, next edge and first rank of each caller
         waiting: Ids = Ids()

@@ -14,7 +14,10 @@ from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
 class Degeneralized(StateSpace):
-    """State `s * levels + level` waits in `s` for the next needed mark. An edge that completes a round has mark 0."""
+    """Pairs each state of a space with a level, which says what needed mark it is waiting for.
+
+    The pair's id is `state * levels + level`. An edge that passes the last level has the one mark of this view.
+    """
 
     def __init__(self, inner: StateSpace, need: uint64_t) -> None:
         self._inner = inner
@@ -37,7 +40,7 @@ class Degeneralized(StateSpace):
         return None if inner is None else Degeneralized(inner, self._need)
 
     def project(self, states: Bytes) -> Bytes:
-        """A set of this view's states as a set of the inner space's."""
+        """Turn a set of this view's states into the set of the inner space's states that they stand for."""
         inner: Bytes = Bytes()
         state: cython.size_t
         for state in range(states.size):

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""A graph in memory as a state space: it hands out its rows as they lie."""
+"""A graph in memory as a state space. Its rows are handed out without being copied."""
 
 from __future__ import annotations
 

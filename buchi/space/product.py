@@ -22,14 +22,17 @@ FEW_PAIRS = 1 << 24
 
 
 def product(model: StateSpace, model_states: int, monitor: Monitor, budget: Budget) -> ProductSpace:
-    """The tags of `model` are labels of the monitor's table; `model_states` is 0 if it is not known."""
+    """Make the product of a model and a monitor.
+
+    The tags of the model's edges must be labels of the monitor's table. `model_states` is 0 if it is not known.
+    """
     pairs = model_states * len(monitor.graph)
     tabular = pairs <= FEW_PAIRS or (len(monitor.graph) <= FEW_MONITOR_STATES and pairs < MAX_STATES // 64)
     return ProductSpace(model, monitor, None if tabular and model_states else StateStore(8, budget), Ids([0]))
 
 
 class ProductSpace(StateSpace):
-    """The tag of an edge is the position of the model's edge in its row."""
+    """Pairs of a model's state and a monitor's. An edge's tag is the position of the model's edge in its row."""
 
     def __init__(self, model: StateSpace, monitor: Monitor, store: StateStore | None, dead_end: Ids) -> None:
         self._model = model

@@ -30,8 +30,8 @@ from cython.cimports.libc.string import memcpy
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 
-# A lane is one thread's words, a cache line away from any other's: whether it is inside the table,
-# and the ids that it may still hand out.
+# Each thread has a lane: a few words on a cache line of their own. They say whether the thread is using the table now,
+# and which ids it may still hand out.
 INSIDE = cython.declare(cython.const[size_t], 0)
 NEXT_ID = cython.declare(cython.const[size_t], 1)
 END_ID = cython.declare(cython.const[size_t], 2)
@@ -162,7 +162,10 @@ class StateStore:
     def intern_all(
         self, keys: cython.p_const_uchar, stride: size_t, count: size_t, ids: cython.pointer[uint32_t]
     ) -> cython.int:
-        """Write the ids of `count` keys that lie `stride` bytes apart. Their cache misses overlap."""
+        """Write the ids of `count` keys that lie `stride` bytes apart.
+
+        Taking them together overlaps their cache misses.
+        """
         self._hashes.reserve(count)
         hashes: cython.pointer[uint64_t] = self._hashes.data
         width: size_t = self._table.width
@@ -209,7 +212,7 @@ class StateStore:
         return 0
 
     def _enter(self) -> cython.void:
-        """Keep the table from growing until this lane is outside again."""
+        """Mark this thread as using the table, which cannot grow until the thread has left it."""
         while self._table.shared:
             atomic_store(self._lane + INSIDE, 1)
             if not atomic_load(self._table.paused):
@@ -219,7 +222,7 @@ class StateStore:
                 yield_core()
 
     def _claim_ids(self) -> cython.int:
-        """Take the next block of ids, growing the table if it is full. An error leaves the lane outside."""
+        """Take the next block of ids, growing the table if it is full. After an error the thread has left the table."""
         first: uint32_t
         lane: size_t
         while True:

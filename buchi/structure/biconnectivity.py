@@ -21,7 +21,7 @@ from buchi.structure.hooking import connect
 
 
 class Biconnectivity:
-    """A vertex other than a root stands for the tree edge to its parent."""
+    """The blocks of an undirected graph. Each tree edge is represented by the vertex at its lower end."""
 
     def __init__(self, graph: Undirected) -> None:
         self._graph = graph
@@ -52,7 +52,7 @@ class Biconnectivity:
         return points.members()
 
     def bridges(self) -> tuple[Ids, Ids]:
-        """The tree edges above subtrees that no other edge leaves: their smaller and their larger ends."""
+        """Return the smaller and the larger ends of the bridges: the tree edges whose subtree no other edge leaves."""
         lows: Ids = Ids()
         highs: Ids = Ids()
         vertex: uint32_t
@@ -87,7 +87,10 @@ class Biconnectivity:
         return table
 
     def _root_the_tree(self) -> Ids:
-        """Peel leaves; the exclusive or of a leaf's neighbours is its parent. Returns children before parents."""
+        """Find each vertex's parent by removing leaves, and return the vertices with children before parents.
+
+        A vertex keeps the exclusive or of its remaining neighbours. Once it is a leaf, that is its parent.
+        """
         degree: Ids = self._table()
         parent: cython.pointer[uint32_t] = self._parent.data
         edge: size_t
@@ -170,7 +173,7 @@ class Biconnectivity:
                     self._blocks.hook(one, other)
 
     def _hook_upward(self, first: size_t, end: size_t) -> None:
-        """Rule (iii): an edge from a vertex's subtree out of its parent's joins their tree edges."""
+        """Rule (iii): if an edge leads from a vertex's subtree out of its parent's, join their two tree edges."""
         vertex: uint32_t
         with cython.nogil:
             for vertex in range(first, end):

@@ -18,7 +18,7 @@ from buchi.kernel.bulk import in_parallel
 
 
 def spanning_forest(graph: Undirected) -> Ids:
-    """The numbers of its edges."""
+    """Return the numbers of the edges of a minimum spanning forest."""
     rounds: _Rounds = _Rounds(graph)
     while rounds.open_edges.size:
         in_parallel(rounds.choose, rounds.open_edges.size)

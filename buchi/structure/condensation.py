@@ -39,7 +39,7 @@ class Condensation:
             self.component_of.push(count - 1 - number)
         self.order = sorted_by(self.component_of)
         self._levels.extend_to(count)
-        last_tail: Ids = Ids()  # by head, plus one
+        last_tail: Ids = Ids()  # for each head, its latest tail plus one
         for state in self.order.data[: self.order.size]:
             tail: uint32_t = self.component_of.data[state]
             row: Row = graph.row(state)
@@ -56,7 +56,7 @@ class Condensation:
         levels: Ids = Ids()
         sources: Ids = Ids()
         targets: Ids = Ids()
-        last_source: Ids = Ids()  # by target, plus one
+        last_source: Ids = Ids()  # for each target, its latest source plus one
         state: uint32_t
         for state in range(self._graph.spans.size):
             component: uint32_t = self.component_of.data[state]

@@ -29,7 +29,7 @@ def cyclic_part(graph: Graph, components: Components, wanted: Bytes | None = Non
     """
     component_of: Ids = components.of
     part: Graph = Graph()
-    places: Ids = Ids()  # by target: one more than where the last edge to it is
+    places: Ids = Ids()  # for each target, the index of the latest edge to it, plus one
     state: uint32_t
     for state in range(graph.spans.size):
         start: size_t = part.edges.size

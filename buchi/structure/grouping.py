@@ -16,7 +16,7 @@ LOOKAHEAD = cython.declare(cython.const[size_t], 16)
 
 
 def sorted_by(keys: Ids) -> Ids:
-    """The places of the keys in ascending order, by counting."""
+    """Return the indexes of the keys, in ascending order of key. This is a counting sort."""
     starts: Ids = Ids()
     key: size_t
     for key in keys.data[: keys.size]:
@@ -41,7 +41,10 @@ def pick(items: list[Any], places: Ids) -> list[Any]:
 
 
 def pick_pairs(items: list[Any], firsts: Ids, seconds: Ids) -> list[tuple[Any, Any]]:
-    """The items are names. A pair of them can be in no cycle, so the collector need not go over it to learn that."""
+    """Return pairs of names, picked by index.
+
+    A pair of names can be in no reference cycle, so it is hidden from the garbage collector, which saves a scan.
+    """
     pairs = []
     at: size_t
     for at in range(min(firsts.size, seconds.size)):
@@ -54,7 +57,10 @@ def pick_pairs(items: list[Any], firsts: Ids, seconds: Ids) -> list[tuple[Any, A
 @cython.cfunc
 @cython.inline
 def _item(items: list[Any], places: Ids, at: size_t) -> Any:
-    """Taking an object writes to it, and a million names lie all over memory, so fetch the next ones early."""
+    """Return one item, and prefetch a later one.
+
+    Taking an object writes to its reference count, and a million names lie all over memory.
+    """
     if at + LOOKAHEAD < places.size and places.data[at + LOOKAHEAD] < len(items):
         prefetch(PyList_GET_ITEM(items, places.data[at + LOOKAHEAD]))
     return items[places.data[at]]
@@ -68,7 +74,7 @@ def pick_ids(items: Ids, places: Ids) -> Ids:
 
 
 def grouped(keys: Ids, items: list[Any], places: Ids | None = None) -> list[list[Any]]:
-    """The items, or those at some places, that have the same key together, by ascending key."""
+    """Group the items by key, in ascending order of key. With `places`, group only the items at those indexes."""
     groups: list[list[Any]] = []
     group: list[Any] = []
     order: Ids = sorted_by(keys)

@@ -77,7 +77,7 @@ class Stars:
             vertex = grandparent
 
     def hook(self, first: uint32_t, second: uint32_t) -> cython.bint:
-        """Returns False if they were in one tree already."""
+        """Join the trees of two vertices. Return False if they were in one tree already."""
         while True:
             first, second = self.root(first), self.root(second)
             if first == second:

@@ -49,7 +49,10 @@ def _measure(work: Callable[[Any], _Value]) -> cached_property[_Value]:
 
 
 class Measures:
-    """They cover all states, reachable or not. The undirected ones ignore direction, self-loops and parallel edges."""
+    """The measures of a graph, which cover all its states, reachable or not.
+
+    The undirected measures ignore direction, self-loops and parallel edges.
+    """
 
     def __init__(self, automaton: Automaton, budget: Budget) -> None:
         self._automaton = automaton
@@ -79,7 +82,7 @@ class Measures:
 
     @_measure
     def strong_components(self) -> list[list[str]]:
-        """In topological order."""
+        """The strong components, in topological order."""
         return grouped(self._condensation.component_of, self._names)
 
     @_measure

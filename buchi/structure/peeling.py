@@ -55,7 +55,10 @@ def _peel_sources(graph: Graph) -> Ids:
 
 @cython.cclass
 class Circuits:
-    """Follow first edges until a state repeats, and break the last edge; peel a state that has none left.
+    """Breaks edges until the graph is acyclic.
+
+    It follows the first remaining edge of each state until a state repeats, and breaks the edge that closed that
+    circuit. A state with no edge left is removed.
 
     Without the edges from `tails[i]` to `heads[i]` the graph is acyclic.
     """
@@ -68,7 +71,7 @@ class Circuits:
         self.tails, self.heads, self._parents = Ids(), Ids(), Ids()
         status: Bytes = Bytes()
         positions: Ids = Ids()
-        last_tail: Ids = Ids()  # by head, plus one, so that parallel edges are broken as one
+        last_tail: Ids = Ids()  # for each head, its latest tail plus one; so parallel edges break as one
         status.extend_to(graph.spans.size)
         positions.extend_to(graph.spans.size)
         self._parents.extend_to(graph.spans.size)

@@ -18,7 +18,7 @@ _Edge = tuple[int, int, int, float]
 
 
 def trim(automaton: Automaton, budget: Budget) -> Automaton:
-    """Without the states that are on no accepting run; the language stays the same."""
+    """Remove the states that are on no accepting run. The language stays the same."""
     graph = automaton.graph
     components = Components(graph)
     accepts = accepting_components(automaton, components, budget)
@@ -29,7 +29,7 @@ def trim(automaton: Automaton, budget: Budget) -> Automaton:
 
 
 def contract(automaton: Automaton, budget: Budget) -> Automaton:
-    """Each unbranched path as two edges, the second with the weights and marks of all that it replaces.
+    """Replace each unbranched path by two edges, the second of which has the weights and marks of the rest.
 
     Algorithm D of Leifman and Petrova, "Некоторые алгоритмы для анализа ориентированных графов", 1964.
     Emptiness stays the same, but not the language: the second edge keeps only its own label.
@@ -49,7 +49,7 @@ def contract(automaton: Automaton, budget: Budget) -> Automaton:
         shortcuts[second] = (target, label, marks, weight)
 
     for state in sorted(inner, key=lambda state: (backward.edge(state, 0)[0] in inner, state)):
-        if state not in skipped:  # what comes last and is left are rings with no way in
+        if state not in skipped:  # starts of paths come first; what is left after them is an isolated ring
             follow(state)
 
     def edges_of(state: int) -> list[_Edge]:

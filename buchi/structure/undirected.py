@@ -30,7 +30,7 @@ class Undirected:
         upward: Graph = builder.build(self.vertex_count)
         self.weights.reserve(upward.edges.size)
         weights: cython.p_double = cython.cast(cython.p_double, self.weights.data)
-        places: Ids = Ids()  # by vertex: one more than the last edge up to it
+        places: Ids = Ids()  # for each vertex, the index of the latest edge to it, plus one
         for vertex in range(self.vertex_count):
             first: size_t = self.lows.size
             row = upward.row(vertex)

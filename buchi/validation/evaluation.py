@@ -18,7 +18,8 @@ _BOOLEAN: dict[str, Callable[..., bool]] = {
     "<->": operator.eq,
     "->": operator.le,
 }
-# A temporal operator is a fixed point: its value if nothing ever decides it, and how one step does.
+# Each temporal operator is a fixed point. It is given by the value that it has if no position ever decides it, and by
+# how its value at one position follows from that at the next.
 _TEMPORAL: dict[str, tuple[bool, Callable[..., bool]]] = {
     "F": (False, lambda later, goal: goal or later),
     "G": (True, lambda later, kept: kept and later),

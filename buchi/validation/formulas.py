@@ -18,7 +18,7 @@ _TEMPORAL = frozenset("FGXUWMR")
 
 
 class Node(NamedTuple):
-    """Operands are places in the list of nodes, which has the whole formula last."""
+    """One operator or atom. Its operands are indexes into the list of nodes, which ends with the whole formula."""
 
     operator: str
     operands: tuple[int, ...]
@@ -29,7 +29,7 @@ class Node(NamedTuple):
 
 class Formula:
     def __init__(self, text: str, is_letter: bool = False) -> None:
-        """A letter of a word is a formula without temporal operators."""
+        """Parse a formula, or one letter of a word, which is a formula without temporal operators."""
         self.text = text
         self.nodes: list[Node] = []
         self._operands: list[int] = []
@@ -105,7 +105,7 @@ class Formula:
                 self._operands.append(self._add(token.kind, (right,), token.start, end))
 
     def _repeat(self, token: Token, first: int, last: int | None, operand: int) -> int:
-        """X[n], and F and G with a range of steps, written out."""
+        """Expand X[n], or F or G with a range of steps, into plain operators."""
         if (last or first) > MOST_REPEATS or len(self.nodes) > MOST_NODES:
             raise InputError(
                 f"the range {self.text[token.start : token.end]} is past the limit of {MOST_REPEATS:,} steps, "

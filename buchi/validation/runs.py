@@ -23,7 +23,7 @@ class Link(NamedTuple):
 
 
 class Runs:
-    """If `pinned` gives states, the first automaton must pass through them.
+    """All runs of some automata on one word. If `pinned` gives states, the first automaton must pass through them.
 
     All labels are taken into `table`, and `names` says what it calls their propositions.
     """
@@ -67,7 +67,7 @@ class Runs:
         return next((position for position in range(length) if position not in read), None)
 
     def accepting_links(self) -> list[Link]:
-        """Those of one accepting component, and those that lead to it; none if no run accepts."""
+        """Return the links of one accepting component and those that lead to it, or none if no run accepts."""
         component = self._accepting_component()
         into: dict[Node, list[Link]] = {}
         for link in self.links:
@@ -104,7 +104,10 @@ class Runs:
         return joint if self._table.compatible(joint, budget=self._budget) else None
 
     def _accepting_component(self) -> list[Link]:
-        """Tries cutting out each Fin set in turn, which is simple and is fast enough for one word."""
+        """Find an accepting component by leaving out each Fin set in turn.
+
+        That is simple, and fast enough for one word.
+        """
         tasks, tried = [self.links], set()
         while tasks:
             for component in _components(tasks.pop()):

@@ -24,7 +24,7 @@ _SYMBOLS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spellin
 _WORDS = {"1": "true", "true": "true", "0": "false", "false": "false"}
 _SYMBOL = "|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=True)))
 
-# What a letter of the alphabet begins depends on its place: `Ua` is a name, but `(b)Ua` is b U a.
+# A capital is an operator or the start of a name, depending on what precedes it: `Ua` is a name, but `(b)Ua` is b U a.
 _AFTER_OPERAND = re.compile(rf"{_SYMBOL}|=\s*[01]|[UWMRV]|xor(?![\w.])|[\w.]+|.", re.DOTALL)
 # `GFa` is G F a, but `F1` is a name and `False` a constant.
 _IN_FORMULA = re.compile(

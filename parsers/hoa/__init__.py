@@ -36,7 +36,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputErro
                 break
         else:
             if source.data.count(b"\n", scanner.offset, scanner.offset + 8) == len(source.data) - scanner.offset:
-                # That was the last, so the search need not share memory with the text.
+                # That was the last automaton, so the text can be freed before the search needs the memory.
                 del scanner, header, source.data
                 yield automaton
                 return
@@ -93,8 +93,9 @@ def _dealternate(source: Source, scanner: Scanner, header: Header, start: int) -
 def _text_for_spot(data: bytes, header: Header, end: int) -> str:
     """The same language, written so as to avoid two faults of Spot 2.13's reader.
 
-    It confuses propositions in an alias that stands before `AP:`. And of several initial states it may keep only one
-    that has no edges, unless some `Start:` is a conjunction; that of two initial states adds no word.
+    First, it confuses the propositions in an alias that stands before `AP:`. Second, of several initial states it
+    may keep only one that has no edges, unless some `Start:` is a conjunction. So the conjunction of two initial
+    states is added as a further start, which accepts no new word.
     """
     items = [data[begin:stop] for name, begin, stop in sorted(header.items, key=lambda item: item[0] != "AP:")]
     if len(set(header.initial)) > 1 and not header.universal_start:

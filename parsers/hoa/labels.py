@@ -20,7 +20,7 @@ ENTRY_WORDS = cython.declare(cython.const[size_t], 3)
 
 
 class LabelReader:
-    """Labels come back as numbers of `table`, or as NO_ID if no letter satisfies them."""
+    """Reads labels, and returns each as its number in `table`, or as NO_ID if no letter satisfies it."""
 
     def __init__(self, scanner: Scanner) -> None:
         self.table = LabelTable()
@@ -45,7 +45,7 @@ class LabelReader:
             raise self._scanner.error(f"an alias uses proposition {self._highest_used}, which `AP:` does not declare")
 
     def bracketed(self) -> cython.long:
-        """The label whose `[` is next."""
+        """Read the label in square brackets that comes next."""
         text: cython.p_const_uchar = self._scanner.at + 1
         end: cython.p_const_uchar = text
         while end[0] and end[0] != ord("]") and end - text < 16:

@@ -42,7 +42,10 @@ class Scanner:
         return self.source.error_at(self.offset if offset is None else offset, cause)
 
     def unexpected(self, wanted: str) -> Exception:
-        """What to raise when the next token is wrong. An abort may stand in the place of any token."""
+        """Return the exception for a wrong next token.
+
+        That is Aborted if the token is `--ABORT--`, which may stand anywhere.
+        """
         if self.take(b"--ABORT--"):
             return Aborted()
         if self.at_end():
@@ -51,7 +54,7 @@ class Scanner:
         return self.error(f"expected {wanted}, found {found!r}")
 
     def skip_to(self, token: bytes) -> bool:
-        """After an error, move to the token's next place, if it has one."""
+        """After an error, move to the next occurrence of the token, if there is one."""
         place = self._data.find(token, self.offset)
         if place >= 0:
             self.at = self.start + cython.cast(cython.size_t, place)

@@ -41,7 +41,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Automaton]:
 
 
 def _preprocessed(source: Source, options: ReadOptions) -> str:
-    """Every token stays on its line."""
+    """Apply the preprocessor, keeping every token on its line so that errors can name it."""
     from buchi.parsers.promela.preprocessor import Preprocessor
 
     preprocessor = Preprocessor()
@@ -66,7 +66,7 @@ class _Claim:
         return InputError(cause, self.source.name, *((token.line, token.column) if token else ()))
 
     def sequence(self, statements: list[Statement], after: _Place, loop_exit: _Place | None, depth: int) -> _Place:
-        """The place before the statements."""
+        """Build the statements, and return the point of control before the first of them."""
         if depth > MAX_NESTING:
             raise self.error(f"the claim is nested deeper than the limit of {MAX_NESTING}")
         for statement in reversed(statements):
@@ -123,7 +123,10 @@ class _Claim:
         place.moves.append((so_far, after))
 
     def settle(self, place: _Place) -> _Place:
-        """Follow jumps. One that has an accepting label, or is part of a ring of jumps, takes a step."""
+        """Follow jumps to where they end.
+
+        A jump counts as a step if it has an accepting label or is part of a ring of jumps.
+        """
         passed = set()
         while place.jump is not None:
             target = self.places.get(place.jump) if isinstance(place.jump, str) else place.jump

@@ -69,7 +69,7 @@ class Builder:
         return syntax.NewChannel(parts[0].at, parts[0], parts[1:])
 
     def block(self, parts: Parts) -> syntax.Block:
-        # A block stands where it ends, which is where a process does when it has finished.
+        # A block is given the position of its end, because that is where a process stands when it has finished.
         return syntax.Block(parts[-1] if parts[0].text == "{" else parts[0], parts[0].text, parts[1])
 
     option = block

@@ -78,7 +78,8 @@ def classify(tokens: list[Token], earlier: Collection[str]) -> None:
 def _is_literal_range(tokens: list[Token]) -> bool:
     """Would Spin make one choice of a select with these parentheses, and not a loop that counts?
 
-    It goes by the characters: on one line, a name of letters and digits alone, and two bounds of digits alone.
+    Spin decides by the characters. All must be on one line, the name must have only letters and digits, and
+    both bounds must have only digits.
     """
     if any(later.spaced and later.line != earlier.line for earlier, later in pairwise(tokens)):
         return False

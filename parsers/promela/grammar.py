@@ -34,8 +34,8 @@ class _NoLexer(Lexer):
 def _parser() -> tuple[Lark, dict[str, str]]:
     """The parser, and the terminal for each keyword and symbol."""
     folder = os.path.dirname(__file__)
-    # The tables take longer to build than a small model to check. They are kept with Python's own
-    # bytecode, which is trusted as much, and never in a shared folder.
+    # Building the parser's tables takes longer than checking a small model, so they are cached. Loading them can run
+    # code, so they are kept beside Python's own bytecode and never in a shared folder.
     bytecode = os.path.join(folder, "__pycache__")
     tables = os.path.join(bytecode, f"promela.{sys.implementation.cache_tag}.tables")
     with suppress(OSError):

@@ -41,7 +41,7 @@ class Token:
         return InputError(cause, self.file, self.line, self.column)
 
     def replaced(self, kind: str, text: str) -> Token:
-        """Another token in this one's place."""
+        """Return another token with the same position in the source."""
         return Token(kind, text, self.file, self.line, self.column, self.starts_line, self.spaced, self.made_by)
 
 

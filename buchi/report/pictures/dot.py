@@ -34,7 +34,7 @@ def write(automaton: Automaton, out: TextIO) -> None:
 
 
 def write_view(view: View, out: TextIO) -> None:
-    """Of a replay, the last step."""
+    """Write a view as DOT. Of a replay, only the last step is drawn."""
     frame = view["frames"][-1]
     scene, marked = frame["scene"], _marked(view, frame)
     hidden = f"({scene['hidden']:,} more states not shown)" if scene["hidden"] else ""

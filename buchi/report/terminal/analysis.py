@@ -68,7 +68,7 @@ def _about(loop: Loop, automaton: Automaton, found: Measures) -> str:
 
 
 def _edges(pairs: list[Pair], joint: str) -> list[str]:
-    """Only the first few are spelled out, as no more are shown."""
+    """Describe some edges. Only the first few are named, since no more are shown."""
     return [f"{source}{joint}{target}" for source, target in pairs[:20]] + [""] * (len(pairs) - 20)
 
 

@@ -68,7 +68,7 @@ def _window(used: list[int], size: int, room: int) -> range:
 
 
 def _initials(propositions: list[str]) -> dict[str, str]:
-    """One character for each proposition, of its own name if any is still free."""
+    """Choose a distinct character for each proposition, from its own name if possible."""
     chosen: dict[str, str] = {}
     taken = set("Xvo")
     for name in propositions:

@@ -59,7 +59,7 @@ def duration(seconds: float) -> str:
 
 
 def ends_of(items: Sequence[_Item], each: int = STEPS_AT_EACH_END) -> Iterator[tuple[int, _Item | None]]:
-    """The items with their places; the middle of a long sequence is (how many, None)."""
+    """Return the items with their indexes. The middle of a long sequence is replaced by (how many, None)."""
     hidden = len(items) - 2 * each
     if hidden <= 1:
         yield from enumerate(items)
@@ -70,7 +70,7 @@ def ends_of(items: Sequence[_Item], each: int = STEPS_AT_EACH_END) -> Iterator[t
 
 
 def print_table(out: Console, table: Table) -> None:
-    """Without the blanks that pad the last column."""
+    """Print a table, without the blanks that pad its last column."""
     for segments in out.render_lines(table, pad=False):
         line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
         line.rstrip()

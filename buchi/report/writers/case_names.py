@@ -43,7 +43,7 @@ def distinct_names(cases: Sequence[Case]) -> list[str]:
 
 
 def _differences(group: list[Case]) -> list[list[str]]:
-    """For each case, the settings that not all have, and its index if that is needed too."""
+    """For each case, list the settings that not all cases share, and its index if those do not tell it apart."""
     common = set.intersection(*(set(case.settings) for case in group))
     positions = defaultdict(set)
     for case in group:

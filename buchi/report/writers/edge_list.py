@@ -9,7 +9,7 @@ from buchi.automata.spelling import state_word, weight_text
 
 
 def write(automaton: Automaton, out: TextIO) -> None:
-    """The initial state's edges come first, because the first source is the default start."""
+    """Write the edges. Those of the initial state come first, because the first source is the default start."""
     graph = automaton.graph
     for state in dict.fromkeys([*automaton.initial, *range(len(graph))]):
         source = state_word(automaton.name(state))

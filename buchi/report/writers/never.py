@@ -35,7 +35,10 @@ _EXPRESSION = re.compile(rf"{_OPERAND}(?: ?(?:[=!<>]=|[<>+*%-]) ?(?:{_OPERAND}|\
 
 
 def write(automaton: Automaton, out: TextIO, budget: Budget) -> None:
-    """A claim accepts by states and by one set, so each state counts the marks that it has seen this round."""
+    """Write the automaton as a never claim.
+
+    A claim has accepting states and only one set, so each of its states also counts the needed marks seen so far.
+    """
     if not automaton.acceptance.is_generalized_buchi:
         text = io.StringIO()
         hoa.write(automaton, text)

@@ -12,7 +12,7 @@ from buchi.report.writers import edge_list, hoa, never, robots
 
 
 def format_for(model: Automaton, path: str) -> str:
-    """Raises UsageError if the model cannot be written in it."""
+    """Return the format that a path's extension names. Raise UsageError if the model cannot be written in it."""
     is_robot = isinstance(model, TransitionSystem)
     usual = "yaml" if is_robot else "hoa"
     chosen = built_in_for(extension_of(path)) or usual
@@ -23,7 +23,7 @@ def format_for(model: Automaton, path: str) -> str:
 
 
 def save(model: Automaton, path: str, has_progressed: bool) -> list[str]:
-    """Returns warnings about what the file does not keep."""
+    """Write the model, and return warnings about what the file does not keep."""
     chosen = format_for(model, path)
     lost = ["progress in the property"] if has_progressed else []
     with whole_file(path) as out:

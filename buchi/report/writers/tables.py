@@ -73,7 +73,7 @@ def _cell(value: object) -> object:
 
 
 class JunitReport:
-    """The totals and the names are known only at the end, so the bodies of the cases wait in a temporary file."""
+    """Writes JUnit XML. Totals and names are known only at the end, so the cases wait in a temporary file."""
 
     def __init__(self, path: str) -> None:
         check_writable(path)
@@ -100,7 +100,7 @@ class JunitReport:
             out.write('<?xml version="1.0" encoding="utf-8"?>\n<testsuites>\n')
             out.write(f'<testsuite name="buchi" {totals} time="{self._seconds:.6f}">\n')
             self._bodies.seek(0)
-            # Ctrl-C may have come between a body and its case.
+            # Ctrl-C may have come after a body was written and before its case was recorded.
             for case, name, stored in zip(self._cases, distinct_names(self._cases), self._bodies, strict=False):
                 seconds, body = json.loads(stored)
                 out.write(f'<testcase classname={_quoted(case.file)} name={_quoted(name)} time="{seconds:.6f}">')

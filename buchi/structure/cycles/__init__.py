@@ -21,7 +21,7 @@ ALGORITHMS = ("johnson", "tiernan", "weinblatt", "liu-wang")
 def cycle_stream(
     automaton: Automaton, algorithm: str, accepting: bool, max_length: int | None, limit: int | None, budget: Budget
 ) -> CycleStream:
-    """Every algorithm starts from the graph pruned to the edges that are on some cycle."""
+    """Start listing cycles. The algorithm is given only the edges that lie on some cycle."""
     if algorithm not in ALGORITHMS:
         raise UsageError(f"there is no algorithm {algorithm!r}{suggestion(str(algorithm), ALGORITHMS)}")
     for name, value in (("max-length", max_length), ("limit", limit)):

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""What the cycle algorithms look like from outside."""
+"""The interface that all algorithms for listing cycles share."""
 
 from __future__ import annotations
 

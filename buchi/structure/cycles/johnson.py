@@ -3,9 +3,13 @@
 
 Johnson, "Finding All the Elementary Circuits of a Directed Graph", 1975.
 
-A blocked state off the path waits on all its successors, so its predecessors serve as Johnson's B lists.
-Instead of new strong components for each root, a backward search finds the states that lead to it, and
-how far they are, which also prunes by length; components are found anew once fruitless roots have cost as much.
+This differs from the paper in two ways:
+
+- There are no B lists. A blocked state that is off the path would be on the list of each of its successors,
+  so when a state is unblocked, its blocked predecessors are unblocked too.
+- Strong components are not computed again for each root. A backward search finds the states that lead to the
+  root, and their distances, which also rule out cycles that would be too long. The components are computed
+  again only when the work since the last cycle exceeds four passes over the graph.
 """
 
 from __future__ import annotations

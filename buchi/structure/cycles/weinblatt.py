@@ -15,7 +15,7 @@ Trail = tuple[int, ...]
 
 
 def cycles(successors: dict[int, list[int]], longest: int, budget: Budget) -> Iterator[Sequence[int]]:
-    # By state: each different way in which a known cycle goes on from it to that cycle's first state.
+    # For each state, the distinct tails of known cycles: the paths from that state on to the cycle's first state.
     tails: defaultdict[int, dict[Trail, None]] = defaultdict(dict)
     seen: set[int] = set()
     for start in successors:
