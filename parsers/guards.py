@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from buchi.automata.circuit import FALSE, TRUE, Circuit
 from buchi.automata.spelling import QUOTED, unquote
+from buchi.parsers.pasted import respelled
 
 _TOKEN = re.compile(QUOTED + r"|<->|->|&&?|\|\|?|\w+(?:[.-]\w+)*|\S")
 _PRECEDENCE = {"(": 0, "<->": 1, "->": 1, "|": 2, "||": 2, "&": 3, "&&": 3, "!": 4}
@@ -25,7 +26,7 @@ def parse_guard(text: str, circuit: Circuit, variable: Callable[[str], int]) -> 
             operands.append(right ^ 1 if operator == "!" else _apply(circuit, operator, operands.pop(), right))
 
     wants_operand = True
-    for token in _TOKEN.findall(text):
+    for token in _TOKEN.findall(respelled(text)):
         if wants_operand and token in ("!", "("):
             operators.append(token)
         elif wants_operand and re.match(r'\w|".', token, re.DOTALL):

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from buchi.automata.spelling import QUOTED
 from buchi.base.errors import InputError
-from buchi.parsers.source import Source, clean_text
+from buchi.parsers.pasted import respelled
+from buchi.parsers.source import Source
 
 
 class SavedRun(NamedTuple):
@@ -29,7 +30,7 @@ class SavedRun(NamedTuple):
 
 def parse_word(text: str, origin: str = "--word") -> SavedRun:
     letters, loop_start, closed = [""], None, False
-    for piece in re.findall(QUOTED + r"|\bcycle\s*\{|\w+|.", clean_text(text), re.DOTALL):
+    for piece in re.findall(QUOTED + r"|\bcycle\s*\{|\w+|.", respelled(text), re.DOTALL):
         if closed and piece.strip():
             raise InputError(f"unexpected {piece!r} after the cycle", origin)
         if piece.endswith("{") and piece != "{" and loop_start is None and not letters[-1].strip():

@@ -74,9 +74,9 @@ class _PythonProblem(LabelledProblem):
         self._seen: set[str] = set()
         self._space = space = CallbackSpace(model._initial, model._successors, self._letter, budget)
         automaton, self._asked = property_automaton(question, budget) or (None, [])
-        names = bind(self._asked, self._asked if model._propositions is None else model._propositions)
-        for name in names.values():
+        for name in self._asked if model._propositions is None else ():
             table.number(name)
+        names = bind(self._asked, table, question)
         acceptance = Acceptance(True, 0)
         monitor = None if automaton is None else Monitor.of(automaton, table, acceptance, names, budget)
         parts = (space, table, acceptance, lambda state: str(space.values[state]), space.graph.edge)

@@ -72,7 +72,7 @@ def load(
     defines : mapping, optional
         Promela macros.
     index : int, optional
-        Which automaton of a HOA stream; by default the first.
+        Which automaton of a stream; by default the first.
 
     Raises
     ------
@@ -102,6 +102,7 @@ def check(
     mission: Any = None,
     never: Any = None,
     claim: str | None = None,
+    free: bool = False,
     safety: bool = False,
     non_progress: bool = False,
     fair: bool = False,
@@ -129,6 +130,8 @@ def check(
         Is no run accepted by this automaton of bad runs?
     claim : str, optional
         The name of one of the model's own properties.
+    free : bool
+        Leave the propositions that the model does not declare unconstrained.
     safety, non_progress, fair, reduce, algorithm, threads, shortest
         As the flags of ``buchi check``.
     timeout, max_states, max_memory : optional
@@ -148,7 +151,7 @@ def check(
     >>> result.verdict, len(result.lasso.cycle) > 0
     ('violated', True)
     """
-    question = as_question(ltl, mission, never, claim, safety, non_progress, fair, reduce)
+    question = as_question(ltl, mission, never, claim, safety, non_progress, fair, reduce, free)
     strategy = Strategy.of(algorithm, threads, shortest)
     first, *others = _results(as_model(model), question, strategy, Budget(Limits.of(timeout, max_states, max_memory)))
     for result in others:

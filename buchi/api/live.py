@@ -30,7 +30,7 @@ class DynamicChecker:
 
     Parameters
     ----------
-    model, ltl, mission, never, claim
+    model, ltl, mission, never, claim, free
         As for `check`. Of a model's own properties, the first is followed unless `claim` names another.
     engine : {"auto", "resume", "resume-lazy", "scratch"}
 
@@ -54,10 +54,11 @@ class DynamicChecker:
         mission: Any = None,
         never: Any = None,
         claim: str | None = None,
+        free: bool = False,
         engine: str = "auto",
     ) -> None:
         budget = Budget()
-        question = with_never_loaded(as_question(ltl, mission, never, claim), None, budget)
+        question = with_never_loaded(as_question(ltl, mission, never, claim, free=free), None, budget)
         self._session = Session(as_model(model), question, engine, budget)
         self._editor = self._session.editor
         self._lock = threading.Lock()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 
 from buchi.automata.acceptance import Acceptance
@@ -17,6 +18,7 @@ class Automaton(Model):
 
     is_robot = False
     start_is_guessed = False
+    is_plain_graph = False  # the file has no place for an initial state, so one that reaches little is suspect
 
     def __init__(
         self,
@@ -45,6 +47,14 @@ class Automaton(Model):
         if self.start_is_guessed:
             raise UsageError("the model does not say where the robot starts; give --start")
 
+    def prepared_for(self, question: Question) -> Automaton:
+        """This automaton or, if the question may add propositions, a twin that has a label table of its own."""
+        if not question.free and not shares_symbols(self.labels, question):
+            return self
+        twin = copy(self)
+        twin.labels = self.labels.copy()
+        return twin
+
     def name(self, state: int) -> str:
         return str(state) if self.names is None else self.names[state]
 
@@ -58,3 +68,8 @@ class Automaton(Model):
     @cached_property
     def _states_by_name(self) -> dict[str, int]:
         return {name: state for state, name in enumerate(self.names or ())}
+
+
+def shares_symbols(labels: LabelTable, question: Question) -> bool:
+    """Do both the model and the automaton of bad runs read symbols? Their product is then over all of these."""
+    return labels.of_symbols and isinstance(question.never, Automaton) and question.never.labels.of_symbols

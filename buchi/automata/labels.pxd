@@ -15,5 +15,7 @@ cdef class LabelTable:
     cdef dict _known
     cdef dict _letters
     cdef list _atoms
+    cdef readonly set free
+    cdef public bint of_symbols
 
     cpdef uint32_t add(self, uint32_t literal) except? 0

@@ -19,7 +19,11 @@ ALWAYS = 0
 
 
 class LabelTable:
-    """A label is a formula over the propositions, or a letter: these are true and all others false."""
+    """A label is a formula over the propositions, or a letter: these are true and all others false.
+
+    A letter says nothing of the propositions in `free`. In a table `of_symbols`, each proposition stands for one
+    symbol of an alphabet, so a name that the table lacks is a symbol that is never read.
+    """
 
     def __init__(self, propositions: Iterable[str] = ()) -> None:
         self.circuit = Circuit()
@@ -30,8 +34,24 @@ class LabelTable:
         self._known: dict[object, int] = {SPOT.true: ALWAYS}
         self._letters: dict[int, frozenset[str]] = {}
         self._atoms: list[str] = []
+        self.free: set[str] = set()
+        self.of_symbols = False
         for name in propositions:
             self.number(name)
+
+    def copy(self) -> LabelTable:
+        """A table with the same labels under the same numbers, to which propositions can be added."""
+        table: LabelTable = LabelTable(self.propositions)
+        table.free.update(self.free)
+        table.of_symbols = self.of_symbols
+        formulas = [self._literals[label] for label in range(len(self)) if label not in self._letters]
+        copies = table._copy_gates(self, formulas, self.propositions)
+        for label in range(1, len(self)):
+            literal = self._literals[label]
+            table._literals.push(NO_ID if label in self._letters else copies[literal >> 1] ^ literal & 1)
+        table._letters.update(self._letters)
+        table._known.update({letter: label for label, letter in self._letters.items()})
+        return table
 
     def __len__(self) -> int:
         return self._literals.size
@@ -80,14 +100,18 @@ class LabelTable:
         root = other.literal(label)
         key = other.circuit.text(root, [proposition(name) for name in names], SPOT)
         if key not in self._known:
-            copies = {0: 0}
-            for node, left, right in other.circuit.cone([root]):
-                if right is None:
-                    copies[node] = self.variable(names[left])
-                else:
-                    copies[node] = self.circuit.conjoin(copies[left >> 1] ^ left & 1, copies[right >> 1] ^ right & 1)
-            self._known[key] = self.add(copies[root >> 1] ^ root & 1)
+            self._known[key] = self.add(self._copy_gates(other, [root], names)[root >> 1] ^ root & 1)
         return self._known[key]
+
+    def _copy_gates(self, other: LabelTable, roots: list[int], names: list[str]) -> dict[int, int]:
+        """Our literal for each node that these formulas of the other table use."""
+        copies = {0: 0}
+        for node, left, right in other.circuit.cone(roots):
+            if right is None:
+                copies[node] = self.variable(names[left])
+            else:
+                copies[node] = self.circuit.conjoin(copies[left >> 1] ^ left & 1, copies[right >> 1] ^ right & 1)
+        return copies
 
     def literal(self, label: int) -> int:
         """The label as a formula of the circuit; a letter becomes a cube over today's propositions."""
@@ -97,13 +121,14 @@ class LabelTable:
         if key not in self._known:
             cube = 1
             for name in self.propositions:
-                cube = self.circuit.conjoin(cube, self.variable(name) ^ (name not in self._letters[label]))
+                if name not in self.free:
+                    cube = self.circuit.conjoin(cube, self.variable(name) ^ (name not in self._letters[label]))
             self._known[key] = cube
         return self._known[key]
 
     def conjunction(self, first: int, second: int) -> int:
         """The label that both of two compatible labels admit."""
-        if first in self._letters or second == ALWAYS:
+        if (first in self._letters and not self.free) or second == ALWAYS:
             return first
         key = ("and", first, second)
         if key not in self._known:
@@ -112,6 +137,8 @@ class LabelTable:
 
     def compatible(self, first: int, second: int = ALWAYS, budget: Budget | None = None) -> bool:
         """Does some letter satisfy both labels?"""
+        if self.free:
+            return bool(self.solver.satisfiable(self.literal(first), self.literal(second), budget))
         if first in self._letters:
             return self._admits(second, self._letters[first])
         if second in self._letters:
@@ -147,12 +174,12 @@ class LabelTable:
         if label not in self._letters:
             return self.circuit.text(self._literals[label], atoms, spelling)
         letter = self._letters[label]
-        values = zip(atoms, self.propositions, strict=True)
+        values = [pair for pair in zip(atoms, self.propositions, strict=True) if pair[1] not in self.free]
         return spelling.conjunction.join([a if name in letter else "!" + a for a, name in values]) or spelling.true
 
     def cube(self, first: int, second: int = ALWAYS) -> str:
         """A conjunction of literals, in Spot's syntax, that implies both of two compatible labels."""
-        if first in self._letters:
+        if first in self._letters and not self.free:
             return self.text(first)
         values = self.solver.assignment(self.literal(first), self.literal(second))
         atoms = self._spot_atoms()

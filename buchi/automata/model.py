@@ -38,6 +38,8 @@ class Question:
     reduce: bool = True
     name: str | None = None
     """What the result calls the property, if not by its text."""
+    free: bool = False
+    """Propositions that the model does not declare are unconstrained, and no error."""
 
     def __post_init__(self) -> None:
         if len(self.flags) > 1:

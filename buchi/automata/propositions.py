@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
+from buchi.automata.automaton import shares_symbols
 from buchi.automata.labels import LabelTable
+from buchi.automata.model import Question
 from buchi.base.errors import InputError, suggestion
 
 
@@ -13,13 +15,30 @@ def used_propositions(labels: LabelTable) -> list[str]:
     return [labels.propositions[number] for _, number, right in cone if right is None]
 
 
-def bind(propositions: Iterable[str], known: list[str]) -> dict[str, str]:
-    """The model's name for each proposition. In a comparison, blanks do not matter: `x>1` is `x > 1`."""
+def bind(propositions: Iterable[str], labels: LabelTable, question: Question) -> dict[str, str]:
+    """The model's name for each proposition. Those that it lacks are added to `labels` if the question allows it."""
+    asked = list(propositions)
+    bound = matching(asked, labels.propositions)
+    for name in asked:
+        if name in bound:
+            continue
+        if not shares_symbols(labels, question):
+            if not question.free:
+                declared = [known for known in labels.propositions if known not in labels.free]
+                nearest = suggestion(name, declared)
+                raise InputError(f"the model has no proposition {name!r}{nearest} (--free leaves it unconstrained)")
+            if same := matching([name], labels.free):
+                bound |= same
+                continue
+            labels.free.add(name)
+        labels.number(name)
+        bound[name] = name
+    return bound
+
+
+def matching(propositions: Iterable[str], known: Collection[str]) -> dict[str, str]:
+    """The known name for each proposition that has one. In a comparison, blanks do not matter: `x>1` is `x > 1`."""
     names = {"".join(name.split()): name for name in known if not name.replace(" ", "").isidentifier()}
     names |= {name: name for name in known}
-    bound = {}
-    for name in propositions:
-        bound[name] = names.get(name) or names.get("".join(name.split()), "")
-        if name not in names and not bound[name]:
-            raise InputError(f"the model has no proposition {name!r}{suggestion(name, known)}")
-    return bound
+    spellings = ((name, name if name in names else "".join(name.split())) for name in propositions)
+    return {name: names[spelling] for name, spelling in spellings if spelling in names}

@@ -82,7 +82,8 @@ def _translate(text: str, negate: bool, state_based: bool, small: bool) -> tuple
         lines = complaints.str().splitlines()
         at = next(number for number, line in enumerate(lines) if line.strip() and not line.strip(" ^"))
         column = max(lines[at].index("^") - len(">>> ") + 1, 1)
-        raise InputError(f"in the formula {text[:200]!r}, column {column}: {lines[at + 1]}")
+        cause = lines[at + 1].replace("invalid token", repr(text[column - 1 : column]))
+        raise InputError(f"in the formula {text[:200]!r}, column {column}: {cause}")
     formula = parsed.f
     propositions = [atom.ap_name() for atom in spot.atomic_prop_collect(formula)]
     try:

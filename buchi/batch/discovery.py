@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from buchi.base.errors import InputError
@@ -48,19 +48,21 @@ class _Scope:
         return path[len(os.path.join(self.manifest.folder, "")) :]
 
 
-def discover(selection: Selection, nested: bool = True) -> Iterator[Job | Done]:
+def discover(
+    selection: Selection, nested: bool = True, warn: Callable[[str], None] | None = None
+) -> Iterator[Job | Done]:
     """Jobs in the order of their paths; what is wrong with a folder or a manifest comes as a finished job.
 
     Without `nested`, folders that have a manifest of their own are left out, but for the roots.
     """
     for root in dict.fromkeys(selection.roots):
         if os.path.isdir(root):
-            yield from _walk(root, selection, nested)
+            yield from _walk(root, selection, nested, warn)
         else:
             yield Job(os.path.join(os.curdir, root) if root == "-" else root, selection.request)
 
 
-def _walk(root: str, selection: Selection, nested: bool) -> Iterator[Job | Done]:
+def _walk(root: str, selection: Selection, nested: bool, warn: Callable[[str], None] | None) -> Iterator[Job | Done]:
     pending: list[tuple[str | None, _Scope | None]] = [(root, None)]
     while pending:
         folder, scope = pending.pop()
@@ -76,6 +78,9 @@ def _walk(root: str, selection: Selection, nested: bool) -> Iterator[Job | Done]
 
                 scope = _Scope(Manifest(os.path.join(folder, MANIFEST), selection.request), selection.request)
                 pending.append((None, scope))
+                if warn:
+                    for warning in scope.manifest.warnings:
+                        warn(warning)
             elif MANIFEST in files:
                 continue
         except InputError as error:

@@ -20,7 +20,7 @@ VERDICTS = ("empty", "nonempty", "holds", "violated", "feasible", "infeasible", 
 _TEXT, _NUMBER, _TEXTS = (str,), (int, float), (str, list)
 _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("name", "ltl", "mission", "never", "claim", "reduce", "algorithm", "format"), _TEXT),
-    **dict.fromkeys(("safety", "non_progress", "fair", "shortest"), (bool,)),
+    **dict.fromkeys(("safety", "non_progress", "fair", "free", "shortest"), (bool,)),
     **{"model": _TEXTS, "accepting": _TEXTS, "expect": (str, dict), "labels": (dict,), "defines": (dict,)},
     **{"start": (str, int), "timeout": _NUMBER, "max_states": (int,), "max_memory": (str, *_NUMBER)},
 }
@@ -36,7 +36,8 @@ class Manifest:
     def __init__(self, path: str, defaults: Request) -> None:
         self.path = path
         self.folder = os.path.dirname(path)
-        text = open_source(path).text
+        source = open_source(path)
+        text, self.warnings = source.text, source.warnings
         document = _parse(text, path)
         for key in document.keys() - {"version", "exclude", "check"}:
             raise InputError(f"unknown key {key!r}{suggestion(key, ['version', 'exclude', 'check'])}", path)
@@ -64,6 +65,7 @@ class Manifest:
             },
             never=os.path.join(self.folder, entry["never"]) if "never" in entry else None,
             fair=get("fair", defaults.question.fair),
+            free=get("free", defaults.question.free),
             reduce=get("reduce") != "none" and defaults.question.reduce,
         )
         options = options._replace(

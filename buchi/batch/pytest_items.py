@@ -24,7 +24,7 @@ class ManifestFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         folder = str(self.path.parent)
         names: set[str] = set()
-        for job in discover(Selection([folder]), nested=False):
+        for job in discover(Selection([folder]), nested=False, warn=self._warn):
             if isinstance(job, Done):
                 raise self.CollectError(job.rows[0]["error"])
             if job.counts:
@@ -34,6 +34,9 @@ class ManifestFile(pytest.File):
                     name = f"{plain}-{len(names)}"
                 names.add(name)
                 yield ModelItem.from_parent(self, name=name, job=job)
+
+    def _warn(self, message: str) -> None:
+        self.warn(pytest.PytestCollectionWarning(message))
 
 
 class ModelItem(pytest.Item):

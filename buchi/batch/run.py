@@ -20,7 +20,8 @@ SECONDS_BETWEEN_LOOKS = 0.25
 def run_batch(
     selection: Selection, processes: int, scheduler: str | None, cache: Cache | None, warn: Callable[[str], None]
 ) -> Generator[Done, None, None]:
-    work = (cache.lookup(job) or job if cache and isinstance(job, Job) else job for job in discover(selection))
+    jobs = discover(selection, warn=warn)
+    work = (cache.lookup(job) or job if cache and isinstance(job, Job) else job for job in jobs)
     if scheduler:
         from buchi.batch.cluster import run_on_cluster
 

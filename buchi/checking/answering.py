@@ -25,7 +25,9 @@ def questions_for(model: Model, asked: Question) -> list[Question]:
     assert isinstance(model, Automaton)
     if asked.claim is None and (asked.flags or not model.questions):
         return [asked]
-    stated = [replace(own, fair=asked.fair) for own in model.questions if asked.claim in (None, own.name)]
+    stated = [
+        replace(own, fair=asked.fair, free=asked.free) for own in model.questions if asked.claim in (None, own.name)
+    ]
     if not stated:
         names = [str(own.name) for own in model.questions]
         raise UsageError(f"the model has no property named {asked.claim!r}{suggestion(str(asked.claim), names)}")
@@ -41,6 +43,7 @@ def problem_for(model: Model, question: Question, budget: Budget) -> Problem:
     if question.flags or question.fair:
         from buchi.problems.monitors import monitor_for
 
+        model = model.prepared_for(question)
         monitor = monitor_for(question, model.labels, model.acceptance, budget)
     return LabelledProblem(LabelledSpace.of(model), question, monitor, budget)
 
@@ -65,6 +68,8 @@ def answer(model: Model, question: Question, strategy: Strategy, budget: Budget)
         decision = Decision(problem.space, problem.acceptance, strategy, budget)
         empty = decision.is_empty()
         outcome.warnings = problem.warnings(empty, budget)
+        if empty and isinstance(model, Automaton) and model.is_plain_graph and not question.flags:
+            outcome.warnings += _reach_warnings(model)
         if not empty:
             with no_collection():
                 path = decision.path()
@@ -81,3 +86,16 @@ def answer(model: Model, question: Question, strategy: Strategy, budget: Budget)
         outcome.algorithm, outcome.seconds = decision.algorithm, decision.seconds
         outcome.states, outcome.transitions = decision.meter.states, decision.meter.transitions
     return outcome
+
+
+def _reach_warnings(model: Automaton) -> list[str]:
+    from buchi.kernel.vectors import Ids
+    from buchi.structure.reachability import breadth_first
+
+    reached, total = len(breadth_first(model.graph, Ids(model.initial))[1]), len(model.graph)
+    if 2 * reached > total:
+        return []
+    return [
+        f"{model.source}: the start {model.name(model.initial[0])!r} reaches only {reached:,} of {total:,} states, "
+        "and the verdict says nothing of the others; --start picks another"
+    ]

@@ -33,6 +33,7 @@ def add_question_flags(parser: ArgumentParser) -> None:
     add("--mission", metavar="F", help="does some run satisfy the formula?")
     add("--never", metavar="FILE", help="is no run accepted by this automaton of bad runs?")
     add("--claim", metavar="NAME", help="only this one of the model's own properties")
+    add("--free", action="store_true", help="propositions that the model does not declare are unconstrained")
     add("--safety", action="store_true", help="Promela: only assertions and invalid end states")
     add("--non-progress", action="store_true", help="Promela: is there a cycle without a progress label?")
     add("--fair", action="store_true", help="Promela: only weakly fair runs count")
@@ -104,7 +105,7 @@ def read_options(arguments: Namespace) -> ReadOptions:
 
 
 def question(arguments: Namespace) -> Question:
-    names = ("ltl", "mission", "never", "claim", "safety", "non_progress", "fair")
+    names = ("ltl", "mission", "never", "claim", "safety", "non_progress", "fair", "free")
     return Question(**{name: getattr(arguments, name) for name in names}, reduce=arguments.reduce != "none")
 
 

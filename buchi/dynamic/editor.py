@@ -138,6 +138,10 @@ class Editor:
         if not self.robot:
             raise InputError("only the states of a robot model have labels; here, edit the transitions")
         labels, state = self.model.labels, self._state(name)
+        if proposition in labels.free:
+            raise InputError(
+                f"{proposition!r} was left unconstrained by --free; declare it in the model to label with it"
+            )
         letter = labels.letter_of(self.letters[state]) or frozenset()
         if (proposition in letter) == present:
             return f"{name} {'has' if present else 'does not have'} the label {proposition!r}"
@@ -219,7 +223,12 @@ class Editor:
     def _guard(self, text: str | None) -> int | None:
         if text is None:
             return None
-        if self.model.labels.has_letters and not self.robot and unquote(text.strip()) in self.model.labels:
+        if (
+            self.model.labels.has_letters
+            and not self.robot
+            and unquote(text.strip()) in self.model.labels
+            and unquote(text.strip()) not in self.model.labels.free
+        ):
             return self.model.labels.letter(
                 [unquote(text.strip())]
             )  # a symbol of a .ba file, which excludes the others

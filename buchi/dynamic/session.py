@@ -35,6 +35,7 @@ class Session:
         self.question, *others = questions_for(self.model, asked)
         if others:
             self.notes.append(f"following {self.question.title!r}; --claim picks another of the model's properties")
+        self.model = self.model.prepared_for(self.question)
         monitor = monitor_for(self.question, self.model.labels, self.model.acceptance, budget)
         self.budget = budget
         self.editor = Editor(self.model, monitor)

@@ -29,7 +29,9 @@ def _of_automaton(editor: Editor) -> Automaton:
 
 
 def _of_robot(editor: Editor, robot: TransitionSystem) -> TransitionSystem:
-    draft = Draft(propositions=dict.fromkeys(robot.labels.propositions))
+    draft = Draft(
+        propositions=dict.fromkeys(name for name in robot.labels.propositions if name not in robot.labels.free)
+    )
     for state, name in enumerate(editor.names.all()):
         draft.add_state(name)
         draft.add_labels(state, robot.labels.letter_of(editor.letters[state]) or ())

@@ -8,7 +8,7 @@ from buchi.automata.automaton import Automaton
 from buchi.base import spot_bridge
 from buchi.base.limits import Budget
 from buchi.parsers import hoa
-from buchi.parsers.source import clean_text
+from buchi.parsers.pasted import naming_strange_characters, respelled
 
 
 class Translation(NamedTuple):
@@ -20,5 +20,6 @@ class Translation(NamedTuple):
 
 def translate(formula: str, *, negate: bool, budget: Budget, state_based: bool = False) -> Translation:
     """A generalised Büchi automaton, or a state-based Büchi one, for the formula or its negation."""
-    text, propositions, stutter_invariant = spot_bridge.translate(clean_text(formula), negate, state_based, budget)
+    with naming_strange_characters(plain := respelled(formula)):
+        text, propositions, stutter_invariant = spot_bridge.translate(plain, negate, state_based, budget)
     return Translation(hoa.from_text(text, formula, budget), propositions, stutter_invariant)

@@ -29,8 +29,9 @@ def property_automaton(question: Question, budget: Budget) -> tuple[Automaton, l
 
 
 def monitor_for(question: Question, labels: LabelTable, acceptance: Acceptance, budget: Budget) -> Monitor | None:
+    """`labels` may gain propositions, so they should come from a model that is `prepared_for` the question."""
     found = property_automaton(question, budget)
     if found is None:
         return None
     automaton, propositions = found
-    return Monitor.of(automaton, labels, acceptance, bind(propositions, labels.propositions), budget)
+    return Monitor.of(automaton, labels, acceptance, bind(propositions, labels, question), budget)

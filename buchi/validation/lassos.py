@@ -12,11 +12,11 @@ from buchi.automata.automaton import Automaton
 from buchi.automata.circuit import FALSE, TRUE
 from buchi.automata.labels import LabelTable
 from buchi.automata.model import Model, Question
-from buchi.automata.propositions import bind, used_propositions
+from buchi.automata.propositions import bind, matching, used_propositions
 from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
 from buchi.parsers.lassos import SavedRun
-from buchi.parsers.source import clean_text
+from buchi.parsers.pasted import naming_strange_characters, respelled
 from buchi.validation.evaluation import Evaluation
 from buchi.validation.formulas import Formula
 from buchi.validation.runs import Runs
@@ -53,7 +53,7 @@ def validate(run: SavedRun, model: Model | None, question: Question, budget: Bud
         raise UsageError("give a model, or a question such as --ltl, to validate against")
     if not run.cycle:
         return Validation(cycle_closes=False, reason="the run has no cycle, and only infinite runs count")
-    return _WordCheck(run, model, question, budget).validation()
+    return _WordCheck(run, model and model.prepared_for(question), question, budget).validation()
 
 
 def _of_program(run: SavedRun, model: Auditable, question: Question, budget: Budget) -> Validation:
@@ -78,6 +78,11 @@ def _judge(result: Validation, formula: Formula, letters: Sequence[Set[str]], lo
         result.reason = f"the word {fault}: {result.subformula} is {str(value).lower()} at position {result.step}"
 
 
+def _parsed(text: str, is_letter: bool = False) -> Formula:
+    with naming_strange_characters(text := respelled(text), allows_letters=True):
+        return Formula(text, is_letter)
+
+
 @contextmanager
 def _located_in(file: str) -> Iterator[None]:
     try:
@@ -93,7 +98,7 @@ class _WordCheck:
         self.run, self.model, self.question, self.budget = run, model, question, budget
         self.result = Validation()
         text = question.mission if question.ltl is None else question.ltl
-        self.formula = None if text is None else Formula(clean_text(text))
+        self.formula = None if text is None else _parsed(text)
         self.never = question.never if isinstance(question.never, Automaton) else None
         self.automata = [automaton for automaton in (model, self.never) if automaton]
         self.pinned = None
@@ -103,33 +108,30 @@ class _WordCheck:
                 self.pinned = [model.find(step["state"]) for step in run.steps]
         with _located_in(run.file):
             labels = dict.fromkeys(step["label"] for step in run.steps)
-            parsed = {label: Formula(label, is_letter=True) for label in labels}
+            parsed = {label: _parsed(label, is_letter=True) for label in labels}
             mentioned = list(dict.fromkeys(name for letter in parsed.values() for name in letter.propositions))
-            self.names = bind(mentioned, model.labels.propositions if model else mentioned)
+            self.names = bind(mentioned, model.labels if model else LabelTable(mentioned), question)
+        self.names |= self._bind_property(mentioned)
         self.table = LabelTable(model.labels.propositions if model else mentioned)
-        self.watched = self._bind_property()
+        if self.formula:
+            self.formula.rename(self.names)
+        self.watched = self.formula.propositions if self.formula else []
         with _located_in(run.file):
             letters = {label: self._letter(letter) for label, letter in parsed.items()}
         self.letters = [letters[step["label"]] for step in run.steps]
 
-    def _bind_property(self) -> list[str]:
-        """Match the property's propositions with the model's, or else the word's; return those of the formula."""
+    def _bind_property(self, mentioned: list[str]) -> dict[str, str]:
+        """Match the property's propositions with the model's, or else with those that the word mentions."""
         if self.never:
             asked = used_propositions(self.never.labels)
         else:
             asked = self.formula.propositions if self.formula else []
-        for name in asked:
-            try:
-                self.names |= bind([name], self.table.propositions)
-            except InputError:
-                if self.model:
-                    raise
-                if self.formula:
-                    self.result.warnings.append(f"the word never mentions {name!r}, which is read as false")
-        if self.formula is None:
-            return []
-        self.formula.rename(self.names)
-        return self.formula.propositions
+        if self.model:
+            return bind(asked, self.model.labels, self.question)
+        names = matching(asked, mentioned)
+        unmentioned = [name for name in asked if name not in names and self.formula]
+        self.result.warnings += [f"the word never mentions {name!r}, which is read as false" for name in unmentioned]
+        return names
 
     def validation(self) -> Validation:
         if (

@@ -1,0 +1,93 @@
+"""Formulas as they come out of a paper or a word processor, respelled for the parsers."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from buchi.automata.spelling import QUOTED, quote
+from buchi.base.errors import InputError
+from buchi.parsers.source import clean_text
+
+_LOOKALIKES = {
+    "-": "\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}\N{EN DASH}\N{EM DASH}\N{HORIZONTAL BAR}\N{MINUS SIGN}",
+    "!": "¬￢⌐\N{TILDE OPERATOR}\N{SMALL TILDE}",
+    "&&": "∧∩⋀\N{MODIFIER LETTER UP ARROWHEAD}",
+    "||": "\N{LOGICAL OR}\N{UNION}\N{N-ARY LOGICAL OR}\N{MODIFIER LETTER DOWN ARROWHEAD}‖∥",
+    "|": "\N{DIVIDES}",
+    "->": "→⟶⇒⟹⊃➔➜➝➞⇨⭢🡪🡺",
+    "<->": "↔⟷⇔⟺≡⬄",
+    "^": "⊕⊻",
+    "<>": "◊◇⋄♢♦◆⬦⬨⟐",
+    "[]": "□◻⬜☐◽▫⎕",
+    " X ": "○◯⃝⚪◦",
+    " X[!] ": "Ⓧ",
+    " true ": "\N{DOWN TACK}\N{LARGE DOWN TACK}",
+    " false ": "⊥⟂⟘",
+    "<=": "≤⩽",
+    ">=": "≥⩾",
+    "!=": "≠",
+    "..": "…‥",
+    "": "\N{VARIATION SELECTOR-15}\N{VARIATION SELECTOR-16}",
+}
+_PLAIN = {character: plain for plain, characters in _LOOKALIKES.items() for character in characters}
+_DOUBLE, _SINGLE = (
+    "“”„‟«»″",
+    "\N{LEFT SINGLE QUOTATION MARK}\N{RIGHT SINGLE QUOTATION MARK}\N{SINGLE LOW-9 QUOTATION MARK}",
+)
+# A name that is quoted properly stays as it is, whatever it holds. An editor may have curled only one of two quotes.
+_PIECE = re.compile(
+    rf'(?P<kept>{QUOTED}|/\*.*?\*/)|["{_DOUBLE}](?P<double>[^"{_DOUBLE}]*)["{_DOUBLE}]'
+    rf"|[{_SINGLE}](?P<single>[^{_SINGLE}]*)[{_SINGLE}]|(?P<strange>[^\t-\r -~])",
+    re.DOTALL,
+)
+# Spot reads these after a proposition as its negation.
+_BARS = "\N{COMBINING OVERLINE}\N{COMBINING MACRON}"
+
+
+def respelled(formula: str) -> str:
+    """The formula with straight quotes, and with ASCII for each typographic character that has a clear meaning."""
+    return formula if formula.isascii() else _PIECE.sub(_plain_piece, clean_text(formula))
+
+
+@contextmanager
+def naming_strange_characters(formula: str, allows_letters: bool = False) -> Iterator[None]:
+    """If the respelled formula does not parse and has a character that no formula may have, blame that character."""
+    try:
+        yield
+    except InputError as error:
+        for piece in _PIECE.finditer(formula):
+            character = piece["strange"]
+            if character and character not in _BARS and not (allows_letters and character.isalnum()):
+                place = f"in the formula {formula[:200]!r}, column {piece.start() + 1}"
+                raise InputError(f"{place}: {_complaint(character)}", error.file) from None
+        raise
+
+
+def _complaint(character: str) -> str:
+    name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
+    if character in _DOUBLE + _SINGLE:
+        return f"the quotation mark {character!r} ({name}) has no partner"
+    hint = "; put a name that has it in double quotes" if character.isalnum() else ""
+    return f"the character {character!r} ({name}) has no meaning in a formula{hint}"
+
+
+def _plain_piece(piece: re.Match[str]) -> str:
+    if piece["kept"]:
+        return piece[0]
+    if not piece["strange"]:
+        name = piece["double"] or piece["single"] or ""
+        return quote(name.strip() if piece[0][0] == "«" else name)  # French sets its quotes off with blanks
+    character = piece[0]
+    if character in _PLAIN:
+        return _PLAIN[character]
+    if character.isspace():
+        return " "
+    if unicodedata.category(character) == "Cf":  # invisible, such as a zero-width space
+        return ""
+    # Mathematical italics, ligatures and subscripts. A superscript is left alone, since X² does not mean X2.
+    plain = unicodedata.normalize("NFKC", character)
+    is_styled = unicodedata.decomposition(character).startswith(("<font>", "<wide>", "<compat>", "<sub>"))
+    return plain if is_styled and plain.isascii() else character
