@@ -13,7 +13,7 @@ from buchi.checking.outcome import Outcome
 from buchi.emptiness.decision import Decision, Strategy
 from buchi.kernel.bulk import no_collection
 from buchi.problems.labelled import LabelledProblem, LabelledSpace
-from buchi.problems.problem import OnTheFlyModel, Problem
+from buchi.problems.problem import OnTheFlyModel, Problem, StartAgain
 
 OUT_OF_MEMORY = "ran out of memory"
 
@@ -62,30 +62,43 @@ def is_program(model: Model) -> bool:
 def answer(model: Model, question: Question, strategy: Strategy, budget: Budget) -> Outcome:
     """The outcome, which is `unknown` if a limit stopped the work. Bad input raises."""
     outcome = Outcome(model.source, property=question.title, _model=model)
-    decision = None
     try:
         problem = problem_for(model, question, budget)
-        decision = Decision(problem.space, problem.acceptance, strategy, budget)
-        empty = decision.is_empty()
+        if reductions := problem.reductions():
+            outcome.reductions = [name for name, why_off in reductions.items() if not why_off]
+            outcome.reductions_off = {name: why_off for name, why_off in reductions.items() if why_off}
+        while (empty := _search(problem, strategy, budget, outcome)) is not False and problem.revise():
+            continue
+        assert empty is not None
         outcome.warnings = problem.warnings(empty, budget)
         if empty and isinstance(model, Automaton) and model.is_plain_graph and not question.flags:
             outcome.warnings += _reach_warnings(model)
-        if not empty:
-            with no_collection():
-                path = decision.path()
-            if strategy.shortest:
-                outcome.lasso, proven = problem.shortest_lasso(path, budget)
-                outcome.shortest = "exact" if proven else "heuristic"
-            else:
-                with no_collection():
-                    outcome.lasso = problem.lasso(path)
         outcome.empty, outcome.verdict = empty, question.verdict(empty, is_program(model))
     except (LimitReached, MemoryError) as stop:
-        outcome.reason = str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY
-    if decision:
-        outcome.algorithm, outcome.seconds = decision.algorithm, decision.seconds
-        outcome.states, outcome.transitions = decision.meter.states, decision.meter.transitions
+        outcome.lasso, outcome.reason = None, str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY
     return outcome
+
+
+def _search(problem: Problem, strategy: Strategy, budget: Budget, outcome: Outcome) -> bool | None:
+    """Is the problem's space empty? None if it asks to start again. The counts and the lasso go into `outcome`."""
+    decision = Decision(problem.space, problem.acceptance, strategy, budget)
+    try:
+        if decision.is_empty():
+            return True
+        with no_collection():
+            path = decision.path()
+        if strategy.shortest:
+            outcome.lasso, proven = problem.shortest_lasso(path, budget)
+            outcome.shortest = "exact" if proven else "heuristic"
+        else:
+            with no_collection():
+                outcome.lasso = problem.lasso(path)
+        return False
+    except StartAgain:
+        return None
+    finally:
+        outcome.algorithm, outcome.seconds = decision.algorithm, outcome.seconds + decision.seconds
+        outcome.states, outcome.transitions = decision.meter.states, decision.meter.transitions
 
 
 def _reach_warnings(model: Automaton) -> list[str]:

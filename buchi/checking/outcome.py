@@ -43,6 +43,8 @@ class Outcome:
     reason: str | None = None
     warnings: list[str] = field(default_factory=list)
     shortest: str | None = None
+    reductions: list[str] | None = None
+    reductions_off: dict[str, str] = field(default_factory=dict)
     _error: Exception | None = field(default=None, repr=False, compare=False)
     _model: Model | None = field(default=None, repr=False, compare=False)
 
@@ -60,6 +62,8 @@ class Outcome:
         keys = ("file", "index", "property", "verdict", "empty", "algorithm", "states", "transitions")
         row = {key: getattr(self, key) for key in keys} | {"seconds": round(self.seconds, 7)}
         row |= self.lasso._as_json() if self.lasso else {"lasso": None, "word": None}
+        if self.reductions is not None:
+            row |= {"reductions": self.reductions, "reductions_off": self.reductions_off}
         optional = {
             "error" if self.verdict == "error" else "reason": self.reason,
             "shortest": self.shortest,

@@ -15,6 +15,10 @@ from buchi.emptiness.witness import Path
 from buchi.space.base import StateSpace
 
 
+class StartAgain(Exception):
+    """A space has found that it rests on a wrong assumption. Its problem's `revise` makes a better one."""
+
+
 class Problem(ABC):
     """A state space to search, and the way back from its ids to the model's terms."""
 
@@ -39,6 +43,14 @@ class Problem(ABC):
     @abstractmethod
     def automaton(self, budget: Budget) -> Automaton:
         """All of the space, explored."""
+
+    def revise(self) -> bool:
+        """Did the search that has just ended rest on a wrong assumption? Then `space` is now one without that."""
+        return False
+
+    def reductions(self) -> dict[str, str | None]:
+        """Each reduction that this kind of model has, and why it is off if it is."""
+        return {}
 
     def warnings(self, empty: bool, budget: Budget) -> list[str]:
         """What the user should know about the verdict, once the search is over."""
