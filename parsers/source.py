@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cached_property
 from typing import NamedTuple
 
-from buchi.base.errors import InputError
+from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
 
 # A compressed file may grow to this size, or to MAX_COMPRESSION times its own if that is more.
@@ -37,6 +38,38 @@ class ReadOptions(NamedTuple):
     labels: tuple[tuple[str, str], ...] = ()
     """Pairs of a proposition and a cell `X,Y` or a rectangle `X1,Y1..X2,Y2`."""
     defines: tuple[tuple[str, str], ...] = ()
+    unknown: str | None = None
+    radius: float | None = None
+    cell: float | None = None
+    masks: tuple[tuple[str, str], ...] = ()
+    """Pairs of a proposition and the path of a ROS map."""
+    graph: int | None = None
+    task: str | None = None
+    """The path of a file with `hard_task` and `soft_task`."""
+    any_start: bool = False
+    """Whether a robot model that names no start may begin in its first state."""
+
+    def with_map_options(
+        self, unknown: object = None, radius: object = None, cell: object = None, graph: object = None
+    ) -> ReadOptions:
+        """These options as users give them, validated. None leaves one as it is."""
+        if unknown not in (None, "free", "blocked"):
+            raise UsageError(f"unknown is 'free' or 'blocked', not {unknown!r}")
+        if graph is not None and not re.fullmatch("[0-9]{1,9}", str(graph)):
+            raise UsageError(f"graph is the number of a fleet's lanes, such as 0, not {graph!r}")
+        return self._replace(
+            unknown=self.unknown if unknown is None else str(unknown),
+            radius=self.radius if radius is None else _metres("radius", radius),
+            cell=self.cell if cell is None else _metres("cell", cell),
+            graph=self.graph if graph is None else int(str(graph)),
+        )
+
+
+def _metres(name: str, given: object) -> float:
+    with suppress(ValueError):
+        if 0 <= (length := float(str(given).removesuffix("m"))) < 1e9:
+            return length
+    raise UsageError(f"{name} is a length in metres, such as 0.25, not {given!r}")
 
 
 class Source:
@@ -54,14 +87,22 @@ class Source:
     def text(self) -> str:
         return self.data.decode()
 
-    def open_beside(self, relative_path: str) -> Source:
-        """Another file that this one names."""
+    def path_beside(self, relative_path: str) -> str:
+        """The path of another file that this one names."""
         path = os.path.join(os.path.dirname(self.name) or ".", relative_path)
         if os.path.exists(path) and not os.path.isfile(path):  # a pipe would never end
             raise InputError("cannot read it: it is not an ordinary file", path)
-        other = open_source(path, self.budget)
-        other.name = os.path.normpath(path)
+        return path
+
+    def open_beside(self, relative_path: str) -> Source:
+        other = open_source(self.path_beside(relative_path), self.budget)
+        other.name = os.path.normpath(other.name)
         return other
+
+    def bytes_beside(self, relative_path: str) -> tuple[str, bytes]:
+        """The path and the content of a file that is not text."""
+        path = self.path_beside(relative_path)
+        return path, _content_of(path)
 
     def error_at(self, offset: int, cause: str) -> InputError:
         """An error at a byte of `data`."""
@@ -157,8 +198,11 @@ def reading_through(read: Callable[[str], bytes]) -> Iterator[None]:
 
 def open_source(path: str, budget: Budget | None = None) -> Source:
     """Read a file, or standard input for `-`."""
+    return Source(path, _content_of(path), budget)
+
+
+def _content_of(path: str) -> bytes:
     try:
-        content = sys.stdin.buffer.read() if path == "-" else _file_reader.get(read_bytes)(path)
+        return sys.stdin.buffer.read() if path == "-" else _file_reader.get(read_bytes)(path)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}", path) from None
-    return Source(path, content, budget)

@@ -54,6 +54,12 @@ def load(
     labels: Mapping[str, str | Iterable[str]] | None = None,
     defines: Mapping[str, object] | None = None,
     index: int | None = None,
+    unknown: str | None = None,
+    radius: float | None = None,
+    cell: float | None = None,
+    masks: Mapping[str, str | os.PathLike[str]] | None = None,
+    graph: int | None = None,
+    task: str | os.PathLike[str] | None = None,
 ) -> Model:
     """Read a model.
 
@@ -64,7 +70,7 @@ def load(
     format : str, optional
         By default, the extension decides, and then the content.
     start : str, optional
-        The initial state of an edge list or robot model; on a grid, ``"X,Y"``.
+        The initial state of an edge list or robot model; on a grid, ``"X,Y"``; on a map, also ``"1.5m,-2m"``.
     accepting : iterable of str, optional
         The accepting states of an edge list.
     labels : mapping, optional
@@ -73,6 +79,16 @@ def load(
         Promela macros.
     index : int, optional
         Which automaton of a stream; by default the first.
+    unknown : {"blocked", "free"}, optional
+        Whether the unknown pixels of a ROS map can be driven on; by default not.
+    radius, cell : float, optional
+        For a ROS map, in metres: the robot's radius, and the side of the cells that pixels are joined into.
+    masks : mapping, optional
+        For each proposition, a ROS map whose occupied pixels say where it holds.
+    graph : int, optional
+        Which fleet's lanes of an Open-RMF building; by default the lowest number.
+    task : path, optional
+        A file with ltl_automaton_core's ``hard_task`` and ``soft_task``.
 
     Raises
     ------
@@ -91,6 +107,10 @@ def load(
         None if accepting is None else _names(accepting),
         tuple((name, cell) for name, cells in (labels or {}).items() for cell in _names(cells)),
         tuple((name, "1" if value in (None, True) else str(value)) for name, value in (defines or {}).items()),
+    )
+    options = options.with_map_options(unknown, radius, cell, graph)._replace(
+        masks=tuple((name, os.fsdecode(mask)) for name, mask in (masks or {}).items()),
+        task=None if task is None else os.fsdecode(task),
     )
     return load_one(open_source(os.fsdecode(path)), options, index)
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
 
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.graph import Graph
 from buchi.automata.labels import LabelTable
+from buchi.automata.lattice import GridGraph
 from buchi.automata.model import Model, Question
 from buchi.base.errors import UsageError
 
@@ -23,14 +24,14 @@ class Automaton(Model):
     def __init__(
         self,
         source: str,
-        graph: Graph,
+        graph: Graph | GridGraph,
         labels: LabelTable,
         acceptance: Acceptance,
         initial: Sequence[int],
         names: Sequence[str] | None = None,
     ) -> None:
         super().__init__(source)
-        self.graph = graph
+        self.adjacency = graph  # answers what `graph` does about single states, but a grid's edges are not stored
         self.labels = labels
         self.acceptance = acceptance
         self.initial = list(dict.fromkeys(initial))
@@ -40,7 +41,13 @@ class Automaton(Model):
         self.questions: list[Question] = []  # the properties that the file itself states
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self.source!r}: {len(self.graph)} states, {self.graph.edge_count} transitions>"
+        sizes = f"{len(self.adjacency)} states, {self.adjacency.edge_count} transitions"
+        return f"<{type(self).__name__} {self.source!r}: {sizes}>"
+
+    @cached_property
+    def graph(self) -> Graph:
+        """All edges in memory, for the algorithms that want them so."""
+        return self.adjacency if isinstance(self.adjacency, Graph) else self.adjacency.stored()
 
     def require_start(self) -> None:
         """A verdict must not rest on a guess."""
@@ -66,7 +73,7 @@ class Automaton(Model):
         return int(name) if is_number and int(name) < len(self.graph) else None
 
     @cached_property
-    def _states_by_name(self) -> dict[str, int]:
+    def _states_by_name(self) -> Mapping[str, int]:
         return {name: state for state, name in enumerate(self.names or ())}
 
 

@@ -22,7 +22,7 @@ class Step:
     marks : tuple of int
         The model's acceptance marks on that transition.
     details : mapping or None
-        For Promela: the process, line, statement and changed variables.
+        For Promela: the process, line, statement and changed variables. For a robot: its position, level and action.
     value : object
         For a PythonModel: the state itself.
     """
@@ -32,6 +32,16 @@ class Step:
     marks: tuple[int, ...] = ()
     details: Mapping[str, Any] | None = None
     value: Any = field(default=None, repr=False, compare=False)
+
+    @property
+    def position(self) -> list[float] | None:
+        """Where the robot is, as [x, y] in metres, if its file has a geometry."""
+        return (self.details or {}).get("position")
+
+    @property
+    def action(self) -> str | None:
+        """What the robot does to leave the state, if its file names actions."""
+        return (self.details or {}).get("action")
 
     def _as_json(self) -> dict[str, Any]:
         plain = {"state": self.state, "label": self.label, "marks": list(self.marks)}

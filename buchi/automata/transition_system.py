@@ -1,48 +1,26 @@
-"""A robot's model: labelled states, weighted moves, and perhaps a grid that they lie on."""
+"""A robot's model: labelled states, weighted moves, and perhaps a grid or a layout that they lie on."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain, groupby
+from typing import Any
 
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
-from buchi.automata.graph import GraphBuilder
+from buchi.automata.geometry import Layout, Point
+from buchi.automata.graph import Graph, GraphBuilder
+from buchi.automata.grid import FREE_CELLS, CellNames, CellNumbers, Grid, Run, WallLabels
 from buchi.automata.labels import LabelTable
+from buchi.automata.lasso import Lasso
+from buchi.automata.lattice import GridGraph
 
-FREE_CELLS = ".GS"
-_CELL = re.compile(r"(0|[1-9][0-9]{0,8}),(0|[1-9][0-9]{0,8})")
-
-
-@dataclass
-class Grid:
-    """The cell `X,Y` is `rows[Y][X]`. Free cells are states."""
-
-    rows: list[str]
-    wall_labels: dict[str, set[str]] = field(default_factory=dict)
-    """What a wall cell will be labelled with if it is opened."""
-
-    @property
-    def width(self) -> int:
-        return len(self.rows[0])
-
-    @property
-    def height(self) -> int:
-        return len(self.rows)
-
-    def cell(self, name: str) -> tuple[int, int] | None:
-        """The column and row, if this names a cell of the grid."""
-        found = _CELL.fullmatch(name)
-        if found and int(found[1]) < self.width and int(found[2]) < self.height:
-            return int(found[1]), int(found[2])
-        return None
-
-    def neighbours(self, name: str) -> list[str]:
-        """The cells that one step can lead to, walls or not, the cell itself last."""
-        x, y = self.cell(name) or (-2, -2)
-        around = ((x + 1, y), (x, y + 1), (x - 1, y), (x, y - 1), (x, y))
-        return [f"{x},{y}" for x, y in around if 0 <= x < self.width and 0 <= y < self.height]
+__all__ = ["FREE_CELLS", "Draft", "Grid", "TransitionSystem"]
+Move = tuple[int, int, float]
+Action = Callable[[tuple[str, str]], str | None]
 
 
 class TransitionSystem(Automaton):
@@ -52,32 +30,102 @@ class TransitionSystem(Automaton):
 
     def __init__(self, source: str, draft: Draft, initial: list[int]) -> None:
         labels = LabelTable(draft.propositions)
-        self.letters = [labels.letter(())] * len(draft.states)
-        for state, names in draft.labels.items():
-            self.letters[state] = labels.letter(names)
         self.grid = draft.grid
+        if self.grid and draft.areas:
+            self.grid = replace(self.grid, wall_labels=WallLabels(self.grid.rows, draft.areas))
+            self.grid.lattice = draft.grid.lattice  # type: ignore[union-attr]
+        self.layout = draft.layout
+        self.action = draft.action
+        self.soft: list[str] = []  # wishes beside the mission, the most important first
+        self.letters = self._letters(draft, labels)
         self.blocked = draft.blocked
-        self.blocked_moves: list[tuple[int, int, float]] = []  # kept aside for `unblock`
-        builder = GraphBuilder()
-        for origin, target, weight in zip(draft.sources, draft.targets, draft.weights, strict=True):
-            if self.blocked and (origin in self.blocked or target in self.blocked):
-                self.blocked_moves.append((origin, target, weight))
-            else:
-                builder.add(origin, target, self.letters[origin], 0, weight)
-        super().__init__(
-            source, builder.build(len(draft.states)), labels, Acceptance(True, 0), initial, [*draft.states]
-        )
+        self.blocked_moves: list[Move] = []  # kept aside for `unblock`
+        graph: Graph | GridGraph
+        if isinstance(draft.states, CellNumbers):
+            irregular = draft.irregular_states()
+            listed = self._graph_of(draft.moves(irregular), {state: at for at, state in enumerate(irregular)})
+            graph = GridGraph(draft.states.lattice, self.letters, irregular, listed)
+        else:
+            graph = self._graph_of(draft.moves(), range(len(draft.states)))
+        names = CellNames(draft.states) if isinstance(draft.states, CellNumbers) else [*draft.states]
+        super().__init__(source, graph, labels, Acceptance(True, 0), initial, names)
         self._states_by_name = draft.states
 
     def propositions_of(self, state: int) -> frozenset[str]:
         return self.labels.letter_of(self.letters[state]) or frozenset()
+
+    def resolve(self, place: str) -> str:
+        """The name of the state or cell that a place in metres, or an alias, stands for. Raises ValueError."""
+        return place if place in self._states_by_name else (self.grid or self.layout).resolve(place)
+
+    def names_in(self, place: str) -> list[str]:
+        """As `resolve`, but a rectangle gives all its cells, walls too, or all its nodes."""
+        if ".." in place and place not in self._states_by_name:
+            if self.grid:
+                return [f"{x},{y}" for y, first, end in self.grid.runs(place) for x in range(first, end)]
+            if (names := self.layout.within(place)) is not None:
+                return names
+        return [self.resolve(place)]
+
+    def position(self, name: str) -> Point | None:
+        """Where a state is, in metres, if the file says."""
+        if self.grid and self.grid.frame and (cell := self.grid.cell(name)):
+            x, y = self.grid.frame.centre(*cell)
+            return round(x, 9) + 0.0, round(y, 9) + 0.0
+        return self.layout.positions.get(name)
+
+    @property
+    def has_details(self) -> bool:
+        return bool((self.grid and self.grid.frame) or self.layout.positions or self.action)
+
+    def details(self, name: str, following: str) -> dict[str, Any] | None:
+        """The position, level and action of a step from one state to another, as far as the file has them."""
+        position = self.position(name)
+        known = {
+            "position": position and list(position),
+            "level": self.layout.levels.get(name),
+            "action": self.action and self.action((name, following)),
+        }
+        return {key: value for key, value in known.items() if value} or None
+
+    def add_details(self, lasso: Lasso) -> None:
+        if self.has_details:
+            steps = [*lasso.prefix, *lasso.cycle]
+            for step, following in zip(steps, [*steps[1:], lasso.cycle[0]], strict=True):
+                step.details = self.details(step.state, following.state)
+
+    def _letters(self, draft: Draft, labels: LabelTable) -> array[int]:
+        letters = array("I", [labels.letter(())]) * len(draft.states)
+        for state, names in draft.labels.items():
+            letters[state] = labels.letter(names)
+        if not (self.grid and draft.areas and isinstance(draft.states, CellNumbers)):
+            return letters
+        for proposition, runs in draft.areas.items():
+            for states in (draft.states.lattice.states_in(*run) for run in runs):
+                at = states.start
+                for old, same in groupby(letters[at : states.stop]):
+                    count, new = len(list(same)), labels.letter({proposition, *(labels.letter_of(old) or ())})
+                    letters[at : at + count] = array("I", [new]) * count
+                    at += count
+        for name, state in draft.states.others.items():
+            letters[state] = labels.letter({*draft.labels.get(state, ()), *self.grid.wall_labels.get(name, ())})
+        return letters
+
+    def _graph_of(self, moves: Iterable[Move], rows: dict[int, int] | range) -> Graph:
+        builder = GraphBuilder()
+        for origin, target, weight in moves:
+            if self.blocked and (origin in self.blocked or target in self.blocked):
+                self.blocked_moves.append((origin, target, weight))
+            else:
+                builder.add(rows[origin], target, self.letters[origin], 0, weight)
+        return builder.build(len(rows))
 
 
 @dataclass
 class Draft:
     """A transition system as a reader collects it."""
 
-    states: dict[str, int] = field(default_factory=dict)
+    states: dict[str, int] | CellNumbers = field(default_factory=dict)
     propositions: dict[str, None] = field(default_factory=dict)
     labels: dict[int, set[str]] = field(default_factory=dict)
     sources: list[int] = field(default_factory=list)
@@ -85,6 +133,21 @@ class Draft:
     weights: list[float] = field(default_factory=list)
     blocked: set[int] = field(default_factory=set)
     grid: Grid | None = None
+    areas: dict[str, list[Run]] = field(default_factory=dict)
+    """More labels: the cells of each proposition, walls or not."""
+    removed: set[tuple[int, int]] = field(default_factory=set)
+    """The moves that the grid implies, but that the model does not have."""
+    layout: Layout = field(default_factory=Layout)
+    action: Action | None = None
+    """What the move between two named states is called."""
+    initial: list[int] = field(default_factory=list)
+    title: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def on(cls, grid: Grid) -> Draft:
+        """Its states are the free cells, and the moves between neighbours need not be added."""
+        return cls(CellNumbers(grid), grid=grid)
 
     def add_state(self, name: str) -> int:
         return self.states.setdefault(str(name), len(self.states))
@@ -94,14 +157,48 @@ class Draft:
             self.propositions[name] = None
             self.labels.setdefault(state, set()).add(name)
 
+    def add_area(self, proposition: str, runs: Iterable[Run]) -> None:
+        self.propositions[proposition] = None
+        self.areas.setdefault(proposition, []).extend(runs)
+
     def add_move(self, source: int, target: int, weight: float = 1) -> None:
         self.sources.append(source)
         self.targets.append(target)
         self.weights.append(weight)
 
+    def allow_waiting(self) -> None:
+        """Let the robot stay in any state, at no cost."""
+        self.remove_moves({(state, state) for state in range(len(self.states))})
+        for state in range(len(self.states)):
+            self.add_move(state, state, 0)
+
+    def name_actions(self, moves: Iterable[tuple[float, str, str, str]]) -> None:
+        """Each is a weight, two states and a name. Between two states, a plan takes the lightest move."""
+        actions = {move[1:3]: move[3] for move in sorted(moves, key=lambda move: move[0])[::-1]}
+        if any(actions.values()):
+            self.action = partial(_first_action, actions, self.action)
+
     def remove_moves(self, pairs: set[tuple[int, int]]) -> None:
-        moves = zip(self.sources, self.targets, self.weights, strict=True)
+        moves = self.moves()
         self.sources, self.targets, self.weights = [], [], []
-        for source, target, weight in moves:
-            if (source, target) not in pairs:
-                self.add_move(source, target, weight)
+        self.removed |= pairs
+        for source, target, weight in [move for move in moves if move[:2] not in pairs]:
+            self.add_move(source, target, weight)
+
+    def moves(self, cells: Iterable[int] = ()) -> Iterator[Move]:
+        """The moves that the grid implies for these states, and then all that were added."""
+        implied: Iterable[Move] = ()
+        if isinstance(self.states, CellNumbers):
+            pairs = ((state, target) for state in cells for target in self.states.lattice.targets(state))
+            implied = ((*pair, 1) for pair in pairs if pair not in self.removed)
+        return chain(implied, zip(self.sources, self.targets, self.weights, strict=True))
+
+    def irregular_states(self) -> list[int]:
+        """The states whose moves may not be just those that the grid implies."""
+        assert isinstance(self.states, CellNumbers)
+        beside_blocked = (target for state in self.blocked for target in self.states.lattice.targets(state))
+        return sorted({*self.sources, *beside_blocked, *self.states.others.values(), *dict(self.removed)})
+
+
+def _first_action(actions: dict[tuple[str, str], str], fallback: Action | None, ends: tuple[str, str]) -> str | None:
+    return actions.get(ends) if ends in actions or not fallback else fallback(ends)

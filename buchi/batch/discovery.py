@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from buchi.base.errors import InputError
 from buchi.batch.globs import matches
 from buchi.batch.jobs import Done, Job
+from buchi.batch.packages import kind_of
 from buchi.checking.files import Request
 from buchi.checking.formats import extension_of, format_for
 from buchi.checking.outcome import Outcome
@@ -118,7 +119,15 @@ def _jobs(path: str, relative: str, scope: _Scope | None, selection: Selection) 
         return []
     if not format_for(extension_of(path)) and not _is_asked_for(path, jobs, scope, selection):
         return []
-    return jobs or [Job(path, selection.request, counts=not (scope and scope.checks))]
+    return jobs or _unlisted(path, selection.request, counts=not (scope and scope.checks))
+
+
+def _unlisted(path: str, request: Request, counts: bool) -> list[Job]:
+    """The job of a file that no check names. A map or a graph of which nothing is asked need only be readable."""
+    kind = "model" if request.options.format else kind_of(path)
+    if kind == "site" and not (request.question.flags or request.options.task) and request.options.start is None:
+        return [Job(path, request._replace(options=request.options._replace(any_start=True)), counts=False)]
+    return [] if kind == "other" else [Job(path, request, counts=counts)]
 
 
 def _is_asked_for(path: str, jobs: list[Job], scope: _Scope | None, selection: Selection) -> bool:

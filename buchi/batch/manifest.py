@@ -23,6 +23,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("safety", "non_progress", "fair", "free", "shortest"), (bool,)),
     **{"model": _TEXTS, "accepting": _TEXTS, "expect": (str, dict), "labels": (dict,), "defines": (dict,)},
     **{"start": (str, int), "timeout": _NUMBER, "max_states": (int,), "max_memory": (str, *_NUMBER)},
+    **{"unknown": _TEXT, "radius": _NUMBER, "cell": _NUMBER, "masks": (dict,), "graph": (int,), "task": _TEXT},
 }
 
 
@@ -75,7 +76,10 @@ class Manifest:
             labels=options.labels
             + tuple((name, at) for name, places in get("labels", {}).items() for at in _texts(places)),
             defines=options.defines + tuple((name, _macro(value)) for name, value in get("defines", {}).items()),
-        )
+            masks=options.masks
+            + tuple((name, os.path.join(self.folder, str(path))) for name, path in get("masks", {}).items()),
+            task=os.path.join(self.folder, entry["task"]) if "task" in entry else options.task,
+        ).with_map_options(get("unknown"), get("radius"), get("cell"), get("graph"))
         own = Limits.of(get("timeout"), get("max_states"), get("max_memory"))
         limits = Limits(
             own.seconds or limits.seconds, own.states or limits.states, own.memory_bytes or limits.memory_bytes

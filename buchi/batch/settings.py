@@ -17,6 +17,8 @@ def settings_of(request: Request) -> tuple[str, ...]:
         "format": options.format,
         "start": options.start,
         "accepting": None if options.accepting is None else " ".join(options.accepting),
+        **{key: getattr(options, key) for key in ("unknown", "radius", "cell", "task")},
+        "graph": None if options.graph is None else str(options.graph),
         "algorithm": None if strategy.algorithm == "auto" else strategy.algorithm,
         "shortest": strategy.shortest,
         "timeout": limits.seconds,
@@ -26,5 +28,6 @@ def settings_of(request: Request) -> tuple[str, ...]:
     return (
         *(key if value is True else f"{key}={value}" for key, value in values.items() if value not in (None, False)),
         *(f"labels.{name}={place}" for name, place in options.labels),
+        *(f"masks.{name}={path}" for name, path in options.masks),
         *(f"defines.{name}={value}" for name, value in dict(options.defines).items()),
     )

@@ -7,6 +7,7 @@ from typing import cast
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.model import Model, Question
+from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import LimitReached, UsageError, suggestion
 from buchi.base.limits import Budget
 from buchi.checking.outcome import Outcome
@@ -73,6 +74,8 @@ def answer(model: Model, question: Question, strategy: Strategy, budget: Budget)
         outcome.warnings = problem.warnings(empty, budget)
         if empty and isinstance(model, Automaton) and model.is_plain_graph and not question.flags:
             outcome.warnings += _reach_warnings(model)
+        if outcome.lasso and isinstance(model, TransitionSystem):
+            model.add_details(outcome.lasso)
         outcome.empty, outcome.verdict = empty, question.verdict(empty, is_program(model))
     except (LimitReached, MemoryError) as stop:
         outcome.lasso, outcome.reason = None, str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY

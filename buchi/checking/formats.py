@@ -32,8 +32,11 @@ FORMATS = {
     "yaml": Format(
         "buchi.parsers.robots",
         (".yaml", ".yml"),
-        rb"(?ms)\s*(%YAML|---|!Ts)|.*^[\"']?(buchi|state_dim|state_models)[\"']?\s*:",
-        ("start", "labels"),
+        rb"(?ms)\s*(%YAML|---|!Ts|!Markov)|.*^[\"']?(buchi|state_dim|state_models|image|levels)[\"']?\s*:",
+        ("start", "labels", "unknown", "radius", "cell", "masks", "graph", "task"),
+    ),
+    "geojson": Format(
+        "buchi.parsers.robots", (".geojson",), rb'(?s)\s*\{.*"features"\s*:', ("start", "labels", "masks", "task")
     ),
     "promela": Format(
         "buchi.promela.model",
@@ -50,7 +53,8 @@ ALIASES = {"map": "grid", "pml": "promela", "yml": "yaml", "edges": "grph"}
 _SNIFFED_BYTES = 1 << 16
 # Spin's graphical interface saves prose beside a claim, inside preprocessor conditions that never hold.
 _NOTES = rb"(?ms)^#ifdef (NOTES|RESULT)\b.*?(^#endif|\Z)"
-_FLAGS = {"start": "--start", "accepting": "--accepting", "labels": "--label"}
+_FLAGS = {"start": "--start", "accepting": "--accepting", "labels": "--label", "masks": "--mask"}
+_FLAGS |= {option: f"--{option}" for option in ("unknown", "radius", "cell", "graph", "task")}
 
 
 def extension_of(path: str) -> str:
@@ -94,7 +98,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Model | InputError]:
     for option, flag in _FLAGS.items():
         if getattr(options, option) not in (None, ()) and option not in FORMATS[name].options:
             raise UsageError(f"{flag} does not apply to the format {name}")
-    for model in import_module(FORMATS[name].module).read(source, options):
+    for model in import_module(FORMATS[name].module).read(source, options._replace(format=name)):
         if isinstance(model, Model):
             model.warnings[:0], doubts = doubts, []
         yield model

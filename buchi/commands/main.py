@@ -108,7 +108,8 @@ def _run(words: list[str]) -> int:
         allow_abbrev=False,
     )
     command.add_arguments(parser)
-    arguments = parser.parse_intermixed_args(_settle_bare_flags(words[1:], getattr(command, "BARE_FLAGS", {})))
+    bare_flags = getattr(command, "BARE_FLAGS", {})
+    arguments = parser.parse_intermixed_args(_settle_bare_flags(_joined_starts(words[1:]), bare_flags))
     try:
         return command.run(arguments)
     except (BuchiError, MemoryError) as error:
@@ -117,6 +118,17 @@ def _run(words: list[str]) -> int:
         unknown = isinstance(error, LimitReached | MemoryError)
         report_failure(error, unknown, getattr(arguments, "json", False), getattr(arguments, "file", None))
         return 3 if unknown else 2
+
+
+def _joined_starts(words: list[str]) -> list[str]:
+    """argparse would take the place in `--start -2m,1m` for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--start"] and word.startswith("-") and word.endswith("m") and "," in word:
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _settle_bare_flags(words: list[str], bare_values: dict[str, str]) -> list[str]:

@@ -20,10 +20,16 @@ BARE_PICTURE_FLAGS = {"--dot": "-"}
 def add_model_flags(parser: ArgumentParser, accepting: bool = True) -> None:
     add = parser.add_argument_group("reading the model").add_argument
     add("--format", metavar="NAME", help=f"{', '.join(FORMATS)} (default: by extension, then by content)")
-    add("--start", metavar="S", help="the initial state of an edge list or a robot model; on a grid, X,Y")
+    add("--start", metavar="S", help="the initial state of an edge list or a robot model; X,Y, or 1.5m,-2m on a map")
     if accepting:
         add("--accepting", metavar="A,B", action="append", help="the accepting states of an edge list (default: all)")
     add("--label", metavar="NAME=X,Y", action="append", default=[], help="label a cell, or X1,Y1..X2,Y2; repeatable")
+    add("--unknown", choices=("free", "blocked"), help="ROS map: can unknown pixels be driven on? (default: blocked)")
+    add("--radius", metavar="R", help="ROS map: keep more than R metres from all that is not free")
+    add("--cell", metavar="SIZE", help="ROS map: join pixels into cells of SIZE metres")
+    add("--mask", metavar="NAME=FILE", action="append", default=[], help="label what another ROS map has occupied")
+    add("--graph", metavar="N", help="Open-RMF building: the fleet's lanes (default: the lowest number)")
+    add("--task", metavar="FILE", help="take the mission from the hard_task and soft_task of this file")
     add("-D", metavar="NAME[=VALUE]", dest="defines", action="append", default=[], help="define a Promela macro")
 
 
@@ -101,7 +107,12 @@ def read_options(arguments: Namespace) -> ReadOptions:
         raise UsageError(f"--label takes NAME=X,Y or NAME=X1,Y1..X2,Y2, not {malformed[0]!r}")
     defines = [tuple(define.split("=", 1)) if "=" in define else (define, "1") for define in arguments.defines]
     accepting = arguments.accepting and tuple(arguments.accepting)
-    return ReadOptions(arguments.format, arguments.start, accepting, tuple(labels), tuple(defines))
+    masks = tuple(mask.partition("=")[::2] for mask in arguments.mask)
+    if not all(map(all, masks)):
+        raise UsageError("--mask takes NAME=FILE")
+    options = ReadOptions(arguments.format, arguments.start, accepting, tuple(labels), tuple(defines))
+    options = options._replace(masks=masks, task=arguments.task)
+    return options.with_map_options(arguments.unknown, arguments.radius, arguments.cell, arguments.graph)
 
 
 def question(arguments: Namespace) -> Question:

@@ -11,6 +11,7 @@ from buchi.automata.describer import Describer
 from buchi.automata.graph import GraphBuilder
 from buchi.automata.labels import ALWAYS, LabelTable
 from buchi.automata.lasso import Lasso
+from buchi.automata.lattice import GridGraph
 from buchi.automata.model import Question
 from buchi.base.errors import LimitReached
 from buchi.base.limits import Budget
@@ -22,6 +23,7 @@ from buchi.problems.problem import Problem
 from buchi.space.base import StateSpace
 from buchi.space.explicit import ExplicitSpace
 from buchi.space.exploration import Exploration
+from buchi.space.grid import GridSpace
 from buchi.space.monitor import Monitor
 from buchi.space.product import product
 
@@ -42,8 +44,8 @@ class LabelledSpace(NamedTuple):
 
     @classmethod
     def of(cls, automaton: Automaton) -> LabelledSpace:
-        graph = automaton.graph
-        space = ExplicitSpace(graph, automaton.initial)
+        graph, initial = automaton.adjacency, automaton.initial
+        space = GridSpace(graph, initial) if isinstance(graph, GridGraph) else ExplicitSpace(graph, initial)
         parts = (automaton.labels, automaton.acceptance, automaton.name, graph.edge)
         return cls(automaton.source, space, *parts, graph.weighted, len(graph), automaton.is_robot)
 

@@ -176,7 +176,7 @@ class _WordCheck:
             return f"the model has no state {here if source is None else there!r}"
         if at == 0 and source not in model.initial:
             return f"{here!r} is not an initial state"
-        joined = any(edge[0] == self.pinned[following] for edge in model.graph.edges_of(source))
+        joined = any(edge[0] == self.pinned[following] for edge in model.adjacency.edges_of(source))
         fault = f"the model has no transition from {here!r} to {there!r}" + f" that reads {steps[at]['label']}" * joined
         return f"the cycle does not close: {fault}" if at + 1 == len(steps) else fault
 

@@ -83,7 +83,7 @@ class Runs:
         return useful
 
     def _moves(self, states: tuple[int, ...], letter: int) -> Iterator[tuple[tuple[int, ...], int, int]]:
-        rows = [automaton.graph.edges_of(state) for automaton, state in zip(self._automata, states, strict=True)]
+        rows = [automaton.adjacency.edges_of(state) for automaton, state in zip(self._automata, states, strict=True)]
         for edges in product(*rows):
             key = (letter, *(label for _, label, _, _ in edges))
             if key not in self._joint:

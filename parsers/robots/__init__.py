@@ -1,23 +1,24 @@
-"""Transition systems in YAML: buchi's own, LOMAP's and ltl_automaton_core's."""
+"""Robots' files: buchi's own YAML, ROS maps, Nav2's route graphs, Open-RMF, LOMAP and ltl_automaton_core."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from buchi.automata.transition_system import TransitionSystem
-from buchi.parsers.robots import automaton_core, lomap, native
+from buchi.parsers.places import finish
+from buchi.parsers.robots import native, sites, tasks
 from buchi.parsers.robots.nodes import load
-from buchi.parsers.source import ReadOptions, Source
+from buchi.parsers.source import ReadOptions, Source, open_source
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[TransitionSystem]:
-    document = load(source)
-    keys = document.value if isinstance(document.value, dict) else {}
-    if "buchi" in keys:
-        yield native.read(document, source, options)
-    elif document.tag == "!Ts":
-        yield lomap.read(document, source, options)
-    elif "state_models" in keys:
-        yield automaton_core.read(document, source, options)
+    document = None if options.format == "geojson" else load(source)
+    if document and document.has("buchi"):
+        model = native.read(document, source, options)
     else:
-        raise document.error("not a transition system: expected `buchi: 1`, LOMAP's `!Ts`, or `state_models:`")
+        model = finish(source, sites.draft_of(source, options, document), options)
+        if document and tasks.are_in(document):
+            tasks.assign(document, model)
+    if options.task is not None:
+        tasks.assign(load(open_source(options.task, source.budget)), model)
+    yield model

@@ -1,33 +1,36 @@
-"""LOMAP's `!Ts`: a state's labels are its `prop` set."""
+"""LOMAP's `!Ts`: a state's labels are its `prop` set, and an edge's action is its `control`."""
 
 from __future__ import annotations
 
-from buchi.automata.transition_system import Draft, TransitionSystem
-from buchi.parsers.grid import finish
-from buchi.parsers.robots.native import state_at
-from buchi.parsers.robots.nodes import Node
-from buchi.parsers.source import ReadOptions, Source
+from buchi.automata.transition_system import Draft
+from buchi.parsers.robots.nodes import Node, state_at
 
 
-def read(document: Node, source: Source, options: ReadOptions) -> TransitionSystem:
-    draft = Draft()
+def draft_of(document: Node) -> Draft:
+    draft = Draft(title=None if document.get("name").is_null else document.get("name").text())
     graph = document.require("graph")
     nodes = graph.get("nodes")
     for node in nodes.items():
         state = draft.add_state(node.text())
         if isinstance(nodes.value, dict):
-            draft.add_labels(state, [name.text() for name in nodes.get(node.text()).get("prop").items()])
+            about = nodes.get(node.text())
+            draft.add_labels(state, [name.text() for name in about.get("prop").items()])
+            if point := about.get("location").point() or about.get("position").point():
+                draft.layout.positions[node.text()] = point
     directed = document.flag("directed", default=True)
     if "edges" not in graph.mapping():
         raise graph.error("`edges:` is missing; is the file cut short?")
+    controls = []
     for edge in graph.get("edges").items():
         if not isinstance(edge.value, list) or len(edge.value) < 2:
             raise edge.error("an edge is [SOURCE, TARGET, {weight: W}]")
-        origin, target = (draft.add_state(end.text()) for end in edge.value[:2])
+        ends = edge.value[0].text(), edge.value[1].text()
         weight = edge.value[-1].get("weight").weight() if len(edge.value) > 2 else 1
-        draft.add_move(origin, target, weight)
-        if not directed and origin != target:
-            draft.add_move(target, origin, weight)
-    model = finish(source, draft, [state_at(draft, node) for node in document.get("init").items()], options)
-    model.title = None if document.get("name").is_null else document.get("name").text()
-    return model
+        control = edge.value[-1].get("control") if len(edge.value) > 2 else None
+        for origin, target in dict.fromkeys([ends] if directed else [ends, ends[::-1]]):
+            draft.add_move(draft.add_state(origin), draft.add_state(target), weight)
+            if control and isinstance(control.value, str):
+                controls.append((weight, origin, target, control.text_or_blank()))
+    draft.name_actions(controls)
+    draft.initial = [state_at(draft, node) for node in document.get("init").items()]
+    return draft

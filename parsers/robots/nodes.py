@@ -4,16 +4,21 @@ so that states can be called `1`, `on` or `no`."""
 from __future__ import annotations
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import yaml
 
+from buchi.automata.geometry import Point
+from buchi.automata.transition_system import Draft
 from buchi.base.errors import InputError, suggestion
+from buchi.parsers.places import state_named
 from buchi.parsers.source import Source
 from buchi.parsers.weights import parse_weight
 
 MAX_NESTING = 100
+LARGEST_NUMBER = 1e12
 MAX_NODES_FROM_ALIASES = 2_000_000
 _STANDARD = "tag:yaml.org,2002:"
 _DATA_TAGS = {None, "!", "!Ts"} | {
@@ -41,6 +46,41 @@ class Node:
         if not parts or not all(isinstance(part, str) and part for part in parts):
             raise self.error("expected a name or a text here")
         return ",".join(map(str, parts))
+
+    @property
+    def is_blank(self) -> bool:
+        """Is it null, or a text without any letters?"""
+        return self.is_null or (isinstance(self.value, str) and not self.value.strip())
+
+    def text_or_blank(self) -> str:
+        return "" if self.is_blank else self.text()
+
+    def formula(self) -> str:
+        if not isinstance(self.value, str) or self.tag == "!":
+            raise self.error("put this formula in quotes: YAML gives a leading `!` or `[` a meaning of its own")
+        return self.text().strip()
+
+    def number(self) -> float:
+        with suppress(ValueError):
+            if isinstance(self.value, str) and abs(value := float(self.value)) < LARGEST_NUMBER:
+                return value
+        found = f", found {self.value[:40]!r}" if isinstance(self.value, str) else ""
+        raise self.error(f"expected a number, written like 2 or -0.5{found}")
+
+    def point(self) -> Point | None:
+        """The first two numbers of a list, or None if it is anything else."""
+        with suppress(InputError):
+            if isinstance(self.value, list) and len(self.value) >= 2:
+                return self.value[0].number(), self.value[1].number()
+        return None
+
+    def truth(self) -> bool:
+        if self.text().lower() not in ("true", "yes", "on", "false", "no", "off"):
+            raise self.error(f"expected true or false, found {self.text()!r}")
+        return self.text().lower() in ("true", "yes", "on")
+
+    def has(self, key: str) -> bool:
+        return isinstance(self.value, dict) and key in self.value
 
     def items(self) -> list[Node]:
         """A list; or the members of a set, a lone value, or nothing."""
@@ -78,9 +118,15 @@ class Node:
 
     def flag(self, key: str, default: bool) -> bool:
         node = self.optional(key)
-        if node and node.text().lower() not in ("true", "yes", "on", "false", "no", "off"):
-            raise node.error(f"expected true or false, found {node.text()!r}")
-        return node.text().lower() in ("true", "yes", "on") if node else default
+        return node.truth() if node else default
+
+
+def state_at(draft: Draft, node: Node) -> int:
+    name = node.text()
+    try:
+        return state_named(draft, name)
+    except ValueError as error:
+        raise node.error(str(error)) from None
 
 
 def load(source: Source) -> Node:
@@ -139,6 +185,11 @@ def _compose(source: Source) -> Node:
 def _begin(event: Any, file: str) -> Node:
     value, tag = getattr(event, "value", ""), getattr(event, "tag", None)
     node = Node(value, file, event.start_mark.line + 1, event.start_mark.column + 1, tag)
+    if tag == "!Markov":
+        raise node.error(
+            "this is a Markov decision process (LOMAP's `!Markov`), whose moves have probabilities; "
+            "buchi reads LOMAP's transition systems (`!Ts`), and a probabilistic checker such as PRISM takes these"
+        )
     if tag not in _DATA_TAGS:
         hint = "; if this is a formula, put it in quotes" if str(tag).startswith("!") else ""
         raise node.error(f"the tag {str(tag).replace(_STANDARD, '!!')} is refused: a model is data{hint}")

@@ -71,7 +71,7 @@ def test_a_guessed_code_page_warns(cli, write):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (gzip.compress(b"a b\nb a\n" * 100)[:-9], "cut short"),
+        (gzip.compress(b"a b\nb a\n" * 100, mtime=0)[:-9], "cut short"),
         ("a b\nb a\n".encode("utf-16")[:-1], "cut short"),
         (b"a b\n\x00\x01\x02", ":2:1: a NUL byte"),
         (b"", "no edges"),

@@ -10,7 +10,7 @@ from buchi.report.output import whole_file
 from buchi.report.pictures import dot
 from buchi.report.pictures.views import View
 
-SCRIPTS = ("dom.js", "graph.js", "grid.js", "program.js", "page.js")
+SCRIPTS = ("dom.js", "graph.js", "grid.js", "layout.js", "program.js", "page.js")
 
 
 def write_pictures(views: list[View], dot_path: str | None, html_path: str | None) -> None:

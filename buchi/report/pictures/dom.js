@@ -36,3 +36,10 @@ function reveal(box, node) {
 const pairKey = (from, to) => JSON.stringify([from, to]);
 const partOf = (frame, at) => (frame.loop === null || at < frame.loop ? "prefix" : "cycle");
 const stepAfter = (frame, at) => (at + 1 < frame.steps.length ? at + 1 : frame.loop);
+const metresText = (point) => point.map((value) => `${Number(value.toFixed(3))}m`).join(",");
+
+// The longest length of 1, 2 or 5 times a power of ten that fits, for a scale bar.
+function roundLength(most) {
+  const power = 10 ** Math.floor(Math.log10(most));
+  return Number((power * [5, 2, 1].find((factor) => factor === 1 || power * factor <= most)).toPrecision(1));
+}

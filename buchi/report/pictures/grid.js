@@ -1,10 +1,10 @@
-// A grid on a canvas: walls, labels, blocked cells, the plan and the robot.
+// A grid on a canvas: walls, labels, blocked cells, the plan and the robot. A map's picture lies behind the canvas.
 const LABEL_COLOURS = ["#f2b134", "#58b368", "#8ec9f0", "#b79ae0", "#f08a6c", "#6cc9bd", "#c9c05a", "#e59bc4"];
 
 function gridStage(view, stage) {
-  const { rows } = view.grid, width = rows[0].length, height = rows.length;
+  const { rows, width, height, picture, frame: world } = view.grid, areas = Object.entries(view.grid.areas ?? {});
   const everLabelled = [view.grid, ...view.frames].flatMap((part) => Object.values(part.cells ?? {}));
-  const labels = [...new Set(everLabelled.flatMap((cell) => cell.labels))].sort();
+  const labels = [...new Set([...everLabelled.flatMap((cell) => cell.labels), ...areas.map(([label]) => label)])].sort();
   const colourOf = (label) => LABEL_COLOURS[labels.indexOf(label) % LABEL_COLOURS.length];
   const cellOf = (name) => (/^\d+,\d+$/.test(name) ? name.split(",").map(Number) : null);
   let pen, size, background;
@@ -23,7 +23,7 @@ function gridStage(view, stage) {
     const length = Math.hypot(b[0] - a[0], b[1] - a[1]) || 1;
     const dx = (b[0] - a[0]) / length, dy = (b[1] - a[1]) / length;
     const point = (cell) => [(cell[0] + 0.5 - dy * offset) * size, (cell[1] + 0.5 + dx * offset) * size];
-    Object.assign(pen, { strokeStyle: colour, lineWidth: Math.max(1.5, size * thickness), lineCap: "round" });
+    Object.assign(pen, { strokeStyle: colour, lineWidth: Math.max(picture ? 2.5 : 1.5, size * thickness), lineCap: "round" });
     pen.beginPath();
     pen.moveTo(...point(a));
     pen.lineTo(...point(b));
@@ -55,27 +55,73 @@ function gridStage(view, stage) {
     pen.stroke();
   }
 
-  function showFrame(at, findings) {
-    const frame = view.frames[at];
-    stage.replaceChildren();
-    size = Math.max(1, Math.min(48, Math.floor(Math.min((stage.clientWidth - 24) / width, (stage.clientHeight - 24) / height))));
-    const canvas = add(stage, "canvas", { width: width * size, height: height * size, role: "img", "aria-label": "The grid" });
-    canvas.onmousemove = (event) => (canvas.title = `${Math.floor(event.offsetX / size)},${Math.floor(event.offsetY / size)}`);
-    pen = canvas.getContext("2d");
-    const gap = size >= 10 ? 0.5 : 0;
+  function describe(x, y) {
+    if (!world) return `${x},${y}`;
+    const right = (x + 0.5) * world.resolution, up = (height - y - 0.5) * world.resolution;
+    const cos = Math.cos(world.yaw), sin = Math.sin(world.yaw);
+    return `${x},${y}  ${metresText([world.x + right * cos - up * sin, world.y + right * sin + up * cos])}`;
+  }
+
+  function drawWalls(gap) {
     pen.fillStyle = "#e6e9ee";
-    pen.fillRect(0, 0, canvas.width, canvas.height);
+    pen.fillRect(0, 0, width * size, height * size);
     rows.forEach((row, y) => [...row].forEach((cell, x) => {
       const by = cell === "." ? gap : 0;
       pen.fillStyle = cell === "." ? "#fafbfc" : "#3d4452";
       pen.fillRect(x * size + by, y * size + by, size - 2 * by, size - 2 * by);
     }));
+  }
+
+  function write(text, x, y) {
+    Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: "#1f2430", strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
+    const at = [Math.max(2, Math.min(x, width * size - pen.measureText(text).width - 2)), Math.max(12, y)];
+    pen.strokeText(text, ...at);
+    pen.fillText(text, ...at);
+  }
+
+  // The map shows through an area, and one too small to see gets a disc and its name.
+  function drawArea([label, runs]) {
+    const shape = new Path2D();
+    runs.forEach(([y, first, end]) => shape.rect(first * size, y * size, (end - first) * size, size));
+    const isSmall = runs.reduce((cells, [, first, end]) => cells + end - first, 0) * size * size < 150;
+    Object.assign(pen, { fillStyle: colourOf(label), globalAlpha: isSmall ? 1 : 0.6 });
+    if (isSmall) runs.forEach(([y, first, end]) => shape.roundRect(((first + end) / 2) * size - 7, (y + 0.5) * size - 7, 14, 14, 7));
+    pen.fill(shape);
+    pen.globalAlpha = 1;
+    if (isSmall && runs.length) write(label, runs[0][2] * size + 9, runs[0][0] * size - 5);
+  }
+
+  function drawScale() {
+    const metres = roundLength((Math.min(120, (width * size) / 3) / size) * world.resolution), bottom = height * size - 10;
+    const length = (metres / world.resolution) * size;
+    pen.fillStyle = "#fff";
+    pen.fillRect(9, bottom - 1, length + 2, 5);
+    pen.fillStyle = "#1f2430";
+    pen.fillRect(10, bottom, length, 3);
+    write(`${metres} m`, 10, bottom - 5);
+  }
+
+  function showFrame(at, findings) {
+    const frame = view.frames[at];
+    stage.replaceChildren();
+    const fit = Math.min(48, (stage.clientWidth - 24) / width, (stage.clientHeight - 24) / height);
+    size = picture && fit < 4 ? Math.max(fit, 100 / Math.max(width, height)) : Math.max(1, Math.floor(fit));
+    const canvas = add(stage, "canvas", { width: Math.ceil(width * size), height: Math.ceil(height * size), role: "img", "aria-label": "The grid" });
+    canvas.onmousemove = (event) => (canvas.title = describe(Math.floor(event.offsetX / size), Math.floor(event.offsetY / size)));
+    pen = canvas.getContext("2d");
+    const gap = size >= 10 ? 0.5 : 0;
+    if (picture) {
+      const [across, down] = view.grid.extent.map((cells) => cells * size);
+      canvas.style.background = `url(${picture}) 0 0 / ${across}px ${down}px no-repeat`;
+      Object.assign(canvas.style, { imageRendering: size >= 2 ? "pixelated" : "auto", outline: "1px solid #d9dde3" });
+    } else drawWalls(gap);
     const cells = Object.entries(Object.assign({}, view.grid.cells, ...view.frames.slice(0, at + 1).map((each) => each.cells)));
-    for (const [name] of cells) paint(name, "#fafbfc", gap);
     for (const { name, items } of findings) {
       for (const item of items) if (!Array.isArray(item)) paint(item, FINDING_COLOURS.get(name), items.length < 200 ? -1 : gap);
     }
+    areas.forEach(drawArea);
     for (const [name, cell] of cells) {
+      if (picture || !findings.length) paint(name, "#fafbfc", gap);
       cell.labels.forEach((label, nth) => paint(name, colourOf(label), nth || findings.length ? size * 0.15 * (nth + 1) : -1));
       if (cell.blocked) cross(name);
       cell.cut.forEach((other) => bar(name, other));
@@ -88,9 +134,10 @@ function gridStage(view, stage) {
       if (next) line(step.state, next.state, partOf(frame, nth) === "cycle" ? CYCLE : PREFIX, 0.13, 0.13);
     });
     (frame.at ?? view.grid.at).forEach((name) => dot(name, "#fff", 0.22));
+    if (world) drawScale();
     background = pen.getImageData(0, 0, canvas.width, canvas.height);
     const blocked = cells.some(([, cell]) => cell.blocked || cell.cut.length) ? [["#d11f1f", "blocked"]] : [];
-    return [...labels.map((label) => [colourOf(label), label]), ...blocked];
+    return [...labels.map((label) => [colourOf(label), label]), ...blocked, ...(view.grid.key ?? [])];
   }
 
   function showStep(frame, at) {

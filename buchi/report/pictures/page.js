@@ -9,7 +9,7 @@ function showView(number) {
   document.title = `${view.title} - buchi`;
   byId("title").textContent = view.title;
   byId("subject").textContent = view.subject;
-  stage = (view.program ? programStage : view.grid ? gridStage : graphStage)(view, byId("stage"));
+  stage = (view.program ? programStage : view.grid ? gridStage : view.layout ? layoutStage : graphStage)(view, byId("stage"));
   byId("timeline").hidden = !("step" in view.frames[0]);
   byId("side").hidden = view.frames.every((frame) => !frame.steps.length);
   byId("ticks").replaceChildren();
@@ -44,6 +44,8 @@ function listSteps(frame) {
     add(item, "span", { class: "soft" }, at);
     add(item, "b", {}, view.program ? processOf(step) : step.state);
     add(item, "span", {}, view.program ? step.statement : step.label + marks);
+    if (step.action) add(item, "i", {}, step.action);
+    if (step.position) item.title = metresText(step.position);
     item.onclick = () => showStep(at);
   });
 }

@@ -30,7 +30,7 @@ class Drawable(NamedTuple):
 
     @classmethod
     def of(cls, model: Automaton) -> Drawable:
-        graph = model.graph
+        graph = model.adjacency
         blocked: set[int] = getattr(model, "blocked", set())
         lookups = (model.name, model.find, graph.edges_of, graph.marks_of, blocked.__contains__)
         return cls(model, len(graph), model.initial, *lookups, getattr(model, "letters", ()))

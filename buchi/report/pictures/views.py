@@ -1,26 +1,26 @@
 """Results as plain data for pictures.
 
-A view has a `title`, perhaps a `grid` or a `program`, and `frames`: one, or one for each step of a replay.
+A view has a `title`, perhaps a `grid`, a `layout` or a `program`, and `frames`: one, or one for each step of a replay.
 A frame has a `verdict`, the `steps` of its lasso with `loop` where the cycle starts, and a `scene` or, on
-a grid, the `cells` that differ from the frame before.
+a grid or a layout, the `cells` that differ from the frame before.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
 from buchi.automata.spelling import true_part
-from buchi.automata.transition_system import FREE_CELLS, Grid
 from buchi.base.errors import BuchiError
 from buchi.checking.answering import is_program
 from buchi.checking.outcome import Outcome, exit_code
 from buchi.dynamic.replay import Update
 from buchi.dynamic.session import Session
 from buchi.parsers.edits import parse_line
+from buchi.report.pictures.floors import cells_of, floor_of
 from buchi.report.pictures.scenes import Drawable, scene, scene_of_run
 
 View = dict[str, Any]
@@ -35,7 +35,7 @@ def of_outcome(outcome: Outcome) -> View:
     view: View = {"title": outcome.file, "subject": outcome.property or "", "frames": [frame]}
     if isinstance(model, Automaton):
         graph = Drawable.of(model)
-        view |= _grid(graph)
+        view |= floor_of(graph)
         frame["scene"] = scene(graph, [step["state"] for step in frame["steps"]])
         return view
     if model and is_program(model):
@@ -55,8 +55,8 @@ def of_analysis(automaton: Automaton, findings: Mapping[str, Sequence[Any]]) -> 
         "subject": "structure",
         "frames": [_frame("", None, automaton) | {"scene": shown}],
     }
-    view |= _grid(graph)
-    names = None if "grid" in view else {node["name"] for node in shown["nodes"]}
+    view |= floor_of(graph)
+    names = None if "grid" in view or "layout" in view else {node["name"] for node in shown["nodes"]}
     view["findings"] = [
         {
             "name": key,
@@ -84,7 +84,7 @@ class Timeline:
         self._frames: list[dict[str, Any]] = []
         self._touched: set[str] = set()
         self._left_out: Update | None = None
-        self._grid = _grid(Drawable.edited(session.editor))
+        self._floor = floor_of(Drawable.edited(session.editor))
 
     def update(self, update: Update) -> None:
         if update.error:
@@ -98,7 +98,7 @@ class Timeline:
         if self._left_out:
             self._add(self._left_out)
         title, subject = self._session.model.source, self._session.question.title or ""
-        return {"title": title, "subject": subject, "frames": self._frames} | self._grid
+        return {"title": title, "subject": subject, "frames": self._frames} | self._floor
 
     def _add(self, update: Update) -> None:
         graph = Drawable.edited(self._session.editor)
@@ -106,8 +106,8 @@ class Timeline:
             update.verdict, self._session.lasso() if update.empty is False else None, graph.model, update.reason
         )
         frame |= {"step": update.step, "edit": update.text or "as loaded", "at": list(map(graph.name, graph.initial))}
-        if self._grid:
-            frame["cells"] = _cells(graph, self._touched)
+        if self._floor:
+            frame["cells"] = cells_of(graph, self._touched)
             if self._frames:
                 del self._frames[-1]["scene"]  # only DOT needs one, and of the last frame
         frame["scene"] = scene(graph, [*(step["state"] for step in frame["steps"]), *sorted(self._touched)])
@@ -125,29 +125,3 @@ def _frame(verdict: str, lasso: Lasso | None, model: Any, remark: object = None)
         spoken = {label: true_part(label) for label in {row["label"] for row in rows}}
         rows = [row | {"label": spoken[row["label"]]} for row in rows]
     return {"verdict": verdict, "code": exit_code(verdict), "remark": remark or "", "steps": rows, "loop": loop}
-
-
-def _grid(graph: Drawable) -> View:
-    grid: Grid | None = getattr(graph.model, "grid", None)
-    if grid is None:
-        return {}
-    plain = graph.model.labels.letter(())
-    special = [
-        graph.name(state) for state in range(graph.size) if graph.letters[state] != plain or graph.is_blocked(state)
-    ]
-    rows = ["".join("." if cell in FREE_CELLS else "#" for cell in row) for row in grid.rows]
-    return {"grid": {"rows": rows, "cells": _cells(graph, special), "at": list(map(graph.name, graph.initial))}}
-
-
-def _cells(graph: Drawable, names: Iterable[str]) -> dict[str, Any]:
-    """What a map does not say about these cells: whether they are blocked, their labels, and the exits they lack."""
-    grid: Grid = graph.model.grid  # type: ignore[attr-defined]
-    cells = {}
-    for name in sorted(names):
-        if grid.cell(name) and (state := graph.find(name)) is not None:
-            exits = {graph.name(edge[0]) for edge in graph.edges_of(state)}
-            around = [(other, graph.find(other)) for other in grid.neighbours(name) if other not in exits]
-            cut = [other for other, number in around if number is not None and not graph.is_blocked(number)]
-            blocked = graph.is_blocked(state)
-            cells[name] = {"blocked": blocked, "labels": graph.propositions(state), "cut": [] if blocked else cut}
-    return cells

@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.text import Text
 
 from buchi.automata.automaton import Automaton
+from buchi.automata.geometry import point_text
 from buchi.automata.lasso import Lasso, Step
 from buchi.automata.spelling import true_part, weight_text
 from buchi.automata.transition_system import TransitionSystem
@@ -72,7 +73,8 @@ def show_lasso(out: Console, verdict: str, lasso: Lasso, model: Automaton | None
     if isinstance(model, TransitionSystem) and model.grid:
         drawn = draw_plan(out, model, lasso)
     has_marks = any(step.marks for step in lasso.cycle)
-    table = plain_table("", "step", "state", "label", *["marks"] * has_marks)
+    details = [key for key in ("position", "action") if any(getattr(step, key) for step in lasso.cycle)]
+    table = plain_table("", "step", "state", "label", *["marks"] * has_marks, *details)
     for part, steps, first, style in (
         ("prefix", lasso.prefix, 0, PREFIX_STYLE),
         ("cycle", lasso.cycle, len(lasso.prefix), CYCLE_STYLE),
@@ -81,10 +83,17 @@ def show_lasso(out: Console, verdict: str, lasso: Lasso, model: Automaton | None
             if step is None:
                 table.add_row("", "...", f"{at:,} more; --json has all", style="dim")
             else:
-                table.add_row(text(part if at == 0 else "", style), str(first + at), *_cells(step, model, has_marks))
+                cells = _cells(step, model, has_marks) + [_detail(step, key) for key in details]
+                table.add_row(text(part if at == 0 else "", style), str(first + at), *cells)
     print_table(out, table)
     if lasso.word and len(lasso.word) <= LONGEST_WORD:
         out.print(Text.assemble(("Word: ", "dim"), text(lasso.word)), soft_wrap=True)
+
+
+def _detail(step: Step, key: str) -> Text:
+    if key == "position":
+        return text(point_text((step.position[0], step.position[1])) if step.position else "")
+    return text(step.action or "", longest=LONGEST_CELL)
 
 
 def _cells(step: Step, model: Automaton | None, has_marks: bool) -> list[Text]:

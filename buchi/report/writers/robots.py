@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import TextIO
 
+from buchi.automata.grid import runs_of
+from buchi.automata.lattice import GridGraph
 from buchi.automata.spelling import weight_text
 from buchi.automata.transition_system import TransitionSystem
 
+MOST_SINGLE_CELLS = 100
 _Move = tuple[str, str, float]
 
 
@@ -16,25 +20,23 @@ def write_yaml(model: TransitionSystem, out: TextIO) -> list[str]:
     """Returns what the file does not keep: nothing."""
     grid = model.grid
     lines = ["buchi: 1", *([] if model.title is None else [f"name: {_text(model.title)}"])]
+    if grid and grid.frame:
+        resolution, x, y, yaw, _ = grid.frame
+        lines += [f"resolution: {resolution!r}", f"origin: [{x!r}, {y!r}, {yaw!r}]"]
     if grid:
         lines += ["grid: |", *(f"  {row}" for row in grid.rows)]
-    listed = [name for name in model.names or () if not (grid and grid.cell(name))]
+    listed = [name for name in map(model.name, _irregular(model)) if not (grid and grid.cell(name))]
     lines += _section("states", [f"- {_text(name)}" for name in listed])
-    places: dict[str, list[str]] = {name: [] for name in model.labels.propositions}
-    labelled = [(model.name(state), model.propositions_of(state)) for state in range(len(model.graph))]
-    for place, propositions in [*labelled, *(grid.wall_labels.items() if grid else ())]:
-        for proposition in propositions:
-            places[proposition].append(place)
-    lines += _section("labels", [f"{_text(name)}: {_list(where)}" for name, where in places.items()])
+    lines += _section("positions", [_position(model, name) for name in model.layout.positions])
+    lines += _section("labels", [f"{_text(name)}: {_list(where)}" for name, where in _places(model).items()])
     added, removed = _unusual_moves(model)
     lines += _section("removed", [f"- {_list(move[:2])}" for move in removed])
-    lines += _section(
-        "edges", [f"- [{_text(a)}, {_text(b)}{'' if w == 1 else ', ' + weight_text(w)}]" for a, b, w in added]
-    )
+    lines += _section("edges", [_edge(model, *move) for move in added])
     if model.blocked:
         lines.append(f"blocked: {_list(map(model.name, sorted(model.blocked)))}")
     lines.append(f"start: {_list(map(model.name, model.initial))}")
     lines += [f"mission: {_text(own.mission)}" for own in model.questions if own.mission]
+    lines += _section("soft", [f"- {_text(wish)}" for wish in model.soft])
     lines += _section("properties", [f"{_text(str(own.name))}: {_text(own.ltl)}" for own in model.questions if own.ltl])
     out.write("\n".join(lines) + "\n")
     return []
@@ -51,18 +53,57 @@ def write_map(model: TransitionSystem, out: TextIO) -> list[str]:
     return [
         "start",
         *["labels"] * bool(model.labels.propositions),
+        *["scale"] * bool(model.grid.frame),
         *["edited transitions"] * any(_unusual_moves(model)),
     ]
 
 
+def _irregular(model: TransitionSystem) -> Sequence[int]:
+    """The states of which a grid may not say everything."""
+    graph = model.adjacency
+    return list(graph.irregular()) if isinstance(graph, GridGraph) else range(len(graph))
+
+
+def _places(model: TransitionSystem) -> dict[str, list[str]]:
+    """Where each proposition holds; many cells are joined into rectangles of one row."""
+    places: dict[str, list[str]] = {name: [] for name in model.labels.propositions}
+    for letter, states in groupby(range(len(model.letters)), model.letters.__getitem__):
+        if propositions := model.labels.letter_of(letter):
+            names = list(map(model.name, states))
+            for proposition in propositions:
+                places[proposition] += names
+    if grid := model.grid:
+        for place, labels in grid.wall_labels.items():
+            for proposition in labels if model.find(place) is None else ():
+                places[proposition].append(place)
+        for proposition, names in places.items():
+            if len(names) > MOST_SINGLE_CELLS:
+                runs = runs_of(filter(None, map(grid.cell, names)))
+                places[proposition] = [f"{first},{y}..{end - 1},{y}" for y, first, end in runs]
+                places[proposition] += (name for name in names if not grid.cell(name))
+    return places
+
+
+def _position(model: TransitionSystem, name: str) -> str:
+    level = [_text(model.layout.levels[name])] if name in model.layout.levels else []
+    return f"{_text(name)}: [{', '.join([*map(repr, model.layout.positions[name]), *level])}]"
+
+
+def _edge(model: TransitionSystem, source: str, target: str, weight: float) -> str:
+    if action := model.action and model.action((source, target)):
+        ends = f"from: {_text(source)}, to: {_text(target)}"
+        return f"- {{{ends}, weight: {weight_text(weight)}, action: {_text(action)}}}"
+    return f"- [{_text(source)}, {_text(target)}{'' if weight == 1 else ', ' + weight_text(weight)}]"
+
+
 def _unusual_moves(model: TransitionSystem) -> tuple[list[_Move], list[_Move]]:
     """The moves that the grid does not imply, and those that it implies in vain."""
-    states = range(len(model.graph))
-    numbered = [(state, target, weight) for state in states for target, _, _, weight in model.graph.edges_of(state)]
+    states, edges_of = _irregular(model), model.adjacency.edges_of
+    numbered = [(state, target, weight) for state in states for target, _, _, weight in edges_of(state)]
     moves = [(model.name(a), model.name(b), weight) for a, b, weight in numbered + model.blocked_moves]
     grid = model.grid
     implied: dict[_Move, None] = {}
-    for name in model.names or () if grid else ():
+    for name in map(model.name, states) if grid else ():
         assert grid
         implied.update({(name, other, 1): None for other in grid.neighbours(name) if model.find(other) is not None})
     present = set(moves)

@@ -1,0 +1,40 @@
+cimport cython
+from libc.stdint cimport uint32_t
+
+from buchi.automata.graph cimport Graph
+from buchi.kernel.edge cimport Edge, Row
+from buchi.kernel.vectors cimport Ids
+
+cdef enum:
+    # Right, down, left, up, and waiting.
+    DIRECTIONS = 5
+
+@cython.final
+cdef class Lattice:
+    cdef readonly size_t width
+    cdef readonly size_t height
+    cdef readonly size_t move_count
+    # By square of the grid with a border of walls around it: its state plus one, or 0 for a wall.
+    cdef Ids states
+    # By state: its square.
+    cdef Ids squares
+    cdef long offsets[5]
+
+    # The state one step away plus one, or 0 for a wall.
+    cdef inline uint32_t beside(self, uint32_t state, size_t direction) noexcept nogil:
+        return self.states.data[self.squares.data[state] + self.offsets[direction]]
+
+    cdef size_t _states_before(self, size_t square) noexcept
+
+@cython.final
+cdef class GridGraph:
+    cdef readonly Lattice lattice
+    cdef readonly size_t edge_count
+    cdef size_t state_count
+    cdef const uint32_t[::1] letters
+    # By state: its row in `listed` plus one, or 0 if the lattice implies its edges.
+    cdef Ids listed_at
+    cdef Graph listed
+
+    # `room` has space for DIRECTIONS edges.
+    cdef Row row(self, uint32_t state, Edge* room) noexcept nogil

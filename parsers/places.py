@@ -1,0 +1,76 @@
+"""Places in a robot model of any format: its labels and its start."""
+
+from __future__ import annotations
+
+from buchi.automata.grid import Run
+from buchi.automata.transition_system import Draft, TransitionSystem
+from buchi.base.errors import InputError, suggestion
+from buchi.parsers.source import ReadOptions, Source, clean_text
+
+
+def label_place(draft: Draft, proposition: str, place: str) -> bool:
+    """Label a state, a cell or a rectangle; is any of it a state? Raises ValueError if there is no such place."""
+    draft.propositions[proposition] = None
+    if draft.grid and place not in draft.states:
+        draft.add_area(proposition, runs := draft.grid.runs(place))
+        return any(draft.grid.lattice.states_in(*run) for run in runs)
+    states = states_in(draft, place)
+    for state in states:
+        draft.add_labels(state, [proposition])
+    return bool(states)
+
+
+def states_in(draft: Draft, place: str) -> list[int]:
+    """The states in a rectangle, or the one that the place names. Raises ValueError if there is no such place."""
+    if place not in draft.states and ".." in place:
+        if draft.grid:
+            return [state for run in draft.grid.runs(place) for state in draft.grid.lattice.states_in(*run)]
+        if (names := draft.layout.within(place)) is not None:
+            return [draft.states[name] for name in names]
+    return [state_named(draft, place)]
+
+
+def state_named(draft: Draft, place: str) -> int:
+    """Raises ValueError, with the cause, if there is no such state."""
+    grid = draft.grid
+    if place in draft.states:
+        return draft.states[place]
+    name = grid.resolve("".join(place.split())) if grid else draft.layout.resolve(place)
+    if name in draft.states:
+        return draft.states[name]
+    if grid is None:
+        raise ValueError(f"there is no state {place!r}{suggestion(place, draft.states)}")
+    if not (cell := grid.cell(name)):
+        raise ValueError(f"{place!r} is not a cell X,Y of the grid of {grid.width} x {grid.height}{grid.metres_hint}")
+    if grid.frame:
+        raise ValueError(f"{place} {grid.obstacle([Run(cell[1], cell[0], cell[0] + 1)])}")
+    raise ValueError(f"the cell {place} is a wall")
+
+
+def warn_of_empty_label(draft: Draft, proposition: str, place: str) -> None:
+    grid = draft.grid
+    if grid and grid.frame:
+        cause = grid.obstacle(grid.runs(place))
+    else:
+        cause = "lies only on walls" if grid else "covers no node"
+    draft.warnings.append(f"the label {proposition}={place} {cause}")
+
+
+def finish(source: Source, draft: Draft, options: ReadOptions) -> TransitionSystem:
+    """Apply --label and --start to a robot model of any format."""
+    if not draft.states:
+        raise InputError("the model has no states", source.name)
+    try:
+        flag = "--label"
+        for name, place in options.labels:
+            if not label_place(draft, clean_text(name), place):
+                warn_of_empty_label(draft, name, place)
+        flag = "--start"
+        initial = draft.initial if options.start is None else [state_named(draft, clean_text(options.start))]
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}", source.name) from None
+    model = TransitionSystem(source.name, draft, initial or [0])
+    model.start_is_guessed = not initial and not options.any_start
+    model.title = draft.title
+    model.warnings += [f"{source.name}: {warning}" for warning in draft.warnings]
+    return model
