@@ -29,8 +29,7 @@ cdef class Worker:
     cdef uint8_t[128] padding
 
     cdef int blue(self) except -1 nogil
-    cdef int enter(self, Arrival arrival) except -1 nogil
-    cdef inline int leave(self, uint32_t state) except -1 nogil
+    cdef int enter(self, uint32_t state, bint came_accepting) except -1 nogil
     cdef inline int backtrack(self, Arrival arrival) except -1 nogil
     cdef int red(self, uint32_t seed) except -1 nogil
     cdef inline int add_to_region(self, uint32_t state) except -1 nogil

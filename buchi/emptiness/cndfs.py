@@ -79,8 +79,9 @@ class Worker:
         found: cython.int
         with cython.nogil:
             found = self.blue()
-        for frame in self.path.data[: self.path.size]:
-            self.region.push(frame.arrival.state)
+        depth: size_t
+        for depth in range(self.path.size):
+            self.region.push(self.path.at(depth).arrival.state)
         for state in self.region.data[: self.region.size]:
             atomic_or_byte(self.shared.of(state), CLAIMED)  # so that the lasso may lead through it
         return bool(found)
@@ -96,29 +97,32 @@ class Worker:
                 assert not self.pending.size, "every pending edge leaves a state on the path"
                 if self.roots.is_empty() and not self.pool.take(self.roots.stack):
                     break
-                arrival = Arrival(self.roots.take(), False)
-                if not self.has_shared(arrival.state, BLUE) and self.enter(arrival):
+                root: uint32_t = self.roots.take()
+                if not self.has_shared(root, BLUE) and self.enter(root, False):
                     return True
                 continue
             if self.pending.size == self.path.top().pending_below:
-                # The state on top of the path has no edge left.
+                # The state on top of the path has no edge left. It turns blue, and red too if its successors are.
                 arrival = self.path.pop().arrival
-                self.leave(arrival.state)
+                own: uint8_t = self.own.get(arrival.state)
+                assert own & CYAN, "the states on the path are cyan"
+                assert own & NOT_ALL_RED or self.has_only_red_successors(arrival.state), "no successor was overlooked"
+                self.own.put(arrival.state, own & PINK)
+                atomic_or_byte(self.shared.of(arrival.state), BLUE if own & NOT_ALL_RED else BLUE | RED)
             else:
                 # Follow its next edge, unless some thread has finished the target by now.
                 arrival = self.pending.pop()
                 self.offered = min(self.offered, self.pending.size)
                 if not self.has_shared(arrival.state, BLUE):
-                    if self.enter(arrival):
+                    if self.enter(arrival.state, arrival.accepting):
                         return True
                     continue
             if self.backtrack(arrival):
                 return True
         return False
 
-    def enter(self, arrival: Arrival) -> cython.int:
+    def enter(self, state: uint32_t, came_accepting: cython.bint) -> cython.int:
         """Put a state on the path and its edges on the pending stack. Return whether one closes an accepting cycle."""
-        state: uint32_t = arrival.state
         assert not self.own.get(state) & CYAN, "no state is on the path twice"
         row = cython.declare(Row)
         self.space.successors(state, cython.address(row))
@@ -134,7 +138,7 @@ class Worker:
         first: size_t = self.pending.size
         if on_cycles:
             self.add_own(state, CYAN)
-            self.path.push(arrival, first)
+            self.path.push(Arrival(state, came_accepting), first)
         for at in range(row.count, 0, -1):
             target: uint32_t = row.edges[at - 1].target
             shared: cython.pointer[uint8_t] = self.shared.of(target)
@@ -145,7 +149,7 @@ class Worker:
                     self.roots.stack.push(target)
             elif self.own.get(target) & CYAN:
                 # The edge closes a cycle, which accepts if this edge does, or if the one before is on it and does.
-                if accepting or (arrival.accepting and target != state):
+                if accepting or (came_accepting and target != state):
                     self.region.size = 0
                     return True
                 self.add_own(state, NOT_ALL_RED)
@@ -159,15 +163,6 @@ class Worker:
         if self.noise:
             self.shuffle_from(first)
         return False
-
-    def leave(self, state: uint32_t) -> cython.int:
-        """Turn a state from cyan to blue, and to red as well if all its successors are red."""
-        own: uint8_t = self.own.get(state)
-        assert own & CYAN, "the states on the path are cyan"
-        assert own & NOT_ALL_RED or self.has_only_red_successors(state), "no successor was overlooked"
-        self.own.put(state, own & PINK)
-        atomic_or_byte(self.shared.of(state), BLUE if own & NOT_ALL_RED else BLUE | RED)
-        return 0
 
     def backtrack(self, arrival: Arrival) -> cython.int:
         """Go back over an edge whose target is blue. Return whether a red search from there found a cycle."""
@@ -215,10 +210,10 @@ class Worker:
 
     def add_to_region(self, state: uint32_t) -> cython.int:
         """Make a state part of the red search, or return False if it is red already."""
-        if self.has_shared(state, RED):
+        if atomic_load_byte(self.shared.of(state)) & RED:
             return False
         if not self.own.get(state) & PINK:
-            self.add_own(state, PINK)
+            self.own.put(state, self.own.get(state) | PINK)
             self.region.push(state)
         return True
 
@@ -233,7 +228,7 @@ class Worker:
             self.roots.stack.size -= spare
             return self.pool.offer(self.roots.stack.data + self.roots.stack.size, spare)
         if self.pending.size >= self.offered + FEWEST_TO_SHARE:
-            state: uint32_t = self.pending.data[self.offered].state
+            state: uint32_t = self.pending.at(self.offered).state
             self.offered += 1
             if not self.has_shared(state, BLUE):
                 self.pool.offer(cython.address(state), 1)

@@ -32,8 +32,9 @@ def ndfs(space: StateSpace, mark: int, meter: Meter) -> Witness | None:
         found = search.blue()
     if not found:
         return None
-    for frame in search.path.data[: search.path.size]:
-        search.reddened.push(frame.arrival.state)
+    depth: size_t
+    for depth in range(search.path.size):
+        search.reddened.push(search.path.at(depth).arrival.state)
     return Witness(search.reddened, search.colour)
 
 

@@ -6,8 +6,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import cython
-from cython.cimports.buchi.emptiness.stacks import Arrival, Frame
 from cython.cimports.buchi.kernel.vectors import Vector
+from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
 class Arrivals(Vector):
@@ -15,7 +15,7 @@ class Arrivals(Vector):
 
     def __cinit__(self) -> None:
         self.typed = cython.cast(cython.pp_void, cython.address(self.data))
-        self.item_bytes = cython.sizeof(Arrival)
+        self.item_bytes = cython.sizeof(uint32_t)
 
     def __init__(self, states: Iterable[int] = ()) -> None:
         for state in states:
@@ -27,4 +27,4 @@ class Frames(Vector):
 
     def __cinit__(self) -> None:
         self.typed = cython.cast(cython.pp_void, cython.address(self.data))
-        self.item_bytes = cython.sizeof(Frame)
+        self.item_bytes = cython.sizeof(uint64_t)
