@@ -76,7 +76,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Automaton]:
 
 @cython.cfunc
 def _is_whole(name: str) -> cython.bint:
-    """A name whose brackets do not close is the end of a file that was cut short."""
+    """Do the name's brackets close? If they do not, the file was cut short."""
     return len(name) > 0 and name.count("[") <= name.count("]")
 
 

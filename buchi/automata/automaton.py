@@ -50,7 +50,7 @@ class Automaton(Model):
         return self.adjacency if isinstance(self.adjacency, Graph) else self.adjacency.stored()
 
     def require_start(self) -> None:
-        """A verdict must not rest on a guess."""
+        """Raise an error if the start is only guessed, so that no verdict rests on a guess."""
         if self.start_is_guessed:
             raise UsageError("the model does not say where the robot starts; give --start")
 

@@ -95,7 +95,7 @@ class LabelTable:
         return self._letters.get(label)
 
     def adopt(self, other: LabelTable, label: int, renamed: dict[str, str] | None = None) -> int:
-        """A label of another table as one of this. The same label is only ever added once."""
+        """Copy a label of another table into this one, and return its number here. No label is copied twice."""
         names = [renamed.get(name, name) for name in other.propositions] if renamed else other.propositions
         root = other.literal(label)
         key = other.circuit.text(root, [proposition(name) for name in names], SPOT)

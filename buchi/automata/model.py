@@ -57,7 +57,7 @@ class Question:
         return self.name or self.ltl or self.mission or never or self.claim
 
     def verdict(self, empty: bool, of_program: bool = False) -> str:
-        """Emptiness in the user's terms. A program is always checked against some property."""
+        """Return the verdict's word for this question. A program always has a property, so it holds or is violated."""
         if self.mission is not None:
             return "infeasible" if empty else "feasible"
         if self.flags or of_program:

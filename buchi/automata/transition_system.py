@@ -24,7 +24,10 @@ Action = Callable[[tuple[str, str]], str | None]
 
 
 class TransitionSystem(Automaton):
-    """Every infinite run accepts, and each edge is labelled with the letter of the state that it leaves."""
+    """A robot's model, as an automaton in which every infinite run accepts.
+
+    Each edge is labelled with the propositions that hold in the state that it leaves.
+    """
 
     is_robot = True
 

@@ -95,7 +95,7 @@ def _walk(root: str, selection: Selection, nested: bool, warn: Callable[[str], N
 
 
 def _listing(folder: str) -> tuple[list[str], list[str]]:
-    """Hidden names are skipped, and links to folders are not followed. A broken link counts as a file."""
+    """List a folder, without hidden names and without following links to folders. A broken link counts as a file."""
     folders, files = [], []
     try:
         with os.scandir(folder) as entries:

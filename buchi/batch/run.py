@@ -1,4 +1,4 @@
-"""One pass over the folders, and waiting for a reason to make another."""
+"""Run one pass over the folders, and watch for changes that call for another."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def run_batch(
 
 
 class Watcher:
-    """Made before a pass, so that it also notices what is saved while the pass runs."""
+    """Notices changed files. Create it before a pass, so that it also sees what is saved while the pass runs."""
 
     def __init__(self, selection: Selection, files: Iterable[str]) -> None:
         self._selection = selection
@@ -49,7 +49,7 @@ class Watcher:
         self.stamps |= {path: stamp_of_file(path) for path in files if path not in self.stamps}
 
     def wait(self) -> None:
-        """Until a file that was read has changed, or the folders or their manifests call for other jobs."""
+        """Wait until a file that was read has changed, or the folders or their manifests call for other jobs."""
         while self._list_jobs() == self._jobs and all(
             stamp_of_file(path) == stamp for path, stamp in self.stamps.items()
         ):

@@ -54,7 +54,7 @@ class Outcome:
         return cls(file, index, title, "error", reason=str(error) if placed else f"{file}: {error}", _error=error)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy for another process leaves the model behind."""
+        """Leave the model out when the outcome is pickled."""
         return vars(self) | {"_model": None}
 
     def as_json(self) -> dict[str, Any]:

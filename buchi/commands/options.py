@@ -81,7 +81,7 @@ def add_picture_flags(parser: ArgumentParser) -> None:
 
 
 def wants_pictures(arguments: Namespace) -> bool:
-    """Raises UsageError if they could not be written as asked."""
+    """Return whether a picture was asked for. Raise UsageError if it could not be written as asked."""
     paths = [path for path in (arguments.dot, arguments.html) if path]
     if paths.count("-") + arguments.json > 1:
         raise UsageError("stdout can take only one of --json, --dot and --html; give the others a FILE")
@@ -90,7 +90,7 @@ def wants_pictures(arguments: Namespace) -> bool:
 
 
 def check_outputs(*paths: str | None) -> None:
-    """A flag whose FILE was forgotten must not overwrite the model that follows it."""
+    """Refuse an output that cannot be written or is named like a model, as when a flag's FILE was forgotten."""
     for path in filter(None, paths):
         check_writable(path)
         if built_in_for(extension_of(path)):

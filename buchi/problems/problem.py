@@ -34,7 +34,8 @@ class Problem(ABC):
     def shortest_lasso(self, path: Path, budget: Budget) -> tuple[Lasso, bool]:
         """The best lasso that can be found from this one, and whether the model is proven to have no better.
 
-        The best of the space proves nothing by itself: an edge may be several steps, and runs may be left out.
+        The shortest lasso of the space need not be the model's: an edge may stand for several steps, and a
+        reduction may have left runs out.
         """
         from buchi.emptiness.shortest import shortest
 

@@ -1,4 +1,4 @@
-"""Hold a lasso or a word against a model and a question."""
+"""Check a lasso or a word against a model and a question."""
 
 from __future__ import annotations
 
@@ -92,7 +92,7 @@ def _located_in(file: str) -> Iterator[None]:
 
 
 class _WordCheck:
-    """Letters may leave propositions open. They are first fixed, in a way that the automata allow."""
+    """Checks a word. Where a letter leaves a proposition open, a value that the automata allow is chosen first."""
 
     def __init__(self, run: SavedRun, model: Automaton | None, question: Question, budget: Budget) -> None:
         self.run, self.model, self.question, self.budget = run, model, question, budget
@@ -181,7 +181,7 @@ class _WordCheck:
         return f"the cycle does not close: {fault}" if at + 1 == len(steps) else fault
 
     def _fix_letters(self) -> list[set[str]]:
-        """Make each of the formula's propositions false where it may be, and narrow the letters to that."""
+        """Give each open proposition of the formula a value, false if that is possible, and add it to the letter."""
         circuit, allowed = self.table.circuit, [{letter} for letter in self.letters]
         if self.model:
             allowed = [set() for _ in self.letters]

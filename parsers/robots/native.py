@@ -153,7 +153,7 @@ def _floor(document: Node, source: Source, options: ReadOptions) -> Draft:
 
 
 def _places(draft: Draft, node: Node) -> list[Node]:
-    """YAML splits `[3,4, 5,6]` and `[1m,2m]` at every comma, so the pieces are put together again."""
+    """Read a list of places. YAML splits `[3,4, 5,6]` at every comma, so on a grid the pieces are joined again."""
     names = [item.text() for item in node.items()]
     if not all(name in draft.states for name in names):
         names = _joined(draft, names)

@@ -107,7 +107,10 @@ class Node:
         return self.get(key)
 
     def optional(self, key: str) -> Node | None:
-        """A key may be left out, but a value that was left empty would silently change the model."""
+        """Return the value of a key that may be left out.
+
+        An empty value is an error, as it would silently change the model.
+        """
         return self.require(key) if key in self.mapping() else None
 
     def weight(self) -> float:

@@ -46,7 +46,9 @@ class Drawable(NamedTuple):
 
 
 def scene(graph: Drawable, focus: Iterable[str] = (), whole: bool = False) -> Scene:
-    """All of a small graph; of a large one, the states in focus and as many of those behind them as fit."""
+    """Choose what to draw: all of a small graph or, of a large one, the states in focus and as many of their
+    descendants as fit.
+    """
     states = dict.fromkeys(range(graph.size)) if whole or graph.size <= MOST_STATES else _around(graph, focus)
     initial, nodes, edges = set(graph.initial), [], []
     for state in states:
@@ -72,7 +74,7 @@ def scene(graph: Drawable, focus: Iterable[str] = (), whole: bool = False) -> Sc
 
 
 def scene_of_run(steps: Sequence[dict[str, Any]], loop_start: int | None) -> Scene:
-    """For a model that is not held as a graph: the run alone."""
+    """Return a scene of the run alone, for a model that is not held as a graph."""
     names = [step["state"] for step in steps]
     following = [*names[1:], *([] if loop_start is None else [names[loop_start]])]
     edges = {

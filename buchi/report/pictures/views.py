@@ -25,7 +25,8 @@ from buchi.report.pictures.scenes import Drawable, scene, scene_of_run
 
 View = dict[str, Any]
 MOST_STEPS = 20_000
-# A replay keeps every step up to the first number, then only the flips up to the second, and the last.
+# A replay keeps a frame for every step until it has as many as the first number. Then it keeps only the steps that flip
+# the verdict, up to the second number. It always keeps the last step.
 FRAMES_OF_ALL_STEPS, MOST_FRAMES = 300, 500
 
 

@@ -17,7 +17,7 @@ _Move = tuple[str, str, float]
 
 
 def write_yaml(model: TransitionSystem, out: TextIO) -> list[str]:
-    """Returns what the file does not keep: nothing."""
+    """Write the model as YAML. That keeps everything, so the list of losses that is returned is empty."""
     grid = model.grid
     lines = ["buchi: 1", *([] if model.title is None else [f"name: {_text(model.title)}"])]
     if grid and grid.frame:
@@ -43,7 +43,7 @@ def write_yaml(model: TransitionSystem, out: TextIO) -> list[str]:
 
 
 def write_map(model: TransitionSystem, out: TextIO) -> list[str]:
-    """Blocked cells become walls. Returns what the file does not keep."""
+    """Write the grid as a map, with blocked cells as walls. Return what the file does not keep."""
     assert model.grid
     rows = [list(row) for row in model.grid.rows]
     for x, y in filter(None, (model.grid.cell(model.name(state)) for state in model.blocked)):
@@ -97,7 +97,7 @@ def _edge(model: TransitionSystem, source: str, target: str, weight: float) -> s
 
 
 def _unusual_moves(model: TransitionSystem) -> tuple[list[_Move], list[_Move]]:
-    """The moves that the grid does not imply, and those that it implies in vain."""
+    """Return the moves that the model has beyond those of its grid, and the moves of the grid that it lacks."""
     states, edges_of = _irregular(model), model.adjacency.edges_of
     numbered = [(state, target, weight) for state in states for target, _, _, weight in edges_of(state)]
     moves = [(model.name(a), model.name(b), weight) for a, b, weight in numbered + model.blocked_moves]
@@ -119,7 +119,7 @@ def _list(names: Iterable[str]) -> str:
 
 
 def _text(text: str) -> str:
-    """Double-quoted, with everything escaped that a YAML reader would fold or refuse."""
+    """Put text in double quotes, and escape everything that a YAML reader would fold or refuse."""
     awkward = '["\\\\\x00-\x1f\x7f-\xa0\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]'
     return (
         '"'
