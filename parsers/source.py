@@ -95,8 +95,15 @@ class Source:
         return path
 
     def open_beside(self, relative_path: str) -> Source:
-        other = open_source(self.path_beside(relative_path), self.budget)
+        other = self.open_other(self.path_beside(relative_path))
         other.name = os.path.normpath(other.name)
+        return other
+
+    def open_other(self, path: str) -> Source:
+        """Read a file that belongs to the same model, and whose warnings are therefore this one's too."""
+        other = open_source(path, self.budget)
+        self.warnings += other.warnings
+        other.warnings = self.warnings
         return other
 
     def bytes_beside(self, relative_path: str) -> tuple[str, bytes]:

@@ -8,7 +8,7 @@ from buchi.automata.transition_system import TransitionSystem
 from buchi.parsers.places import finish
 from buchi.parsers.robots import native, sites, tasks
 from buchi.parsers.robots.nodes import load
-from buchi.parsers.source import ReadOptions, Source, open_source
+from buchi.parsers.source import ReadOptions, Source
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[TransitionSystem]:
@@ -20,5 +20,5 @@ def read(source: Source, options: ReadOptions) -> Iterator[TransitionSystem]:
         if document and tasks.are_in(document):
             tasks.assign(document, model)
     if options.task is not None:
-        tasks.assign(load(open_source(options.task, source.budget)), model)
+        tasks.assign(load(source.open_other(options.task)), model)
     yield model

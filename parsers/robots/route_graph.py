@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from math import dist
+from math import dist, inf
 from typing import Any
 
 from buchi.automata.transition_system import Draft
@@ -62,11 +62,14 @@ def _add_node(draft: Draft, feature: dict[str, Any]) -> None:
     name, point = _id(_part(feature, "properties"), "id"), feature["geometry"].get("coordinates")
     if name in draft.states:
         raise ValueError(f"two nodes have the id {name}")
-    point = point[:2] if isinstance(point, list) else []
-    if len(point) < 2 or not all(type(value) in (int, float) and abs(value) < _LARGEST_COORDINATE for value in point):
+    try:
+        x, y = (float(str(value)) for value in point[:2]) if isinstance(point, list) else ()
+    except ValueError:
+        x = y = inf
+    if not abs(x) + abs(y) < _LARGEST_COORDINATE:
         raise ValueError(f"the coordinates of node {name} are not [X, Y]")
     draft.add_state(name)
-    draft.layout.positions[name] = (float(point[0]), float(point[1]))
+    draft.layout.positions[name] = (x, y)
 
 
 def _add_edge(draft: Draft, properties: dict[str, Any]) -> None:

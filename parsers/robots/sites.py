@@ -9,8 +9,9 @@ from buchi.base.errors import InputError, UsageError
 from buchi.parsers import grid
 from buchi.parsers.robots import automaton_core, lomap, rmf, ros_map, route_graph, tasks
 from buchi.parsers.robots.nodes import Node, load
-from buchi.parsers.source import ReadOptions, Source, open_source
+from buchi.parsers.source import ReadOptions, Source
 
+_GEOJSON = re.compile(rb'(?s)\s*\{.*"features"\s*:')
 _APPLIES_TO = {
     **dict.fromkeys(("unknown", "radius", "cell"), "a ROS map"),
     "graph": "an Open-RMF building file",
@@ -20,7 +21,7 @@ _APPLIES_TO = {
 def draft_of(source: Source, options: ReadOptions, document: Node | None = None) -> Draft:
     """`document` is the source as YAML, if it has been read as that. Without it, the content decides."""
     if document is None:
-        if options.format == "geojson" or (options.format is None and re.match(rb'\s*\{\s*"', source.data)):
+        if options.format == "geojson" or (options.format is None and _GEOJSON.match(source.data)):
             return without_map_options(route_graph.draft_of(source), source, options)
         if not re.search(rb"(?m)^[^#\n]*:", source.data):
             return without_map_options(grid.draft_of(grid.read_rows(source), source), source, options)
@@ -60,7 +61,7 @@ def _add_masks(draft: Draft, source: Source, options: ReadOptions) -> None:
             raise UsageError("--mask applies only to a model that has positions in metres")
         if path.lower().endswith((".pgm", ".png", ".bmp")):
             raise InputError("a mask is the YAML file that says where this image lies, not the image itself", path)
-        ros_map.add_mask(draft, proposition, open_source(path, source.budget))
+        ros_map.add_mask(draft, proposition, source.open_other(path))
 
 
 def _why_not_a_site(document: Node) -> str:

@@ -19,6 +19,8 @@ def assign(document: Node, model: TransitionSystem) -> None:
     hard, soft = (_task(holder.get(key)) for key in ("hard_task", "soft_task"))
     if not hard and not soft:
         raise holder.error("both `hard_task:` and `soft_task:` are empty")
+    if not hard:
+        model.warnings.append(f"{holder.file}: there is no `hard_task`, so any run meets the mission")
     others = [question for question in model.questions if question.mission is None]
     model.questions = [Question(mission=hard or "true", name="mission"), *others]
     model.soft = [soft] if soft else []

@@ -10,6 +10,7 @@ import pytest
 
 from tests.batch.plugin import install_plugin
 from tests.oracles import chain
+from tests.parsers.test_ros_maps import ROOMS, SHUT, SITE, map_text, pgm
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -150,3 +151,12 @@ def test_the_rows_of_a_local_run_each_once_though_a_worker_is_killed(cluster, pr
     local = process("batch", "m", "--json", cwd=tmp_path)
     assert comparable([json.loads(line) for line in lines]) == comparable(local.rows)
     assert (run.returncode, len(lines)) == (local.code, 21)
+
+
+def test_a_map_its_image_and_its_mask_travel_with_the_site(client, write):
+    for name, rows in (("map", ROOMS), ("mask", SHUT)):
+        write(f"m/maps/{name}.pgm", pgm(rows))
+        write(f"m/maps/{name}.yaml", map_text(f"{name}.pgm"))
+    write("m/site.yaml", SITE)
+    (row,), _ = finish(client("--include", "site.yaml"))
+    assert row["verdict"] == "infeasible"

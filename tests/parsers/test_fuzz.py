@@ -16,7 +16,9 @@ from buchi.checking.files import Request, check_file
 from buchi.parsers.lassos import parse_word, read_lassos
 from buchi.parsers.source import ReadOptions, Source, reading_through
 from buchi.validation.lassos import validate
-from tests.parsers.test_ordinary_files import SAMPLES
+from tests.parsers.test_ordinary_files import SAMPLES, STARTS
+from tests.parsers.test_robot_graphs import REGIONS, TASKS, building
+from tests.parsers.test_ros_maps import ROOMS, SITE, map_text, pgm
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 tries = settings(max_examples=int(os.environ.get("BUCHI_FUZZ", 150)))
@@ -26,6 +28,8 @@ MODELS = {name: text for name, text in SAMPLES.items() if name != "m.pml"} | {
     'Acceptance: 2 Fin(!0) & (Inf(1) | t) --BODY-- State: 0 "s" {0} [@x & (0)] 1 {1} [t] 0 /* c */\n'
     "State: [!1] 1 2 State: 2 0 1 2 2 {0 1} --END-- HOA: v1 --ABORT--",
     "rich.never": "never n { T: do :: atomic { (a && x[1] > 2) -> assert(!b) } :: else -> break od; accept_all: skip }",
+    "building.yaml": building(),
+    "regions.yaml": REGIONS.replace("''", "r1") + TASKS,
     "graph.yaml": "buchi: 1\nstates: &s {a: [p], b: []}\nedges: [[a, b, 2], {from: b, to: a, both_ways: yes}]\n"
     "blocked: [b]\nremoved: [[a, a]]\nlabels: {q: [a]}\nstart: a\nname: n\n",
 }
@@ -71,11 +75,24 @@ def damaged(draw, text):
 @given(st.data())
 def test_models(name, data):
     content = data.draw(damaged(MODELS[name])).encode()
-    request = Request(options=ReadOptions(start="0,0" if name == "m.map" else None), limits=Limits(seconds=5))
+    request = Request(options=ReadOptions(start=STARTS.get(name)), limits=Limits(seconds=5))
     with reading_through(lambda path: content):
         outcomes = list(check_file(name, request, Budget(request.limits)))
     assert outcomes
     assert all((outcome.empty is None) == bool(outcome.reason) for outcome in outcomes)
+
+
+@tries
+@given(st.data())
+def test_a_site_with_its_map(data):
+    texts = {"site.yaml": SITE, "map.yaml": map_text("m.pgm"), "mask.yaml": map_text("m.pgm", mode="scale")}
+    texts["m.pgm"] = pgm(ROOMS).decode("latin-1")
+    name = data.draw(st.sampled_from(sorted(texts)))
+    texts[name] = data.draw(damaged(texts[name]))
+    request = Request(limits=Limits(seconds=5))
+    with reading_through(lambda path: texts.get(os.path.basename(path), "").encode("latin-1")):
+        (outcome,) = check_file("site.yaml", request, Budget(request.limits))
+    assert (outcome.empty is None) == bool(outcome.reason)
 
 
 @pytest.mark.parametrize("model", ["models/traffic-light.hoa", "models/delivery.yaml"])

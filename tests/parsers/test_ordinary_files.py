@@ -5,6 +5,7 @@ import unicodedata
 
 import pytest
 
+from tests.parsers.test_robot_graphs import NAV_GRAPH, ROUTES
 from tests.parsers.test_robots import CORE, LOMAP, MAP
 
 SAMPLES = {
@@ -16,8 +17,11 @@ SAMPLES = {
     "m.yaml": 'buchi: 1\ngrid: |\n  ..\n  #.\nlabels:\n  café: 1,1\nstart: 0,0\nmission: G F "café"\n',
     "lomap.yaml": LOMAP,
     "core.yml": CORE,
+    "m.geojson": ROUTES,
+    "nav.yaml": NAV_GRAPH,
     "m.pml": "byte n\nactive proctype p() { /* café */\n  n++\n  assert(n == 0)\n}\n",
 }
+STARTS = {"m.map": "0,0", "m.geojson": "1", "nav.yaml": "lobby"}
 WAYS = {
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
@@ -42,7 +46,7 @@ def answer(run):
 
 
 def flags(name):
-    return ["--start", "0,0"] * name.endswith(".map")
+    return ["--start", STARTS[name]] if name in STARTS else []
 
 
 @pytest.mark.parametrize("name", SAMPLES)

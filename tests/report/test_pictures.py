@@ -1,4 +1,6 @@
+import base64
 import html
+import io
 import json
 import os
 import re
@@ -7,10 +9,13 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 import buchi
 from buchi.automata.spelling import quote
 from tests.oracles import chain
+from tests.parsers.test_robot_graphs import ROUTES
+from tests.parsers.test_ros_maps import ROOMS, map_text, pgm
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 NAMES = ["</script><script>document.title='hacked'</script>", '"]', "<!--", "a\\", "&lt;b&gt;", "__proto__", "/*DATA*/"]
@@ -147,3 +152,25 @@ def test_results_draw_themselves_in_jupyter(hostile):
     for drawn in (buchi.check(hostile), buchi.analyze(hostile), buchi.check(buchi.PythonModel([0], lambda n: [n]))):
         frame = re.fullmatch(r'<iframe [^<>]*srcdoc="([^"<>]*)"></iframe>', drawn._repr_html_())
         assert '"nodes":[{"name":' in html.unescape(frame[1])
+
+
+@needs_chromium
+def test_a_map_is_drawn_as_its_picture(browse, write):
+    write("m.pgm", pgm(ROOMS))
+    words = ["check", write("m.yaml", map_text("m.pgm")), "--start=1,3", "--label=a=10,3", "--mission=F a"]
+    script = """const canvas = document.querySelector("canvas"), size = canvas.width / 12;
+        const ink = (y) => canvas.getContext("2d").getImageData(6 * size, y * size, size, size).data.some(Boolean);
+        return [canvas.style.backgroundImage, ink(3), ink(1)]"""
+    background, on_plan, off_plan = browse(words, script)
+    picture = Image.open(io.BytesIO(base64.b64decode(background.partition(",")[2].rstrip('")')))).convert("L")
+    shades = ["".join("#?."[picture.getpixel((x, y)) // 100] for x in range(12)) for y in range(7)]
+    assert (shades, on_plan, off_plan) == (ROOMS, True, False)
+
+
+@needs_chromium
+def test_a_graph_is_drawn_at_its_coordinates(browse, write):
+    script = """return [...document.querySelectorAll("circle:has(title)")].map(
+        (circle) => ["cx", "cy"].map((axis) => Number(circle.getAttribute(axis))))"""
+    words = ["check", write("g.geojson", ROUTES), "--start=1", "--label=a=7", "--mission=G F a"]
+    origin, *others = (complex(x, -y) for x, y in browse(words, script))
+    assert [3 * (point - origin) / abs(others[1] - origin) for point in others] == pytest.approx([3 + 4j, 3])
