@@ -144,8 +144,8 @@ def optimisation() -> None:
     def rows() -> Iterator[list[object]]:
         for name in ("peterson.4", "szymanski.4", "rushhour.4"):
             model = buchi.load(BEEM / f"{name}.pm")
-            prepared = model.problem(Question(safety=True, reduce=False), Budget())._prepared
-            text = problem.module_text(prepared.program)
+            posed = model.problem(Question(safety=True, reduce=False), Budget())
+            text = problem.module_text(posed._prepared.program, posed._reductions)
             row: list[object] = [name, text.count("\n")]
             for optimize, states_per_line in ((False, 1 << 40), (True, 1)):
                 problem.STATES_PER_LINE = states_per_line
