@@ -31,7 +31,7 @@ cdef class GridGraph:
     cdef readonly Lattice lattice
     cdef readonly size_t edge_count
     cdef size_t state_count
-    cdef const uint32_t[::1] letters
+    cdef Ids letters
     # By state: its row in `listed` plus one, or 0 if the lattice implies its edges.
     cdef Ids listed_at
     cdef Graph listed

@@ -1,10 +1,9 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, initializedcheck=False
+# cython: language_level=3
 """The free cells of a grid as states, and a graph over them that works out its edges when it is asked."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython import size_t
@@ -95,13 +94,13 @@ class Lattice:
 class GridGraph:
     """It answers the same questions as a Graph, and stores only the edges of the `irregular` states.
 
-    `letters` is an array of the label of each state's edges. Row n of `listed` belongs to the nth irregular state,
+    `letters` has the label of each state's edges. Row n of `listed` belongs to the nth irregular state,
     and all states that are no cells must be among those.
     """
 
-    def __init__(self, lattice: Lattice, letters: Any, irregular: Sequence[int], listed: Graph) -> None:
+    def __init__(self, lattice: Lattice, letters: Sequence[int], irregular: Sequence[int], listed: Graph) -> None:
         self.lattice = lattice
-        self.letters = letters
+        self.letters = Ids(letters)
         self.state_count = len(letters)
         self.listed = listed
         self.listed_at = Ids()
@@ -128,7 +127,7 @@ class GridGraph:
         direction: size_t
         for direction in range(DIRECTIONS):  # type: ignore[name-defined]  # noqa: F821
             target: uint32_t = self.lattice.beside(state, direction)  # type: ignore[attr-defined]
-            room[count] = Edge(target - 1, self.letters[state], 0)
+            room[count] = Edge(target - 1, self.letters.data[state], 0)
             count += target != 0
         return Row(room, count)
 
@@ -138,7 +137,7 @@ class GridGraph:
             raise IndexError(f"there is no state {state}")
         if self.listed_at.get(state):
             return self.listed.edges_of(self.listed_at.data[state] - 1)
-        return [(target, self.letters[state], 0, 1.0) for target in self.lattice.targets(state)]
+        return [(target, self.letters.data[state], 0, 1.0) for target in self.lattice.targets(state)]
 
     def edge(self, state: int, position: int) -> tuple[int, int, int, float]:
         return self.edges_of(state)[position]
