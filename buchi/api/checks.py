@@ -34,7 +34,7 @@ class Result(Outcome):
     reason : str or None
         Why the verdict is unknown.
     warnings : list of str
-    file, index, algorithm, states, transitions, seconds, shortest
+    file, index, algorithm, states, transitions, seconds, shortest, reductions, reductions_off
         As in the JSON of ``buchi check``, which `as_json` returns.
     """
 

@@ -138,7 +138,7 @@ def _compiled(prepared: Prepared, reduce: bool, budget: Budget) -> Problem:
     from buchi.promela.reduce.reductions import reductions_for
 
     with _deep_nesting_refused(prepared.file):
-        reductions = reductions_for(prepared, reduce)
+        reductions = reductions_for(prepared, reduce, budget)
     return ProgramProblem(prepared, reductions, budget)
 
 

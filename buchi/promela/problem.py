@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from itertools import count
 from threading import Lock
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
 from buchi.base.limits import Budget
 from buchi.emptiness.witness import Path
-from buchi.problems.problem import Problem
+from buchi.problems.problem import Problem, StartAgain
 from buchi.promela.compile.codegen import FUNCTIONS, module_text
 from buchi.promela.compile.native import NativeCode
 from buchi.promela.explore.machine import Machine
@@ -16,13 +18,15 @@ from buchi.promela.explore.packing import Packer
 from buchi.promela.explore.sampling import Sampler
 from buchi.promela.explore.space import ProgramSpace
 from buchi.promela.lower.preparation import Prepared
-from buchi.promela.program.layout import HEADER_SIZE, LOCATION
+from buchi.promela.program.layout import HEADER_SIZE, LOCATION, End
 from buchi.promela.program.schedule import Schedule
-from buchi.promela.reduce.reductions import Reductions
+from buchi.promela.reduce.exclusive import Site
+from buchi.promela.reduce.reductions import NAMES, Reductions
 from buchi.promela.replay.semantics import Semantics
 
 # Optimised code is only a little faster, and repays its compilation from about so many states for each line.
 STATES_PER_LINE = 2000
+MOST_WALKS = 3
 
 
 class _Compiler:
@@ -48,14 +52,19 @@ class ProgramProblem(Problem):
     def __init__(self, prepared: Prepared, reductions: Reductions, budget: Budget) -> None:
         self._prepared, self._reductions, self._budget = prepared, reductions, budget
         self._start = Semantics(prepared.program).initial(prepared.file).vector
-        machine = Machine(prepared.program, reductions)
-        compiler = _Compiler(prepared, reductions, machine)
-        budget.check()
+        self._machine = Machine(prepared.program, reductions)
+        self._compiler = _Compiler(prepared, reductions, self._machine)
         self.acceptance = prepared.rules.acceptance
-        self.space = self._space = ProgramSpace(
-            machine, self._packer(machine, budget), self._start, prepared.rules, budget
-        )
-        self._space.when_warm(STATES_PER_LINE * compiler.text.count("\n"), compiler.optimize)
+        self._begin()
+
+    def revise(self) -> bool:
+        was_in_vain = self._machine.assumptions.revise()
+        if was_in_vain:
+            self._begin()
+        return was_in_vain
+
+    def reductions(self) -> dict[str, str | None]:
+        return {name: self._reductions.off.get(name) for name in NAMES}
 
     def lasso(self, path: Path) -> Lasso:
         from buchi.promela.replay.counterexample import Narrator
@@ -70,7 +79,22 @@ class ProgramProblem(Problem):
         return state_graph(self._space, self._prepared, self._reductions.forgotten, budget)
 
     def warnings(self, empty: bool, budget: Budget) -> list[str]:
-        return self._prepared.warnings
+        broken: dict[object, str] = {}
+        for pid, promise, other, breach in self._machine.assumptions.broken_promises():
+            broken.setdefault((promise.use.at, breach.use.at), _broken_promise(pid, promise, other, breach))
+        return [*self._prepared.warnings, *broken.values()]
+
+    def _begin(self) -> None:
+        """A new space, under the assumptions that the random walks leave standing."""
+        packer = None
+        for walks in count(1):
+            self._budget.check()
+            with suppress(StartAgain):
+                packer = self._packer(self._machine, self._budget)
+            if (not self._machine.assumptions.revise() or walks >= MOST_WALKS) and packer:
+                break
+        self.space = self._space = ProgramSpace(self._machine, packer, self._start, self._prepared.rules, self._budget)
+        self._space.when_warm(STATES_PER_LINE * self._compiler.text.count("\n"), self._compiler.optimize)
 
     def _schedule(self, path: Path) -> Schedule:
         """A path that reaches the sink ends there."""
@@ -89,3 +113,14 @@ class ProgramProblem(Problem):
                 packer.include(at, bits)
         packer.settle(budget)
         return packer
+
+
+def _broken_promise(pid: int, promise: Site, other: int, breach: Site) -> str:
+    word, end = ("xr", "reading") if promise.promises is End.READ else ("xs", "writing")
+    here, there = (f"{site.use.at.file}:{site.use.at.line}" for site in (promise, breach))
+    promiser, user = f"{promise.proctype.name}[{pid}]", f"{breach.proctype.name}[{other}]"
+    does = f"uses the {end} end of" if breach.use.is_monotone or breach.use.concerns != End.BOTH else "tests"
+    return (
+        f"{here}: {promiser} promises `{word} {promise.use.name}`, but {user} {does} that channel too, "
+        f"at {there}; the answer does not rely on the promise"
+    )

@@ -6,7 +6,7 @@ import pytest
 
 import buchi
 from buchi.base.errors import BuchiError
-from buchi.promela.reduce import footprints, reductions
+from buchi.promela.reduce import footprints, independence, reductions
 from tests.promela.oracle import check, load, lowered
 
 pytest.importorskip("spot")
@@ -94,8 +94,7 @@ def test_the_interpreter_objects_when_a_reduction_forgets_too_much(monkeypatch):
 
 
 def test_the_interpreter_objects_when_a_visible_step_is_merged(monkeypatch):
-    monkeypatch.setattr(footprints.Footprints, "reads", lambda self, *roots: 0)
-    monkeypatch.setattr(reductions, "eager_locations", lambda program, *_: set(program.proctypes[0].locations[1:3]))
+    monkeypatch.setattr(independence.Independence, "_touched_by", lambda self, proctype: (0, 0))
     with pytest.raises(BuchiError, match=r"internal error.*misses a state"):
         buchi.check(load("bit p; init { skip; p = 1; p = 0; skip }"), ltl="<> p")
 

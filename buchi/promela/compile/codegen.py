@@ -12,10 +12,10 @@ from itertools import pairwise
 
 from buchi.promela.compile.instructions import Tables, Writer
 from buchi.promela.program import ir
-from buchi.promela.program.layout import FUEL_AT, LOCATION, TIMEOUT_AT, Exit, Kind
+from buchi.promela.program.layout import FUEL_AT, LOCATION, OWNER_AT, STIRRED_AT, TIMEOUT_AT, USE_AT, Exit, Kind
 from buchi.promela.program.proctypes import Action, Location, Proctype, Program
 from buchi.promela.program.variables import WORD
-from buchi.promela.reduce.cells import PROCESSES
+from buchi.promela.reduce.cells import BUFFERS, PROCESSES
 from buchi.promela.reduce.reductions import Reductions
 
 FUNCTIONS = ("options", "accepts", "fire")
@@ -66,7 +66,7 @@ class _ProctypeCode:
         self._entered = [
             location for location in proctype.locations if location in resting or location not in self._direct
         ]
-        self._list("options", lambda action: action.kind is not Kind.RECEIVE)
+        self._list("options", lambda action: action.kind is not Kind.RECEIVE, reports_uses=True)
         self._list("accepts", lambda action: action.kind is Kind.RECEIVE)
         self._fire()
 
@@ -78,15 +78,18 @@ class _ProctypeCode:
         writer.lines.append("%locals = getelementptr i8, ptr %state, i32 %frame")
         return writer
 
-    def _list(self, name: str, is_listed: Callable[[Action], bool]) -> None:
+    def _list(self, name: str, is_listed: Callable[[Action], bool], reports_uses: bool = False) -> None:
         """An option whose guard fails to evaluate is listed as the complement of its number."""
         writer = self._open(name, "ptr noalias %list")
-        locations = [location for location in self._entered if any(map(is_listed, location.actions))]
+        sites = self._reductions.watch.at if reports_uses else {}
+        locations = [one for one in self._entered if sites.get(one) or any(map(is_listed, one.actions))]
         cases = " ".join(f"i32 {location.number}, label %at{location.number}" for location in locations)
         writer.lines += [f"switch i32 {writer.value(ir.Load(WORD, _WHERE, None))}, label %none [{cases}]"]
         writer.lines += ["none:", "ret i32 0"]
         for location in locations:
             writer.start(f"at{location.number}")
+            if reports_uses:
+                self._report_uses(writer, location)
             count = "0"
             for number, action in enumerate(location.actions, self._numbers[location]):
                 if is_listed(action):
@@ -111,10 +114,12 @@ class _ProctypeCode:
             writer.start(label)
             fuel = writer.emit(f"sub i32 {writer.emit('load i32, ptr %fuel')}, 1")
             writer.lines.append(f"store i32 {fuel}, ptr %fuel")
-            writer.perform(action.effects)
+            writer.perform([effect for effect in action.effects if not self._reductions.is_idle(effect)])
+            if self._reductions.footprints.of[action].writes & (BUFFERS | PROCESSES):
+                writer.lines.append(f"store i32 1, ptr {writer.field(STIRRED_AT)}")
             writer.perform([_clearing(*span) for span in self._reductions.forgets.get(action, ())])
             target = action.target
-            goes_on = target in self._reductions.eager or (action.keeps_control and action.kind is not Kind.SEND)
+            goes_on = target in self._reductions.merged or (action.keeps_control and action.kind is not Kind.SEND)
             if self._uses_timeout and not self._program.keeps_timeout(action):
                 writer.lines.append(f"store i32 0, ptr {writer.field(TIMEOUT_AT)}")
             if goes_on and action.kind is not Kind.SEND and target in self._direct:
@@ -138,6 +143,7 @@ class _ProctypeCode:
             writer.start(onward)
         if any(self._reductions.footprints.of[action].reads & PROCESSES for action in location.actions):
             _move_to(writer, location)  # a process may ask where it stands itself
+        self._report_uses(writer, location)
         for action in location.actions:
             if action.kind is not Kind.RECEIVE:
                 if isinstance(action.guard, ir.Const) and action.guard.value:
@@ -147,6 +153,30 @@ class _ProctypeCode:
                 writer.branch(action.guard, labels[action], otherwise)
                 writer.start(otherwise)
         _stop(writer, location, Exit.FAILED if location.in_d_step else Exit.BLOCKED)
+
+    def _report_uses(self, writer: Writer, location: Location) -> None:
+        """A use that cannot be evaluated is reported as one of channel 0; the statement itself will fail."""
+        watch = self._reductions.watch
+        for number in watch.at.get(location, ()):
+            site = watch.sites[number]
+            channel = _value_or_zero(writer, site.use.channel)
+            is_settled = _value_or_zero(writer, ir.truth(site.use.is_settled)) if site.needs else "0"
+            function, owner = (writer.emit(f"load ptr, ptr {writer.field(at)}") for at in (USE_AT, OWNER_AT))
+            arguments = f"ptr {owner}, i32 {number}, i32 {channel}, i32 %pid, i32 {is_settled}"
+            writer.lines.append(f"call void {function}({arguments})")
+
+
+def _value_or_zero(writer: Writer, node: ir.Expression) -> str:
+    if not ir.may_fail(node):
+        return writer.value(node)
+    on_fault, writer.on_fault, after = writer.on_fault, writer.label(), writer.label()
+    value, last = writer.value(node), writer.block
+    writer.jump(after)
+    writer.start(writer.on_fault)
+    writer.jump(after)
+    writer.start(after)
+    failed, writer.on_fault = writer.on_fault, on_fault
+    return writer.emit(f"phi i32 [{value}, %{last}], [0, %{failed}]")
 
 
 def _has_one_way(location: Location) -> bool:

@@ -40,6 +40,7 @@ class Writer:
         self._tables = tables
         self._names = 0
         self._bound: dict[ir.Expression, str] = {ir.PID: "%pid", ir.FRAME: "%frame"}
+        self._bound |= dict.fromkeys(ir.TELLTALES, "0")
 
     def label(self) -> str:
         self._names += 1

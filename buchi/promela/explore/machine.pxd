@@ -1,7 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 
-from buchi.kernel.vectors cimport Bytes
+from buchi.kernel.vectors cimport Bytes, Ids
+from buchi.promela.explore.assumptions cimport Assumptions
 from buchi.promela.program.layout cimport CLAIM_PID, LOCATION, MAX_FIELDS, MAX_PROCTYPES, PROCESS_COUNT, PROCTYPE, WORD_BYTES
 
 cdef enum:
@@ -10,6 +11,11 @@ cdef enum:
     ACCEPTING = 2
     EAGER = 4
     IN_D_STEP = 8
+    # These are described in reduce/.
+    LOOP_HEAD = 16
+    LONELY = 32
+    MAY_LEAVE = 64
+    MAY_RUN = 128
 
 # What compiled code is given beside the state; layout.py has the offsets of its fields.
 cdef struct Context:
@@ -17,6 +23,9 @@ cdef struct Context:
     int32_t fuel
     int (*enabled)(void* owner, uint8_t* state, int pid) noexcept nogil
     void* owner
+    void (*use)(void* owner, int site, int channel, int pid, int is_settled) noexcept nogil
+    # Set when a channel or the set of processes changes, which may let others go on.
+    int32_t stirred
     int32_t offered[MAX_FIELDS + 1]
 
 ctypedef int (*Lister)(Context* context, uint8_t* state, int frame, int pid, int32_t* options) noexcept nogil
@@ -39,6 +48,7 @@ cdef struct Code:
     Lister accepts
     Firer fire
     LocationEntry* locations
+    bint has_channels
 
 @cython.final
 cdef class Machine:
@@ -50,12 +60,23 @@ cdef class Machine:
     cdef size_t longest
     cdef size_t most_options
     cdef bint has_eager
+    cdef bint has_claim
+    cdef bint counts_departures
     cdef bint has_timeout
     cdef bint timeout_lasts
     cdef bint has_priorities
+    cdef readonly Assumptions assumptions
+    cdef size_t _global_channels
+    cdef size_t _channels_per_process
+    # Where ids of channels may lie: in the frame of each proctype, and last among the globals.
+    cdef Ids _holders
+    cdef Ids _first_holders
     cdef Bytes _locations
     cdef Bytes _options
     cdef list _compiled
+
+    cdef bint lends_channel(self, uint8_t* state, size_t pid) noexcept nogil
+    cdef bint _holds_from(self, uint8_t* area, size_t number, size_t channel) noexcept nogil
 
     cdef inline Code* code(self, uint8_t* state, size_t frame) noexcept nogil:
         return self.codes + state[frame + PROCTYPE]

@@ -9,18 +9,24 @@ from collections.abc import Sequence
 import cython
 from cython import size_t
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE
-from cython.cimports.buchi.kernel.vectors import Bytes
+from cython.cimports.buchi.kernel.vectors import Bytes, Ids
+from cython.cimports.buchi.promela.explore.assumptions import Assumptions
 from cython.cimports.buchi.promela.explore.machine import (
     ACCEPTING,
     EAGER,
     IN_D_STEP,
+    LONELY,
+    LOOP_HEAD,
+    MAY_LEAVE,
+    MAY_RUN,
     VALID_END,
     Firer,
     Lister,
     LocationEntry,
     OptionEntry,
 )
-from cython.cimports.buchi.promela.program.layout import CLAIM_PID, WORD_BYTES
+from cython.cimports.buchi.promela.program.layout import CLAIM_PID, PROCTYPE, WORD_BYTES
+from cython.cimports.libc.stdint import uint8_t, uint16_t
 
 from buchi.promela.program.layout import Kind
 from buchi.promela.program.proctypes import Location, Program
@@ -33,7 +39,6 @@ def _channel_bit(channel: int | None) -> int:
     return ANY_CHANNEL if channel is None else 1 << channel % 64
 
 
-@cython.cclass
 class Machine:
     """Threads share it. It does nothing until `install` has given it code."""
 
@@ -50,6 +55,7 @@ class Machine:
         option: cython.pointer[OptionEntry] = self.options
         for proctype in program.with_claim():
             self.codes[proctype.number].locations = entry
+            self.codes[proctype.number].has_channels = bool(proctype.area.channels)
             for location in proctype.locations:
                 entry.flags = _flags(location, reductions)
                 for action, level, group, marks in location.options:
@@ -63,10 +69,43 @@ class Machine:
         self.frames[CLAIM_PID] = program.claim_frame
         self.longest = max(program.frames) // WORD_BYTES
         self.most_options = max([len(location.options) for location in locations]) + 1
-        self.has_eager = bool(reductions.eager)
+        self.has_eager = bool(reductions.eager or reductions.departures.ends)
+        self.has_claim = program.claim is not None
+        self.counts_departures = reductions.departures.are_counted
         self.has_timeout = "timeout" in program.features
         self.timeout_lasts = program.timeout_lasts
         self.has_priorities = "priority" in program.features
+        self.assumptions = Assumptions(program, reductions)
+        self._global_channels, self._channels_per_process = len(program.area.channels), program.channels_per_process
+        self._holders, self._first_holders = Ids(), Ids([0])
+        for area in [proctype.area for proctype in program.with_claim()] + [program.area]:
+            for offset in reductions.departures.holders.get(area, ()):
+                self._holders.push(offset)
+            self._first_holders.push(self._holders.size)
+
+    def lends_channel(self, state: cython.pointer[uint8_t], pid: size_t) -> cython.bint:
+        """Does anything outside the frame of the youngest process have the id of one of its channels?"""
+        if not self.code(state, self.frames[pid]).has_channels:
+            return False
+        first: size_t = self._global_channels + pid * self._channels_per_process + 1
+        other: size_t
+        for other in range(pid):
+            if self._holds_from(state + self.frames[other], state[self.frames[other] + PROCTYPE], first):
+                return True
+        claim = state + self.frames[CLAIM_PID]
+        if self.has_claim and self._holds_from(claim, claim[PROCTYPE], first):
+            return True
+        return self._holds_from(state, self._first_holders.size - 2, first)
+
+    def _holds_from(self, area: cython.pointer[uint8_t], number: size_t, channel: size_t) -> cython.bint:
+        """Does the area with this number have the id of this channel, or of a later one?"""
+        held: uint16_t
+        at: size_t
+        for at in range(self._first_holders.data[number], self._first_holders.data[number + 1]):
+            held = area[self._holders.data[at]] | area[self._holders.data[at] + 1] << 8
+            if held >= channel:
+                return True
+        return False
 
     def install(self, addresses: Sequence[Sequence[int]], owner: object) -> None:
         """Use these functions, by proctype, from now on. A thread may still be in the old ones, so they are kept."""
@@ -85,6 +124,10 @@ def _flags(location: Location, reductions: Reductions) -> int:
         VALID_END * location.valid_end
         | ACCEPTING * location.accepting
         | EAGER * (location in reductions.eager)
+        | LOOP_HEAD * (location in reductions.loop_heads)
+        | LONELY * (location in reductions.watch.lonely)
+        | MAY_LEAVE * (location in reductions.departures.ends)
+        | MAY_RUN * (location in reductions.departures.may_run)
         | IN_D_STEP * location.in_d_step
         | OFF_CYCLE * (location in reductions.off_cycle)
     )

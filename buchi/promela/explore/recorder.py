@@ -37,6 +37,10 @@ class Recorder:
         else:
             self.ends.append(end)
 
+    def take_back(self) -> None:
+        """Drop the steps that go with the claim's current move."""
+        self.ends = [end for end in self.ends if end.claim_move != self.claim_move]
+
     def turns(self, end: End) -> list[Turn]:
         found, number = [], end.turn
         while number:

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""Random walks through a program, which show the packer the bits that change."""
+"""Random walks through a program, which show the packer the bits that change, and most channels that are shared."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ import cython
 from cython import size_t
 from cython.cimports.buchi.kernel.machine import mix
 from cython.cimports.buchi.kernel.vectors import Words
+from cython.cimports.buchi.promela.explore.eager import EagerStepper
 from cython.cimports.buchi.promela.explore.machine import Machine
 from cython.cimports.buchi.promela.explore.packing import Packer
-from cython.cimports.buchi.promela.explore.stepper import Course, Stepper, copy_words
+from cython.cimports.buchi.promela.explore.stepper import Course, copy_words
 from cython.cimports.libc.stdint import uint8_t, uint64_t
 
 from buchi.base.limits import Budget
@@ -21,14 +22,14 @@ WORDS_PER_EFFORT = cython.declare(cython.const[size_t], 32)
 
 
 @cython.cclass
-class Sampler(Stepper):
+class Sampler(EagerStepper):
     _packer: Packer
     _chosen: Words
     _seen: size_t
     _random: uint64_t
 
     def __init__(self, machine: Machine, packer: Packer, budget: Budget) -> None:
-        Stepper.__init__(self, machine, budget)
+        EagerStepper.__init__(self, machine, budget)
         self._packer = packer
         self._chosen = Words()
         self._chosen.reserve(machine.longest)

@@ -11,6 +11,7 @@ from cython import size_t
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
+from cython.cimports.buchi.promela.explore.eager import EagerStepper
 from cython.cimports.buchi.promela.explore.folding import FoldedStore
 from cython.cimports.buchi.promela.explore.machine import ACCEPTING, VALID_END, Machine
 from cython.cimports.buchi.promela.explore.packing import Packer
@@ -21,9 +22,12 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
 from buchi.base.errors import LimitReached
 from buchi.base.limits import Budget
+from buchi.problems.problem import StartAgain
 from buchi.promela.explore.recorder import Recorder
 from buchi.promela.program.rules import Rules
 from buchi.promela.program.schedule import Stride
+
+LEAST_PATIENCE = cython.declare(cython.const[size_t], 1000)
 
 
 @cython.cclass
@@ -51,7 +55,7 @@ class _ClaimMoves(Stepper):
 
 
 @cython.cclass
-class _Successors(Stepper):
+class _Successors(EagerStepper):
     """Pairs each step of the processes with some moves of the claim. The first edge is kept free."""
 
     packer: Packer
@@ -67,6 +71,17 @@ class _Successors(Stepper):
     fair_pids: uint64_t
     fair_shift: size_t
     all_off_cycle: cython.bint
+    first_edge: size_t
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def take_back(self) -> cython.int:
+        self.edges.size = self.first_edge
+        if self.recorder is not None:
+            with cython.gil:
+                self.recorder.take_back()
+        return 0
 
     @cython.cfunc
     @cython.nogil
@@ -113,6 +128,7 @@ class ProgramSpace(StateSpace):
     _initial: bytes
     _on_warm: Any
     _until_warm: cython.longlong
+    _patience: size_t
     _store: FoldedStore
     _packer: Packer
     _claim: _ClaimMoves
@@ -134,6 +150,7 @@ class ProgramSpace(StateSpace):
         self._machine, self._packer, self._initial, self._rules, self._budget = machine, packer, initial, rules, budget
         self._store = FoldedStore(packer.width, budget, twin)
         self._on_warm, self._until_warm = None, -1
+        self._patience = LEAST_PATIENCE
         self._alarm, self._fair_count, self._stutters = rules.alarm, rules.fair_count, rules.stutters
         self._finds_deadlocks, self._finds_failures = rules.finds_deadlocks, rules.finds_failures
         self._has_accept_labels, self._claim_writes = rules.has_accept_labels, rules.claim_writes
@@ -208,6 +225,12 @@ class ProgramSpace(StateSpace):
         if not self._until_warm:
             with cython.gil:
                 self._on_warm()
+        # A search that is in vain goes on for as long again, to find out what else is wrong before the next begins.
+        self._patience += -1 if self._machine.assumptions.is_doubted else 1
+        if not self._patience:
+            self._patience = 1
+            with cython.gil:
+                raise StartAgain
         self._steps.edges.size = 1
         culprit: cython.int = self._expand() if self._load(state) else NOBODY
         first: size_t = 1
@@ -251,7 +274,7 @@ class ProgramSpace(StateSpace):
         if not self._steps.frame_words:
             return self._move_processes(vector)
         self._claim.count = 0
-        self._claim.expand_claim(vector)
+        self._claim.expand_one(vector, CLAIM_PID)
         culprit: cython.int = CLAIM_PID if self._claim.culprit != NOBODY and self._finds_failures else -1
         self._steps.move_words = self._machine.length(vector) + 1
         # A claim that only watches leaves the processes the same steps after each of its moves.
@@ -272,6 +295,7 @@ class ProgramSpace(StateSpace):
     @cython.exceptval(-2, check=False)
     def _move_processes(self, vector: cython.pointer[uint8_t]) -> cython.int:
         first: size_t = self._steps.edges.size
+        self._steps.first_edge = first
         if self._steps.expand(vector):
             culprit: cython.int = self._steps.culprit if self._steps.culprit != NOBODY and self._finds_failures else -1
         else:

@@ -19,8 +19,9 @@ cdef struct Course:
     int16_t first
     int16_t mover
     int16_t waiting
-    uint8_t is_endless
     uint8_t timeout
+    # In a reduced search: how often a process has gone on at an eager location and come to several ways.
+    uint8_t forks
 
 # An entry of the stack of unfinished steps. Its state lies just below it.
 cdef struct Unfinished:
@@ -39,7 +40,7 @@ cdef class Stepper:
     cdef size_t effort
     # None, except while a counterexample is written down.
     cdef object recorder
-    cdef Context _context
+    cdef Context context
     cdef uint8_t* _source
     cdef Words _current
     cdef Words _offering
@@ -53,12 +54,23 @@ cdef class Stepper:
 
     cdef int emit(self, uint8_t* state, Course* course) except -1 nogil
     cdef int expand(self, uint8_t* state) except -1 nogil
-    cdef int expand_claim(self, uint8_t* state) except -1 nogil
+    cdef int arrive(self, uint8_t* state, Course* course) except -1 nogil
+    cdef int fail(self, Course* course) except -1 nogil
+    cdef int go_round(self, Course* course) except -1 nogil
+    @cython.final
+    cdef int expand_all(self, uint8_t* state, uint64_t blocked) except -1 nogil
+    @cython.final
+    cdef int expand_one(self, uint8_t* state, int pid) except -1 nogil
+    @cython.final
     cdef int stand_still(self, uint8_t* state) except -1 nogil
+    @cython.final
+    cdef int perform(self, uint8_t* state, int pid, int number, Course* course) except -1 nogil
+    @cython.final
+    cdef int conclude(self, int how, uint8_t* state, Course* course) except -1 nogil
     @cython.final
     cdef inline void _reset(self, uint8_t* state) noexcept nogil
     @cython.final
-    cdef inline int _begin_all(self, uint8_t* state, bint timeout) except -1 nogil
+    cdef inline int _begin_all(self, uint8_t* state, bint timeout, uint64_t blocked) except -1 nogil
     @cython.final
     cdef inline int _begin(self, uint8_t* state, int pid, bint timeout) except -1 nogil
     @cython.final
@@ -67,10 +79,6 @@ cdef class Stepper:
     cdef int _offer(self, uint8_t* state, int pid, int number, Course* course) except -1 nogil
     @cython.final
     cdef inline int _fire(self, uint8_t* state, int pid, int number, Course course) except -1 nogil
-    @cython.final
-    cdef inline int _conclude(self, int how, uint8_t* state, Course* course) except -1 nogil
-    @cython.final
-    cdef inline int _finish(self, uint8_t* state, Course* course) except -1 nogil
     @cython.final
     cdef inline int _put_aside(self, uint8_t* state, Course* course) except -1 nogil
     @cython.final
@@ -82,7 +90,7 @@ cdef class Stepper:
     @cython.final
     cdef int _record_turn(self, Course* course, int number, int statements) except -1 nogil
     @cython.final
-    cdef int _record_end(self, Course* course, bint fails) except -1 nogil
+    cdef int _record_end(self, Course* course, bint is_endless, bint fails) except -1 nogil
     @cython.final
     cdef bint _is_outranked(self, uint8_t* state, int pid) noexcept nogil
     @cython.final

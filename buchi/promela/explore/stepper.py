@@ -13,7 +13,7 @@ import cython
 from cython import bint, pointer, size_t
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Ids, Words
-from cython.cimports.buchi.promela.explore.machine import EAGER, IN_D_STEP, Code, Machine, OptionEntry
+from cython.cimports.buchi.promela.explore.machine import IN_D_STEP, Code, Machine, OptionEntry
 from cython.cimports.buchi.promela.explore.stepper import Course, Unfinished, copy_words, entry_words, is_ruled_out
 from cython.cimports.buchi.promela.program.layout import (
     CLAIM_PID,
@@ -49,8 +49,9 @@ class Stepper:
         self.machine = machine
         self.meter = Meter(budget)
         self.effort = 0
-        self._context.enabled = _answer_enabled
-        self._context.owner = cython.cast(cython.p_void, self)
+        self.culprit: int = NOBODY
+        self.context.enabled = _answer_enabled
+        self.context.owner = cython.cast(cython.p_void, self)
         assert self._context_offsets() == layout.CONTEXT_OFFSETS, "generated code finds the fields of the context"
         self._current, self._offering, self._next, self._unfinished = Words(), Words(), Words(), Words()
         self._current.reserve(machine.longest)
@@ -67,38 +68,59 @@ class Stepper:
         return 0
 
     def expand(self, state: pointer[uint8_t]) -> cython.int:
-        """Take all steps of the processes, or an ample set of them; returns whether there were any."""
+        """Take the steps of the processes; returns whether there were any."""
+        return self.expand_all(state, 0)
+
+    def expand_all(self, state: pointer[uint8_t], blocked: uint64_t) -> cython.int:
+        """Those among the first 64 processes that are known to be `blocked` are tried only under `timeout`."""
         self._reset(state)
-        pid: cython.int
-        if self.machine.has_eager:
-            for pid in range(state[PROCESS_COUNT]):
-                if self.machine.location(state, pid).flags & EAGER and self._begin(state, pid, False):
-                    self._finish_steps()
-                    return True
-        self._begin_all(state, False)
+        self._begin_all(state, False, blocked)
         if not self.able and self.machine.has_timeout:
-            self._begin_all(state, True)
+            self._begin_all(state, True, 0)
         self._finish_steps()
         return self.able != 0
 
-    def expand_claim(self, state: pointer[uint8_t]) -> cython.int:
-        """Take all steps of the claim."""
+    def expand_one(self, state: pointer[uint8_t], pid: cython.int) -> cython.int:
+        """Take the steps of one process, or of the claim."""
         self._reset(state)
-        self._begin(state, CLAIM_PID, False)
-        return self._finish_steps()
+        self._begin(state, pid, False)
+        self._finish_steps()
+        return self.able != 0
 
     def stand_still(self, state: pointer[uint8_t]) -> cython.int:
         """Take the step in which nothing moves."""
-        course: Course = Course(0, 0, 0, 0, NOBODY, NOBODY, NOBODY, False, False)
-        return self._finish(state, cython.address(course))
+        course: Course = Course(0, 0, 0, 0, NOBODY, NOBODY, NOBODY, False, 0)
+        return Stepper.arrive(self, state, cython.address(course))
+
+    def arrive(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+        """A step has come to where other processes may move."""
+        if self.recorder is not None:
+            self._record_end(course, False, False)
+        return self.emit(state, course)
+
+    def fail(self, course: pointer[Course]) -> cython.int:
+        """A step fails, and leads to no state. The first such step is the one that is reported."""
+        if self.culprit == NOBODY:
+            self.culprit = course.first
+            if self.recorder is not None:
+                self._record_end(course, False, True)
+        return 0
+
+    def go_round(self, course: pointer[Course]) -> cython.int:
+        """A step can go on for ever. To everyone else, the state that it began in then lasts for ever."""
+        if self.recorder is not None:
+            self._record_end(course, True, False)
+        return self.emit(self._source, course)
 
     def _context_offsets(self) -> tuple[int, ...]:
-        context = cython.address(self._context)
+        context = cython.address(self.context)
         fields: list[int] = [
             cython.cast(size_t, cython.address(context.timeout)),
             cython.cast(size_t, cython.address(context.fuel)),
             cython.cast(size_t, cython.address(context.enabled)),
             cython.cast(size_t, cython.address(context.owner)),
+            cython.cast(size_t, cython.address(context.use)),
+            cython.cast(size_t, cython.address(context.stirred)),
             cython.cast(size_t, context.offered),
         ]
         start: int = cython.cast(size_t, context)
@@ -108,17 +130,19 @@ class Stepper:
         self._source, self.able, self.culprit = state, 0, NOBODY
         self._unfinished.size = self._resumed = 0
 
-    def _begin_all(self, state: pointer[uint8_t], timeout: bint) -> cython.int:
+    def _begin_all(self, state: pointer[uint8_t], timeout: bint, blocked: uint64_t) -> cython.int:
         pid: cython.int
         for pid in range(state[PROCESS_COUNT]):
-            self._context.timeout = timeout
+            if pid < 64 and blocked >> pid & 1:
+                continue
+            self.context.timeout = timeout
             if not (self.machine.has_priorities and self._is_outranked(state, pid)):
                 self._begin(state, pid, timeout)
         return 0
 
     def _begin(self, state: pointer[uint8_t], pid: cython.int, timeout: bint) -> cython.int:
         bit: uint64_t = cython.cast(uint64_t, 1) << (pid & 63)
-        course: Course = Course(bit, 0, 0, 0, pid, pid, NOBODY, False, timeout)
+        course: Course = Course(bit, 0, 0, 0, pid, pid, NOBODY, timeout, 0)
         if not self._step(state, pid, cython.address(course)):
             return False
         self.able |= bit
@@ -128,9 +152,9 @@ class Stepper:
         """Take each option of one process that can run; returns whether there was one."""
         frame: cython.int = self.machine.frames[pid]
         listed = cython.cast(pointer[int32_t], self._lists.data)
-        self._context.timeout = course.timeout
+        self.context.timeout = course.timeout
         count: cython.int = self.machine.code(state, frame).options(
-            cython.address(self._context), state, frame, pid, listed
+            cython.address(self.context), state, frame, pid, listed
         )
         assert cython.cast(size_t, count) < self.machine.most_options, "the list has room for every option"
         taken: pointer[OptionEntry] = cython.NULL
@@ -152,7 +176,7 @@ class Stepper:
         self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: pointer[Course]
     ) -> cython.int:
         """Take each rendezvous that a send can make; returns whether there was one."""
-        context = cython.address(self._context)
+        context = cython.address(self.context)
         offering = cython.cast(pointer[uint8_t], self._offering.data)
         listed = cython.cast(pointer[int32_t], self._lists.data) + self.machine.most_options
         channel: uint64_t = self.machine.options[number].channel
@@ -184,28 +208,28 @@ class Stepper:
         return is_taken
 
     def _fire(self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: Course) -> cython.int:
-        """Carry out one option. The complement of its number means that its guard fails."""
         after = cython.cast(pointer[uint8_t], self._next.data)
+        copy_words(after, state, self.machine.length(state))
+        return self.conclude(self.perform(after, pid, number, cython.address(course)), after, cython.address(course))
+
+    def perform(
+        self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: pointer[Course]
+    ) -> cython.int:
+        """Carry out one option in place, and return an Exit. A negative number is that of a guard that fails."""
         frame: cython.int = self.machine.frames[pid]
         how: cython.int = EXIT_FAILED
-        self._context.fuel, self._context.timeout = FUEL, course.timeout
+        self.context.fuel, self.context.timeout, self.context.stirred = FUEL, course.timeout, False
         if number >= 0:
-            copy_words(after, state, self.machine.length(state))
-            how = self.machine.code(state, frame).fire(cython.address(self._context), after, frame, pid, number)
-        course.mover, course.timeout = pid, self._context.timeout
+            how = self.machine.code(state, frame).fire(cython.address(self.context), state, frame, pid, number)
+        course.mover, course.timeout = pid, self.context.timeout
         if self.recorder is not None:
-            self._record_turn(cython.address(course), max(number, ~number), max(FUEL - self._context.fuel, 1))
-        return self._conclude(how, after, cython.address(course))
+            self._record_turn(course, max(number, ~number), max(FUEL - self.context.fuel, 1))
+        return how
 
-    def _conclude(self, how: cython.int, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+    def conclude(self, how: cython.int, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         """Act on how the mover was left."""
         if how == EXIT_FAILED:
-            # The step leads to no state. The first such step is the one that is reported.
-            if self.culprit == NOBODY:
-                self.culprit = course.first
-                if self.recorder is not None:
-                    self._record_end(course, True)
-            return 0
+            return self.fail(course)
         if how == EXIT_GOES_ON:
             # The mover keeps control, and may have several ways to go on.
             return self._put_aside(state, course)
@@ -216,12 +240,7 @@ class Stepper:
         if how == EXIT_BLOCKED and course.mover == CLAIM_PID:
             # A claim that blocks half way has no run.
             return 0
-        return self._finish(state, course)
-
-    def _finish(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
-        if self.recorder is not None:
-            self._record_end(course, False)
-        return self.emit(state, course)
+        return self.arrive(state, course)
 
     def _put_aside(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         length: size_t = self.machine.length(state)
@@ -258,25 +277,22 @@ class Stepper:
                 if is_known:
                     continue
             in_d_step = self.machine.location(state, course.mover).flags & IN_D_STEP != 0
-            self._context.timeout = course.timeout
+            self.context.timeout = course.timeout
             if self.machine.has_priorities and not in_d_step and self._is_outranked(state, course.mover):
-                self._conclude(EXIT_BLOCKED, state, cython.address(course))
+                self.conclude(EXIT_BLOCKED, state, cython.address(course))
             elif not self._step(state, course.mover, cython.address(course)):
-                self._conclude(EXIT_FAILED if in_d_step else EXIT_BLOCKED, state, cython.address(course))
+                self.conclude(EXIT_FAILED if in_d_step else EXIT_BLOCKED, state, cython.address(course))
         self.effort += self._resumed
         return 0
 
     def _was_met(self, course: pointer[Course]) -> cython.int:
-        """Has the step been in its current state before? If on its way here, it can go round for ever.
-
-        To everyone else, the state that such a step began in then lasts for ever.
-        """
+        """Has the step been in its current state before? If on its way here, it can go round for ever."""
         self.meter.work(FUEL)
         if self._resumed == LONGEST_UNWATCHED + 1:
             self._met, self._path = {}, []
         state = cython.cast(pointer[uint8_t], self._current.data)
         vector = state[: WORD_BYTES * self.machine.length(state)]
-        key = (vector, course.first, course.mover, course.waiting, course.moved, course.timeout)
+        key = (vector, course.first, course.mover, course.waiting, course.moved, course.timeout, course.forks)
         del self._path[course.depth :]
         if key not in self._met:
             self._met[key] = course.depth
@@ -285,8 +301,7 @@ class Stepper:
         depth: size_t = self._met[key]
         if depth < course.depth and self._path[depth] == key and (course.first, course.moved) not in self._met:
             self._met[course.first, course.moved] = depth
-            course.is_endless = True
-            self._finish(self._source, course)
+            self.go_round(course)
         return True
 
     def _record_turn(self, course: pointer[Course], number: cython.int, statements: cython.int) -> cython.int:
@@ -294,9 +309,9 @@ class Stepper:
             course.turn = self.recorder.add_turn(course.turn, course.mover, self.machine.actions[number], statements)
         return 0
 
-    def _record_end(self, course: pointer[Course], fails: bint) -> cython.int:
+    def _record_end(self, course: pointer[Course], is_endless: bint, fails: bint) -> cython.int:
         with cython.gil:
-            self.recorder.add_end(course.turn, course.is_endless != 0, fails)
+            self.recorder.add_end(course.turn, is_endless, fails)
         return 0
 
     def _is_outranked(self, state: pointer[uint8_t], pid: cython.int) -> bint:
@@ -317,7 +332,7 @@ class Stepper:
         frame: cython.int = self.machine.frames[pid]
         listed = cython.cast(pointer[int32_t], self._lists.data) + (self._questions + 1) * self.machine.most_options
         count: cython.int = self.machine.code(state, frame).options(
-            cython.address(self._context), state, frame, pid, listed
+            cython.address(self.context), state, frame, pid, listed
         )
         self._questions -= 1
         return count > 0

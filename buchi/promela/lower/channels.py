@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from buchi.promela.program import ir
 from buchi.promela.program.ir import Effect, Expression, operation
-from buchi.promela.program.layout import ALWAYS_ZERO, PROCESS_COUNT, PROCTYPE, Kind
+from buchi.promela.program.layout import ALWAYS_ZERO, PROCESS_COUNT, PROCTYPE, End, Kind
 from buchi.promela.program.proctypes import Behaviour, Program
-from buchi.promela.program.variables import BYTE, WORD, Area, Channel, Field, Format, Scalar, Shared, Variable
+from buchi.promela.program.variables import BYTE, CHAN, WORD, Area, Channel, Field, Format, Scalar, Shared, Variable
 
 IN_D_STEP = ir.Fault("d_step", "a rendezvous cannot be offered inside a d_step")
 POLLED = ir.Fault("channel", "a rendezvous channel keeps no message, so it cannot be polled")
@@ -44,6 +44,12 @@ class Port(NamedTuple):
             return operation("==" if word == "full" else "<", length, room)
         return length if word == "len" else operation("==" if word == "empty" else ">", length, 0)
 
+    def is_ready(self, end: End) -> Expression:
+        """Is there a message to read, or room to write one? A rendezvous channel has neither."""
+        if end is End.READ:
+            return self.test("nempty")
+        return operation("<", _length(self.buffer), self._by_format(lambda form: ir.Const(form.capacity)))
+
     def poll(self, patterns: list[Pattern], random: bool) -> Expression:
         def holds(form: Format) -> Expression:
             if not form.capacity:
@@ -65,7 +71,7 @@ class Port(NamedTuple):
             elif fault or in_d_step:
                 found.append(Behaviour(Kind.STEP, is_it, failing(fault or IN_D_STEP)))
             else:
-                parts = [self.id, *map(_truncated, values, form.fields)]
+                parts = [self.id, *map(_truncated, map(converted, values, form.fields), form.fields)]
                 # The message is computed even if nobody takes it, and that may fail.
                 tried = [ir.let(part, lambda _: ir.TRUE) for part in parts if ir.may_fail(part)]
                 offers: list[Effect] = [ir.Offer(0, self.id)]
@@ -116,6 +122,7 @@ class Port(NamedTuple):
     def _insert(self, form: Format, values: list[Expression], sort: bool) -> list[Effect]:
         effects: list[Effect] = []
         buffer = ir.bound(self.buffer, effects)
+        values = [converted(value, BYTE if sort else kind) for value, kind in zip(values, form.fields, strict=True)]
         values = [ir.bound(value, effects) for value in values]
         position = length = ir.bound(_length(buffer), effects)
         if sort:
@@ -209,13 +216,32 @@ class ChannelDirectory:
         """The place in the tables: the id if it is global, else by the proctype of its owner; 0 for none."""
 
         def local(pid: Expression) -> Expression:
-            proctype = ir.Load(BYTE, operation("+", ir.Lookup(self._program.frames, pid), PROCTYPE), Shared.PROCESSES)
+            proctype = ir.Load(BYTE, operation("+", ir.Lookup(self._program.frames, pid), PROCTYPE), Shared.BUFFERS)
             shift = operation("*", operation("-", proctype, pid), self._per_process)
-            is_live = operation("<", pid, ir.Load(BYTE, ir.Const(PROCESS_COUNT), Shared.PROCESSES))
+            is_live = operation("<", pid, ir.Load(BYTE, ir.Const(PROCESS_COUNT), Shared.BUFFERS))
             return ir.select(is_live, operation("+", channel, shift), ir.FALSE)
 
         otherwise = ir.let(self._owner(channel), local) if self._per_process else ir.FALSE
         return ir.select(operation("<=", channel, self._globals), channel, otherwise)
+
+
+def is_channel(value: Expression) -> bool:
+    if isinstance(value, ir.Offered) and value.field:
+        return value.field.format.fields[value.field.number] == CHAN
+    return isinstance(value, ir.Load) and value.type == CHAN
+
+
+def converted(value: Expression, scalar: Scalar) -> Expression:
+    """A value on its way into this type. The id of a channel, taken for a number, shows the pid of its process."""
+    is_nothing = isinstance(value, ir.Const) and not value.value
+    return value if is_nothing or is_channel(value) == (scalar == CHAN) else operation("+", value, ir.CHANNEL_NUMBER)
+
+
+def equal(left: Expression, right: Expression, symbol: str = "==") -> Expression:
+    """Two channels are the same or not, whatever their ids."""
+    if is_channel(left) or is_channel(right):
+        left, right = converted(left, CHAN), converted(right, CHAN)
+    return operation(symbol, left, right)
 
 
 def failing(fault: ir.Fault) -> list[Effect]:
@@ -244,7 +270,7 @@ def _fields(buffer: Expression, form: Format, position: Expression) -> list[Expr
 
 def _matches(patterns: list[Pattern], fields: list[Expression]) -> Expression:
     pairs = zip(patterns, fields, strict=False)
-    return ir.chain("&&", [operation("==", field, pattern.expected) for pattern, field in pairs if pattern.expected])
+    return ir.chain("&&", [equal(field, pattern.expected) for pattern, field in pairs if pattern.expected])
 
 
 def _stores(patterns: list[Pattern], fields: list[Expression]) -> list[Effect]:

@@ -32,7 +32,8 @@ _NOWHERE = Token("symbol", "", "property", 0, 0)
 class Property(NamedTuple):
     claim_source: ClaimSource
     acceptance: Acceptance
-    stutter_invariant: bool
+    stutter_invariant: bool | None
+    """None if nobody has looked yet."""
     warnings: Sequence[str] = ()
 
 
@@ -41,7 +42,7 @@ def safety() -> Property:
 
 
 def never_claim(body: syntax.Block) -> Property:
-    return Property(ClaimSource(never=body), Acceptance.generalized_buchi(1), False)
+    return Property(ClaimSource(never=body), Acceptance.generalized_buchi(1), None)
 
 
 def non_progress() -> Property:
@@ -109,7 +110,7 @@ def of_automaton(automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_e
     if len(automaton.graph) + 1 >= MAX_LOCATIONS:
         raise LimitReached(f"the automaton of the property has more than {MAX_LOCATIONS:,} states")
     build = partial(_build_automaton, automaton, atoms, stops_early)
-    return Property(ClaimSource(None, list(atoms.values()), build), automaton.acceptance, False)
+    return Property(ClaimSource(None, list(atoms.values()), build), automaton.acceptance, None)
 
 
 def _build_idle(claim: Proctype, _: Statements) -> None:

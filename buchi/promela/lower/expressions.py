@@ -9,16 +9,16 @@ from buchi.base.errors import suggestion
 from buchi.parsers.promela import syntax
 from buchi.parsers.promela.arithmetic import AS_BINARY
 from buchi.parsers.promela.unparse import unparse
-from buchi.promela.lower.channels import ChannelDirectory, Pattern, Port
+from buchi.promela.lower.channels import ChannelDirectory, Pattern, Port, converted, equal
 from buchi.promela.program import ir
 from buchi.promela.program.ir import Expression, operation
-from buchi.promela.program.layout import LAST_MOVER, LOCATION, PRIORITY, PROCESS_COUNT, PROCTYPE
-from buchi.promela.program.proctypes import Proctype, Program
+from buchi.promela.program.layout import LAST_MOVER, LOCATION, PRIORITY, PROCESS_COUNT, PROCTYPE, End
+from buchi.promela.program.proctypes import Proctype, Program, Use
 from buchi.promela.program.variables import BYTE, CHAN, WORD, Area, Part, Scalar, Scope, Shared, Variable, leaves_of
 
 COUNT = ir.Load(BYTE, ir.Const(PROCESS_COUNT), Shared.PROCESSES)
 DIVISION = ir.Fault("division", "division by zero")
-_CHANNEL_TESTS = ("len", "empty", "nempty", "full", "nfull")
+_TESTED_END = {"len": End.BOTH, "empty": End.READ, "nempty": End.READ, "full": End.WRITE, "nfull": End.WRITE}
 
 
 class Place(NamedTuple):
@@ -42,7 +42,7 @@ class Place(NamedTuple):
 
     def store(self, value: Expression) -> ir.Effect:
         assert isinstance(self.type, Scalar)
-        return ir.Store(self.type, self.address, self.region, value)
+        return ir.Store(self.type, self.address, self.region, converted(value, self.type))
 
 
 class Expressions:
@@ -54,13 +54,15 @@ class Expressions:
         self.scope = scope
         self.started: dict[syntax.Node, Expression] = {}
         """The pid that each `run` in the statement gives."""
+        self.enabling: set[syntax.Node] = set()
+        """The parts of a condition that can only help it to hold."""
 
     def value(self, node: syntax.Node) -> Expression:
         match node:
             case syntax.Number():
                 return ir.Const(node.value)
             case syntax.Name():
-                return self._named(node)
+                return converted(self._named(node), BYTE)
             case syntax.Unary() if node.symbol in AS_BINARY:
                 return operation(*AS_BINARY[node.symbol], self.value(node.operand))
             case syntax.Binary():
@@ -70,14 +72,38 @@ class Expressions:
             case syntax.Call():
                 return self._built_in(node)
             case syntax.Transfer():
-                return self.port(node.channel).poll(self.patterns(node.arguments), node.symbol == "??")
+                port, patterns = self.port(node.channel), self.patterns(node.arguments)
+                self.note_reading(node, port, patterns, node in self.enabling)
+                return port.poll(patterns, node.symbol == "??")
             case syntax.Remote():
                 return self._remote(node)
             case syntax.Run():
                 if node not in self.started:
                     raise node.at.error("run cannot be part of a condition, an initial value or another run")
-                return self.started[node]
+                return operation("+", self.started[node], ir.PID_NUMBER)
         raise node.at.error("a temporal operator cannot be used inside an expression")
+
+    def passed(self, node: syntax.Node) -> Expression:
+        """A value that is assigned or compared as it is, and so may be a channel."""
+        return self._named(node) if isinstance(node, syntax.Name) else self.value(node)
+
+    def note_use(
+        self,
+        channel: syntax.Node,
+        port: Port,
+        end: End,
+        is_settled: Expression,
+        is_monotone: bool,
+        counts: bool = False,
+    ) -> None:
+        if any(form.capacity for _, form in port.formats):
+            use = Use(port.id, end, is_settled, is_monotone, unparse(channel), channel.at, End.BOTH if counts else end)
+            self.program.loose_uses.append(use)
+
+    def note_reading(self, node: syntax.Transfer, port: Port, patterns: list[Pattern], is_monotone: bool) -> None:
+        """A later message changes nothing once the first is there or, for `??`, once one matches."""
+        is_settled = port.poll(patterns, True) if node.symbol == "??" else port.is_ready(End.READ)
+        self.note_use(node.channel, port, End.READ, is_settled, is_monotone)
 
     def values(self, nodes: list[syntax.Node]) -> list[Expression]:
         """The values of arguments, with each structure as its fields."""
@@ -162,12 +188,14 @@ class Expressions:
                 return ir.Const(self.program.mtypes[name.name])
             if name.name == "_pid":
                 self._need_process(name, "_pid")
-                return ir.PID
+                is_run = any(one.is_run and one.area is self.scope.area for one in self.program.proctypes)
+                return operation("+", ir.PID, ir.PID_NUMBER) if is_run else ir.PID
             if name.name in ("_nr_pr", "_last"):
                 self.program.features.add(name.name)
                 if name.name == "_last":
                     return ir.Load(BYTE, ir.Const(LAST_MOVER), Shared.PROCESSES)
-                return operation("+", COUNT, int(self.program.claim is not None))  # Spin counts the claim
+                claims = ir.Const(int(self.program.claim is not None))  # Spin counts the claim
+                return ir.chain("+", [COUNT, claims, ir.HEAD_COUNT])
             if name.name == "_":
                 raise name.at.error("_ can only be assigned, never read")
         return self.scalar(name).load()
@@ -212,6 +240,8 @@ class Expressions:
         return ir.let(index, lambda it: ir.check(ir.within(it, length), fault, it))
 
     def _binary(self, node: syntax.Binary) -> Expression:
+        if node.symbol in ("==", "!="):
+            return equal(self.passed(node.operands[0]), self.passed(node.operands[1]), node.symbol)
         operands = [self.value(operand) for operand in node.operands]
         if node.symbol in "/%":
             divisor = ir.let(operands[1], lambda it: ir.check(operation("!=", it, 0), DIVISION, it))
@@ -225,8 +255,12 @@ class Expressions:
         return ir.chain(node.symbol, operands)
 
     def _built_in(self, node: syntax.Call) -> Expression:
-        if node.word in _CHANNEL_TESTS:
-            return self.port(node.arguments[0]).test(node.word)
+        if end := _TESTED_END.get(node.word):
+            port = self.port(node.arguments[0])
+            is_settled = ir.TRUE if end is End.BOTH else port.is_ready(end)
+            counts = node.word not in ("nempty", "nfull")
+            self.note_use(node.arguments[0], port, end, is_settled, node in self.enabling and not counts, counts)
+            return port.test(node.word)
         if node.word == "get_priority":
             return self.priority_of(self.value(node.arguments[0])).load()
         if node.word == "np_":
@@ -246,9 +280,9 @@ class Expressions:
         def guarded(pid: Expression) -> Expression:
             return ir.select(ir.within(pid, COUNT), ir.select(has_type(pid), read(pid), ir.FALSE), ir.FALSE)
 
-        if node.pid:
-            return ir.let(self.value(node.pid), guarded)
-        return ir.let(ir.search(COUNT, has_type) if proctype.only_pid is None else ir.Const(proctype.only_pid), guarded)
+        first = ir.search(COUNT, has_type) if proctype.only_pid is None else ir.Const(proctype.only_pid)
+        pid = self.value(node.pid) if node.pid else first
+        return ir.let(operation("+", pid, ir.PID_NUMBER) if proctype.is_run else pid, guarded)
 
     def _remote_label(self, node: syntax.Remote, proctype: Proctype) -> Callable[[Expression], Expression]:
         label = unparse(node.member)
@@ -272,6 +306,6 @@ class Expressions:
             place = self._member(name, variable, self.frame_of(pid))
             if isinstance(place.type, Area):
                 raise name.at.error(f"{unparse(node)} is a structure; name one of its fields")
-            return place.load()
+            return converted(place.load(), BYTE)
 
         return read

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from buchi.automata.graph import GraphBuilder
 from buchi.parsers.promela import syntax
@@ -14,7 +15,7 @@ from buchi.promela.lower.flow import Flow, Point, Shape
 from buchi.promela.lower.statements import Statements, run_in
 from buchi.promela.program import ir
 from buchi.promela.program.layout import LAST_MOVER, Kind
-from buchi.promela.program.proctypes import Action, Behaviour, Location, Option, Proctype
+from buchi.promela.program.proctypes import Action, Behaviour, Location, Option, Proctype, Program, Use
 from buchi.promela.program.variables import BYTE, Scope, Shared
 from buchi.space.components import Components
 
@@ -61,9 +62,14 @@ class Outline:
                 location.options += [Option(action, first.level, group, marks) for action in actions[first.point]]
                 if run := run_in(first.point.node):
                     self.runs.append((location, actions[first.point][0], run.proctype))
-        for point in self.flow.statements:  # errors are errors in unreachable statements too
+        for point in self.flow.statements:
             if point not in actions:
-                statements(point.nesting.scope).validate(point.node)
+                scope = statements(point.nesting.scope)
+                with _uses_taken(scope.program):
+                    if isinstance(point.node, syntax.Call) and point.node.word in ("xr", "xs"):
+                        self.proctype.promises += scope.promises(point.node)
+                    else:
+                        scope.behaviours(point.node, False)  # errors are errors in unreachable statements too
 
     def _number_locations(self) -> None:
         unvisited = [resting_point(self.flow.start, False)]
@@ -73,7 +79,7 @@ class Outline:
             if point in self._locations:
                 continue
             location = Location(len(self._locations), "", point.node.at, in_d_step=point.nesting.d_step is not None)
-            location.valid_end = point.shape is Shape.END
+            location.is_last = location.valid_end = point.shape is Shape.END
             _apply_labels(point.labels, location)
             self._locations[point] = location
             self._firsts[point] = first_statements(point)
@@ -101,6 +107,7 @@ class Outline:
         node, d_step = point.node, point.nesting.d_step
         target, keeps_control = destination(point)
         behaviours = [Behaviour(Kind.STEP, ir.TRUE, [])]
+        uses: list[Use] = []
         text = "skip" if point.shape in (Shape.JOIN, Shape.END) else unparse(node)
         if point.shape is Shape.END:
             text = END_TEXT
@@ -108,13 +115,22 @@ class Outline:
         elif point.shape is Shape.STATEMENT:
             if is_claim and _acts_on_processes(node):
                 raise node.at.error(f"a never claim only watches, so it cannot do {text}")
-            behaviours = statements(point.nesting.scope).behaviours(node, d_step is not None)
+            scope = statements(point.nesting.scope)
+            with _uses_taken(scope.program) as uses:
+                behaviours = scope.behaviours(node, d_step is not None)
+            if is_claim:
+                scope.program.loose_uses += uses
+            elif isinstance(node, syntax.Transfer) and node.symbol[0] == "?":
+                # A test among the fields of a receive may come after other fields have been stored.
+                late = [use for use in uses if use.at is not node.channel.at]
+                scope.program.loose_uses += late
+                uses = [use._replace(is_settled=ir.FALSE) if late else use for use in uses]
             if behaviours[0].kind is Kind.ELSE and d_step and d_step.branches[0][0] is not point:
                 behaviours = [Behaviour(Kind.STEP, ir.TRUE, [])]  # the last resort of its own group only
         keeps_control |= is_claim and self._locations[target].valid_end
         mover: list[ir.Effect] = [RECORD_MOVER] * (records_mover and not is_claim)
         return [
-            Action(kind, guard, effects + mover, channel, self._locations[target], keeps_control, text, node.at)
+            Action(kind, guard, effects + mover, channel, self._locations[target], keeps_control, text, node.at, uses)
             for kind, guard, effects, channel in behaviours
         ]
 
@@ -126,6 +142,16 @@ def components_of(proctype: Proctype) -> Components:
         for option in location.options:
             builder.add(location.number, option.action.target.number, 0, option.marks, 1)
     return Components(builder.build(len(proctype.locations)))
+
+
+@contextmanager
+def _uses_taken(program: Program) -> Iterator[list[Use]]:
+    """The uses of channels in what is lowered meanwhile, which would otherwise count as loose."""
+    loose, program.loose_uses = program.loose_uses, []
+    try:
+        yield program.loose_uses
+    finally:
+        program.loose_uses = loose
 
 
 def _apply_labels(labels: Iterable[str], location: Location) -> None:

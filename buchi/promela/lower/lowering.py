@@ -110,9 +110,10 @@ class Lowering:
     def _starting_processes(self, sources: dict[Proctype, syntax.Proctype], run: set[str]) -> list[Proctype]:
         started: list[Proctype] = []
         for proctype, source in sources.items():
+            proctype.is_run = proctype.name in run
             if source.active:
                 count = self._declarations.number(source.active, 0, MAX_PROCESSES, "the number of active processes")
-                proctype.only_pid = len(started) if count and proctype.name not in run else None
+                proctype.only_pid = len(started) if count and not proctype.is_run else None
                 started += [proctype] * count
                 if len(started) > MAX_PROCESSES:
                     raise source.at.error(f"more than {MAX_PROCESSES} processes are active, which is the limit")

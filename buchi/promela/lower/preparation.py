@@ -23,7 +23,7 @@ class Prepared(NamedTuple):
     program: Program
     rules: Rules
     claim_acceptance: Acceptance
-    stutter_invariant: bool
+    stutter_invariant: bool | None
     atoms: dict[str, ir.Expression]
     warnings: list[str]
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from buchi.base.errors import suggestion
 from buchi.parsers.promela import syntax
 from buchi.parsers.promela.arithmetic import constant
 from buchi.parsers.promela.unparse import unparse
+from buchi.promela.lower.channels import converted
 from buchi.promela.lower.expressions import COUNT, Expressions, Place
 from buchi.promela.program import ir
 from buchi.promela.program.ir import Effect, Expression, operation
-from buchi.promela.program.layout import MAX_PROCESSES, PRIORITY, PROCESS_COUNT, PROCTYPE, Kind
-from buchi.promela.program.proctypes import Behaviour, Proctype
-from buchi.promela.program.variables import BYTE, CHAN, Area, Part, Shared, Variable
+from buchi.promela.program.layout import MAX_PROCESSES, PRIORITY, PROCESS_COUNT, PROCTYPE, End, Kind
+from buchi.promela.program.proctypes import Behaviour, Proctype, Use
+from buchi.promela.program.variables import BYTE, CHAN, Area, Part, Scalar, Shared, Variable
 
 TOO_MANY = ir.Fault("processes", f"there are already {MAX_PROCESSES} processes")
 _COMMANDS = ("assert", "printf", "printm", "set_priority")
@@ -26,22 +27,23 @@ class Statements(Expressions):
         """The ways in which a simple statement can run; at most one of them can in any state."""
         match node:
             case syntax.Transfer(bracket="" | "<") if node.symbol[0] == "?":
-                patterns = self.patterns(node.arguments)
-                return self.port(node.channel).receive(patterns, node.symbol == "??", node.bracket == "<")
+                patterns, port = self.patterns(node.arguments), self.port(node.channel)
+                self.note_reading(node, port, patterns, True)
+                return port.receive(patterns, node.symbol == "??", node.bracket == "<")
             case syntax.Transfer(bracket=""):
-                return self.port(node.channel).send(self.values(node.arguments), node.symbol == "!!", in_d_step)
+                port, sort = self.port(node.channel), node.symbol == "!!"
+                self.note_use(node.channel, port, End.BOTH if sort else End.WRITE, port.is_ready(End.WRITE), True)
+                return port.send(self.values(node.arguments), sort, in_d_step)
             case syntax.Call(word="else"):
                 return [Behaviour(Kind.ELSE, ir.TRUE, [])]
+        self.enabling = set(_enabling_parts(node))
         effects = self._effects(node)
         return [Behaviour(Kind.STEP, self.value(node) if effects is None else ir.TRUE, effects or [])]
 
-    def validate(self, node: syntax.Node) -> None:
-        """Raise what is wrong with a statement that never runs."""
-        if isinstance(node, syntax.Call) and node.word in ("xr", "xs"):
-            for channel in node.arguments:
-                self.port(channel)
-        else:
-            self.behaviours(node, False)
+    def promises(self, node: syntax.Call) -> list[Use]:
+        """Those of an `xr` or `xs`."""
+        end = End.READ if node.word == "xr" else End.WRITE
+        return [Use(self.port(one).id, end, ir.FALSE, True, unparse(one), one.at, end) for one in node.arguments]
 
     @staticmethod
     def termination() -> Behaviour:
@@ -65,7 +67,10 @@ class Statements(Expressions):
     def spawn(self, proctype: Proctype, arguments: list[Expression], priority: int) -> tuple[list[Effect], Expression]:
         """The effects that add a process, and its pid."""
         effects: list[Effect] = []
-        arguments = [ir.bound(argument, effects) for argument in arguments]
+        passing: list[Effect] = []
+        for (kind, address, part), argument in zip(_parameters(proctype), arguments, strict=False):
+            assert isinstance(kind, Scalar)
+            passing.append(ir.Store(kind, address, part, ir.bound(converted(argument, kind), effects)))
         pid = ir.bound(ir.check(operation("<", COUNT, MAX_PROCESSES), TOO_MANY, COUNT), effects)
         size = operation("-", self.frame_of(operation("+", pid, 1)), ir.FRAME)
         setup: list[Effect] = [
@@ -73,7 +78,7 @@ class Statements(Expressions):
             ir.Store(BYTE, operation("+", ir.FRAME, PROCTYPE), Shared.PROCESSES, ir.Const(proctype.number)),
             ir.Store(BYTE, operation("+", ir.FRAME, PRIORITY), Shared.PROCESSES, ir.Const(priority)),
             ir.Store(BYTE, ir.Const(PROCESS_COUNT), Shared.PROCESSES, operation("+", pid, 1)),
-            *(leaf.store(argument) for leaf, argument in zip(_parameters(proctype), arguments, strict=False)),
+            *passing,
         ]
         frame = ir.bound(self.frame_of(pid), effects)
         return [*effects, ir.AsProcess(pid, frame, setup), ir.AsProcess(pid, frame, proctype.start)], pid
@@ -97,7 +102,7 @@ class Statements(Expressions):
             effects, self.started[run] = self._run(run)
         match node:
             case syntax.Assignment():
-                value = self.value(node.value)
+                value = self.passed(node.value)
                 effects += _tried([value]) if node.target.name == "_" else [self.scalar(node.target).store(value)]
             case syntax.Call(word="assert"):
                 fault = ir.Fault("assertion", f"{unparse(node)} fails")
@@ -140,7 +145,7 @@ class Statements(Expressions):
         else:
             for index, node in enumerate(listed):
                 element = at.shifted(index * size)
-                effects.append(ir.Store(variable.type, self._address(element), element, self.value(node)))
+                effects.append(Place(variable.type, self._address(element), element).store(self.passed(node)))
         # The last value fills the rest of an array, by copies that double.
         start = operation("+", start, max(len(listed) - 1, 0) * size)
         total = variable.size - max(len(listed) - 1, 0) * size
@@ -164,6 +169,14 @@ def run_in(statement: syntax.Node) -> syntax.Run | None:
             case syntax.Call():
                 unvisited += node.arguments
     return None
+
+
+def _enabling_parts(condition: syntax.Node) -> Iterator[syntax.Node]:
+    """The conjuncts. A disjunct that holds would spare the next from being evaluated, and perhaps from failing."""
+    yield condition
+    if isinstance(condition, syntax.Binary) and condition.symbol == "&&":
+        for operand in condition.operands:
+            yield from _enabling_parts(operand)
 
 
 def _parameters(proctype: Proctype) -> list[Place]:

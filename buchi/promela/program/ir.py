@@ -37,6 +37,9 @@ class Temp(Expression):
 
 
 PID, FRAME, TIMEOUT = Temp(), Temp(), Temp()
+TELLTALES = PID_NUMBER, CHANNEL_NUMBER, HEAD_COUNT = Temp(), Temp(), Temp()
+"""Each is zero, and is added to the values that it names so that a reduction can see where those go: the pid of a
+process that `run` has started, the id of a channel that is taken for a number, and `_nr_pr`."""
 TRUE, FALSE = Const(1), Const(0)
 
 
@@ -230,6 +233,8 @@ def upper_bound(value: Expression) -> int | None:
             return (1 << value.type.bits) - 1
         case Operation("%", left, Const(divisor)) if divisor > 0 and upper_bound(left) is not None:
             return divisor - 1
+        case Operation("+", left, right) if right in TELLTALES:
+            return upper_bound(left)
         case Operation("+", left, right) if (first := upper_bound(left)) is not None:
             second = upper_bound(right)
             return first + second if second is not None and first + second < 1 << 31 else None
@@ -254,7 +259,9 @@ def operands(roots: Iterable[Expression | Effect]) -> Iterator[Expression]:
     stack = list(roots)
     while stack:
         part = stack.pop()
-        if isinstance(part, Effect | Operation | Select | Check):
+        if isinstance(part, Bind):
+            stack.append(part.value)
+        elif isinstance(part, Effect | Operation | Select | Check):
             stack += [inner for slot in part.__match_args__ if isinstance(inner := getattr(part, slot), Expression)]
         else:
             yield part

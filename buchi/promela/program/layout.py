@@ -3,10 +3,12 @@
 setup.py turns the integers here into a layout.pxd for the kernels, so this module imports nothing of buchi.
 """
 
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 
 # A state vector is a header, the globals, the claim's frame, and one frame for each live process.
 PROCESS_COUNT, LAST_MOVER, ALWAYS_ZERO, HEADER_SIZE = 0, 1, 2, 4
+DEPARTED = LAST_MOVER
+"""How many processes have left early. None does where `_last` is used, so the two share a byte."""
 # A frame is a header of the same size, and the locals. Frames begin and end on whole words.
 PROCTYPE, PRIORITY, LOCATION = 0, 1, 2
 WORD_BYTES = 8
@@ -20,7 +22,7 @@ DEEPEST_QUESTION = 8
 """How deep `enabled` may ask about a process whose guard asks `enabled` again."""
 
 # Where generated code finds the fields of its `Context`, which machine.pxd declares.
-TIMEOUT_AT, FUEL_AT, ENABLED_AT, OWNER_AT, OFFERED_AT = CONTEXT_OFFSETS = 0, 4, 8, 16, 24
+TIMEOUT_AT, FUEL_AT, ENABLED_AT, OWNER_AT, USE_AT, STIRRED_AT, OFFERED_AT = CONTEXT_OFFSETS = 0, 4, 8, 16, 24, 32, 36
 
 
 class Kind(IntEnum):
@@ -40,3 +42,11 @@ class Exit(IntEnum):
     GOES_ON = 1
     BLOCKED = 2
     FAILED = 3
+
+
+class End(IntFlag):
+    """The ends of a channel."""
+
+    READ = 1
+    WRITE = 2
+    BOTH = 3

@@ -2,14 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from buchi.parsers.promela.tokens import Token
 from buchi.promela.program import ir
-from buchi.promela.program.layout import Kind
+from buchi.promela.program.layout import End, Kind
 from buchi.promela.program.variables import Area, Scope, Variable
+
+
+class Use(NamedTuple):
+    """A statement sends on a channel that may be buffered, receives from it, or tests it; or `xr` or `xs` names it."""
+
+    channel: ir.Expression
+    """Its id."""
+    end: End
+    is_settled: ir.Expression
+    """Where this holds, nothing that is done at the other end can change what the statement does."""
+    is_monotone: bool
+    """Can what is done at the other end only let the statement run, and never stop or alter it?"""
+    name: str
+    at: Token
+    concerns: End
+    """The ends that `xr` or `xs` would keep it from: both, if it tests for a length, or for empty or full."""
 
 
 class Behaviour(NamedTuple):
@@ -32,6 +48,8 @@ class Action:
     keeps_control: bool
     text: str
     at: Token
+    uses: Sequence[Use] = ()
+    """Those of the statement, which all its actions share."""
 
     @property
     def code(self) -> list[ir.Expression | ir.Effect]:
@@ -55,6 +73,8 @@ class Location:
     at: Token
     options: list[Option] = field(default_factory=list)
     in_d_step: bool = False
+    is_last: bool = False
+    """Is it the end of the body, where all that is left is to leave?"""
     valid_end: bool = False
     accepting: bool = False
     progress: bool = False
@@ -82,6 +102,10 @@ class Proctype:
     """Gives the locals of a new process their initial values."""
     only_pid: int | None = None
     """The pid of its first process, if none is created by `run`."""
+    promises: list[Use] = field(default_factory=list)
+    """The ends of channels that `xr` and `xs` claim for it alone."""
+    is_run: bool = False
+    """Does some `run` name it?"""
     atoms: list[ir.Expression] = field(default_factory=list)
     """Of a claim that was built from an automaton: all the conditions that its guards are made of."""
     instances: int = 0
@@ -111,6 +135,8 @@ class Program:
     """Where the frame of each pid starts; a vector with n processes ends at frames[n]."""
     start: list[ir.Effect] = field(default_factory=list)
     """Makes the initial state from zeros."""
+    loose_uses: list[Use] = field(default_factory=list)
+    """Those that belong to no action of a process: in the claim, a `provided` clause or an initial value."""
     features: set[str] = field(default_factory=set)
     """Those of "timeout", "priority", "enabled", "_last", "_nr_pr" and "np_" that it uses."""
 

@@ -132,7 +132,7 @@ class Shared(Enum):
     PROCESSES = auto()
     """How many there are, the header of each, and who moved last."""
     BUFFERS = auto()
-    """How many messages each channel holds, and in which order."""
+    """Which channels there are, how many messages each holds, and in which order."""
 
 
 Region = Part | Field | Shared | None

@@ -7,6 +7,8 @@ from buchi.promela.program.variables import Area, Field, Part, Region, Shared, V
 
 PROCESSES, BUFFERS, TIMEOUT = 1, 2, 4
 NAMELESS = PROCESSES | BUFFERS | TIMEOUT
+# These stand for no bytes. A value that depends on one of `ir.TELLTALES` is said to read its cell.
+TELLTALES = PID_NUMBER, CHANNEL_NUMBER, HEAD_COUNT = 8, 16, 32
 SPLIT_BYTES = 4096
 """So many bytes of the globals, and as many of all locals, have a cell each. Any other variable is one cell."""
 
@@ -18,7 +20,7 @@ class Cells:
         self._first: dict[Variable, int] = {}
         self._split: set[Variable] = set()
         self._fields: dict[Field, int] = {}
-        self._count = NAMELESS.bit_length()
+        self._count = max(TELLTALES).bit_length()
         local_areas = [proctype.area for proctype in program.with_claim()]
         self._add_variables([program.area])
         self._add_variables(local_areas)
@@ -30,7 +32,7 @@ class Cells:
         self.globals = self.of_area(program.area)
         self.fields = sum(self._fields.values())
         self.watched = sum(self.of(one) for area in local_areas for one in area.variables if one.watched)
-        self.public = NAMELESS | self.globals | self.fields | self.watched
+        self.public = NAMELESS | sum(TELLTALES) | self.globals | self.fields | self.watched
         """What one process may write and another read."""
 
     def of(self, variable: Variable) -> int:

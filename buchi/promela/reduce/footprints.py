@@ -11,7 +11,7 @@ from typing import NamedTuple
 from buchi.promela.program import ir
 from buchi.promela.program.layout import Kind
 from buchi.promela.program.proctypes import Action, Location, Proctype, Program
-from buchi.promela.reduce.cells import BUFFERS, PROCESSES, TIMEOUT, Cells
+from buchi.promela.reduce.cells import BUFFERS, PROCESSES, TELLTALES, TIMEOUT, Cells
 
 
 class Transfer(NamedTuple):
@@ -96,7 +96,11 @@ class _Tracer:
         self.transfers: list[Transfer] = []
         self.arguments: list[Transfer] = []
         self._cells = cells
-        self._temps: dict[ir.Expression, int] = {ir.PID: 0, ir.FRAME: 0}
+        self._temps: dict[ir.Expression, int] = {
+            ir.PID: 0,
+            ir.FRAME: 0,
+            **dict(zip(ir.TELLTALES, TELLTALES, strict=True)),
+        }
         self._is_new_process = False
 
     def sources(self, node: ir.Expression) -> int:

@@ -40,6 +40,10 @@ class Liveness:
         passed_on = sources_of(self.after(action), footprint.transfers)
         return footprint.decides | passed_on | sources_of(self._at_birth | self.needed, footprint.arguments)
 
+    def writes(self, action: Action) -> int:
+        """The cells that an action writes and that another process, or the claim, may have a use for."""
+        return self._footprints.of[action].writes & self.needed
+
     def _settle(self, proctype: Proctype) -> None:
         sources: dict[Location, list[Location]] = {location: [] for location in proctype.locations}
         for location in proctype.locations:

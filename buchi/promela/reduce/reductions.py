@@ -7,51 +7,103 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 
 from buchi.automata.acceptance import within
+from buchi.base.limits import Budget
 from buchi.promela.lower.locations import components_of
 from buchi.promela.lower.preparation import Prepared
+from buchi.promela.program import ir
 from buchi.promela.program.proctypes import Action, Location, Proctype
+from buchi.promela.program.variables import Field
 from buchi.promela.reduce.cells import NAMELESS
+from buchi.promela.reduce.departures import Departures, departures_of
+from buchi.promela.reduce.exclusive import Watch, watch_of
 from buchi.promela.reduce.footprints import Footprints
-from buchi.promela.reduce.independence import eager_locations
+from buchi.promela.reduce.independence import Independence
 from buchi.promela.reduce.liveness import Liveness
+
+DEAD_DATA, MERGING, CHANNELS, EXITS = NAMES = "dead-data", "merging", "channels", "exits"
+# With these, the mere readiness or the identity of a mover can be observed.
+_FORBIDDING_FEATURES = {"priority": "priorities", "enabled": "enabled()", "_last": "_last"}
 
 
 @dataclass(slots=True)
 class Reductions:
     footprints: Footprints
+    off: dict[str, str] = field(default_factory=dict)
+    """Why each reduction is off that is."""
     forgotten: list[int] = field(default_factory=list)
     """The bytes of the globals that are not kept from one state to the next."""
     forgets: dict[Action, list[tuple[int, int]]] = field(default_factory=dict)
     """The offset and size of the locals that no longer matter after an action, and are reset."""
+    unread_fields: int = 0
+    """The cells of the fields of messages that matter to no receiver."""
     eager: Collection[Location] = ()
-    """Where a process may go on at once, with no other process in between."""
+    loop_heads: Collection[Location] = ()
+    merged: Collection[Location] = ()
+    watch: Watch = field(default_factory=Watch)
+    departures: Departures = field(default_factory=Departures)
     off_cycle: Collection[Location] = ()
     """The locations of the claim that lie on no accepting cycle."""
 
+    def is_idle(self, effect: ir.Effect) -> bool:
+        """Does it only fill in a field that nobody reads? Left out, the field stays zero."""
+        if not isinstance(effect, ir.Store) or not isinstance(effect.region, Field):
+            return False
+        return bool(self.footprints.cells.touched(effect.region) & self.unread_fields)
 
-def reductions_for(prepared: Prepared, reduce: bool) -> Reductions:
+
+def reductions_for(prepared: Prepared, reduce: bool, budget: Budget) -> Reductions:
     """Without `reduce`, only hidden variables are forgotten, where they serve within one step."""
-    program, rules = prepared.program, prepared.rules
+    program = prepared.program
     footprints = Footprints(program)
     cells, found = footprints.cells, Reductions(footprints)
-    if program.claim and not rules.has_accept_labels:
+    if program.claim and not prepared.rules.has_accept_labels:
         found.off_cycle = _off_cycle(program.claim, prepared)
     hidden = sum(cells.of(variable) for variable in program.area.variables if variable.hidden)
-    if not reduce and not hidden:
-        return found
+    if not reduce:
+        found.off = dict.fromkeys(NAMES, "--reduce none")
+        if not hidden:
+            return found
     kept = NAMELESS | cells.watched | footprints.reads(*prepared.atoms.values())
     kept |= cells.of_area(program.claim.area) if program.claim else 0
     liveness = Liveness(program, footprints, kept if reduce else kept | cells.everything & ~hidden)
     spans = cells.spans(program.area, ~liveness.needed)
     found.forgotten = [at for offset, size in spans for at in range(offset, offset + size)]
-    if not reduce:
-        return found
-    for proctype in program.proctypes:
-        _forget_locals(proctype, liveness, found)
-    accepts_twice = program.claim is not None and rules.has_accept_labels
-    if prepared.stutter_invariant and not rules.fair_count and not accepts_twice:
-        found.eager = eager_locations(program, footprints)
+    if reduce:
+        found.unread_fields = cells.fields & ~liveness.needed
+        for proctype in program.proctypes:
+            budget.check()
+            _forget_locals(proctype, liveness, found)
+        _reorder(prepared, liveness, found, budget)
     return found
+
+
+def _reorder(prepared: Prepared, liveness: Liveness, found: Reductions, budget: Budget) -> None:
+    """The reductions that leave out orders in which processes may move."""
+    program = prepared.program
+    if reason := _why_order_matters(prepared, budget):
+        found.off = dict.fromkeys((MERGING, CHANNELS, EXITS), reason)
+        return
+    independence = Independence(program, found.footprints, liveness)
+    found.eager, found.loop_heads, found.merged = independence.eager, independence.loop_heads, independence.merged
+    found.watch = watch_of(program, independence, liveness)
+    found.departures = departures_of(program, liveness)
+    reasons = {CHANNELS: found.watch.why_off, EXITS: found.departures.why_off}
+    found.off = {name: reason for name, reason in reasons.items() if reason}
+
+
+def _why_order_matters(prepared: Prepared, budget: Budget) -> str | None:
+    program, rules = prepared.program, prepared.rules
+    if used := [words for feature, words in _FORBIDDING_FEATURES.items() if feature in program.features]:
+        return f"the model uses {' and '.join(used)}"
+    if rules.fair_count:
+        return "--fair asks which processes could have moved"
+    if program.claim and rules.has_accept_labels:
+        return "processes have accept labels beside the claim"
+    if program.claim and prepared.stutter_invariant is None:
+        from buchi.promela.reduce.stuttering import why_steps_count
+
+        return why_steps_count(program.claim, prepared.claim_acceptance, budget)
+    return None if prepared.stutter_invariant else "the formula is not known to be stutter-invariant"
 
 
 def _forget_locals(proctype: Proctype, liveness: Liveness, found: Reductions) -> None:

@@ -9,6 +9,7 @@ from buchi.parsers.promela.arithmetic import calculate, wrapped
 from buchi.promela.program import ir
 from buchi.promela.program.variables import Scalar
 
+_TELLTALES: dict[ir.Expression, int] = dict.fromkeys(ir.TELLTALES, 0)
 CIRCULAR = ir.Fault("enabled", "enabled() asks about a process whose own guard depends on the answer")
 Question = Callable[[bytes, int, bool, int], bool]
 """`enabled`: of a state, a pid, whether `timeout` holds, and how many such questions are open."""
@@ -37,6 +38,7 @@ class Interpreter:
         self._is_enabled = is_enabled
         self._memory: Any = vector
         self._bound: dict[ir.Expression, int] = {ir.PID: pid, ir.FRAME: frame, ir.TIMEOUT: timeout}
+        self._bound |= _TELLTALES
 
     def value(self, node: ir.Expression) -> int:
         return node.value if type(node) is ir.Const else _EVALUATORS[type(node)](self, node)

@@ -43,7 +43,11 @@ class Retracer:
         self._links: list[Link] = []
         self._endless: dict[Configuration, int] = {}
         self._marks = 0
-        self._atoms = self._program.claim.atoms if self._program.claim else []
+        claim = self._program.claim
+        self._atoms = claim.atoms if claim else []
+        self._seen = self._atoms or [
+            one for action in (claim.actions() if claim else ()) for one in ir.operands(action.code)
+        ]
 
     def run(self, schedule: Schedule) -> Run:
         for stride in schedule.prefix if schedule.cycle else schedule.prefix[:-1]:
@@ -139,13 +143,13 @@ class Retracer:
     def _require_unseen(self, links: list[Link]) -> None:
         """The claim has moved once for all these moves. That is enough only if what it sees changes at most once."""
         vectors = [link.at.vector for link in links if link.at.exclusive is None]
-        if len(vectors) > 1 and self._atoms:
-            letters = [[self._holds(atom, vector) for atom in self._atoms] for vector in [*vectors, self._at.vector]]
+        if len(vectors) > 1 and self._seen:
+            letters = [[self._value(atom, vector) for atom in self._seen] for vector in [*vectors, self._at.vector]]
             _require(len(list(groupby(letters))) <= 2, "the claim misses a state")
 
-    def _holds(self, atom: ir.Expression, vector: bytes) -> bool | None:
+    def _value(self, node: ir.Expression, vector: bytes) -> int | None:
         try:
-            return self._semantics.holds(atom, vector)
+            return self._semantics.value(node, vector)
         except Failure:
             return None
 

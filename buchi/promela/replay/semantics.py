@@ -68,7 +68,11 @@ class Semantics:
         return [self.location(vector, pid) for pid in range(vector[PROCESS_COUNT])]
 
     def holds(self, condition: ir.Expression, vector: bytes) -> bool:
-        return self._view(vector, CLAIM_PID).value(condition) != 0
+        return self.value(condition, vector) != 0
+
+    def value(self, node: ir.Expression, vector: bytes) -> int:
+        """As the claim sees it."""
+        return self._view(vector, CLAIM_PID).value(node)
 
     def moves(self, at: Configuration) -> list[Move]:
         """All that can happen next."""

@@ -45,6 +45,8 @@ def show_outcome(outcome: Outcome, out: Console) -> None:
     if outcome.algorithm:
         counts = f"{count(outcome.states, 'state')}, {count(outcome.transitions, 'transition')}"
         out.print(text(f"  {counts}, {duration(outcome.seconds)}, {outcome.algorithm}", "dim"), soft_wrap=True)
+    if outcome.reductions:
+        _show_reductions_off(out, outcome.reductions_off)
     if outcome.lasso and outcome._model and is_program(outcome._model):
         from buchi.report.terminal.promela import show_counterexample
 
@@ -55,6 +57,13 @@ def show_outcome(outcome: Outcome, out: Console) -> None:
         )
     if outcome.shortest == "heuristic":
         out.print(text("  The lasso is short, but not proven the shortest.", "dim"))
+
+
+def _show_reductions_off(out: Console, reasons: dict[str, str]) -> None:
+    for reason in dict.fromkeys(reasons.values()):
+        *others, last = (name for name, own in reasons.items() if own == reason)
+        names = f"reductions {', '.join(others)} and {last} are" if others else f"reduction {last} is"
+        out.print(text(f"  The {names} off: {reason}.", "dim"), soft_wrap=True)
 
 
 def outcome_text(outcome: Outcome) -> str:

@@ -1,0 +1,59 @@
+cimport cython
+from libc.stdint cimport uint8_t, uint32_t
+
+from buchi.kernel.vectors cimport Bytes
+from buchi.promela.program.layout cimport NOBODY
+
+cdef enum:
+    # In place of a second user: the pid of the first has become free, and may be given to another process.
+    SUCCESSOR = NOBODY + 1
+
+# The ends that a site takes, needs, promises and concerns; see reduce/exclusive.py.
+cdef struct SiteEntry:
+    uint8_t takes
+    uint8_t needs
+    uint8_t promises
+    uint8_t concerns
+
+# A process, as its pid plus one, and the site at which it was first seen. Zeros stand for none.
+cdef struct Sighting:
+    uint32_t who
+    uint32_t site
+
+# The first two different processes that were seen.
+cdef struct Pair:
+    Sighting first
+    Sighting second
+
+# One end of one channel.
+cdef struct EndEntry:
+    Pair takers
+    Pair concerned
+    Pair promisers
+    # This changes only between searches.
+    uint8_t is_shared
+    uint8_t was_relied_on
+
+@cython.final
+cdef class Assumptions:
+    cdef readonly bint laps_end
+    cdef readonly bint pids_are_free
+    # A hint that the search under way is in vain; `revise` has the last word.
+    cdef readonly bint is_doubted
+    cdef bint _doubts_laps
+    cdef bint _doubts_pids
+    cdef size_t _channels
+    cdef size_t _globals
+    cdef size_t _per_process
+    cdef SiteEntry* _sites
+    cdef EndEntry* _ends
+    cdef Bytes _site_memory
+    cdef Bytes _end_memory
+    cdef object _watch
+
+    cdef inline bint use(self, size_t site, size_t channel, size_t pid, bint is_settled, bint counts) noexcept nogil
+    cdef void retire(self, size_t pid) noexcept nogil
+    cdef void doubt_pids(self) noexcept nogil
+    cdef int give_up_laps(self) except -1 nogil
+    cdef inline void _see(self, EndEntry* entry, Pair* pair, uint32_t who, size_t site) noexcept nogil
+    cdef void _note(self, EndEntry* entry, Pair* pair, uint32_t who, size_t site) noexcept nogil
