@@ -43,6 +43,9 @@ class Builder:
         word, name, body = parts
         return syntax.Claim(word, name and name.text, body)
 
+    def trace(self, parts: Parts) -> syntax.Node:
+        return syntax.Trace(*parts)
+
     def ltl(self, parts: Parts) -> syntax.Node:
         return self.never([parts[0], parts[1], parts[3]])
 

@@ -12,7 +12,6 @@ from buchi.parsers.promela.tokens import Token
 _EMBEDDED_C = "embedded C cannot be checked, because buchi uses no C compiler"
 _REFUSED = {
     **dict.fromkeys(("c_code", "c_expr", "c_decl", "c_state", "c_track"), _EMBEDDED_C),
-    **dict.fromkeys(("trace", "notrace"), "trace assertions are not supported"),
     "STDIN": "a model that reads its standard input can be simulated, but not verified",
     "D_proctype": "the check for determinism is not supported; write proctype",
     "return": "it is allowed only in an inline that is called as `variable = name(...)`",

@@ -201,6 +201,13 @@ class Claim(Node):
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Trace(Node):
+    """A `trace` or `notrace` assertion."""
+
+    body: Block
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Program(Node):
     units: list[Node]
 

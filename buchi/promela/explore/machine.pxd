@@ -71,6 +71,9 @@ cdef class Machine:
     # Where ids of channels may lie: in the frame of each proctype, and last among the globals.
     cdef Ids _holders
     cdef Ids _first_holders
+    # Where a trace assertion keeps its location, or 0; and the flags of its locations.
+    cdef size_t _trace_at
+    cdef Ids _trace_flags
     cdef Bytes _locations
     cdef Bytes _options
     cdef list _compiled
@@ -83,6 +86,11 @@ cdef class Machine:
 
     cdef inline LocationEntry* location(self, uint8_t* state, size_t pid) noexcept nogil:
         return self.code(state, self.frames[pid]).locations + (<uint16_t*>(state + self.frames[pid] + LOCATION))[0]
+
+    cdef inline uint32_t trace_flags(self, uint8_t* state) noexcept nogil:
+        if not self._trace_at:
+            return VALID_END
+        return self._trace_flags.data[state[self._trace_at] | state[self._trace_at + 1] << 8]
 
     # In words.
     cdef inline size_t length(self, uint8_t* state) noexcept nogil:

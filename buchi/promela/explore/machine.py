@@ -75,6 +75,9 @@ class Machine:
         self.has_timeout = "timeout" in program.features
         self.timeout_lasts = program.timeout_lasts
         self.has_priorities = "priority" in program.features
+        if program.trace:
+            self._trace_at = program.trace.address
+            self._trace_flags = Ids([_flags(location, reductions) for location in program.trace.locations])
         self.assumptions = Assumptions(program, reductions)
         self._global_channels, self._channels_per_process = len(program.area.channels), program.channels_per_process
         self._holders, self._first_holders = Ids(), Ids([0])

@@ -299,7 +299,7 @@ class ProgramSpace(StateSpace):
         if self._steps.expand(vector):
             culprit: cython.int = self._steps.culprit if self._steps.culprit != NOBODY and self._finds_failures else -1
         else:
-            culprit = NOBODY if self._finds_deadlocks and self._count(vector, VALID_END) < vector[PROCESS_COUNT] else -1
+            culprit = NOBODY if self._finds_deadlocks and self._is_unfinished(vector) else -1
             if self._stutters:
                 self._steps.stand_still(vector)
         # Weak fairness asks of each process that it moves, or cannot, again and again.
@@ -307,7 +307,9 @@ class ProgramSpace(StateSpace):
         if self._fair_count and vector[PROCESS_COUNT] > self._fair_count:
             with cython.gil:
                 raise LimitReached(f"--fair can keep track of at most {self._fair_count} processes here")
-        if self._has_accept_labels and self._count(vector, ACCEPTING):
+        if self._has_accept_labels and (
+            self._count(vector, ACCEPTING) or self._machine.trace_flags(vector) & ACCEPTING
+        ):
             marks |= self._alarm
         edges: cython.pointer[Edge] = self._steps.edges.data
         at: size_t
@@ -326,3 +328,13 @@ class ProgramSpace(StateSpace):
         for pid in range(vector[PROCESS_COUNT]):
             count += self._machine.location(vector, pid).flags & flag != 0
         return count
+
+    @cython.cfunc
+    @cython.final
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _is_unfinished(self, vector: cython.pointer[uint8_t]) -> cython.bint:
+        """As in Spin, a trace assertion must be at a valid end too, unless no process is left."""
+        if self._count(vector, VALID_END) < vector[PROCESS_COUNT]:
+            return True
+        return vector[PROCESS_COUNT] and not self._machine.trace_flags(vector) & VALID_END

@@ -7,7 +7,7 @@ the channels that its process declares.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from buchi.promela.program import ir
 from buchi.promela.program.ir import Effect, Expression, operation
@@ -26,6 +26,14 @@ class Pattern(NamedTuple):
     store: Callable[[Expression], Effect] | None
 
 
+class Observer(Protocol):
+    """A trace assertion."""
+
+    def watches(self, end: End, channel: Expression) -> Expression: ...
+
+    def observe(self, end: End, channel: Expression, fields: list[Expression]) -> list[Effect]: ...
+
+
 class Port(NamedTuple):
     """A channel as one statement names it."""
 
@@ -35,6 +43,7 @@ class Port(NamedTuple):
     """The formats that it may have, each with the test for it."""
     probe: Expression
     """Fails if there is no such channel."""
+    observer: Observer | None
 
     def test(self, word: str) -> Expression:
         """`len`, `empty`, `nempty`, `full` or `nfull`. A rendezvous channel is empty and never full."""
@@ -49,6 +58,10 @@ class Port(NamedTuple):
         if end is End.READ:
             return self.test("nempty")
         return operation("<", _length(self.buffer), self._by_format(lambda form: ir.Const(form.capacity)))
+
+    def unless_watched(self, end: End, condition: Expression) -> Expression:
+        """Operations that a trace assertion watches are not independent of each other."""
+        return ir.select(self.observer.watches(end, self.id), ir.FALSE, condition) if self.observer else condition
 
     def poll(self, patterns: list[Pattern], random: bool) -> Expression:
         def holds(form: Format) -> Expression:
@@ -91,9 +104,13 @@ class Port(NamedTuple):
             else:
                 fields: list[Expression] = [ir.Offered(at + 1, Field(form, at)) for at in range(len(form.fields))]
                 guard = ir.chain("&&", [operation("==", ir.Offered(0), self.id), is_it, _matches(patterns, fields)])
-                effects = failing(fault or POLLED) if fault or keep else _stores(patterns, fields)
+                effects = [*self._observed(End.WRITE, fields), *self._observed(End.READ, fields)]
+                effects = failing(fault or POLLED) if fault or keep else effects + _stores(patterns, fields)
                 found.append(Behaviour(Kind.RECEIVE, guard, effects, self._constant_id()))
         return self._probed(found)
+
+    def _observed(self, end: End, fields: list[Expression]) -> list[Effect]:
+        return self.observer.observe(end, self.id, fields) if self.observer else []
 
     def _constant_id(self) -> int | None:
         return self.id.value if isinstance(self.id, ir.Const) else None
@@ -133,12 +150,14 @@ class Port(NamedTuple):
         for field, value in zip(_fields(buffer, form, position), values, strict=True):
             assert isinstance(field, ir.Load)
             effects.append(ir.Store(field.type, field.address, field.region, value))
+        effects += self._observed(End.WRITE, _fields(buffer, form, position))
         return [*effects, ir.Store(WORD, buffer, Shared.BUFFERS, operation("+", length, 1))]
 
     def _remove(self, form: Format, patterns: list[Pattern], random: bool, keep: bool) -> list[Effect]:
         effects: list[Effect] = []
         buffer = ir.bound(self.buffer, effects)
         position = ir.bound(_position(buffer, form, patterns), effects) if random else ir.FALSE
+        effects += [] if keep else self._observed(End.READ, _fields(buffer, form, position))
         effects += _stores(patterns, _fields(buffer, form, position))
         if keep:
             return effects
@@ -160,6 +179,7 @@ class ChannelDirectory:
 
     def __init__(self, program: Program) -> None:
         self._program = program
+        self.observer: Observer | None = None
         self._globals = len(program.area.channels)
         self._per_process = program.channels_per_process
         listed: list[Channel | None] = [None, *program.area.channels]
@@ -185,7 +205,7 @@ class ChannelDirectory:
         if not form.capacity:
             buffer = ir.let(index, lambda _: ir.Const(ALWAYS_ZERO))
         channel = self.id_of(variable.area, operation("+", index, variable.first_channel))
-        return Port(channel, buffer, [(ir.TRUE, form)], index)
+        return Port(channel, buffer, [(ir.TRUE, form)], index, self.observer)
 
     def variable(self, channel: Expression, name: str) -> Port:
         """The channel whose id is known only when the statement runs."""
@@ -207,7 +227,7 @@ class ChannelDirectory:
 
         number = ir.Lookup(self._format_numbers, ir.let(channel, entry))
         formats = [(operation("==", number, at), form) for at, form in enumerate(self._formats, 1)]
-        return Port(channel, ir.let(channel, buffer), formats, number)
+        return Port(channel, ir.let(channel, buffer), formats, number, self.observer)
 
     def _owner(self, channel: Expression) -> Expression:
         return operation("/", operation("-", channel, self._globals + 1), self._per_process)

@@ -103,7 +103,7 @@ class Expressions:
     def note_reading(self, node: syntax.Transfer, port: Port, patterns: list[Pattern], is_monotone: bool) -> None:
         """A later message changes nothing once the first is there or, for `??`, once one matches."""
         is_settled = port.poll(patterns, True) if node.symbol == "??" else port.is_ready(End.READ)
-        self.note_use(node.channel, port, End.READ, is_settled, is_monotone)
+        self.note_use(node.channel, port, End.READ, port.unless_watched(End.READ, is_settled), is_monotone)
 
     def values(self, nodes: list[syntax.Node]) -> list[Expression]:
         """The values of arguments, with each structure as its fields."""
@@ -177,7 +177,12 @@ class Expressions:
             start = ir.Lookup(starts, self._header(pid, BYTE, PROCTYPE))
             return ir.Lookup(flags, operation("+", start, self._header(pid, WORD, LOCATION)))
 
-        return operation("==", ir.search(COUNT, at_progress), COUNT)
+        nobody = operation("==", ir.search(COUNT, at_progress), COUNT)
+        if trace := self.program.trace:
+            return operation(
+                "&&", nobody, ir.Lookup([int(not one.progress) for one in trace.locations], trace.location)
+            )
+        return nobody
 
     def _header(self, pid: Expression, scalar: Scalar, offset: int) -> Expression:
         return ir.Load(scalar, operation("+", self.frame_of(pid), offset), Shared.PROCESSES)

@@ -45,6 +45,12 @@ class Outline:
     def can_end(self) -> bool:
         return any(point.shape is Shape.END for point in self._locations)
 
+    def transitions(self) -> Iterator[tuple[Location, syntax.Node, Location]]:
+        """Each statement that can be reached, between its locations."""
+        for point, location in self._locations.items():
+            for first in () if location.is_last else self._firsts[point]:
+                yield location, first.point.node, self._locations[destination(first.point)[0]]
+
     def lower(self, statements: Callable[[Scope], Statements], is_claim: bool, records_mover: bool) -> None:
         """Give each location its options."""
         actions: dict[Point, list[Action]] = {}

@@ -13,10 +13,11 @@ from buchi.promela.lower.declarations import MAX_STATE_BYTES, Declarations
 from buchi.promela.lower.flow import Flow
 from buchi.promela.lower.locations import Outline, components_of
 from buchi.promela.lower.statements import Statements
+from buchi.promela.lower.traces import TraceAssertion
 from buchi.promela.program import ir
 from buchi.promela.program.layout import HEADER_SIZE, MAX_PROCESSES, MAX_PROCTYPES, PROCTYPE, WORD_BYTES, Kind
 from buchi.promela.program.proctypes import Proctype, Program
-from buchi.promela.program.variables import BYTE, Area, Scope, Shared
+from buchi.promela.program.variables import BYTE, WORD, Area, Scope, Shared
 
 
 class ClaimSource(NamedTuple):
@@ -28,7 +29,7 @@ class ClaimSource(NamedTuple):
 
 
 class Lowering:
-    """`program` is the result; `globals` lowers further expressions that the claim_source has announced."""
+    """`program` is the result; `globals` lowers further expressions that the source of the claim has announced."""
 
     def __init__(self, units: list[syntax.Node], file: str, claim_source: ClaimSource, budget: Budget) -> None:
         roots = [*units, *claim_source.expressions, *filter(None, [claim_source.never])]
@@ -44,6 +45,7 @@ class Lowering:
         claim = self._declare_claim(claim_source)
         self._directory = ChannelDirectory(program)
         self.globals = self._statements(program.scope)
+        self._declare_trace([unit for unit in units if isinstance(unit, syntax.Trace)])
         started = self._starting_processes(sources, {node.proctype for node in nodes if isinstance(node, syntax.Run)})
         program.starters = started
         records_mover = any(isinstance(node, syntax.Name) and node.name == "_last" for node in nodes)
@@ -106,6 +108,14 @@ class Lowering:
         if claim.area.channels:
             raise claim_source.never.at.error("a never claim cannot declare channels")
         return outline
+
+    def _declare_trace(self, units: list[syntax.Trace]) -> None:
+        if len(units) > 1:
+            raise units[1].at.error("as in Spin, a model may have only one trace or notrace assertion")
+        for unit in units:
+            assertion = TraceAssertion(unit, self.program.area.size, self._declarations, self.globals)
+            self.program.trace, self._directory.observer = assertion.trace, assertion
+            self.program.area.size += WORD.size
 
     def _starting_processes(self, sources: dict[Proctype, syntax.Proctype], run: set[str]) -> list[Proctype]:
         started: list[Proctype] = []

@@ -65,6 +65,6 @@ def _warnings(program: Program, question: Question, rules: Rules) -> list[str]:
         found.append("as in Spin, _nr_pr counts the claim too, so it is one more than under --safety")
     if question.fair and not rules.fair_count:
         found.append("--fair changes nothing here: assertions and end states do not depend on fairness")
-    if question.non_progress and not any(at.progress for proctype in program.proctypes for at in proctype.locations):
+    if question.non_progress and not any(at.progress for at in program.marked_locations()):
         found.append("the model has no progress label, so every cycle is without progress")
     return found

@@ -32,7 +32,8 @@ class Statements(Expressions):
                 return port.receive(patterns, node.symbol == "??", node.bracket == "<")
             case syntax.Transfer(bracket=""):
                 port, sort = self.port(node.channel), node.symbol == "!!"
-                self.note_use(node.channel, port, End.BOTH if sort else End.WRITE, port.is_ready(End.WRITE), True)
+                is_settled = port.unless_watched(End.WRITE, port.is_ready(End.WRITE))
+                self.note_use(node.channel, port, End.BOTH if sort else End.WRITE, is_settled, True)
                 return port.send(self.values(node.arguments), sort, in_d_step)
             case syntax.Call(word="else"):
                 return [Behaviour(Kind.ELSE, ir.TRUE, [])]

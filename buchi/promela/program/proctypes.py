@@ -9,7 +9,7 @@ from typing import NamedTuple
 from buchi.parsers.promela.tokens import Token
 from buchi.promela.program import ir
 from buchi.promela.program.layout import End, Kind
-from buchi.promela.program.variables import Area, Scope, Variable
+from buchi.promela.program.variables import WORD, Area, Scope, Shared, Variable
 
 
 class Use(NamedTuple):
@@ -119,6 +119,19 @@ class Proctype:
         return list(dict.fromkeys(option.action for location in self.locations for option in location.options))
 
 
+class Trace(NamedTuple):
+    """A `trace` or `notrace` assertion. The operations that it watches move it on, so its locations have no options."""
+
+    name: str
+    address: int
+    """Where the number of its location lies among the globals."""
+    locations: list[Location]
+
+    @property
+    def location(self) -> ir.Load:
+        return ir.Load(WORD, ir.Const(self.address), Shared.BUFFERS)
+
+
 @dataclass(slots=True, eq=False, repr=False)
 class Program:
     scope: Scope
@@ -128,6 +141,7 @@ class Program:
     starters: list[Proctype] = field(default_factory=list)
     """The processes of the initial state, by pid."""
     claim: Proctype | None = None
+    trace: Trace | None = None
     claim_frame: int = 0
     claim_writes: bool = False
     """Does the claim assign to anything but its own variables?"""
@@ -156,6 +170,11 @@ class Program:
     def keeps_timeout(self, action: Action) -> bool:
         """If `timeout` holds for an action, does it for the same process's next one?"""
         return action.target.in_d_step or (self.timeout_lasts and action.keeps_control and action.kind is not Kind.SEND)
+
+    def marked_locations(self) -> list[Location]:
+        """Those whose `end`, `accept` and `progress` labels count: of the processes and of a trace assertion."""
+        own = [location for proctype in self.proctypes for location in proctype.locations]
+        return own + self.trace.locations if self.trace else own
 
     def with_claim(self) -> Iterator[Proctype]:
         yield from self.proctypes

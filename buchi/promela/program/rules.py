@@ -27,7 +27,7 @@ class Rules(NamedTuple):
     def of(cls, program: Program, question: Question, acceptance: Acceptance) -> Rules:
         is_mission = question.mission is not None
         has_accept_labels = not (question.safety or question.non_progress or is_mission) and any(
-            location.accepting for proctype in program.proctypes for location in proctype.locations
+            location.accepting for location in program.marked_locations()
         )
         looks_for_cycles = program.claim is not None or has_accept_labels
         alarm = acceptance.inf_sets

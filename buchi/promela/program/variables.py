@@ -132,7 +132,7 @@ class Shared(Enum):
     PROCESSES = auto()
     """How many there are, the header of each, and who moved last."""
     BUFFERS = auto()
-    """Which channels there are, how many messages each holds, and in which order."""
+    """Which channels there are, how many messages each holds, and in which order; and where a trace assertion is."""
 
 
 Region = Part | Field | Shared | None

@@ -116,7 +116,7 @@ class Auditor:
             enabled = [{move.firings[0].pid for move in self._semantics.moves(Configuration(at))} for at in around]
             if starved := set.intersection(*enabled).difference(*(run.movers for run in loop[1:])):
                 raise _Rejected(f"the cycle is not fair: process {min(starved)} can always move, and never does")
-        places = [location for vector in around for location in self._semantics.locations(vector)]
+        places = [location for vector in around for location in self._semantics.marked_locations(vector)]
         is_accepted = self._prepared.rules.has_accept_labels and any(location.accepting for location in places)
         if self._question.non_progress:
             if any(location.progress for location in places) or not any(run.movers for run in loop[1:]):

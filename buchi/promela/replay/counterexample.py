@@ -15,6 +15,7 @@ from buchi.promela.replay.retracing import DEADLOCK, Run
 from buchi.promela.replay.semantics import Firing, Semantics
 
 STUTTER_TEXT = "(no process can move)"
+UNFINISHED_TRACE = "no process can move, and the trace assertion is neither at its end nor at an end label"
 ENDLESS_TEXT = "(stays inside an atomic sequence for ever)"
 
 
@@ -28,17 +29,18 @@ class Narrator:
         prefix, cycle = self._steps(run.prefix, run), self._steps(run.cycle, run)
         if run.fault is None:
             return Lasso(prefix, cycle)
-        vector = run.prefix[-1].at.vector
+        vector, cause = run.prefix[-1].at.vector, run.fault.cause
         if run.fault is DEADLOCK:
             locations = enumerate(self._semantics.locations(vector))
             stuck = [self._actor(vector, pid, location.at) for pid, location in locations if not location.valid_end]
             prefix[-1] = self._remark(vector, STUTTER_TEXT, {"blocked": stuck})
+            cause = cause if stuck else UNFINISHED_TRACE
         elif (move := run.prefix[-1].move) and move.firings[0].pid == CLAIM_PID:
             last = move.firings[0].action
             where = {"process": "never", "file": last.at.file, "line": last.at.line} if last.at.line else {}
             text = shortened(last.text, LONGEST_STATEMENT) if where else "(the property fails)"
             prefix.append(self._remark(vector, text, where))
-        prefix[-1].details = {**(prefix[-1].details or {}), "cause": shortened(run.fault.cause, LONGEST_STATE)}
+        prefix[-1].details = {**(prefix[-1].details or {}), "cause": shortened(cause, LONGEST_STATE)}
         return Lasso(prefix, [], violation=run.fault.violation)
 
     def _steps(self, links: list[Link], run: Run) -> list[Step]:

@@ -97,6 +97,8 @@ class Names:
                     values[owner + name] = self._messages(channel, content)
         if owner and "priority" in self._program.features:
             values[owner + "_priority"] = str(content[PRIORITY])
+        if not owner and (trace := self._program.trace):
+            values[f"({trace.name})"] = f"@{trace.locations[read(content, trace.address, WORD)].name}"
         if not owner and "_last" in self._program.features:
             values["_last"] = str(content[LAST_MOVER])
         listed = ",".join([f"{name}={value}" for name, value in values.items() if value not in _NOTHING])

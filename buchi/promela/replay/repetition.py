@@ -37,7 +37,7 @@ def repeats(
     start = lap[0].at
     if start == end:
         return True
-    if start[1:] != end[1:] or semantics.locations(start.vector) != semantics.locations(end.vector):
+    if start[1:] != end[1:] or semantics.marked_locations(start.vector) != semantics.marked_locations(end.vector):
         return False
     drifting = {at for at, (old, new) in enumerate(zip(start.vector, end.vector, strict=True)) if old != new}
     try:

@@ -103,7 +103,7 @@ class Retracer:
     def _marks_of_processes(self, at: Configuration, movers: set[int]) -> int:
         rules = self._rules
         accepts = rules.has_accept_labels and any(
-            location.accepting for location in self._semantics.locations(at.vector)
+            location.accepting for location in self._semantics.marked_locations(at.vector)
         )
         starved = {move.firings[0].pid for move in self._semantics.moves(at)} - movers if rules.fair_count else set()
         fair = sum(1 << pid for pid in range(rules.fair_count) if pid not in starved)

@@ -67,6 +67,11 @@ class Semantics:
     def locations(self, vector: bytes) -> list[Location]:
         return [self.location(vector, pid) for pid in range(vector[PROCESS_COUNT])]
 
+    def marked_locations(self, vector: bytes) -> list[Location]:
+        """Those whose labels count: of the processes, and of a trace assertion."""
+        trace = self.program.trace
+        return self.locations(vector) + ([trace.locations[self.value(trace.location, vector)]] if trace else [])
+
     def holds(self, condition: ir.Expression, vector: bytes) -> bool:
         return self.value(condition, vector) != 0
 
@@ -93,7 +98,9 @@ class Semantics:
         return [move for move in self.moves(at) if move.firings[0].pid == pid]
 
     def is_deadlock(self, at: Configuration) -> bool:
-        return not self.moves(at) and not all(location.valid_end for location in self.locations(at.vector))
+        """As in Spin, a trace assertion must be at a valid end too, unless no process is left."""
+        is_unfinished = not all(location.valid_end for location in self.marked_locations(at.vector))
+        return is_unfinished and at.vector[PROCESS_COUNT] > 0 and not self.moves(at)
 
     def after(self, move: Move) -> Configuration:
         pid, action, _, vector = move.firings[-1]

@@ -23,7 +23,7 @@ from tests.promela.programs import Program
         ("c_decl { int x; }", "1:1: c_decl: embedded C"),
         ("init { c_expr { 1 } }", "c_expr: embedded C"),
         ("chan STDIN; init { skip }", "1:6: STDIN"),
-        ("init { skip }\ntrace { skip }", "2:1: trace: trace assertions"),
+        ("init { skip }\ntrace { skip }", "2:9: skip is no event"),
         ("init { pc_value(0) == 1 }", "pc_value"),
         ("byte count\ninit {\n cuont++ }", "3:2: cuont is not declared; did you mean 'count'"),
         ("#define BAD nope\n\ninit { BAD }", "3:8: nope is not declared"),
