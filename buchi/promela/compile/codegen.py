@@ -162,7 +162,7 @@ class _ProctypeCode:
             channel = _value_or_zero(writer, site.use.channel)
             is_settled = _value_or_zero(writer, ir.truth(site.use.is_settled)) if site.needs else "0"
             function, owner = (writer.emit(f"load ptr, ptr {writer.field(at)}") for at in (USE_AT, OWNER_AT))
-            arguments = f"ptr {owner}, i32 {number}, i32 {channel}, i32 %pid, i32 {is_settled}"
+            arguments = f"ptr {owner}, ptr %state, i32 {number}, i32 {channel}, i32 %pid, i32 {is_settled}"
             writer.lines.append(f"call void {function}({arguments})")
 
 

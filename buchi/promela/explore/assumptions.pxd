@@ -1,12 +1,14 @@
 cimport cython
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
 from buchi.kernel.vectors cimport Bytes
-from buchi.promela.program.layout cimport NOBODY
+from buchi.promela.program.layout cimport MAX_PROCTYPES
 
+# How the processes of a proctype are told apart: there is just one; by the order in which they begin; or not at all.
 cdef enum:
-    # In place of a second user: the pid of the first has become free, and may be given to another process.
-    SUCCESSOR = NOBODY + 1
+    BY_PROCTYPE
+    BY_BIRTH
+    NOT_AT_ALL
 
 # The ends that a site takes, needs, promises and concerns; see reduce/exclusive.py.
 cdef struct SiteEntry:
@@ -15,9 +17,10 @@ cdef struct SiteEntry:
     uint8_t promises
     uint8_t concerns
 
-# A process, as its pid plus one, and the site at which it was first seen. Zeros stand for none.
+# A process, and the site at which it was first seen. `who` is 0 for none.
 cdef struct Sighting:
-    uint32_t who
+    uint16_t who
+    uint16_t pid
     uint32_t site
 
 # The first two different processes that were seen.
@@ -40,6 +43,11 @@ cdef class Assumptions:
     cdef readonly bint pids_are_free
     # A hint that the search under way is in vain; `revise` has the last word.
     cdef readonly bint is_doubted
+    # Do states count the processes that have left?
+    cdef bint counts_departures
+    cdef bint _may_be_crowded
+    cdef uint8_t _told_apart[MAX_PROCTYPES + 1]
+    cdef uint8_t _was_born_late[MAX_PROCTYPES + 1]
     cdef bint _doubts_laps
     cdef bint _doubts_pids
     cdef size_t _channels
@@ -51,9 +59,11 @@ cdef class Assumptions:
     cdef Bytes _end_memory
     cdef object _watch
 
-    cdef inline bint use(self, size_t site, size_t channel, size_t pid, bint is_settled, bint counts) noexcept nogil
-    cdef void retire(self, size_t pid) noexcept nogil
+    cdef inline bint use(
+        self, uint8_t* frame, size_t site, size_t channel, size_t pid, bint is_settled, bint has_company, bint counts
+    ) noexcept nogil
+    cdef void mark_birth(self, uint8_t* frame, uint8_t departed) noexcept nogil
     cdef void doubt_pids(self) noexcept nogil
     cdef int give_up_laps(self) except -1 nogil
-    cdef inline void _see(self, EndEntry* entry, Pair* pair, uint32_t who, size_t site) noexcept nogil
-    cdef void _note(self, EndEntry* entry, Pair* pair, uint32_t who, size_t site) noexcept nogil
+    cdef inline void _see(self, EndEntry* entry, Pair* pair, Sighting seen) noexcept nogil
+    cdef void _note(self, EndEntry* entry, Pair* pair, Sighting seen) noexcept nogil

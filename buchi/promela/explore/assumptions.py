@@ -13,8 +13,16 @@ from __future__ import annotations
 import cython
 from cython import bint, pointer, size_t
 from cython.cimports.buchi.kernel.vectors import Bytes
-from cython.cimports.buchi.promela.explore.assumptions import SUCCESSOR, EndEntry, Pair, Sighting, SiteEntry
-from cython.cimports.libc.stdint import uint32_t
+from cython.cimports.buchi.promela.explore.assumptions import (
+    BY_BIRTH,
+    NOT_AT_ALL,
+    EndEntry,
+    Pair,
+    Sighting,
+    SiteEntry,
+)
+from cython.cimports.buchi.promela.program.layout import BORN_AFTER, MAX_PROCESSES, PROCTYPE
+from cython.cimports.libc.stdint import uint8_t
 
 from buchi.problems.problem import StartAgain
 from buchi.promela.program.proctypes import Program
@@ -28,6 +36,10 @@ class Assumptions:
     def __init__(self, program: Program, reductions: Reductions) -> None:
         self._watch = watch = reductions.watch
         self.laps_end, self.pids_are_free = True, reductions.departures.despite_runs
+        self._may_be_crowded = reductions.departures.are_counted
+        for proctype in {site.proctype for site in watch.sites if site.proctype.instances > 1}:
+            self._told_apart[proctype.number] = BY_BIRTH
+        self._decide_counting()
         self._globals, self._per_process = len(program.area.channels), program.channels_per_process
         self._channels = 1 + self._globals + self._per_process * len(program.frames) if watch.sites else 0
         self._site_memory, self._end_memory = Bytes(), Bytes()
@@ -41,37 +53,51 @@ class Assumptions:
             is_shared: bint = watch.shared is None or channel in watch.shared
             self._ends[2 * channel].is_shared = self._ends[2 * channel + 1].is_shared = is_shared
 
-    def use(self, site: size_t, channel: size_t, pid: size_t, is_settled: bint, counts: bint) -> bint:
+    def use(
+        self,
+        frame: pointer[uint8_t],
+        site: size_t,
+        channel: size_t,
+        pid: size_t,
+        is_settled: bint,
+        has_company: bint,
+        counts: bint,
+    ) -> bint:
         """Note a use of a channel. Returns false if it would have to be independent of other processes, and is not."""
         if not 0 < channel < self._channels:
             return not self._sites[site].needs
         # The channel of a younger process may end before this one has used it.
         is_independent: bint = is_settled and channel <= self._globals + (pid + 1) * self._per_process
+        # A pid will not do to tell processes apart: it depends on who has left, and may be given out again.
+        how: uint8_t = self._told_apart[frame[PROCTYPE]]
+        seen: Sighting = Sighting(pid + frame[BORN_AFTER], pid, site)
+        if how != BY_BIRTH:
+            seen.who = 2 * MAX_PROCESSES + 1 + frame[PROCTYPE]
         entry: pointer[EndEntry]
         bit: size_t
         for bit in range(1, 3):
             entry = self._ends + 2 * channel + bit - 1
-            if self._sites[site].promises & bit:
-                self._see(entry, cython.address(entry.promisers), pid + 1, site)
+            if self._sites[site].promises & bit and how != NOT_AT_ALL:
+                self._see(entry, cython.address(entry.promisers), seen)
+            if self._sites[site].concerns & bit and has_company and how != NOT_AT_ALL:
+                self._see(entry, cython.address(entry.concerned), seen)
             if self._sites[site].takes & bit and counts:
-                self._see(entry, cython.address(entry.takers), pid + 1, site)
-            if self._sites[site].concerns & bit and counts:
-                self._see(entry, cython.address(entry.concerned), pid + 1, site)
+                self._see(entry, cython.address(entry.takers), seen)
+                if how == NOT_AT_ALL:  # it may be any number of processes
+                    self._see(entry, cython.address(entry.takers), Sighting(seen.who + MAX_PROCESSES + 1, pid, site))
             if self._sites[site].needs & bit:
                 if entry.is_shared:
                     is_independent = False
                 elif is_independent and not entry.was_relied_on:
-                    self._note(entry, cython.NULL, 0, site)
+                    self._note(entry, cython.NULL, seen)
         return is_independent or not self._sites[site].needs
 
-    def retire(self, pid: size_t) -> None:
-        """A process has left early. What it used must not seem to be its own when another gets its pid."""
-        entry: pointer[EndEntry]
-        at: size_t
-        for at in range(2 * self._channels):
-            entry = self._ends + at
-            if entry.takers.first.who == pid + 1:
-                self._see(entry, cython.address(entry.takers), SUCCESSOR, 0)
+    def mark_birth(self, frame: pointer[uint8_t], departed: uint8_t) -> None:
+        if self._told_apart[frame[PROCTYPE]] == BY_BIRTH:
+            frame[BORN_AFTER] = 1 + departed
+            if not self._was_born_late[frame[PROCTYPE]]:
+                with cython.gil:
+                    self._was_born_late[frame[PROCTYPE]] = True
 
     def doubt_pids(self) -> None:
         with cython.gil:
@@ -83,19 +109,19 @@ class Assumptions:
             self._doubts_laps = self.is_doubted = True
             raise StartAgain
 
-    def _see(self, entry: pointer[EndEntry], pair: pointer[Pair], who: uint32_t, site: size_t) -> None:
-        if pair.first.who != who and not pair.second.who:
-            self._note(entry, pair, who, site)
+    def _see(self, entry: pointer[EndEntry], pair: pointer[Pair], seen: Sighting) -> None:
+        if pair.first.who != seen.who and not pair.second.who:
+            self._note(entry, pair, seen)
 
-    def _note(self, entry: pointer[EndEntry], pair: pointer[Pair], who: uint32_t, site: size_t) -> None:
+    def _note(self, entry: pointer[EndEntry], pair: pointer[Pair], seen: Sighting) -> None:
         """Record a process or, with no pair, that the end is relied on."""
         with cython.gil:
             if pair == cython.NULL:
                 entry.was_relied_on = True
             elif not pair.first.who:
-                pair.first = Sighting(who, site)
-            elif pair.first.who != who and not pair.second.who:
-                pair.second = Sighting(who, site)
+                pair.first = seen
+            elif pair.first.who != seen.who and not pair.second.who:
+                pair.second = seen
             if entry.takers.second.who and entry.was_relied_on and not entry.is_shared:
                 self.is_doubted = True
 
@@ -108,7 +134,27 @@ class Assumptions:
         at: size_t
         for at in range(2 * self._channels):
             self._ends[at].is_shared |= self._ends[at].takers.second.who != 0
+        self._forget_useless_births()
         return was_in_vain
+
+    def _forget_useless_births(self) -> None:
+        """Processes that are alike make more states if their order is kept, so that is done only where it pays."""
+        gainers = set()
+        at: size_t
+        for at in range(2 * self._channels):
+            if self._ends[at].was_relied_on and self._ends[at].takers.first.who and not self._ends[at].is_shared:
+                gainers.add(self._watch.sites[self._ends[at].takers.first.site].proctype.number)
+        for number in range(MAX_PROCESSES):
+            if self._was_born_late[number] and number not in gainers:
+                self._told_apart[number] = NOT_AT_ALL
+        self._decide_counting()
+
+    def _decide_counting(self) -> None:
+        needs_births: bint = False
+        number: size_t
+        for number in range(MAX_PROCESSES):
+            needs_births |= self._told_apart[number] == BY_BIRTH
+        self.counts_departures = self.pids_are_free and (self._may_be_crowded or needs_births)
 
     def broken_promises(self) -> list[tuple[int, Site, int, Site]]:
         """The pid and site of each `xr` or `xs`, and those of another process that was seen at the same end."""
@@ -122,5 +168,5 @@ class Assumptions:
             if user.who == promiser.who:
                 user = self._ends[at].concerned.second
             if promiser.who and user.who:
-                found.append((promiser.who - 1, sites[promiser.site], user.who - 1, sites[user.site]))
+                found.append((promiser.pid, sites[promiser.site], user.pid, sites[user.site]))
         return found

@@ -24,6 +24,7 @@ cdef class EagerStepper(Stepper):
     cdef int arrive(self, uint8_t* state, Course* course) except -1 nogil
     cdef int fail(self, Course* course) except -1 nogil
     cdef int go_round(self, Course* course) except -1 nogil
+    cdef void count_heads(self, uint8_t* state, size_t before) noexcept nogil
     @cython.final
     cdef inline int _expand_hastily(self, uint8_t* state) except -1 nogil
     @cython.final
@@ -37,10 +38,10 @@ cdef class EagerStepper(Stepper):
     @cython.final
     cdef bint _may_leave(self, uint8_t* state, int pid) noexcept nogil
     @cython.final
-    cdef void _count_departure(self, uint8_t* state, int pid) noexcept nogil
+    cdef inline void _use(self, uint8_t* state, int site, int channel, int pid, bint is_settled) noexcept nogil
     @cython.final
     cdef bint _may_others_run(self, uint8_t* state, int pid) noexcept nogil
     @cython.final
     cdef inline bint _has_company(self, uint8_t* state) noexcept nogil
 
-cdef void _note_use(void* owner, int site, int channel, int pid, int is_settled) noexcept nogil
+cdef void _note_use(void* owner, uint8_t* state, int site, int channel, int pid, int is_settled) noexcept nogil

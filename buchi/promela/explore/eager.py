@@ -46,12 +46,14 @@ DEPENDENT = cython.declare(cython.const[cython.int], -1)
 
 
 def _note_use(
-    owner: cython.p_void, site: cython.int, channel: cython.int, pid: cython.int, is_settled: cython.int
+    owner: cython.p_void,
+    state: pointer[uint8_t],
+    site: cython.int,
+    channel: cython.int,
+    pid: cython.int,
+    is_settled: cython.int,
 ) -> None:
-    if not cython.cast(EagerStepper, owner).machine.assumptions.use(
-        site, channel, pid, is_settled, cython.cast(EagerStepper, owner)._is_watching
-    ):
-        cython.cast(EagerStepper, owner)._is_dependent = True
+    cython.cast(EagerStepper, owner)._use(state, site, channel, pid, is_settled)
 
 
 class EagerStepper(Stepper):
@@ -78,12 +80,6 @@ class EagerStepper(Stepper):
         return Stepper.expand(self, state)
 
     def arrive(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
-        if (
-            self.machine.counts_departures
-            and state[DEPARTED]
-            and state[DEPARTED] + state[PROCESS_COUNT] >= MAX_PROCESSES
-        ):
-            self.machine.assumptions.doubt_pids()  # had they stayed, there might be no room for another
         if self._is_hasty and course.forks < MOST_FORKS:
             was_watching: bint = self._is_watching
             self._is_watching = self._has_company(state)
@@ -106,6 +102,20 @@ class EagerStepper(Stepper):
             self._was_rash = True
             return 0
         return Stepper.go_round(self, course)
+
+    def count_heads(self, state: pointer[uint8_t], before: size_t) -> None:
+        """Keep track of how many processes have left, for as long as more may be started."""
+        if not self.machine.assumptions.counts_departures:
+            return
+        pid: size_t
+        for pid in range(before, state[PROCESS_COUNT] if state[DEPARTED] else 0):
+            self.machine.assumptions.mark_birth(state + self.machine.frames[pid], state[DEPARTED])
+        if state[DEPARTED] and state[DEPARTED] + max(before, state[PROCESS_COUNT]) >= MAX_PROCESSES:
+            self.machine.assumptions.doubt_pids()  # had they stayed, there might be no room for another
+        elif state[PROCESS_COUNT] < before:
+            state[DEPARTED] += 1
+        if not self._may_others_run(state, state[PROCESS_COUNT]):
+            state[DEPARTED] = 0
 
     def _expand_hastily(self, state: pointer[uint8_t]) -> cython.int:
         blocked: uint64_t = 0
@@ -157,8 +167,6 @@ class EagerStepper(Stepper):
                 has_lapped, laps = True, laps + 1
                 if self._has_come_round(state, pid, laps):
                     break
-            if flags & MAY_LEAVE:
-                self._count_departure(state, pid)
             how = self._go_on(state, pid, course)
             if how == EXIT_FAILED or how == EXIT_GOES_ON:  # noqa: SIM109
                 course.forks += 1
@@ -228,14 +236,15 @@ class EagerStepper(Stepper):
             # What the id of a channel means once that has ended depends on the pids of later processes.
             self.machine.assumptions.doubt_pids()
             return False
-        return state[DEPARTED] + state[PROCESS_COUNT] < MAX_PROCESSES
+        return True
 
-    def _count_departure(self, state: pointer[uint8_t], pid: cython.int) -> None:
-        if self._may_others_run(state, pid):
-            self.machine.assumptions.retire(pid)
-            state[DEPARTED] += self.machine.counts_departures
-        else:
-            state[DEPARTED] = 0
+    def _use(
+        self, state: pointer[uint8_t], site: cython.int, channel: cython.int, pid: cython.int, is_settled: bint
+    ) -> None:
+        frame = state + self.machine.frames[pid]
+        has_company: bint = self._is_watching or state[PROCESS_COUNT] > 1
+        if not self.machine.assumptions.use(frame, site, channel, pid, is_settled, has_company, self._is_watching):
+            self._is_dependent = True
 
     def _may_others_run(self, state: pointer[uint8_t], pid: cython.int) -> bint:
         other: cython.int

@@ -23,7 +23,7 @@ cdef struct Context:
     int32_t fuel
     int (*enabled)(void* owner, uint8_t* state, int pid) noexcept nogil
     void* owner
-    void (*use)(void* owner, int site, int channel, int pid, int is_settled) noexcept nogil
+    void (*use)(void* owner, uint8_t* state, int site, int channel, int pid, int is_settled) noexcept nogil
     # Set when a channel or the set of processes changes, which may let others go on.
     int32_t stirred
     int32_t offered[MAX_FIELDS + 1]
@@ -61,7 +61,6 @@ cdef class Machine:
     cdef size_t most_options
     cdef bint has_eager
     cdef bint has_claim
-    cdef bint counts_departures
     cdef bint has_timeout
     cdef bint timeout_lasts
     cdef bint has_priorities

@@ -57,6 +57,7 @@ cdef class Stepper:
     cdef int arrive(self, uint8_t* state, Course* course) except -1 nogil
     cdef int fail(self, Course* course) except -1 nogil
     cdef int go_round(self, Course* course) except -1 nogil
+    cdef void count_heads(self, uint8_t* state, size_t before) noexcept nogil
     @cython.final
     cdef int expand_all(self, uint8_t* state, uint64_t blocked) except -1 nogil
     @cython.final

@@ -112,6 +112,9 @@ class Stepper:
             self._record_end(course, True, False)
         return self.emit(self._source, course)
 
+    def count_heads(self, state: pointer[uint8_t], before: size_t) -> None:
+        """A statement has just changed the number of processes."""
+
     def _context_offsets(self) -> tuple[int, ...]:
         context = cython.address(self.context)
         fields: list[int] = [
@@ -218,9 +221,12 @@ class Stepper:
         """Carry out one option in place, and return an Exit. A negative number is that of a guard that fails."""
         frame: cython.int = self.machine.frames[pid]
         how: cython.int = EXIT_FAILED
+        before: size_t = state[PROCESS_COUNT]
         self.context.fuel, self.context.timeout, self.context.stirred = FUEL, course.timeout, False
         if number >= 0:
             how = self.machine.code(state, frame).fire(cython.address(self.context), state, frame, pid, number)
+        if state[PROCESS_COUNT] != before and how != EXIT_FAILED:
+            self.count_heads(state, before)
         course.mover, course.timeout = pid, self.context.timeout
         if self.recorder is not None:
             self._record_turn(course, max(number, ~number), max(FUEL - self.context.fuel, 1))

@@ -7,11 +7,12 @@ from enum import IntEnum, IntFlag
 
 # A state vector is a header, the globals, the claim's frame, and one frame for each live process.
 PROCESS_COUNT, LAST_MOVER, ALWAYS_ZERO, HEADER_SIZE = 0, 1, 2, 4
-DEPARTED = LAST_MOVER
-"""How many processes have left early. None does where `_last` is used, so the two share a byte."""
 # A frame is a header of the same size, and the locals. Frames begin and end on whole words.
 PROCTYPE, PRIORITY, LOCATION = 0, 1, 2
 WORD_BYTES = 8
+DEPARTED, BORN_AFTER = LAST_MOVER, PRIORITY
+"""How many processes have left; and, plus one, how many had when this one began. A reduced search may keep these in
+the bytes of `_last` and of priorities, since either of those switches it off."""
 
 MAX_PROCESSES = MAX_PROCTYPES = 255
 MAX_FIELDS = 1024

@@ -28,7 +28,7 @@ class Departures:
     despite_runs: bool = False
     """May it leave even then, because the model cannot tell which pids the later processes get?"""
     are_counted: bool = False
-    """Might there be too many processes if none left? Then a state counts those that did."""
+    """Might there be too many processes if none left? Then a state has to count those that did."""
     holders: dict[Area, list[int]] = field(default_factory=dict)
     """Where in each area the id of a channel may lie. Empty if no process declares a channel."""
     why_off: str | None = None

@@ -33,6 +33,23 @@ def test_a_line_of_stages_needs_few_states_with_or_without_promises(promises, as
     assert outcome.states < 10
 
 
+def test_processes_are_known_again_whatever_pids_they_get():
+    text = """chan q[13] = [4] of { byte }
+    proctype Source(chan to) { xs to; to!1; to!2; to!3; to!4 }
+    proctype Stage(chan from, to) { xr from; xs to; byte v, i; for (i : 1 .. 4) { from?v; to!v } }
+    init { byte i; run Source(q[0]); for (i : 0 .. 11) { run Stage(q[i], q[i + 1]) }; q[12]?1 }"""
+    outcome = check(text)
+    assert (outcome.verdict, outcome.warnings) == ("holds", [])
+    assert outcome.states < 50
+
+
+def test_processes_that_are_alike_are_not_told_apart_in_vain():
+    text = """chan c = [9] of { bit }; byte g
+    proctype Job() { g++; c!1; g-- }
+    init { byte i; for (i : 1 .. 7) { run Job() }; g == 0 }"""
+    assert check(text).states <= check(text, reduce=False).states
+
+
 @pytest.mark.parametrize(
     ("text", "asked"),
     [
