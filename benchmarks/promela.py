@@ -34,6 +34,21 @@ PROPERTIES = {
     "szymanski.3": "([] <> P_0@CS) -> ([] <> P_0@NCS)",
     "szymanski.4": "([] <> P_1@CS) -> ([] <> P_1@p2)",
 }
+# The models of benchmarks/protocols: the size N, and a formula that holds or else none, for a safety check.
+PROTOCOLS = (
+    ("election", 15, ""),
+    ("pipeline", 100, ""),
+    ("window", 6, ""),
+    ("commit", 10, ""),
+    ("token", 30, ""),
+    ("server", 7, ""),
+    ("echo", 5, ""),
+    ("workers", 4, ""),
+    ("mutex", 3, ""),
+    ("philosophers", 12, ""),
+    ("commit", 9, "[] (committed > 0 -> <> (committed == 0))"),
+    ("server", 6, "[] (inside <= 1)"),
+)
 UNREDUCED = ("at.3", "fischer.4", "peterson.4", "szymanski.3", "szymanski.4")
 CORRIDORS = ((4, 8), (4, 15), (4, 28))
 LARGEST_FOR_SPIN = 30_000_000
@@ -51,6 +66,7 @@ def spin(path: Path, formula: str = "", reduce: bool = True, defines: tuple[str,
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "m.pml").write_text(path.read_text() + f"\nltl p {{ {formula} }}\n" * bool(formula))
         switches = [*["-DNOREDUCE"] * (not reduce), *["-DSAFETY", "-DNOCLAIM"] * (not formula)]
+        switches += ["-DVECTORSZ=4096"] * (path.stem in ("pipeline", "token"))  # pan stops and asks for it otherwise
         steps = [
             run("spin", *defines, *["-o1", "-o2", "-o3"] * (not reduce), "-a", "m.pml", cwd=folder),
             run("gcc", "-O2", "-w", *switches, "-o", "pan", "pan.c", cwd=folder),
@@ -110,6 +126,25 @@ def ltl() -> None:
     table("LTL properties that hold, default reductions on both sides", headings, rows())
 
 
+def protocols() -> None:
+    def rows() -> Iterator[list[object]]:
+        wholes = []
+        for name, size, formula in PROTOCOLS:
+            path, define = ROOT / "benchmarks" / "protocols" / f"{name}.pml", f"-DN={size}"
+            theirs = spin(path, formula, defines=(define,))
+            mine = ours(path, define, *(["--ltl", formula] if formula else ["--safety"]))
+            wholes.append(theirs.seconds / mine.seconds)
+            yield [
+                *(name, size, "LTL" if formula else "safety", f"{theirs.states:,}", f"{mine.states:,}"),
+                *compared(theirs.seconds, mine.seconds),
+                *(f"{theirs.search_seconds:.2f}", f"{mine.search_seconds:.2f}"),
+            ]
+        yield ["geometric mean", *[""] * 6, ratio(geometric_mean(wholes), 1), "", ""]
+
+    headings = ["model", "N", "question", "Spin states", "buchi states", "Spin s", "buchi s", "whole"]
+    table("Protocols, default reductions on both sides", [*headings, "Spin search s", "buchi search s"], rows())
+
+
 def unreduced() -> None:
     def rows() -> Iterator[list[object]]:
         for name in UNREDUCED:
@@ -161,4 +196,4 @@ def optimisation() -> None:
 
 
 def main() -> None:
-    run_parts(small=small, ltl=ltl, unreduced=unreduced, scale=scale, optimisation=optimisation)
+    run_parts(small=small, ltl=ltl, protocols=protocols, unreduced=unreduced, scale=scale, optimisation=optimisation)

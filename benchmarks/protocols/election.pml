@@ -32,6 +32,6 @@ proctype Node(chan from, to; byte own; bool stands) {
 init {
   byte i;
   atomic {
-    for (i : 0 .. N - 1) { run Node(link[i], link[(i + 1) % N], i * 7 % N + 1, i == 0) }
+    for (i : 0 .. N - 1) { run Node(link[i], link[(i + 1) % N], N - i, i == N - 1) }
   }
 }

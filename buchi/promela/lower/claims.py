@@ -11,6 +11,7 @@ from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder
 from buchi.automata.labels import ALWAYS
 from buchi.automata.model import Question
+from buchi.automata.propositions import used_propositions
 from buchi.base.errors import LimitReached
 from buchi.base.limits import Budget
 from buchi.parsers.promela import syntax
@@ -131,8 +132,8 @@ def _build_automaton(
     automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_early: bool, claim: Proctype, statements: Statements
 ) -> None:
     values = {name: ir.truth(statements.value(node)) for name, node in atoms.items()}
-    claim.atoms = list(values.values())
     graph, labels = automaton.graph, automaton.labels
+    claim.atoms = [values[name] for name in used_propositions(labels)]
     rows = [graph.edges_of(state) for state in range(len(graph))]
     universal = {
         state

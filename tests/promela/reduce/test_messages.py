@@ -139,6 +139,10 @@ def test_a_failure_on_a_channel_is_not_brought_forward_past_the_end_of_the_claim
     assert both_ways("bit p; init { chan c; p = 1; c!1 }; chan d = [1] of { bit }", ltl="<> p").verdict == "holds"
 
 
+def test_steps_are_merged_past_a_proposition_that_the_translation_drops():
+    assert both_ways("bit a, b; init { skip; a = 1; a = 0; a = 1 }", ltl="[] (a || !a) && <> b").verdict == "violated"
+
+
 @pytest.mark.parametrize(
     ("other", "complaint"),
     [("c!1", "B[1] uses the writing end"), ("len(c) < 9", "B[1] tests"), ("if :: c?_ :: else fi", None), ("c?_", None)],
