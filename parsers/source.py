@@ -19,6 +19,7 @@ from buchi.base.limits import Budget
 ALWAYS_DECOMPRESSED_BYTES = 256 << 20
 MAX_COMPRESSION = 100
 MAX_BYTES = (4 << 30) - 1
+_FIRST_BYTES = 1 << 16
 
 _file_reader: ContextVar[Callable[[str], bytes]] = ContextVar("file_reader")
 _BYTE_ORDER_MARKS = (
@@ -206,6 +207,21 @@ def reading_through(read: Callable[[str], bytes]) -> Iterator[None]:
 def open_source(path: str, budget: Budget | None = None) -> Source:
     """Read a file, or standard input for `-`."""
     return Source(path, _content_of(path), budget)
+
+
+def first_lines(path: str) -> list[str]:
+    """Read the start of a file, to tell what it is. One that cannot be read as text has no lines."""
+    import gzip
+    import zlib
+
+    try:
+        with (gzip.open if path.lower().endswith(".gz") else open)(path, "rb") as file:
+            start = file.read(_FIRST_BYTES)
+        text = start.decode(wide_encoding(start) or "utf-8", errors="replace")
+    except (OSError, EOFError, zlib.error):
+        return [""]
+    lines = re.split(r"\r*\n|\r", clean_text(text))
+    return lines[:-1] or [""] if len(start) == _FIRST_BYTES else lines
 
 
 def _content_of(path: str) -> bytes:

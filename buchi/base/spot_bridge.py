@@ -1,4 +1,4 @@
-"""The one module that imports Spot: for LTL, for alternation, and to exchange objects with its users.
+"""The one module that imports Spot: for LTL, alternation, other tools' formats, and its users' objects.
 
 Text goes in and text comes out. Spot cannot be interrupted, so work that may explode runs in a child
 process, which the budget and Ctrl-C can stop.
@@ -21,7 +21,8 @@ _QUOTED = re.compile(r'"(?:[^"\\]|\\.)*"')
 _COMMENT_IN_NAME = re.compile(r'(?:^"|\\.|[\n\r])/\*+["\\\n\r]')
 _Value = TypeVar("_Value")
 _INSTALL = (
-    "LTL formulas and alternating automata need Spot: `pip install spottl` (Linux x86-64) or "
+    "LTL formulas, ltl2dstar, LBTT and alternating automata other than Büchi need Spot: "
+    "`pip install spottl` (Linux x86-64) or "
     "`conda install -c conda-forge spot`; the PyPI package called `spot` is something else"
 )
 
@@ -56,6 +57,12 @@ def translate(formula: str, negate: bool, state_based: bool, budget: Budget) -> 
 
 def remove_alternation(hoa: str, budget: Budget) -> str:
     return _in_child(_remove_alternation, (hoa,), budget)
+
+
+def read_automata(text: str, budget: Budget) -> tuple[list[str], InputError | None]:
+    """HOA text for each automaton in any format of Spot's, up to the first fault, and that fault."""
+    spot_module()
+    return _in_child(_read_automata, (text,), budget)
 
 
 def to_state_buchi(hoa: str, budget: Budget) -> str:
@@ -110,6 +117,21 @@ def _remove_alternation(hoa: str) -> str:
         return plain.to_str("hoa")
     except (RuntimeError, SyntaxError) as error:
         raise InputError(f"Spot cannot remove the alternation: {str(error).strip().splitlines()[0]}") from None
+
+
+def _read_automata(text: str) -> tuple[list[str], InputError | None]:
+    texts = []
+    try:
+        # Without the line end, Spot would take the text for the name of a file, or for a command to run.
+        for automaton in spot_module().automata(text + "\n"):
+            automaton.prop_reset()
+            texts.append(automaton.to_str("hoa"))
+    except (RuntimeError, SyntaxError, ValueError) as error:
+        complaint = str(error).strip().partition("\n")[0]
+        found = re.match(r"<string>:(\d+)\.(\d+)[-.\d]*: (.*)", complaint)
+        place = (min(int(found[1]), text.count("\n") + 1), int(found[2])) if found else ()
+        return texts, InputError(f"Spot cannot read it: {found[3] if found else complaint}", None, *place)
+    return texts, None
 
 
 def _to_state_buchi(hoa: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,13 +12,15 @@ from buchi.batch.globs import matches
 from buchi.batch.jobs import Done, Job
 from buchi.batch.packages import kind_of
 from buchi.checking.files import Request
-from buchi.checking.formats import extension_of, format_for
+from buchi.checking.formats import TABLES, extension_of, is_model_file
 from buchi.checking.outcome import Outcome
+from buchi.parsers.source import first_lines
 
 if TYPE_CHECKING:
     from buchi.batch.manifest import Manifest
 
 MANIFEST = "buchi.toml"
+_REPORT_HEADER = r"\W*file\W+index\W+property\W+verdict\b"
 
 
 class Selection(NamedTuple):
@@ -117,7 +120,7 @@ def _jobs(path: str, relative: str, scope: _Scope | None, selection: Selection) 
         return []
     if scope and matches(scope.relative(path), scope.manifest.exclude):
         return []
-    if not format_for(extension_of(path)) and not _is_asked_for(path, jobs, scope, selection):
+    if not is_model_file(path) and (not _is_asked_for(path, jobs, scope, selection) or _is_report(path)):
         return []
     return jobs or _unlisted(path, selection.request, counts=not (scope and scope.checks))
 
@@ -128,6 +131,11 @@ def _unlisted(path: str, request: Request, counts: bool) -> list[Job]:
     if kind == "site" and not (request.question.flags or request.options.task) and request.options.start is None:
         return [Job(path, request._replace(options=request.options._replace(any_start=True)), counts=False)]
     return [] if kind == "other" else [Job(path, request, counts=counts)]
+
+
+def _is_report(path: str) -> bool:
+    """Recognise what `--csv` wrote, which not even `--include '*.csv'` means."""
+    return extension_of(path) in TABLES and re.match(_REPORT_HEADER, first_lines(path)[0]) is not None
 
 
 def _is_asked_for(path: str, jobs: list[Job], scope: _Scope | None, selection: Selection) -> bool:

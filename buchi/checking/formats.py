@@ -11,7 +11,7 @@ from typing import NamedTuple
 from buchi.automata.model import Model
 from buchi.base import plugins
 from buchi.base.errors import InputError, UsageError, suggestion
-from buchi.parsers.source import ReadOptions, Source
+from buchi.parsers.source import ReadOptions, Source, first_lines
 
 
 class Format(NamedTuple):
@@ -20,10 +20,30 @@ class Format(NamedTuple):
     signature: bytes
     """Matches the start of such a file, once comments are gone."""
     options: tuple[str, ...] = ()
+    shared_extensions: tuple[str, ...] = ()
+    """Extensions that a plugin may claim instead."""
 
 
 # In the order in which content is tried.
 FORMATS = {
+    "graphml": Format(
+        "buchi.parsers.graphs.graphml", (), rb"(?s)\s*(?=<).*<(\w+:)?graphml\b", ("start", "accepting"), (".graphml",)
+    ),
+    "dot": Format(
+        "buchi.parsers.graphs.dot",
+        (),
+        rb'(?i)\s*(strict\s+)?(di)?graph\b\s*("[^"]*"|[^\s{]*)\s*\{(?![\'}])',
+        ("start", "accepting"),
+        (".dot", ".gv"),
+    ),
+    "dstar": Format("buchi.parsers.through_spot", (), rb"\s*D[RS]A\s+v2\s+explicit\b", (), (".dstar", ".dra", ".dsa")),
+    "lbtt": Format(
+        "buchi.parsers.through_spot",
+        (),
+        rb"(?ms)\s*\d+\s+\d+[st]*\s+\d+\s+[01](?=\s).*^[ \t]*-1[ \t]*$",
+        (),
+        (".lbtt",),
+    ),
     "hoa": Format("buchi.parsers.hoa", (".hoa",), rb"\s*HOA:"),
     "never": Format("buchi.parsers.never", (".never",), rb"\s*never\b\s*\w*\s*\{", ("defines",)),
     "grid": Format(
@@ -43,13 +63,21 @@ FORMATS = {
         (".pml", ".pm", ".prom", ".promela"),
         rb"(?s).*(\bproctype\s+\w+\s*\(|\binit\s*(priority\s*\d+\s*)?\{|#\s*include\b)",
         ("defines",),
+        (".pr", ".prm", ".spin"),
     ),
     "ba": Format("buchi.parsers.ba", (".ba",), rb"(?m)(?s:.*)^[^,\n]+,[^\n]*->"),
     "grph": Format(
-        "buchi.parsers.edge_list", (".grph",), rb"(?m)\s*\S+[ \t]+\S+([ \t]+[\d.]+)?\s*$", ("start", "accepting")
+        "buchi.parsers.graphs.edge_list",
+        (".grph",),
+        rb"(?m)\s*\S+[ \t]+\S+([ \t]+[\d.]+)?\s*$",
+        ("start", "accepting"),
+        (".csv", ".tsv", ".edgelist"),
     ),
 }
 ALIASES = {"map": "grid", "pml": "promela", "yml": "yaml", "edges": "grph"}
+ALIASES |= {"csv": "grph", "tsv": "grph", "edgelist": "grph", "ltl2dstar": "dstar"}
+READABLE = [name for name in FORMATS if name != "dot"]
+TABLES = (".csv", ".tsv")
 _SNIFFED_BYTES = 1 << 16
 # Spin's graphical interface saves prose beside a claim, inside preprocessor conditions that never hold.
 _NOTES = rb"(?ms)^#ifdef (NOTES|RESULT)\b.*?(^#endif|\Z)"
@@ -72,17 +100,40 @@ def format_for(extension: str) -> str | None:
     """
     if not extension:
         return None
-    return built_in_for(extension) or plugins.format_for(extension)
+    shared = next((name for name, format in FORMATS.items() if extension in format.shared_extensions), None)
+    return built_in_for(extension) or plugins.format_for(extension) or shared
+
+
+def is_model_file(path: str) -> bool:
+    """Say whether the extension is that of a model and, if it is that of a table, whether this one lists edges."""
+    extension = extension_of(path)
+    name = format_for(extension)
+    if name == "dot" and not _is_plugins(name):
+        return False
+    if name != "grph" or extension not in TABLES:
+        return name is not None
+    from buchi.parsers.graphs.layout import is_edge_table
+
+    return is_edge_table(first_lines(path), extension)
+
+
+def _is_plugins(name: str) -> bool:
+    """A plugin may have the name of a format that has no extension of its own."""
+    return (name not in FORMATS or not FORMATS[name].extensions) and name in plugins.formats()
 
 
 def detect(source: Source, named: str | None = None) -> str:
     """The name of the source's format."""
     if named is not None:
-        named = ALIASES.get(named.lower(), named.lower())
+        named = named.lower()
+        if named in ALIASES and not _is_plugins(named):
+            named = ALIASES[named]
         if named not in FORMATS and named not in plugins.formats():
-            raise UsageError(f"there is no format {named!r}{suggestion(named, [*FORMATS, *plugins.formats()])}")
+            raise UsageError(f"there is no format {named!r}{suggestion(named, [*READABLE, *plugins.formats()])}")
         return named
     name = format_for(extension_of(source.name)) or _by_content(source)
+    if name == "grph" and extension_of(source.name) != ".grph" and re.match(rb"\s*(HOA:|buchi:)", source.data):
+        return _by_content(source)  # `replay --save` writes these under a name such as x.csv
     if name == "promela" or (name == "never" and extension_of(source.name) != ".never"):
         return "never" if _is_lone_claim(source) else "promela"
     return name
@@ -92,7 +143,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Model | InputError]:
     """Yield the models of a source. Where an automaton of a stream is broken, its error is yielded in its place."""
     name = detect(source, options.format)
     doubts = source.warnings
-    if name not in FORMATS:
+    if _is_plugins(name):
         yield _read_by_plugin(name, source)
         return
     for option, flag in _FLAGS.items():
@@ -135,7 +186,11 @@ def _by_content(source: Source) -> str:
         return "promela"
     if not source.data.strip():
         raise InputError("the file is empty", source.name)
-    raise InputError(f"cannot tell the format; name it with --format ({', '.join(FORMATS)})", source.name)
+    from buchi.parsers.graphs.layout import layouts
+
+    if layouts(source.data[:_SNIFFED_BYTES].decode(errors="replace").split("\n"), "")[0].is_plausible:
+        return "grph"
+    raise InputError(f"cannot tell the format; name it with --format ({', '.join(READABLE)})", source.name)
 
 
 def _is_lone_claim(source: Source) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from buchi.automata.model import Model, Question
@@ -11,6 +12,15 @@ from buchi.checking.answering import questions_for
 from buchi.checking.files import load_one, with_never_loaded
 from buchi.parsers.lassos import SavedRun
 from buchi.parsers.source import ReadOptions, Source
+
+# The formats whose files may be streams, so that a result's place is that of its automaton.
+_ONE_TO_AN_AUTOMATON = {
+    "hoa": rb"--END--",
+    "never": rb"\bnever\b[^{};]*\{",
+    "dstar": rb"\bD[RS]A\s+v2\b",
+    "lbtt": rb"(?m)^\s*\d+\s+\d+[st]*\s*$",
+    "graphml": rb"<(?:\w+:)?graph\b",
+}
 
 
 def validation_inputs(
@@ -24,9 +34,8 @@ def validation_inputs(
     warnings = [f"{run.file} has {len(runs)} lassos; this is that of result {run.place}"] if len(runs) > 1 else []
     model, question = None, asked
     if source:
-        is_stream = formats.detect(source, options.format) == "hoa" and source.data.count(b"--END--") > max(
-            run.place, 1
-        )
+        mark = _ONE_TO_AN_AUTOMATON.get(formats.detect(source, options.format))
+        is_stream = mark is not None and len(re.findall(mark, source.data)) > max(run.place, 1)
         model = load_one(source, options, run.place if is_stream else None)
         warnings += model.warnings
         if run.violation and not run.title and not asked.flags:

@@ -58,6 +58,8 @@ def run(arguments: Namespace) -> int:
 
 def _write(automaton: Automaton, to: str, out: TextIO, budget: Budget) -> None:
     if to == "never":
+        for name in never.unreadable_names(automaton):
+            print_notice("warning", f"Spot would misread the name {name!r} in a never claim; HOA keeps it")
         never.write(automaton, out, budget)
         return
     if to == "grph" and (lost := edge_list.losses(automaton)):

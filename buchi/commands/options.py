@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from argparse import ArgumentParser, Namespace
 
 from buchi.automata.model import Model, Question
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget, Limits
 from buchi.checking.files import Request, load_one
-from buchi.checking.formats import FORMATS, built_in_for, extension_of
+from buchi.checking.formats import READABLE, built_in_for, extension_of, is_model_file
 from buchi.emptiness.algorithms import BUILT_IN
 from buchi.emptiness.decision import Strategy
 from buchi.parsers.source import ReadOptions, open_source
@@ -19,7 +20,7 @@ BARE_PICTURE_FLAGS = {"--dot": "-"}
 
 def add_model_flags(parser: ArgumentParser, accepting: bool = True) -> None:
     add = parser.add_argument_group("reading the model").add_argument
-    add("--format", metavar="NAME", help=f"{', '.join(FORMATS)} (default: by extension, then by content)")
+    add("--format", metavar="NAME", help=f"{', '.join(READABLE)} (default: by extension, then by content)")
     add("--start", metavar="S", help="the initial state of an edge list or a robot model; X,Y, or 1.5m,-2m on a map")
     if accepting:
         add("--accepting", metavar="A,B", action="append", help="the accepting states of an edge list (default: all)")
@@ -95,6 +96,8 @@ def check_outputs(*paths: str | None) -> None:
         check_writable(path)
         if built_in_for(extension_of(path)):
             raise UsageError(f"{path} is named like a model, so no report is written to it")
+        if os.path.isfile(path) and is_model_file(path):
+            raise UsageError(f"{path} holds a model, so no report is written to it")
 
 
 def picture_takes_stdout(arguments: Namespace) -> bool:

@@ -77,16 +77,24 @@ def _read_one(source: Source, scanner: Scanner, header: Header) -> Automaton:
 
 
 def _dealternate(source: Source, scanner: Scanner, header: Header, start: int) -> Automaton:
+    """Spot's construction gives fewer states, but takes only weak automata."""
+    from buchi.automata import alternation
     from buchi.base.errors import UsageError
     from buchi.base.spot_bridge import remove_alternation
+    from buchi.parsers.hoa.alternating import read_alternating
 
     scanner.skip_past_end()
     try:
         plain = remove_alternation(_text_for_spot(source.data, header, scanner.offset), source.budget)
     except (InputError, UsageError) as error:
-        raise source.error_at(start, f"the automaton is alternating. {error}") from None
-    automaton = from_text(plain, source.name, source.budget)
-    automaton.warnings.append(f"{source.name}: Spot removed the alternation, so state numbers are not the file's")
+        if not header.acceptance.is_generalized_buchi:
+            cause = f"the automaton is alternating, and its condition is not generalised Büchi. {error}"
+            raise source.error_at(start, cause) from None
+        alternating = read_alternating(source, header, start, scanner.offset)
+        automaton, remover = alternation.remove_alternation(alternating, source.name, source.budget), "buchi"
+    else:
+        automaton, remover = from_text(plain, source.name, source.budget), "Spot"
+    automaton.warnings.append(f"{source.name}: {remover} removed the alternation, so state numbers are not the file's")
     return automaton
 
 

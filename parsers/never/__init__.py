@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from lark import Token
 
@@ -13,11 +14,15 @@ from buchi.automata.automaton import Automaton
 from buchi.automata.circuit import FALSE, TRUE
 from buchi.automata.graph import GraphBuilder
 from buchi.automata.labels import LabelTable
+from buchi.automata.spelling import QUOTED
 from buchi.base.errors import InputError, suggestion
 from buchi.parsers.never.syntax import Statement, parse
 from buchi.parsers.source import ReadOptions, Source
 
 MAX_NESTING = 100
+_KEYWORD = re.compile(
+    rf"{QUOTED}|/\*.*?(?:\*/|\Z)|//[^\n]*|(?P<never>\bnever\b(?=\s*\w*\s*(?:\{{|/[*/]|\Z)))", re.DOTALL
+)
 
 
 @dataclass(eq=False)
@@ -33,11 +38,21 @@ class _Place:
         return any(label.startswith("accept") for label in self.labels)
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Automaton]:
+def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputError]:
+    """Each claim of the stream, or its error."""
     text = _preprocessed(source, options) if options.defines or re.search(r"(?m)^\s*#", source.text) else source.text
-    labels = LabelTable()
-    claim = _Claim(source, labels)
-    yield claim.automaton(claim.sequence(parse(text, source.name, labels), claim.end, None, 0))
+    starts = [found.start() for found in _KEYWORD.finditer(text) if found["never"]]
+    lines_above = 0
+    for start, end in pairwise([0, *starts[1:], len(text)]):
+        labels = LabelTable()
+        claim = _Claim(source, labels)
+        indent = " " * (start - text.rfind("\n", 0, start) - 1)
+        try:
+            statements = parse(indent + text[start:end], source.name, labels)
+            yield claim.automaton(claim.sequence(statements, claim.end, None, 0))
+        except InputError as error:
+            yield InputError(error.cause, error.file, error.line and error.line + lines_above, error.column)
+        lines_above += text.count("\n", start, end)
 
 
 def _preprocessed(source: Source, options: ReadOptions) -> str:

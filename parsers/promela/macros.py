@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from buchi.automata.spelling import quote
 from buchi.parsers.promela.tokens import MAX_NESTING, Allowance, Token, scan, spelled, take_arguments
 
 REST = "__VA_ARGS__"
+PLACE_MACROS = ("__LINE__", "__FILE__")
 MAX_PASTED_LENGTH = 10_000
 
 
@@ -32,6 +34,8 @@ class Expander:
     def __init__(self, macros: dict[str, Macro], allowance: Allowance) -> None:
         self.macros = macros
         self.allowance = allowance
+        self.line_shift = 0  # these two are what `#line` has made of the place
+        self.file_name: str | None = None
 
     def expand(self, tokens: list[Token], depth: int = 0) -> list[Token]:
         """The tokens with all macros replaced; what a macro makes takes the place of its call."""
@@ -41,7 +45,9 @@ class Expander:
             call = pending.pop()
             macro = self.macros.get(call.text)
             is_called = macro is not None and (macro.parameters is None or (pending and pending[-1].text == "("))
-            if macro is None or not is_called or call.text in call.made_by:
+            if macro is None and call.text in PLACE_MACROS:
+                done.append(self._place(call))
+            elif macro is None or not is_called or call.text in call.made_by:
                 done.append(call)
             else:
                 if max(depth, len(call.made_by)) >= MAX_NESTING:
@@ -52,6 +58,11 @@ class Expander:
                     pending[-1].starts_line = True
                 pending.extend(reversed(made))
         return done
+
+    def _place(self, call: Token) -> Token:
+        if call.text == "__LINE__":
+            return call.replaced("NUMBER", str(call.line + self.line_shift))
+        return call.replaced("STRING", self.file_name or quote(call.file))
 
     def _arguments(self, parameters: list[str], pending: list[Token], call: Token) -> dict[str, list[Token]]:
         given = take_arguments(pending, call)

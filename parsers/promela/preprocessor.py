@@ -9,7 +9,7 @@ from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
 from buchi.parsers.promela.arithmetic import constant
 from buchi.parsers.promela.grammar import parse_tokens
-from buchi.parsers.promela.macros import Expander, Macro, definition
+from buchi.parsers.promela.macros import PLACE_MACROS, Expander, Macro, definition
 from buchi.parsers.promela.tokens import Allowance, Token, scan, spelled
 from buchi.parsers.source import Source
 
@@ -95,12 +95,24 @@ class Preprocessor:
         elif word.text in ("warning", "pragma"):
             effect = " has no effect" if word.text == "pragma" else ""
             self.warnings.append(str(word.error(f"#{word.text} {spelled(rest)}{effect}")))
-        elif word.text not in ("line", "ident") and word.type != "NUMBER":
+        elif word.text == "line" or word.type == "NUMBER":
+            self._renumber(word, self._expander.expand(rest) if word.text == "line" else [word, *rest])
+        elif word.text != "ident":
             raise word.error(f"unknown directive #{word.text}")
+
+    def _renumber(self, word: Token, place: list[Token]) -> None:
+        """Only `__LINE__` and `__FILE__` follow `#line`; messages name the place that the user can open."""
+        if place and place[0].text.isdecimal():
+            self._expander.line_shift = int(place[0].text[:9]) - word.line - 1
+        if len(place) > 1 and place[1].type == "STRING":
+            self._expander.file_name = place[1].text
+
+    def _is_defined(self, name: str) -> bool:
+        return name in self.macros or name in PLACE_MACROS
 
     def _holds(self, word: Token, rest: list[Token]) -> bool:
         if word.text in ("ifdef", "ifndef"):
-            return (_name_after(word, rest) in self.macros) == (word.text == "ifdef")
+            return self._is_defined(_name_after(word, rest)) == (word.text == "ifdef")
         decided: list[Token] = []
         pending = rest[::-1]
         while pending:
@@ -108,7 +120,7 @@ class Preprocessor:
             if token.text == "defined":
                 if len(pending) > 2 and (pending[-1].text, pending[-3].text) == ("(", ")"):
                     pending[-3:] = [pending[-2]]
-                token = token.replaced("NUMBER", str(int(_name_after(word, pending[-1:]) in self.macros)))
+                token = token.replaced("NUMBER", str(int(self._is_defined(_name_after(word, pending[-1:])))))
                 pending.pop()
             decided.append(token)
         expanded = self._expander.expand(decided)
@@ -130,7 +142,11 @@ class Preprocessor:
         except InputError as error:
             raise word.error(f"cannot include {path}: {error.cause}") from None
         self.warnings += included.warnings
-        return self.tokens(included, depth + 1)
+        expander = self._expander
+        outer, (expander.line_shift, expander.file_name) = (expander.line_shift, expander.file_name), (0, None)
+        tokens = self.tokens(included, depth + 1)
+        expander.line_shift, expander.file_name = outer
+        return tokens
 
 
 def _name_after(word: Token, rest: list[Token]) -> str:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
+from buchi.parsers.pasted import naming_strange_characters, respelled
 from buchi.parsers.promela import syntax
 from buchi.parsers.promela.context import as_formula, classify, names_after, punctuate
 from buchi.parsers.promela.grammar import parse_tokens
 from buchi.parsers.promela.inlines import expand_inlines
+from buchi.parsers.promela.leniency import drop_initial_structures, hoist_formulas, without_comment_ends
 from buchi.parsers.promela.macros import Macro
 from buchi.parsers.promela.preprocessor import Preprocessor
 from buchi.parsers.promela.tokens import Token
@@ -29,21 +31,29 @@ def parse_model(source: Source, defines: Iterable[tuple[str, str]] = (), within:
     preprocessor = Preprocessor(within.macros if within else None, source.budget)
     for name, value in defines:
         preprocessor.define(name, value)
-    tokens = expand_inlines(preprocessor.tokens(source), preprocessor.allowance)
+    warnings = preprocessor.warnings
+    tokens = without_comment_ends(preprocessor.tokens(source), warnings)
+    tokens = hoist_formulas(expand_inlines(tokens, preprocessor.allowance), warnings)
     classify(tokens, within.proctypes if within else ())
     program = parse_tokens(punctuate(tokens), "program", Token("symbol", "", source.name, 1, 1))
     assert isinstance(program, syntax.Program)
+    drop_initial_structures(program, warnings)
     proctypes = names_after("proctype", tokens)
-    return Parsed(program.units, proctypes, preprocessor.macros, preprocessor.files, preprocessor.warnings)
+    return Parsed(program.units, proctypes, preprocessor.macros, preprocessor.files, list(dict.fromkeys(warnings)))
 
 
 def parse_formula(text: str, origin: str, within: Parsed, names: Collection[str]) -> syntax.Node:
     """Read LTL in Spin's or Spot's notation; a letter such as G is an operator unless it is among `names`."""
+    with naming_strange_characters(text := respelled(text), allows_letters=True):
+        return _formula(text, origin, within, names)
+
+
+def _formula(text: str, origin: str, within: Parsed, names: Collection[str]) -> syntax.Node:
     preprocessor = Preprocessor(within.macros)
     tokens: list[Token] = []
     for token in preprocessor.tokens(Source(origin, text.encode(errors="replace"))):
         if token.type == "STRING":
-            quoted = preprocessor.tokens(Source(origin, token.text[1:-1].encode()))
+            quoted = preprocessor.tokens(Source(origin, respelled(token.text[1:-1]).encode()))
             for inner in quoted:
                 inner.line, inner.column = token.line, token.column + inner.column
             tokens += [token.replaced("symbol", "("), *quoted, token.replaced("symbol", ")")]

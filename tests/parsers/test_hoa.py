@@ -155,7 +155,10 @@ def test_many_propositions_are_never_enumerated(load_text):
         (automaton("", "HOA: v1 Acceptance: 1 Inf(1) "), "set 1"),
         (automaton("", "HOA: v1 Acceptance: 65 Inf(64) "), "limit is 64"),
         (automaton("", "HOA: v1 Acceptance: 64 Inf(!3) "), "limit is 64"),
-        (automaton("State: 0 [0] 0&1 [!0] 0 {0} State: 1 [1] 1"), "Spot cannot remove the alternation"),
+        (
+            automaton("State: 0 [0] 0&1 [!0] 0 {0} State: 1 [1] 1").replace("Inf", "Fin"),
+            "Spot cannot remove the alternation",
+        ),
         (automaton("/* /* */"), "comment is never closed"),
         (automaton("State: 0 [t] 0 {0}") + "junk", "expected 'HOA:'"),
     ],

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+import re
 from typing import TextIO
 
 from buchi.automata.automaton import Automaton
-from buchi.automata.spelling import state_word, weight_text
+from buchi.automata.spelling import quote, state_word, weight_text
 
 
 def write(automaton: Automaton, out: TextIO) -> None:
     """Write the edges. Those of the initial state come first, because the first source is the default start."""
     graph = automaton.graph
     for state in dict.fromkeys([*automaton.initial, *range(len(graph))]):
-        source = state_word(automaton.name(state))
+        source = _word(automaton.name(state))
         lines = (
-            f"{source} {state_word(automaton.name(target))}{' ' + weight_text(weight) if graph.weighted else ''}\n"
+            f"{source} {_word(automaton.name(target))}{' ' + weight_text(weight) if graph.weighted else ''}\n"
             for target, _, _, weight in graph.edges_of(state)
         )
         out.write("".join(dict.fromkeys(lines)))
+
+
+def _word(name: str) -> str:
+    """Quote a name that could be taken for a comment, for attributes, or for several cells of a table."""
+    return quote(name) if re.search(r"^[%{,]|,$", name) else state_word(name)
 
 
 def losses(automaton: Automaton) -> list[str]:

@@ -20,10 +20,14 @@ def write(automaton: Automaton, out: TextIO, keep_names: bool = False) -> None:
         visible = acceptance.visible(marks)
         return " {" + " ".join(map(str, visible)) + "}" if visible else ""
 
+    # Of several initial states, Spot 2.13 may keep only one that has no edges. Such a state adds no word.
+    initial = automaton.initial
+    if not keep_names:
+        initial = [state for state in initial if graph.edges_of(state)] or initial
     header = ["HOA: v1"]
     if automaton.title is not None:
         header.append(f"name: {quote(automaton.title)}")
-    header += [f"States: {len(graph)}", *(f"Start: {state}" for state in automaton.initial)]
+    header += [f"States: {len(graph)}", *(f"Start: {state}" for state in initial)]
     header.append(" ".join([f"AP: {len(atoms)}", *map(quote, labels.propositions)]))
     header += [f"Acceptance: {acceptance.declared} {acceptance}", "properties: trans-labels explicit-labels"]
     if keep_names and automaton.names is not None:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import io
 import re
+from itertools import accumulate
 from typing import TextIO
 
 from buchi.automata.automaton import Automaton
-from buchi.automata.spelling import PROMELA, quote
+from buchi.automata.spelling import PROMELA, proposition, quote
 from buchi.base import spot_bridge
 from buchi.base.limits import Budget
 from buchi.parsers.hoa import from_text
@@ -32,6 +33,8 @@ _KEYWORDS = (
 # A variable, or a comparison that reads back as one proposition.
 _OPERAND = r"[A-Za-z_]\w*(?:\[\w+\])?(?:[@.][A-Za-z_]\w*)*"
 _EXPRESSION = re.compile(rf"{_OPERAND}(?: ?(?:[=!<>]=|[<>+*%-]) ?(?:{_OPERAND}|\d+))*\Z", re.ASCII)
+# To Spot these are constants, and + and * are `or` and `and`.
+_SPOTS_FORMULA = re.compile(r"(?i:true|false)\Z|[\w.]+(?: ?[+*] ?[\w.]+)+\Z")
 
 
 def write(automaton: Automaton, out: TextIO, budget: Budget) -> None:
@@ -75,7 +78,20 @@ def write(automaton: Automaton, out: TextIO, budget: Budget) -> None:
     out.write("}\n")
 
 
+def unreadable_names(automaton: Automaton) -> list[str]:
+    """List the propositions that Spot cannot read back from a claim, however they are spelled."""
+    return [name for name in automaton.labels.propositions if name.isspace() or re.search(r"[\n\r]", name)]
+
+
 def _atom(name: str) -> str:
-    if name in _KEYWORDS or not _EXPRESSION.match(name):
-        return quote(name)
-    return name if name.isidentifier() else f"({name})"
+    """Spell a proposition so that Spin, where it can, and Spot read it as one.
+
+    Spot takes `Go && !z` for a single proposition, since G is an operator, but not `(Go) && !z`.
+    """
+    if name in _KEYWORDS or _SPOTS_FORMULA.match(name) or not _EXPRESSION.match(name):
+        # Spot finds the end of a guard by counting parentheses, even in strings and comments.
+        depths = list(accumulate(((sign == "(") - (sign == ")") for sign in name), initial=0))
+        opened, closed = "(" * -min(depths), ")" * (depths[-1] - min(depths))
+        text = quote(name) + f" /* {closed} */" * bool(closed)
+        return f"(1 /* {opened} */ && {text})" if opened else text
+    return name if proposition(name) == name else f"({name})"

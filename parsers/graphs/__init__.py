@@ -1,0 +1,1 @@
+"""Plain directed graphs, which have no labels and no place for a start: edge lists, tables and GraphML."""

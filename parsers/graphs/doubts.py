@@ -1,0 +1,93 @@
+"""What else an edge list could have meant, judged once all of it has been read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+from buchi.parsers.graphs.cells import MISSING
+from buchi.parsers.graphs.columns import Columns, names_the_ends
+from buchi.parsers.graphs.layout import SAMPLED_ROWS, Layout
+from buchi.parsers.graphs.rows import BLANKS, Rows
+
+Doubt = tuple[int | None, str]
+"""A line, if one can be named, and what was assumed."""
+
+
+def counts_in(cells: list[str], edge_count: int) -> int | None:
+    """The number of nodes, if the row could be a line of counts for so many edges."""
+    if not all(cell.isascii() and cell.isdigit() and len(cell) < 12 for cell in cells) or not edge_count:
+        return None
+    *nodes, edges = map(int, cells)
+    if len(nodes) == 1 and nodes[0] == edge_count != edges:
+        return edges
+    return nodes[0] if edges == edge_count and len(set(nodes)) == 1 else None
+
+
+def about_first_row(layout: Layout, is_isolated: bool) -> Iterator[Doubt]:
+    if layout.columns.header is not None:
+        return
+    line, cells = next(row for row in layout.sample if row[0] >= layout.columns.first_line)
+    edge = f"an edge from {layout.edges[0][0]!r} to {layout.edges[0][1]!r}" if layout.edges else "an edge"
+    if names_the_ends(cells):
+        yield line, f"this was read as {edge}, not as a header; if it is one, put # before it"
+    elif is_isolated:
+        yield line, f"this was read as {edge}, which touches no other; if it is a title or a header, put # before it"
+
+
+def about_columns(layout: Layout) -> Iterator[Doubt]:
+    rows, line = layout.body, layout.columns.first_line
+    if layout.columns.header is not None or len(rows) < 2:
+        return
+    if all(len(cells) == len(rows) and set(cells) <= {"0", "1"} for cells in rows) and len(rows) > 2:
+        yield line, "the rows were read as edges with weights, not as an adjacency matrix"
+    elif layout.separator != BLANKS and all(len(cells) == 3 for cells in rows):
+        first, second, third = zip(*rows, strict=True)
+        is_counted = any(first == tuple(map(str, range(base, base + len(rows)))) for base in (0, 1))
+        if is_counted and len(set(third)) > 1 and sum(name in second for name in third) >= max(layout.links, 1):
+            yield (
+                line,
+                "the first column was taken for the sources, not for the numbers of the rows; a header would say",
+            )
+    if layout.separator == BLANKS and any(len(cells) == 3 for cells in rows):
+        for number, cells in layout.sample:
+            if len(cells) == 2 and re.match(r"\t|[^\t]+\t\t|.*\t#(N/A|[A-Z/0]+[!?])", layout.lines[number - 1]):
+                yield number, f"this was read as an edge from {cells[0]!r} to {cells[1]!r}, not as a row with a gap"
+                break
+
+
+def about_names(layout: Layout, states: Mapping[str, int]) -> Iterator[Doubt]:
+    """Of each kind, only the first is told."""
+    told = set()
+    for name in states:
+        if name[-1:].isalnum() and name[0].isalnum() and name not in MISSING and "\n" not in name and name[-2:] != ".0":
+            continue
+        if name.endswith(".0") and name[:-2] in states and name[:-2].isdigit():
+            kind, cause = "number", f"{name!r} and {name[:-2]!r} were taken for two states"
+        elif layout.separator == BLANKS and len(name) > 1 and name.strip(",;") != name:
+            kind, cause = "separator", f"names were taken to be separated by blanks, so {name!r} is one"
+        elif layout.separator != BLANKS and "\n" in name:
+            kind, cause = "quote", f"the name {name[:60]!r} runs over several lines; is a quote missing?"
+        elif layout.columns.header and name in ("NA", "NaN", "nan", "#N/A", "#REF!"):
+            kind, cause = "missing", f"{name!r} was taken for a state, not for a missing value"
+        else:
+            continue
+        if kind not in told:
+            told.add(kind)
+            start = name.split("\n")[0]
+            yield next((number for number, line in enumerate(layout.lines, 1) if start in line), None), cause
+
+
+def about_comments(layout: Layout, rows: Rows, states: Mapping[str, int]) -> Iterator[Doubt]:
+    for number in islice(rows.comments, SAMPLED_ROWS):
+        line = layout.lines[number - 1].strip()
+        if line.startswith("#") and layout.separator == BLANKS:
+            continue
+        ends = Columns().ends(rows.split(line))
+        if ends and (ends[0] in states or (ends[1] in states and ends[0][1:2].isalnum() and ends[0][1:] not in states)):
+            yield number, f"this was skipped as a comment; if it is an edge from {ends[0]!r}, quote that name"
+            return
+    for number, line in enumerate(layout.lines[:3], 1):
+        if re.match(r"%%MatrixMarket.*symmetric|% *sym\b|# *Undirected graph", line):
+            yield number, "the graph is called undirected, but each line was read as an edge in one direction"

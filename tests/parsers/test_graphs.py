@@ -1,0 +1,128 @@
+"""Edge lists and GraphML as spreadsheets, pandas, R, NetworkX and yEd write them."""
+
+import io
+
+import networkx as nx
+import pytest
+
+import buchi
+
+RING = {("a", "b", 1), ("b", "a", 1)}
+WEIGHED = {("a", "b", 1.5), ("b", "a", 2)}
+ROOMS = {("Main hall", "Room 1", 1), ("Room 1", "Main hall", 1)}
+CLEAR = [
+    ("a, b\nb, a\n", RING),
+    ("source\ttarget\na\tb\nb\ta\n", RING),
+    ("% a comment\nfrom to\na b % why\n\nb a\n", RING),
+    ("Weight;To;Note;From\n1,5;b;x y;a\n;;;\n2;a;;b\n", WEIGHED),
+    ('a,b,"1,5"\n,,\nb,a,2\n', WEIGHED),
+    ("sep=;\na;b;1,5\nb;a;2\n", WEIGHED),
+    (",source,target,weight\n0,a,b,1.5\n1,b,a,2.0\n", WEIGHED),
+    ('"","from","to"\n"1","a","b"\n"2","b","a"\n', RING),
+    ('"from" "to" "weight"\n"1" "a" "b" 1.5\n"2" "b" "a" 2\n', WEIGHED),
+    (",,\n,source,target\n,a,b\n,source,target\n,b,a\n", RING),
+    ("Source,Target,Type,Id\na,b,Undirected,0\n", RING),
+    ("a b {'weight': np.float64(1.5), 'note': 'x # y'}\nb a {'weight': 2}\n", WEIGHED),
+    ("a,b,{'color': 'red', 'weight': 1.5}\nb,a,{'weight': 2}\n", WEIGHED),
+    ("Main hall,Room 1\nRoom 1,Main hall\n", ROOMS),
+    ("Main hall\tRoom 1\nRoom 1\tMain hall\n", ROOMS),
+    ('"x, ""y""",b\nb,"x, ""y"""\n', {('x, "y"', "b", 1), ("b", 'x, "y"', 1)}),
+    ("(0, 0) (0, 1) {}\n(0, 1) (0, 0) {}\n", {("(0, 0)", "(0, 1)", 1), ("(0, 1)", "(0, 0)", 1)}),
+    ("0,0 0,1\n", {("0,0", "0,1", 1)}),
+    ("r1,full r2,full 2\nr2,full r1,full\n", {("r1,full", "r2,full", 2), ("r2,full", "r1,full", 1)}),
+    ("a b\nb\t\ta\n", RING),
+    ("%0 %1\n%1 %0\n", {("%0", "%1", 1), ("%1", "%0", 1)}),
+    ("2 1\n1 2\n", {("2", "1", 1), ("1", "2", 1)}),
+]
+DOUBTFUL = [
+    ("Plant overview\t\n\t\na\tb\nb\ta\n", RING, "title"),
+    ("Our plant,,\nfrom,to,weight\na,b,1.5\nb,a,2\n", WEIGHED, "title"),
+    ("Depart,Arrivee,Km\na,b,1.5\nb,a,2\n", WEIGHED, "header"),
+    (",0,1\n0,a,b\n1,b,a\n", RING, "header"),
+    ("0,a,b\n1,b,a\n", RING, "numbers of the rows"),
+    ("Here,There\na,b\nb,a\n", {("Here", "There", 1), *RING}, "touches no other"),
+    ("3 2\n0 1\n1 2\n", {("0", "1", 1), ("1", "2", 1)}, "numbers of nodes and edges"),
+    ("source target\ntarget source\n", {("source", "target", 1), ("target", "source", 1)}, "not as a header"),
+    ("a;b;1,500\nb;a;2\n", WEIGHED, "not as thousands"),
+]
+
+
+def edges_of(model):
+    rows = enumerate(map(model.graph.edges_of, range(len(model.graph))))
+    return {(model.name(state), model.name(edge[0]), edge[3]) for state, row in rows for edge in row}
+
+
+@pytest.mark.parametrize("name", ["m.csv", "m.grph", "m.txt"])
+@pytest.mark.parametrize(("text", "edges"), CLEAR)
+def test_clear_lists_are_read_without_a_word(text, edges, name, load_text):
+    model = load_text(text, name)
+    assert (edges_of(model), model.warnings) == (edges, [])
+
+
+@pytest.mark.parametrize(("text", "edges", "doubt"), DOUBTFUL)
+def test_what_was_assumed_is_said(text, edges, doubt, load_text):
+    model = load_text(text, "m.csv")
+    assert edges_of(model) == edges
+    assert "m.csv:1: " in model.warnings[0]
+    assert doubt in model.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "cause"),
+    [
+        ("a,b\nb,\nb,a\n", "m.csv", ":2:1: expected"),
+        ("a,b,1,5\nb,a,2\n", "m.csv", ":1:1: expected"),
+        ('a,b\nb,a\n"c,a\n', "m.csv", ":3:1: .*never closed"),
+        (",a,b,c\na,0,1,0\nb,0,0,1\nc,1,0,0\n", "m.csv", "adjacency matrix"),
+        ("digraph G {\n a -> b\n}\n", "m", "DOT.*edge list"),
+        ('<!DOCTYPE g [<!ENTITY a "b">]>\n<graphml>&a;</graphml>', "m.graphml", "entity"),
+        ('<graphml><graph><node id="a"/>', "m.graphml", "cut short"),
+    ],
+)
+def test_refusals(text, name, cause, load_text):
+    with pytest.raises(buchi.InputError, match=cause):
+        load_text(text, name)
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.Graph])
+def test_graphml_of_networkx(kind, load_text):
+    graph, out = kind(), io.BytesIO()
+    graph.add_weighted_edges_from([("a & b", "é", 2.5), ("é", "<c>", 1.0)])
+    nx.write_graphml(graph, out)
+    for name in ("m.graphml", "m.xml"):
+        assert edges_of(load_text(out.getvalue(), name)) == set(graph.to_directed().edges(data="weight"))
+
+
+def test_graphml_of_yed_is_named_by_its_labels(load_text):
+    node = '<node id="{}"><data key="d6"><y:ShapeNode><y:NodeLabel>{}<y:LabelModel/></y:NodeLabel></y:ShapeNode></data>'
+    text = (
+        '<graphml xmlns:y="y"><key id="d6" for="node" yfiles.type="nodegraphics"/><graph edgedefault="directed">'
+        f"{node.format('n0', 'a')}<graph>{node.format('n0::n0', 'b')}</node></graph></node>"
+        '<edge source="n0" target="n0::n0"/><edge source="n0::n0" target="n0"/></graph></graphml>'
+    )
+    assert edges_of(load_text(text, "m.graphml", start="b")) == RING
+
+
+def test_a_start_that_reaches_little(load_text):
+    text = "a b\nc b\nc d\nd e\ne c\n"
+    assert "reaches only 2 of 5" in buchi.check(load_text(text, "m.grph")).warnings[0]
+    assert buchi.check(load_text(text, "m.grph", start="c", accepting=["b"])).warnings == []
+
+
+def test_batch_takes_edge_lists_and_no_other_table(cli, write, tmp_path):
+    models = [write("named.csv", "source,target\na,b\n"), write("plain.tsv", "a\tb\nb\ta\n")]
+    write("people.csv", "name,age\nann,31\nbob,40\n")
+    write("squares.csv", "x,y\n1,1\n2,4\n4,16\n")
+    write("picture.dot", "digraph { a -> b }")
+    for flags in ([], [], ["--include", "*.tsv", "--include", "[nr]*.csv"]):
+        run = cli("batch", tmp_path, "--jobs", 1, "--json", "--csv", tmp_path / "report.csv", *flags)
+        assert sorted(row["file"] for row in run.rows[:-1]) == models
+    assert "holds a model" in cli("batch", tmp_path, "--csv", models[0]).err
+
+
+def test_doubts_about_ba_files_and_manifests(cli, write, tmp_path):
+    assert (
+        "m.ba:3: the accepting state '[P]' is on no edge" in cli("check", write("m.ba", "[p]\nx,[p]->[p]\n[P]\n")).err
+    )
+    write("buchi.toml", "# café\n".encode("cp1252"))
+    assert cli("batch", tmp_path, "--jobs", 1).err.count("buchi.toml: not UTF-8") == 1
