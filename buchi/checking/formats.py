@@ -188,7 +188,8 @@ def _by_content(source: Source) -> str:
         raise InputError("the file is empty", source.name)
     from buchi.parsers.graphs.layout import layouts
 
-    if layouts(source.data[:_SNIFFED_BYTES].decode(errors="replace").split("\n"), "")[0].is_plausible:
+    layout = layouts(source.data[:_SNIFFED_BYTES].decode(errors="replace").split("\n"), "")[0]
+    if layout.is_plausible and (layout.links or layout.columns.is_named or not layout.columns.assumptions):
         return "grph"
     raise InputError(f"cannot tell the format; name it with --format ({', '.join(READABLE)})", source.name)
 

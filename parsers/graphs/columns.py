@@ -71,7 +71,7 @@ def _named_header(sample: list[Row], separator: str) -> int | None:
             if Columns().ends(cells) is None:
                 return at
             others = [row for row in sample if row[1] != cells]
-            follows_edges = any(Columns().ends(above) for _, above in sample[:at])
+            follows_edges = any(_recurs(above[:2], sample[place + 1 :]) for place, (_, above) in enumerate(sample[:at]))
             is_edge = _recurs(cells[:2], others) or (separator == BLANKS and not others)
             return None if is_edge or (follows_edges and separator in (BLANKS, "\t")) else at
     return None
@@ -180,7 +180,7 @@ def _has_index(rows: list[Row], margin: int) -> bool:
         len(cells) < margin + 3 or is_weight(cells[margin + 2]) for _, cells in rows
     ):
         return False
-    return bool({cells[margin + 1] for _, cells in rows} & {cells[margin + 2] for _, cells in rows})
+    return len(rows) > 1 and bool({cells[margin + 1] for _, cells in rows} & {cells[margin + 2] for _, cells in rows})
 
 
 def _has_weights(rows: list[Row], column: int) -> bool:

@@ -36,6 +36,7 @@ CLEAR = [
 ]
 DOUBTFUL = [
     ("Plant overview\t\n\t\na\tb\nb\ta\n", RING, "title"),
+    ("Our plant\nsource target\na b\nb a\n", RING, "title"),
     ("Our plant,,\nfrom,to,weight\na,b,1.5\nb,a,2\n", WEIGHED, "title"),
     ("Depart,Arrivee,Km\na,b,1.5\nb,a,2\n", WEIGHED, "header"),
     (",0,1\n0,a,b\n1,b,a\n", RING, "header"),

@@ -119,3 +119,19 @@ def test_pasted_formulas(name, model, cli, write):
     with pytest.raises(buchi.InputError, match=r"U\+2603 SNOWMAN"):
         buchi.check(path, ltl="G a ☃ b")
     assert "SNOWMAN" in cli("validate", path, "--lasso", saved, "--ltl", "G a ☃ b").err
+
+
+@pytest.mark.parametrize("marked", ["", "t", "st"])
+def test_lbtt_with_several_initial_states(marked, cli, write):
+    own, on_edge = "" if marked == "t" else " -1", " -1" * bool(marked)
+    stream, expected = "", []
+    for targets in itertools.product([None, 0, 1, 2], repeat=3):
+        stream += f"3 0{marked}\n"
+        for state, target in enumerate(targets):
+            edge = f"0{on_edge} f\n" * (state == 2) if target is None else f"{target}{on_edge} ! p0\n"
+            stream += f"{state} {int(state > 0)}{own}\n{edge}-1\n"
+        alive = {1, 2}
+        for _ in range(4):
+            alive = {targets[state] for state in alive} - {None}
+        expected.append(not alive)
+    assert [row["empty"] for row in cli("check", "--json", write("m.lbtt", stream)).rows] == expected
