@@ -43,7 +43,7 @@ PROTOCOLS = (
     ("token", 30, ""),
     ("server", 7, ""),
     ("echo", 5, ""),
-    ("workers", 4, ""),
+    ("workers", 3, ""),
     ("mutex", 3, ""),
     ("philosophers", 12, ""),
     ("commit", 9, "[] (committed > 0 -> <> (committed == 0))"),
@@ -183,7 +183,7 @@ def optimisation() -> None:
             text = problem.module_text(posed._prepared.program, posed._reductions)
             row: list[object] = [name, text.count("\n")]
             for optimize, states_per_line in ((False, 1 << 40), (True, 1)):
-                problem.STATES_PER_LINE = states_per_line
+                problem.STATES_PER_LINE = problem.SHORT_SEARCH = states_per_line
                 compiling, _ = timed(lambda: problem.NativeCode(text, optimize), 3)  # noqa: B023
                 searching = inf
                 for _ in range(3):

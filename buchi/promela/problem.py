@@ -12,7 +12,7 @@ from buchi.base.limits import Budget
 from buchi.emptiness.witness import Path
 from buchi.problems.problem import Problem, StartAgain
 from buchi.promela.compile.codegen import FUNCTIONS, module_text
-from buchi.promela.compile.native import NativeCode
+from buchi.promela.compile.native import NativeCode, give_back_pages
 from buchi.promela.explore.machine import Machine
 from buchi.promela.explore.packing import Packer
 from buchi.promela.explore.sampling import Sampler
@@ -24,8 +24,10 @@ from buchi.promela.reduce.exclusive import Site
 from buchi.promela.reduce.reductions import NAMES, Reductions
 from buchi.promela.replay.semantics import Semantics
 
-# Optimised code is only a little faster, and repays its compilation from about so many states for each line.
+# Optimised code is only a little faster, and repays its compilation from about so many states, or steps within
+# them, for each line.
 STATES_PER_LINE = 2000
+SHORT_SEARCH = 100_000
 MOST_WALKS = 3
 
 
@@ -38,6 +40,14 @@ class _Compiler:
         self._machine = machine
         self._unoptimized = Lock()
         self._install(optimize=False)
+
+    def warm_up(self, effort: int) -> int:
+        """Do what repays itself once a search has made this effort; returns the effort at which to be called again."""
+        long_search = STATES_PER_LINE * self.text.count("\n")
+        if effort >= long_search:
+            self.optimize()
+        give_back_pages()
+        return long_search if effort < long_search else -1
 
     def optimize(self) -> None:
         if self._unoptimized.acquire(blocking=False):  # the first thread to ask does it, and the others go on
@@ -94,7 +104,7 @@ class ProgramProblem(Problem):
             if (not self._machine.assumptions.revise() or walks >= MOST_WALKS) and packer:
                 break
         self.space = self._space = ProgramSpace(self._machine, packer, self._start, self._prepared.rules, self._budget)
-        self._space.when_warm(STATES_PER_LINE * self._compiler.text.count("\n"), self._compiler.optimize)
+        self._space.when_warm(SHORT_SEARCH, self._compiler.warm_up)
 
     def _schedule(self, path: Path) -> Schedule:
         """A path that reaches the sink ends there."""

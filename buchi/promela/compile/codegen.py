@@ -1,5 +1,6 @@
-"""The LLVM module of a program: three functions for each proctype.
+"""The LLVM module of a program: four functions for each proctype.
 
+`promise` reports the `xr` and `xs` of a process that has just begun.
 `options` lists the options that a process can take, `accepts` those that take the rendezvous on offer, and
 `fire` carries one out in location. Where the process then goes on in only one possible way, `fire` goes on too.
 It uses up one unit of fuel for each statement that it begins, and clears `timeout` when that no longer holds.
@@ -18,7 +19,7 @@ from buchi.promela.program.variables import WORD
 from buchi.promela.reduce.cells import BUFFERS, PROCESSES
 from buchi.promela.reduce.reductions import Reductions
 
-FUNCTIONS = ("options", "accepts", "fire")
+FUNCTIONS = ("options", "accepts", "fire", "promise")
 _DECLARATIONS = [
     "declare void @llvm.memset.p0.i32(ptr, i8, i32, i1)",
     "declare void @llvm.memmove.p0.p0.i32(ptr, ptr, i32, i1)",
@@ -69,6 +70,7 @@ class _ProctypeCode:
         self._list("options", lambda action: action.kind is not Kind.RECEIVE, reports_uses=True)
         self._list("accepts", lambda action: action.kind is Kind.RECEIVE)
         self._fire()
+        self._promise()
 
     def _open(self, name: str, last_parameter: str) -> Writer:
         writer = Writer(self._tables)
@@ -154,7 +156,12 @@ class _ProctypeCode:
                 writer.start(otherwise)
         _stop(writer, location, Exit.FAILED if location.in_d_step else Exit.BLOCKED)
 
-    def _report_uses(self, writer: Writer, location: Location) -> None:
+    def _promise(self) -> None:
+        writer = self._open("promise", "i32 %unused")
+        self._report_uses(writer, self._proctype)
+        self.lines += [*writer.lines, "ret i32 0", "}"]
+
+    def _report_uses(self, writer: Writer, location: Location | Proctype) -> None:
         """A use that cannot be evaluated is reported as one of channel 0; the statement itself will fail."""
         watch = self._reductions.watch
         for number in watch.at.get(location, ()):

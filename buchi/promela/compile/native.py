@@ -16,7 +16,6 @@ _CLEAN_MAPPING = re.compile(rb"(?m)^(\w+)-(\w+) r-[-x]p .*/libllvmlite\.so\n(?:[
 
 @cache
 def _target() -> Any:
-    _give_back_pages()
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     return llvm.Target.from_triple(llvm.get_process_triple())
@@ -32,7 +31,7 @@ def _library_spans() -> list[tuple[int, int]]:
     return [(int(start, 16), int(end, 16) - int(start, 16)) for start, end, altered in found if altered == b"0"]
 
 
-def _give_back_pages() -> None:
+def give_back_pages() -> None:
     """LLVM's own code would hold 60 MB, as much as two million states, through a search that has no use for it.
 
     Linux maps the pages again from the file when they are next needed.
@@ -54,7 +53,6 @@ class NativeCode:
         module.verify()  # LLVM would crash on a malformed module
         self._engine = llvm.create_mcjit_compiler(module, machine)
         self._engine.finalize_object()
-        _give_back_pages()
 
     def address(self, function: str) -> int:
         return self._engine.get_function_address(function)

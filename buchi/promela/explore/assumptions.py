@@ -47,8 +47,11 @@ class Assumptions:
         self._end_memory.extend_to(2 * self._channels * cython.sizeof(EndEntry))
         self._sites = cython.cast(pointer[SiteEntry], self._site_memory.data)
         self._ends = cython.cast(pointer[EndEntry], self._end_memory.data)
+        has_promises = any([site.promises for site in watch.sites])  # noqa: C419
         for number, site in enumerate(watch.sites):
-            self._sites[number] = SiteEntry(site.takes, site.needs, site.promises, site.takes and site.use.concerns)
+            self._sites[number] = SiteEntry(
+                site.takes, site.needs, site.promises, site.use.concerns if site.takes and has_promises else 0
+            )
         for channel in range(self._channels):
             is_shared: bint = watch.shared is None or channel in watch.shared
             self._ends[2 * channel].is_shared = self._ends[2 * channel + 1].is_shared = is_shared
@@ -76,6 +79,8 @@ class Assumptions:
         entry: pointer[EndEntry]
         bit: size_t
         for bit in range(1, 3):
+            if not (self._sites[site].takes | self._sites[site].promises) & bit:
+                continue
             entry = self._ends + 2 * channel + bit - 1
             if self._sites[site].promises & bit and how != NOT_AT_ALL:
                 self._see(entry, cython.address(entry.promisers), seen)

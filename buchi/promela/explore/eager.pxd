@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint64_t
 
 from buchi.kernel.vectors cimport Ids, Words
 from buchi.promela.explore.stepper cimport Course, Stepper
@@ -14,6 +14,8 @@ cdef class EagerStepper(Stepper):
     # Do the uses of channels count that compiled code reports? Did one depend on other processes?
     cdef bint _is_watching
     cdef bint _is_dependent
+    # The processes that had exactly one way at a loop head.
+    cdef uint64_t _ready
     cdef Ids _listed
     # The least state, and the process to move, among the recent laps of the step under way.
     cdef Words _least
@@ -45,3 +47,4 @@ cdef class EagerStepper(Stepper):
     cdef inline bint _has_company(self, uint8_t* state) noexcept nogil
 
 cdef void _note_use(void* owner, uint8_t* state, int site, int channel, int pid, int is_settled) noexcept nogil
+cdef uint64_t _bit(int pid) noexcept nogil

@@ -45,6 +45,11 @@ FIRST_LAPS = cython.declare(cython.const[size_t], 8)
 DEPENDENT = cython.declare(cython.const[cython.int], -1)
 
 
+def _bit(pid: cython.int) -> uint64_t:
+    """Only the first 64 processes are ever skipped."""
+    return cython.cast(uint64_t, 1) << pid if pid < 64 else 0
+
+
 def _note_use(
     owner: cython.p_void,
     state: pointer[uint8_t],
@@ -104,12 +109,16 @@ class EagerStepper(Stepper):
         return Stepper.go_round(self, course)
 
     def count_heads(self, state: pointer[uint8_t], before: size_t) -> None:
-        """Keep track of how many processes have left, for as long as more may be started."""
-        if not self.machine.assumptions.counts_departures:
-            return
+        """Note the promises of new processes, and keep track of how many have left while more may be started."""
         pid: size_t
-        for pid in range(before, state[PROCESS_COUNT] if state[DEPARTED] else 0):
-            self.machine.assumptions.mark_birth(state + self.machine.frames[pid], state[DEPARTED])
+        frame: size_t
+        for pid in range(before, state[PROCESS_COUNT]):
+            frame = self.machine.frames[pid]
+            if self.machine.assumptions.counts_departures and state[DEPARTED]:
+                self.machine.assumptions.mark_birth(state + frame, state[DEPARTED])
+            self.machine.code(state, frame).promise(cython.address(self.context), state, frame, pid, 0)
+        if not self.machine.assumptions.counts_departures or not before:
+            return
         if state[DEPARTED] and state[DEPARTED] + max(before, state[PROCESS_COUNT]) >= MAX_PROCESSES:
             self.machine.assumptions.doubt_pids()  # had they stayed, there might be no room for another
         elif state[PROCESS_COUNT] < before:
@@ -122,7 +131,7 @@ class EagerStepper(Stepper):
         flags: uint64_t
         ways: cython.int
         pid: cython.int
-        self._is_calm = True
+        self._is_calm, self._ready = True, 0
         for pid in range(state[PROCESS_COUNT]):
             flags = self.machine.location(state, pid).flags
             if flags & MAY_LEAVE and self._may_leave(state, pid):
@@ -134,7 +143,8 @@ class EagerStepper(Stepper):
                 self._is_partial, self._is_calm = True, False
                 return self.expand_one(state, pid)
             self._is_calm &= ways != 1
-            blocked |= cython.cast(uint64_t, not ways and pid < 64) << (pid & 63)
+            blocked |= _bit(pid) if ways == 0 else 0
+            self._ready |= _bit(pid) if ways == 1 else 0
         self._is_partial = False
         return self.expand_all(state, blocked)
 
@@ -146,6 +156,7 @@ class EagerStepper(Stepper):
         has_lapped: bint = False
         idle: size_t = 0
         laps: size_t = 0
+        hurried: uint64_t = 0
         flags: uint64_t
         is_eager: bint
         how: cython.int
@@ -173,6 +184,10 @@ class EagerStepper(Stepper):
                 self.conclude(how, state, course)
                 return False
             asks_all, idle = asks_all or self.context.stirred, 0
+            hurried |= _bit(pid)
+        if self._ready & _bit(course.first) and not course.depth:
+            # Nothing can tell in which order these went, so their own steps would add nothing.
+            self.skipped |= self._ready & hurried
         return True
 
     def _go_on(self, state: pointer[uint8_t], pid: cython.int, course: pointer[Course]) -> cython.int:

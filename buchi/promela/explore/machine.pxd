@@ -47,6 +47,7 @@ cdef struct Code:
     Lister options
     Lister accepts
     Firer fire
+    Firer promise
     LocationEntry* locations
     bint has_channels
 

@@ -115,10 +115,12 @@ class Machine:
         options: size_t
         accepts: size_t
         fire: size_t
-        for number, (options, accepts, fire) in enumerate(addresses):
+        promise: size_t
+        for number, (options, accepts, fire, promise) in enumerate(addresses):
             self.codes[number].options = cython.cast(Lister, options)
             self.codes[number].accepts = cython.cast(Lister, accepts)
             self.codes[number].fire = cython.cast(Firer, fire)
+            self.codes[number].promise = cython.cast(Firer, promise)
 
 
 def _flags(location: Location, reductions: Reductions) -> int:

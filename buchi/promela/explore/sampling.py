@@ -43,7 +43,11 @@ class Sampler(EagerStepper):
         start: cython.pointer[uint8_t] = initial
         self._packer.observe(start)
         steps: size_t = 0
-        while self.effort < EFFORT:
+        enough: size_t = EFFORT
+        self.count_heads(start, 0)
+        while self.effort < enough:
+            if self.machine.assumptions.is_doubted:  # the walks will be made again
+                enough = min(enough, 2 * self.effort + EFFORT // 16)
             self.meter.work(1)
             following = cython.cast(cython.pointer[uint8_t], self._chosen.data) if steps % LONGEST_WALK else start
             copy_words(state, following, self.machine.length(following))

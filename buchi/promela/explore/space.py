@@ -127,7 +127,7 @@ class ProgramSpace(StateSpace):
     _budget: Any
     _initial: bytes
     _on_warm: Any
-    _until_warm: cython.longlong
+    _warm_at: cython.longlong
     _patience: size_t
     _store: FoldedStore
     _packer: Packer
@@ -149,7 +149,7 @@ class ProgramSpace(StateSpace):
     ) -> None:
         self._machine, self._packer, self._initial, self._rules, self._budget = machine, packer, initial, rules, budget
         self._store = FoldedStore(packer.width, budget, twin)
-        self._on_warm, self._until_warm = None, -1
+        self._on_warm, self._warm_at = None, -1
         self._patience = LEAST_PATIENCE
         self._alarm, self._fair_count, self._stutters = rules.alarm, rules.fair_count, rules.stutters
         self._finds_deadlocks, self._finds_failures = rules.finds_deadlocks, rules.finds_failures
@@ -170,9 +170,9 @@ class ProgramSpace(StateSpace):
         steps.fair_pids, steps.fair_shift = (1 << rules.fair_count) - 1, rules.fair_shift % 64
         steps.all_off_cycle = not rules.has_accept_labels
 
-    def when_warm(self, states: int, action: Callable[[], None]) -> None:
-        """Call `action` once this view or a fork of it has expanded so many states."""
-        self._until_warm, self._on_warm = states, action
+    def when_warm(self, effort: int, action: Callable[[int], int]) -> None:
+        """Call `action` once this view or a fork of it has made such an effort. It returns the next such, or -1."""
+        self._warm_at, self._on_warm = effort, action
 
     def initial_states(self) -> Sequence[int]:
         state: uint32_t = 0
@@ -182,7 +182,7 @@ class ProgramSpace(StateSpace):
 
     def fork(self) -> ProgramSpace:
         twin = ProgramSpace(self._machine, self._packer.fork(), self._initial, self._rules, self._budget, self._store)
-        twin.when_warm(self._until_warm, self._on_warm)
+        twin.when_warm(self._warm_at, self._on_warm)
         return twin
 
     def vector(self, state: uint32_t) -> bytes | None:
@@ -221,10 +221,10 @@ class ProgramSpace(StateSpace):
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
-        self._until_warm -= 1
-        if not self._until_warm:
+        self._steps.effort += 1
+        if 0 <= self._warm_at <= cython.cast(cython.longlong, self._steps.effort):
             with cython.gil:
-                self._on_warm()
+                self._warm_at = self._on_warm(self._steps.effort)
         # A search that is in vain goes on for as long again, to find out what else is wrong before the next begins.
         self._patience += -1 if self._machine.assumptions.is_doubted else 1
         if not self._patience:

@@ -37,6 +37,8 @@ cdef class Stepper:
     # Of the last expansion: the processes that could begin a step, and the first whose step failed.
     cdef uint64_t able
     cdef int culprit
+    # Those among the first 64 processes that the expansion under way need not try.
+    cdef uint64_t skipped
     cdef size_t effort
     # None, except while a counterexample is written down.
     cdef object recorder
@@ -71,7 +73,7 @@ cdef class Stepper:
     @cython.final
     cdef inline void _reset(self, uint8_t* state) noexcept nogil
     @cython.final
-    cdef inline int _begin_all(self, uint8_t* state, bint timeout, uint64_t blocked) except -1 nogil
+    cdef inline int _begin_all(self, uint8_t* state, bint timeout) except -1 nogil
     @cython.final
     cdef inline int _begin(self, uint8_t* state, int pid, bint timeout) except -1 nogil
     @cython.final

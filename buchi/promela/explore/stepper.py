@@ -74,9 +74,11 @@ class Stepper:
     def expand_all(self, state: pointer[uint8_t], blocked: uint64_t) -> cython.int:
         """Those among the first 64 processes that are known to be `blocked` are tried only under `timeout`."""
         self._reset(state)
-        self._begin_all(state, False, blocked)
+        self.skipped = blocked
+        self._begin_all(state, False)
         if not self.able and self.machine.has_timeout:
-            self._begin_all(state, True, 0)
+            self.skipped = 0
+            self._begin_all(state, True)
         self._finish_steps()
         return self.able != 0
 
@@ -133,10 +135,10 @@ class Stepper:
         self._source, self.able, self.culprit = state, 0, NOBODY
         self._unfinished.size = self._resumed = 0
 
-    def _begin_all(self, state: pointer[uint8_t], timeout: bint, blocked: uint64_t) -> cython.int:
+    def _begin_all(self, state: pointer[uint8_t], timeout: bint) -> cython.int:
         pid: cython.int
         for pid in range(state[PROCESS_COUNT]):
-            if pid < 64 and blocked >> pid & 1:
+            if pid < 64 and self.skipped >> pid & 1:
                 continue
             self.context.timeout = timeout
             if not (self.machine.has_priorities and self._is_outranked(state, pid)):

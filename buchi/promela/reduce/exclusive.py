@@ -40,8 +40,8 @@ class Site(NamedTuple):
 @dataclass(slots=True)
 class Watch:
     sites: list[Site] = field(default_factory=list)
-    at: dict[Location, range] = field(default_factory=dict)
-    """The numbers of the sites of each location."""
+    at: dict[Location | Proctype, range] = field(default_factory=dict)
+    """The numbers of the sites of each location, and of the promises that a process makes when it begins."""
     shared: Collection[int] | None = ()
     """The channels that are tested where no site can report it; None for all."""
     lonely: Collection[Location] = ()
@@ -60,9 +60,10 @@ def watch_of(program: Program, independence: Independence, liveness: Liveness) -
                 Site(use, proctype, End.BOTH if notices or not use.is_monotone else use.end, End(use.end * is_eager))
                 for use in uses
             ]
-            sites += [Site(use, proctype, promises=use.end) for use in proctype.promises if not location.number]
             watch.at[location] = range(len(watch.sites), len(watch.sites) + len(sites))
             watch.sites += sites
+        watch.at[proctype] = range(len(watch.sites), len(watch.sites) + len(proctype.promises))
+        watch.sites += [Site(use, proctype, promises=use.end) for use in proctype.promises]
     if not any(site.needs or site.promises for site in watch.sites):
         return Watch()
     watch.shared = [use.channel.value for use in program.loose_uses if isinstance(use.channel, ir.Const)]

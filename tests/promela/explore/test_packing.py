@@ -44,4 +44,5 @@ def test_without_the_processor_s_instructions_and_with_optimised_code(text, stat
 
     monkeypatch.setattr(problem.ProgramProblem, "_packer", packer)
     monkeypatch.setattr(problem, "STATES_PER_LINE", 1)
+    monkeypatch.setattr(problem, "SHORT_SEARCH", 1)
     assert check(text, reduce=False).states == states
