@@ -16,6 +16,7 @@ cdef class EagerStepper(Stepper):
     cdef bint _is_dependent
     # The processes that had exactly one way at a loop head.
     cdef uint64_t _ready
+    cdef Words _leading
     cdef Ids _listed
     # The least state, and the process to move, among the recent laps of the step under way.
     cdef Words _least
@@ -23,6 +24,7 @@ cdef class EagerStepper(Stepper):
 
     cdef int take_back(self) except -1 nogil
     cdef int expand(self, uint8_t* state) except -1 nogil
+    cdef int lead(self, uint8_t* state) except -1 nogil
     cdef int arrive(self, uint8_t* state, Course* course) except -1 nogil
     cdef int fail(self, Course* course) except -1 nogil
     cdef int go_round(self, Course* course) except -1 nogil

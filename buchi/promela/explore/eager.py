@@ -28,6 +28,7 @@ from cython.cimports.buchi.promela.program.layout import (
     EXIT_FAILED,
     EXIT_GOES_ON,
     MAX_PROCESSES,
+    NOBODY,
     PROCESS_COUNT,
     WORD_BYTES,
 )
@@ -67,6 +68,8 @@ class EagerStepper(Stepper):
         self.context.use = _note_use
         self._listed, self._least = Ids(), Words()
         self._least_pid: int = 0
+        self._leading = Words()
+        self._leading.reserve(machine.longest)
         self._listed.reserve(machine.most_options)
         self._least.reserve(machine.longest)
 
@@ -83,6 +86,20 @@ class EagerStepper(Stepper):
             self.take_back()
             self._is_watching, self._is_hasty = self._has_company(state), False
         return Stepper.expand(self, state)
+
+    def lead(self, state: pointer[uint8_t]) -> cython.int:
+        """The processes that can go on alone at a loop head do so together, as a rule in a single step."""
+        copy = cython.cast(pointer[uint8_t], self._leading.data)
+        course: Course
+        pid: cython.int
+        for pid in range(state[PROCESS_COUNT] if self._is_hasty and self._ready else 0):
+            if self._ready & ~self.skipped & _bit(pid):
+                self.able |= _bit(pid)
+                self.skipped |= _bit(pid)
+                copy_words(copy, state, self.machine.length(state))
+                course = Course(_bit(pid), 0, 0, 0, pid, pid, NOBODY, False, 0)
+                self.arrive(copy, cython.address(course))
+        return 0
 
     def arrive(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         if self._is_hasty and course.forks < MOST_FORKS:
@@ -144,7 +161,7 @@ class EagerStepper(Stepper):
                 return self.expand_one(state, pid)
             self._is_calm &= ways != 1
             blocked |= _bit(pid) if ways == 0 else 0
-            self._ready |= _bit(pid) if ways == 1 else 0
+            self._ready |= _bit(pid) if ways == 1 and self.machine.assumptions.laps_end else 0
         self._is_partial = False
         return self.expand_all(state, blocked)
 

@@ -56,6 +56,7 @@ cdef class Stepper:
 
     cdef int emit(self, uint8_t* state, Course* course) except -1 nogil
     cdef int expand(self, uint8_t* state) except -1 nogil
+    cdef int lead(self, uint8_t* state) except -1 nogil
     cdef int arrive(self, uint8_t* state, Course* course) except -1 nogil
     cdef int fail(self, Course* course) except -1 nogil
     cdef int go_round(self, Course* course) except -1 nogil

@@ -75,12 +75,17 @@ class Stepper:
         """Those among the first 64 processes that are known to be `blocked` are tried only under `timeout`."""
         self._reset(state)
         self.skipped = blocked
+        self.lead(state)
         self._begin_all(state, False)
         if not self.able and self.machine.has_timeout:
             self.skipped = 0
             self._begin_all(state, True)
         self._finish_steps()
         return self.able != 0
+
+    def lead(self, state: pointer[uint8_t]) -> cython.int:
+        """Take some steps of a full expansion before the others, and add their processes to `able` and `skipped`."""
+        return 0
 
     def expand_one(self, state: pointer[uint8_t], pid: cython.int) -> cython.int:
         """Take the steps of one process, or of the claim."""
