@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from buchi.api.analysis import Analysis, analyze, cycles
     from buchi.api.checks import Result, check, load
     from buchi.api.live import DynamicChecker
+    from buchi.api.simulation import Simulation, simulate
     from buchi.api.testing import assert_feasible, assert_holds
     from buchi.automata.lasso import Lasso, Step
     from buchi.automata.model import Model
@@ -32,6 +33,7 @@ __all__ = [
     "PythonModel",
     "Result",
     "SearchGraph",
+    "Simulation",
     "Step",
     "UsageError",
     "analyze",
@@ -41,12 +43,14 @@ __all__ = [
     "cycles",
     "from_networkx",
     "load",
+    "simulate",
 ]
 
 _NAMES_BY_MODULE = {
     "adapters.graphs": ("from_networkx",),
     "adapters.python_model": ("PythonModel",),
     "emptiness.foreign": ("SearchGraph",),
+    "api.simulation": ("Simulation", "simulate"),
     "api.testing": ("assert_feasible", "assert_holds"),
     "api.analysis": ("Analysis", "analyze", "cycles"),
     "api.checks": ("Result", "check", "load"),

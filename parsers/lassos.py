@@ -22,6 +22,7 @@ class SavedRun(NamedTuple):
     """The property of the result that it came with."""
     place: int = 0
     """The index of that result."""
+    verdict: str | None = None
 
     @property
     def steps(self) -> list[dict[str, Any]]:
@@ -64,7 +65,7 @@ def read_lassos(source: Source) -> list[SavedRun]:
         except (RecursionError, ValueError):
             raise InputError("the JSON is nested too deeply, or has too long a number", source.name) from None
         try:
-            runs += filter(None, [_run(row, source.name) for row in (value if isinstance(value, list) else [value])])
+            runs += filter(None, [saved_run(row, source.name) for row in (value if isinstance(value, list) else [value])])
         except ValueError as error:
             raise InputError(
                 getattr(error, "cause", str(error)), source.name, text.count("\n", 0, start) + 1, 1
@@ -74,7 +75,8 @@ def read_lassos(source: Source) -> list[SavedRun]:
     return runs
 
 
-def _run(row: Any, file: str) -> SavedRun | None:
+def saved_run(row: Any, file: str) -> SavedRun | None:
+    """The run of one result, if it has one."""
     if not isinstance(row, dict):
         raise ValueError("expected a result of `buchi check --json`")
     lasso = row if "cycle" in row else row.get("lasso")
@@ -93,6 +95,7 @@ def _run(row: Any, file: str) -> SavedRun | None:
         violation and str(violation),
         title and str(title),
         index if isinstance(index, int) else 0,
+        str(row["verdict"]) if "verdict" in row else None,
     )
 
 

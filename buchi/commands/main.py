@@ -21,6 +21,7 @@ COMMANDS = {
     "replay": "answer again after each line of edits to the model",
     "batch": "check whole folders of models, in parallel, with a report",
     "validate": "is this a true counterexample, or plan?",
+    "simulate": "run a Promela model once: at random, by your choices, or along a counterexample",
     "cycles": "list the elementary cycles",
     "analyze": "explain the structure: where it can loop, and where it is fragile",
     "convert": "write the automaton, or the explored product, in another format",

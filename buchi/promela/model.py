@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from buchi.automata.audit import Audit
 from buchi.automata.automaton import Automaton
@@ -21,6 +21,10 @@ from buchi.promela.lower import claims
 from buchi.promela.lower.formulas import Formula
 from buchi.promela.lower.lowering import ClaimSource, Lowering
 from buchi.promela.lower.preparation import Prepared, prepare
+
+if TYPE_CHECKING:
+    from buchi.parsers.lassos import SavedRun
+    from buchi.promela.replay.repetition import Link
 
 Saved = Sequence[Mapping[str, Any]]
 
@@ -69,10 +73,21 @@ class PromelaModel(OnTheFlyModel):
     def audit(self, question: Question, prefix: Saved, cycle: Saved, violation: str | None, budget: Budget) -> Audit:
         from buchi.promela.replay.audit import Auditor
 
+        auditor = Auditor(self.interpreted(question, budget), question, self._formula(question), budget)
+        return auditor.audit(prefix, cycle, violation)
+
+    def followed(self, question: Question, run: SavedRun, budget: Budget) -> list[Link]:
+        """The moves of a saved run. An InputError names the first step that the model cannot take."""
+        from buchi.promela.replay.audit import Auditor
+
+        auditor = Auditor(self.interpreted(question, budget), question, self._formula(question), budget)
+        return auditor.links(run.prefix, run.cycle, run.violation, run.file)
+
+    def interpreted(self, question: Question, budget: Budget) -> Prepared:
+        """The program for the interpreter alone, so with no formula translated."""
         formula = self._formula(question)
         checked = claims.untranslated() if formula else self._property(question, budget)
-        prepared = self._prepare(question, checked, formula.atoms if formula else {}, budget)
-        return Auditor(prepared, question, formula, budget).audit(prefix, cycle, violation)
+        return self._prepare(question, checked, formula.atoms if formula else {}, budget)
 
     def initial_values(self) -> dict[str, str]:
         """The variables and channels of the initial state, as the steps of a counterexample name them."""

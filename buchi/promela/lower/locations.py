@@ -14,6 +14,7 @@ from buchi.promela.lower.control import First, destination, first_statements, re
 from buchi.promela.lower.flow import Flow, Point, Shape
 from buchi.promela.lower.statements import Statements, run_in
 from buchi.promela.program import ir
+from buchi.promela.program.displays import Display
 from buchi.promela.program.layout import LAST_MOVER, Kind
 from buchi.promela.program.proctypes import Action, Behaviour, Location, Option, Proctype, Program, Use
 from buchi.promela.program.variables import BYTE, Scope, Shared
@@ -114,6 +115,7 @@ class Outline:
         target, keeps_control = destination(point)
         behaviours = [Behaviour(Kind.STEP, ir.TRUE, [])]
         uses: list[Use] = []
+        display: Display = None
         text = "skip" if point.shape in (Shape.JOIN, Shape.END) else unparse(node)
         if point.shape is Shape.END:
             text = END_TEXT
@@ -124,6 +126,7 @@ class Outline:
             scope = statements(point.nesting.scope)
             with _uses_taken(scope.program) as uses:
                 behaviours = scope.behaviours(node, d_step is not None)
+            display = scope.display
             if is_claim:
                 scope.program.loose_uses += uses
             elif isinstance(node, syntax.Transfer) and node.symbol[0] == "?":
@@ -135,8 +138,9 @@ class Outline:
                 behaviours = [Behaviour(Kind.STEP, ir.TRUE, [])]  # the last resort of its own group only
         keeps_control |= is_claim and self._locations[target].valid_end
         mover: list[ir.Effect] = [RECORD_MOVER] * (records_mover and not is_claim)
+        location = self._locations[target]
         return [
-            Action(kind, guard, effects + mover, channel, self._locations[target], keeps_control, text, node.at, uses)
+            Action(kind, guard, effects + mover, channel, location, keeps_control, text, node.at, uses, display)
             for kind, guard, effects, channel in behaviours
         ]
 

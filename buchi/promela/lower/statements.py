@@ -11,6 +11,7 @@ from buchi.parsers.promela.unparse import unparse
 from buchi.promela.lower.channels import converted
 from buchi.promela.lower.expressions import COUNT, Expressions, Place
 from buchi.promela.program import ir
+from buchi.promela.program.displays import Display, Messaging, Printing
 from buchi.promela.program.ir import Effect, Expression, operation
 from buchi.promela.program.layout import MAX_PROCESSES, PRIORITY, PROCESS_COUNT, PROCTYPE, End, Kind
 from buchi.promela.program.proctypes import Behaviour, Proctype, Use
@@ -23,17 +24,24 @@ _COMMANDS = ("assert", "printf", "printm", "set_priority")
 class Statements(Expressions):
     """The statements of one scope."""
 
+    display: Display = None
+    """What the statement that was lowered last shows of itself."""
+
     def behaviours(self, node: syntax.Node, in_d_step: bool) -> list[Behaviour]:
         """The ways in which a simple statement can run; at most one of them can in any state."""
+        self.display = None
         match node:
             case syntax.Transfer(bracket="" | "<") if node.symbol[0] == "?":
                 patterns, port = self.patterns(node.arguments), self.port(node.channel)
                 self.note_reading(node, port, patterns, True)
+                if not node.bracket:
+                    self.display = Messaging(False, unparse(node.channel), port.id, port.buffer, port.formats)
                 return port.receive(patterns, node.symbol == "??", node.bracket == "<")
             case syntax.Transfer(bracket=""):
                 port, sort = self.port(node.channel), node.symbol == "!!"
                 is_settled = port.unless_watched(End.WRITE, port.is_ready(End.WRITE))
                 self.note_use(node.channel, port, End.BOTH if sort else End.WRITE, is_settled, True)
+                self.display = Messaging(True, unparse(node.channel), port.id, port.buffer, port.formats)
                 return port.send(self.values(node.arguments), sort, in_d_step)
             case syntax.Call(word="else"):
                 return [Behaviour(Kind.ELSE, ir.TRUE, [])]
@@ -111,8 +119,19 @@ class Statements(Expressions):
             case syntax.Call(word="set_priority"):
                 effects.append(self.priority_of(self.value(node.arguments[0])).store(self.value(node.arguments[1])))
             case syntax.Call():
-                effects += _tried(self.values([one for one in node.arguments if not isinstance(one, syntax.Text)]))
+                self.display = printing = self._printing(node)
+                effects += _tried(printing.values)
         return effects
+
+    def _printing(self, node: syntax.Call) -> Printing:
+        printing = Printing(node.arguments[0].at.text[1:-1] if node.word == "printf" else "%e", [], [])
+        for argument in node.arguments[node.word == "printf" :]:
+            # Spin knows the mtype of a variable, but not that of a field or a constant.
+            variable = self.scope.find(argument.name) if isinstance(argument, syntax.Name) else None
+            for value in self.values([argument]):
+                printing.values.append(value)
+                printing.families.append(variable.type.family if variable and isinstance(variable.type, Scalar) else "")
+        return printing
 
     def _run(self, node: syntax.Run) -> tuple[list[Effect], Expression]:
         by_name = {proctype.name: proctype for proctype in self.program.proctypes}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from buchi.parsers.promela.tokens import Token
 from buchi.promela.program import ir
+from buchi.promela.program.displays import Display
 from buchi.promela.program.layout import End, Kind
 from buchi.promela.program.variables import WORD, Area, Scope, Shared, Variable
 
@@ -50,6 +51,7 @@ class Action:
     at: Token
     uses: Sequence[Use] = ()
     """Those of the statement, which all its actions share."""
+    display: Display = None
 
     @property
     def code(self) -> list[ir.Expression | ir.Effect]:

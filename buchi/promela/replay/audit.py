@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from buchi.automata.audit import Audit
 from buchi.automata.graph import GraphBuilder
 from buchi.automata.model import Question
-from buchi.base.errors import UsageError
+from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
 from buchi.promela.lower.formulas import Formula
 from buchi.promela.lower.preparation import Prepared
@@ -74,6 +74,31 @@ class Auditor:
         except _Rejected as rejected:
             return rejected.audit
 
+    def links(self, prefix: Sequence[Saved], cycle: Sequence[Saved], violation: str | None, file: str) -> list[Link]:
+        """The moves that the saved steps stand for. Where steps can be read in several ways, the saved ending decides."""
+        is_remark = not cycle and bool(prefix) and prefix[-1].get("pid") is None
+        try:
+            runs = self._follow([_Run(self._start)], prefix[:-1] if is_remark else prefix, 0)
+            ends = [(entry, end) for entry in runs for end in self._laps_from(entry, cycle, len(prefix))]
+            if not ends:
+                self._follow(runs, cycle, len(prefix))
+        except _Rejected as rejected:
+            raise InputError(f"step {rejected.audit.step}: {rejected}", file) from None
+
+        def ends_as_saved(entry: _Run, end: _Run) -> bool:
+            if cycle:
+                return self._repeats([entry, *end.since(entry)])
+            return violation == end.violation or (violation == "deadlock" and self._semantics.is_deadlock(end.at))
+
+        last = next((end for entry, end in ends if ends_as_saved(entry, end)), ends[0][1])
+        return [Link(earlier.at, later.move) for earlier, later in pairwise(last.since(None))]
+
+    def _laps_from(self, entry: _Run, cycle: Sequence[Saved], first: int) -> list[_Run]:
+        try:
+            return self._follow([entry], cycle, first)
+        except _Rejected:
+            return []
+
     def _finite(self, steps: Sequence[Saved], violation: str | None) -> Audit:
         if not steps or self._question.mission is not None:
             raise _Rejected("the run has no cycle")
@@ -88,6 +113,8 @@ class Auditor:
             if any(self._semantics.is_deadlock(run.at) for run in runs):
                 return Audit()
             raise _Rejected("the run does not end in a deadlock", len(steps) - 1)
+        if self._prepared.program.claim is None:
+            raise _Rejected("no statement fails, and under --assertions a deadlock is no violation", len(steps) - 1)
         if runs and self._formula:
             return self._bad_prefix(runs[0], self._formula)
         if any(self._claim_fails(_observed(run.since(None))) for run in runs):

@@ -88,7 +88,7 @@ class Names:
                 and old.content[HEADER_SIZE:] == content[HEADER_SIZE:]
             ):
                 return _Piece(content, place, old.values, old.listed)
-        values = {owner + name: self._text(read(content, at, kind), kind) for name, at, kind in self._listed(area)}
+        values = {owner + name: self.text(read(content, at, kind), kind) for name, at, kind in self._listed(area)}
         if area.channels:
             fixed = {at for one in area.variables if one.first_channel is not None for _, at in one.elements()}
             for channel in area.channels:
@@ -122,9 +122,9 @@ class Names:
         for number in range(read(content, channel.buffer, WORD)):
             start = channel.buffer + number * form.message_size
             fields = zip(form.fields, form.offsets(), strict=True)
-            messages.append(",".join(self._text(read(content, start + at, kind), kind) for kind, at in fields))
+            messages.append(",".join(self.text(read(content, start + at, kind), kind) for kind, at in fields))
         return "[" + "][".join(messages) + "]"
 
-    def _text(self, value: int, kind: Scalar) -> str:
+    def text(self, value: int, kind: Scalar) -> str:
         names = self._program.families.get(kind.family, []) if kind.name == "mtype" else []
         return names[value - 1] if 0 < value <= len(names) else str(value)

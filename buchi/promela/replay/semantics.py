@@ -79,6 +79,12 @@ class Semantics:
         """As the claim sees it."""
         return self._view(vector, CLAIM_PID).value(node)
 
+    def view_after(self, firing: Firing, timeout: bool) -> Interpreter:
+        """The state before a statement as its process sees it, with what the statement's effects bind and offer."""
+        view = self._view(firing.before, firing.pid, timeout)
+        view.after(firing.action.effects, firing.before)
+        return view
+
     def moves(self, at: Configuration) -> list[Move]:
         """All that can happen next."""
         if at.exclusive is not None:

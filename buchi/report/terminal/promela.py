@@ -8,6 +8,7 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
+from buchi.automata.lasso import Step
 from buchi.checking.outcome import Outcome
 from buchi.report.terminal.pieces import (
     CYCLE_STYLE,
@@ -19,8 +20,10 @@ from buchi.report.terminal.pieces import (
     print_table,
     text,
 )
+from buchi.report.terminal.statements import changes_of, line_of, process_of
 
 STEPS_AT_EACH_END = 40
+LONGEST_LINE = 1000
 
 
 def show_counterexample(out: Console, outcome: Outcome) -> None:
@@ -42,24 +45,29 @@ def show_counterexample(out: Console, outcome: Outcome) -> None:
                 cells = _cells(step.details or {}, outcome.file)
                 table.add_row(text(part if at == 0 else "", style), str(first + at), *cells)
     print_table(out, table)
+    _show_output(out, lasso.prefix, "Output:")
+    _show_output(out, lasso.cycle, "Output of the cycle:")
     if lasso.violation:
         _show_violation(out, lasso.violation, lasso.prefix[-1].details or {}, lasso.prefix[-1].state)
 
 
 def _cells(details: Mapping[str, Any], main_file: str) -> list[Text]:
-    line = f"{details['file']}:{details['line']}" if details["file"] not in (None, main_file) else details["line"] or ""
-    own = f"{_process(details)}:"
-    changes = ", ".join(f"{name.removeprefix(own)} = {value}" for name, value in details["changes"].items())
-    return [text(cell, longest=LONGEST_CELL) for cell in (_process(details), line, details["statement"], changes)]
+    cells = process_of(details), line_of(details, main_file), details["statement"], changes_of(details)
+    return [text(cell, longest=LONGEST_CELL) for cell in cells]
 
 
-def _process(details: Mapping[str, Any]) -> str:
-    return (details["process"] or "") + ("" if details["pid"] is None else f"[{details['pid']}]")
+def _show_output(out: Console, steps: list[Step], title: str) -> None:
+    """What the model prints on these steps."""
+    if output := "".join((step.details or {}).get("output", "") for step in steps):
+        out.print(text(title))
+        for at, line in ends_of(output.removesuffix("\n").split("\n"), STEPS_AT_EACH_END):
+            more = f"  ... {at:,} more lines; `buchi simulate --lasso` prints all"
+            out.print(text(more, "dim") if line is None else text(f"  {line}", longest=LONGEST_LINE), soft_wrap=True)
 
 
 def _show_violation(out: Console, violation: str, details: Mapping[str, Any], state: str) -> None:
     place = f" at {details['file']}:{details['line']}" if details["file"] else ""
     out.print(Text.assemble(text(violation, "bold red"), text(f"{place}: {details['cause']}")), soft_wrap=True)
     for blocked in details.get("blocked", ()):
-        out.print(text(f"  {_process(blocked)} waits at {blocked['file']}:{blocked['line']}"), soft_wrap=True)
+        out.print(text(f"  {process_of(blocked)} waits at {blocked['file']}:{blocked['line']}"), soft_wrap=True)
     out.print(text(f"  in the state {state}", "dim", 4 * LONGEST_CELL), soft_wrap=True)
