@@ -65,7 +65,9 @@ def read_lassos(source: Source) -> list[SavedRun]:
         except (RecursionError, ValueError):
             raise InputError("the JSON is nested too deeply, or has too long a number", source.name) from None
         try:
-            runs += filter(None, [saved_run(row, source.name) for row in (value if isinstance(value, list) else [value])])
+            runs += filter(
+                None, [saved_run(row, source.name) for row in (value if isinstance(value, list) else [value])]
+            )
         except ValueError as error:
             raise InputError(
                 getattr(error, "cause", str(error)), source.name, text.count("\n", 0, start) + 1, 1

@@ -28,7 +28,7 @@ from buchi.promela.replay.semantics import Semantics
 # them, for each line.
 STATES_PER_LINE = 2000
 SHORT_SEARCH = 100_000
-MOST_WALKS = 3
+MOST_WALKS = 6
 
 
 class _Compiler:

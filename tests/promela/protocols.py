@@ -35,7 +35,7 @@ class Protocol:
         return chosen() if callable(chosen) else chosen
 
     def any_channel(self):
-        return self.pick("from", "to", f"c[{self.random.randrange(self.size)}]", f"c[v % {self.size}]")
+        return self.pick("from", "to", f"c[{self.random.randrange(self.size)}]", f"c[y % {self.size}]")
 
     def send(self):
         channel = self.pick(*["to"] * 4, trespass=[self.any_channel])
@@ -86,6 +86,8 @@ class Protocol:
             atomic=[
                 lambda: f"atomic {{ {self.pick(self.shared, self.local)}; {self.transfer()}; {self.shared()} }}",
                 lambda: f"atomic {{ {self.transfer()}; {self.pick(self.transfer, self.local, self.shared)} }}",
+                lambda: f"atomic {{ {self.guard()}; {self.transfer()}; {self.pick(self.transfer, self.local)} }}",
+                lambda: f"atomic {{ {self.shared()}; {self.transfer()}; {self.pick(self.transfer, self.local)} }}",
                 lambda: f"d_step {{ {self.transfer()}; {self.pick(self.transfer, 'v = (v + 1) % 3')}; skip }}",
             ],
         )  # fmt: skip

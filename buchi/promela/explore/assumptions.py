@@ -49,9 +49,8 @@ class Assumptions:
         self._ends = cython.cast(pointer[EndEntry], self._end_memory.data)
         has_promises = any([site.promises for site in watch.sites])  # noqa: C419
         for number, site in enumerate(watch.sites):
-            self._sites[number] = SiteEntry(
-                site.takes, site.needs, site.promises, site.use.concerns if site.takes and has_promises else 0
-            )
+            concerns = site.use.concerns if site.takes and has_promises else 0
+            self._sites[number] = SiteEntry(site.takes, site.needs, site.promises, concerns, site.otherwise_takes)
         for channel in range(self._channels):
             is_shared: bint = watch.shared is None or channel in watch.shared
             self._ends[2 * channel].is_shared = self._ends[2 * channel + 1].is_shared = is_shared
@@ -70,7 +69,12 @@ class Assumptions:
         if not 0 < channel < self._channels:
             return not self._sites[site].needs
         # The channel of a younger process may end before this one has used it.
-        is_independent: bint = is_settled and channel <= self._globals + (pid + 1) * self._per_process
+        may_end: bint = channel > self._globals + (pid + 1) * self._per_process
+        is_independent: bint = is_settled and not may_end
+        takes: uint8_t = self._sites[site].takes
+        is_hoped_for: bint = self._sites[site].otherwise_takes != 0
+        if is_hoped_for and self.has_shared_tail[frame[PROCTYPE]]:
+            takes, is_hoped_for = self._sites[site].otherwise_takes, False
         # A pid will not do to tell processes apart: it depends on who has left, and may be given out again.
         how: uint8_t = self._told_apart[frame[PROCTYPE]]
         seen: Sighting = Sighting(pid + frame[BORN_AFTER], pid, site)
@@ -79,17 +83,22 @@ class Assumptions:
         entry: pointer[EndEntry]
         bit: size_t
         for bit in range(1, 3):
-            if not (self._sites[site].takes | self._sites[site].promises) & bit:
+            if not (takes | self._sites[site].promises) & bit:
                 continue
             entry = self._ends + 2 * channel + bit - 1
             if self._sites[site].promises & bit and how != NOT_AT_ALL:
                 self._see(entry, cython.address(entry.promisers), seen)
             if self._sites[site].concerns & bit and has_company and how != NOT_AT_ALL:
                 self._see(entry, cython.address(entry.concerned), seen)
-            if self._sites[site].takes & bit and counts:
+            if takes & bit and counts:
                 self._see(entry, cython.address(entry.takers), seen)
                 if how == NOT_AT_ALL:  # it may be any number of processes
                     self._see(entry, cython.address(entry.takers), Sighting(seen.who + MAX_PROCESSES + 1, pid, site))
+            if is_hoped_for and counts:
+                if may_end or entry.is_shared:
+                    self._doubt_tails(frame[PROCTYPE])
+                elif not entry.was_relied_on:
+                    self._note(entry, cython.NULL, seen)
             if self._sites[site].needs & bit:
                 if entry.is_shared:
                     is_independent = False
@@ -103,6 +112,11 @@ class Assumptions:
             if not self._was_born_late[frame[PROCTYPE]]:
                 with cython.gil:
                     self._was_born_late[frame[PROCTYPE]] = True
+
+    def _doubt_tails(self, proctype: size_t) -> None:
+        if not self._doubts_tails[proctype]:
+            with cython.gil:
+                self._doubts_tails[proctype] = self.is_doubted = True
 
     def doubt_pids(self) -> None:
         with cython.gil:
@@ -139,6 +153,8 @@ class Assumptions:
         at: size_t
         for at in range(2 * self._channels):
             self._ends[at].is_shared |= self._ends[at].takers.second.who != 0
+        for at in range(MAX_PROCESSES):
+            self.has_shared_tail[at] = self._doubts_tails[at]
         self._forget_useless_births()
         return was_in_vain
 

@@ -15,6 +15,7 @@ from cython import bint, pointer, size_t
 from cython.cimports.buchi.kernel.vectors import Ids, Words
 from cython.cimports.buchi.promela.explore.machine import (
     EAGER,
+    HOPEFUL,
     LONELY,
     LOOP_HEAD,
     MAY_LEAVE,
@@ -30,6 +31,7 @@ from cython.cimports.buchi.promela.program.layout import (
     MAX_PROCESSES,
     NOBODY,
     PROCESS_COUNT,
+    PROCTYPE,
     WORD_BYTES,
 )
 from cython.cimports.libc.stdint import int32_t, uint8_t, uint64_t
@@ -230,7 +232,8 @@ class EagerStepper(Stepper):
         )
         if not count:
             return 0
-        if self._is_dependent:
+        is_hopeful: bint = self.machine.location(state, pid).flags & HOPEFUL != 0
+        if self._is_dependent or (is_hopeful and self.machine.assumptions.has_shared_tail[state[frame + PROCTYPE]]):
             return DEPENDENT
         first: pointer[OptionEntry] = self.machine.options + max(listed[0], ~listed[0])
         ways: cython.int = 1

@@ -16,6 +16,7 @@ cdef enum:
     LONELY = 32
     MAY_LEAVE = 64
     MAY_RUN = 128
+    HOPEFUL = 256
 
 # What compiled code is given beside the state; layout.py has the offsets of its fields.
 cdef struct Context:

@@ -14,6 +14,7 @@ from cython.cimports.buchi.promela.explore.assumptions import Assumptions
 from cython.cimports.buchi.promela.explore.machine import (
     ACCEPTING,
     EAGER,
+    HOPEFUL,
     IN_D_STEP,
     LONELY,
     LOOP_HEAD,
@@ -129,6 +130,7 @@ def _flags(location: Location, reductions: Reductions) -> int:
         | ACCEPTING * location.accepting
         | EAGER * (location in reductions.eager)
         | LOOP_HEAD * (location in reductions.loop_heads)
+        | HOPEFUL * (location in reductions.watch.hopeful)
         | LONELY * (location in reductions.watch.lonely)
         | MAY_LEAVE * (location in reductions.departures.ends)
         | MAY_RUN * (location in reductions.departures.may_run)

@@ -35,6 +35,8 @@ class Site(NamedTuple):
     needs: End = NEITHER
     """At an eager location: those that it must have alone."""
     promises: End = NEITHER
+    otherwise_takes: End = NEITHER
+    """In the tail of an atomic sequence: those that it takes instead, unless all such sites have their ends alone."""
 
 
 @dataclass(slots=True)
@@ -46,25 +48,29 @@ class Watch:
     """The channels that are tested where no site can report it; None for all."""
     lonely: Collection[Location] = ()
     """A step that begins here is over before any other process has moved, so its uses do not count."""
+    hopeful: Collection[Location] = ()
+    """Eager only as long as the tails of the proctype have their ends alone."""
     why_off: str | None = None
 
 
 def watch_of(program: Program, independence: Independence, liveness: Liveness) -> Watch:
-    watch = Watch(lonely=lonely_locations(program))
+    watch = Watch(lonely=lonely_locations(program), hopeful=independence.hopeful)
     for proctype in program.proctypes:
         noticing = independence.notices_blocking(proctype)
         for location in proctype.locations:
             uses = dict.fromkeys(use for one in location.actions if liveness.reads(one) & BUFFERS for use in one.uses)
-            is_eager, notices = location in independence.eager, location in noticing
-            sites = [
-                Site(use, proctype, End.BOTH if notices or not use.is_monotone else use.end, End(use.end * is_eager))
-                for use in uses
-            ]
+            sites = []
+            for use in uses:
+                takes = End.BOTH if location in noticing or not use.is_monotone else use.end
+                site = Site(use, proctype, takes, use.end if location in independence.eager else NEITHER)
+                sites.append(
+                    site._replace(takes=use.end, otherwise_takes=takes) if location in independence.tails else site
+                )
             watch.at[location] = range(len(watch.sites), len(watch.sites) + len(sites))
             watch.sites += sites
         watch.at[proctype] = range(len(watch.sites), len(watch.sites) + len(proctype.promises))
         watch.sites += [Site(use, proctype, promises=use.end) for use in proctype.promises]
-    if not any(site.needs or site.promises for site in watch.sites):
+    if not any(site.needs or site.promises or site.otherwise_takes for site in watch.sites):
         return Watch()
     watch.shared = [use.channel.value for use in program.loose_uses if isinstance(use.channel, ir.Const)]
     if unknown := next((use for use in program.loose_uses if not isinstance(use.channel, ir.Const)), None):

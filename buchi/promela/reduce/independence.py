@@ -15,7 +15,7 @@ from __future__ import annotations
 
 from buchi.promela.program.layout import Kind
 from buchi.promela.program.proctypes import Action, Location, Proctype, Program
-from buchi.promela.reduce.cells import BUFFERS, PROCESSES
+from buchi.promela.reduce.cells import BUFFERS, PROCESSES, TIMEOUT
 from buchi.promela.reduce.control_flow import Follows, backward, lonely_locations, loop_heads, onward
 from buchi.promela.reduce.footprints import Footprints, may_block
 from buchi.promela.reduce.liveness import Liveness
@@ -35,6 +35,13 @@ class Independence:
             others = [cells for other, cells in touched.items() if other is not proctype or proctype.instances > 1]
             self._classify(proctype, others)
         self._respect_rendezvous()
+        self.tails = {location for proctype in program.proctypes for location in self._tails(proctype)}
+        """Where all that is left of an atomic sequence is private, or a send or receive that waits until it can run.
+
+        If those have their ends alone, the rest might as well not be atomic, and nobody can tell where it blocks.
+        """
+        self.hopeful: set[Location] = set()
+        """The eager locations that go on into such a tail."""
         self.eager: set[Location] = set()
         self.loop_heads: set[Location] = set()
         self.merged: set[Location] = set()
@@ -50,6 +57,21 @@ class Independence:
             for location in proctype.locations
             if location.in_d_step or _has_fallback(location) or (location in committed and may_block(location))
         }
+
+    def _tails(self, proctype: Proctype) -> set[Location]:
+        def is_plain(location: Location) -> bool:
+            actions = location.actions
+            if any(self._footprints.of[action].reads & TIMEOUT for action in actions):
+                return False
+            if self._private.issuperset(actions):
+                return True
+            waits = all(action.kind is Kind.STEP and action.uses is actions[0].uses for action in actions)
+            is_transfer = self._transfers.issuperset(actions) and all(use.is_monotone for use in actions[0].uses)
+            return waits and is_transfer and not location.in_d_step and not self._program.trace
+
+        others = (location for location in proctype.locations if not is_plain(location))
+        inside = {action.target for action in proctype.actions() if action.keeps_control}
+        return inside - backward(proctype, others, lambda action: action.keeps_control)
 
     def _touched_by(self, proctype: Proctype) -> tuple[int, int]:
         """What a proctype reads and writes, to some purpose, while another process may exist."""
@@ -100,20 +122,22 @@ class Independence:
     def _find_eager(self, proctype: Proctype) -> None:
         independent = self._private | self._transfers
         loud = self._leading_on(proctype, lambda action: action not in self._private)
+        barred = loud - self.tails
         eager = [
             location
             for location in proctype.locations
             if not location.in_d_step
-            and all(one in independent and not (one.keeps_control and one.target in loud) for one in location.actions)
+            and all(one in independent and not (one.keeps_control and one.target in barred) for one in location.actions)
         ]
         # An atomic sequence is one step, so a cycle through it counts as one of eager locations.
-        graph = {one: [action.target for action in one.actions] for one in proctype.locations if one not in loud}
+        graph = {one: [action.target for action in one.actions] for one in proctype.locations if one not in barred}
         graph |= {one: [action.target for action in one.actions] for one in eager}
         heads = loop_heads({one: graph[one] for one in proctype.locations if one in graph})
         looping = backward(proctype, heads, lambda action: action.keeps_control)
         # Under a claim a failure counts only while the claim is alive, so it must not be brought forward.
         risky = self._leading_on(proctype, lambda action: self._footprints.of[action].may_fail)
         self.eager.update(eager)
+        self.hopeful |= {at for at in eager if any(one.keeps_control and one.target in loud for one in at.actions)}
         self.loop_heads |= looping.intersection(eager)
         self.merged |= set(eager) - loud - looping - (risky if self._program.claim else set())
 

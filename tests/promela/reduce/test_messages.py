@@ -33,6 +33,13 @@ def test_a_line_of_stages_needs_few_states_with_or_without_promises(promises, as
     assert outcome.states < 10
 
 
+@pytest.mark.parametrize("stage", ["atomic { from?v -> to!v }", "atomic { nempty(from) && nfull(to) -> from?v; to!v }"])
+def test_so_does_a_line_of_atomic_stages(stage):
+    outcome = check(load(LINE.replace("from?v -> to!v", stage), defines=[("STAGES", "30"), ("PROMISES", "")]))
+    assert outcome.verdict == "holds"
+    assert outcome.states < 10
+
+
 def test_processes_are_known_again_whatever_pids_they_get():
     text = """chan q[13] = [4] of { byte }
     proctype Source(chan to) { xs to; to!1; to!2; to!3; to!4 }
@@ -65,6 +72,13 @@ def test_processes_that_are_alike_are_not_told_apart_in_vain():
             "active proctype S() { c!0; atomic { g = 1; c!1; g = 0 } } active proctype R() { c?_; c?_ }",
             {"ltl": "[] !g"},
             id="a writer that blocks inside an atomic sequence",
+        ),
+        pytest.param(
+            "chan c = [1] of { byte }; bit g\n"
+            "active proctype S() { c!0; atomic { g = 1; c!1 } } active proctype T() { g -> c!2 }\n"
+            "active proctype R() { byte v; c?_; c?v; assert(v == 1); c?_ }",
+            {},
+            id="another writer slips in where an atomic sequence blocks",
         ),
         pytest.param(
             "chan c = [1] of { bit }; bit g\n"
