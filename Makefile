@@ -20,7 +20,10 @@ setup: .venv/installed
 demo: setup
 	$(BIN)/buchi check models/traffic-light.hoa --ltl 'G(request -> F green)' || test $$? = 1
 	@echo
-	$(BIN)/buchi replay models/warehouse.yaml models/warehouse.edits --claim mission
+	$(BIN)/python models/drive.py > build/drive.edits
+	@echo
+	$(BIN)/buchi replay models/warehouse.yaml build/drive.edits --claim mission --html build/drive.html
+	@echo "Open build/drive.html to watch the robot drive."
 
 test: setup
 	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal -m 'not slow'

@@ -58,7 +58,7 @@ class Floor:
         return cycle([(live.block, (self.door,)), (live.unblock, (self.door,))])
 
 
-def warehouse(size: int = 512) -> Floor:
+def warehouse(size: int = 512, goal_side: int = 1) -> Floor:
     """Rows of shelves, and a wall down the middle with one door."""
     middle = size // 2
 
@@ -71,7 +71,12 @@ def warehouse(size: int = 512) -> Floor:
         yield from ("".join(cell(x, y) for x in range(size)) + "\n" for y in range(size))
 
     far = size - 2
-    labels = {"a": f"1,{far}", "b": f"{far},1", "c": f"{far},{far}", "wet": f"{size // 8},8..{size // 4},{size // 4}"}
+    corners = {"a": (1, far), "b": (far, 1), "c": (far, far)}
+    labels = {
+        name: f"{x},{y}" + f"..{x + goal_side - 1},{y + goal_side - 1}" * (goal_side > 1)
+        for name, (x, y) in corners.items()
+    }
+    labels["wet"] = f"{size // 8},8..{size // 4},{size // 4}"
     return Floor(generated(f"warehouse-{size}.map", lines), "0,0", labels, f"{middle},{middle}")
 
 

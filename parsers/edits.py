@@ -11,6 +11,7 @@ from typing import BinaryIO, NamedTuple
 from buchi.automata.spelling import QUOTED, unquote
 from buchi.base.errors import InputError, suggestion
 from buchi.parsers.source import clean_text, decode_narrow, wide_encoding
+from buchi.parsers.weights import parse_weight
 
 FORMS = {
     "+": "+ SRC DST [LABEL] {MARKS}",
@@ -22,12 +23,18 @@ FORMS = {
     "reject": "reject S",
     "start": "start S",
     "move": "move S",
+    "jump": "jump S",
+    "weight": "weight SRC DST W",
+    "close": "close SRC DST",
+    "open": "open SRC DST",
+    "mission": "mission FORMULA",
 }
 # Word processors turn a hyphen into these.
 _MINUS_SIGNS = "-\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"
 _PIECE = re.compile(QUOTED + r'|#.*|;|[^;#"]+|"')
 _NAME = rf'({QUOTED}|[^\s"]+)'
 _EDGE = re.compile(rf'{_NAME}\s+{_NAME}(?:\s+\[((?:{QUOTED}|[^]"])*)\])?(?:(?:\s+|(?<=\]))\{{([0-9\s,]*)\}})?')
+_PAIR = re.compile(rf"{_NAME}\s+{_NAME}(?:\s+(\S+))?")
 _STATE = re.compile(_NAME)
 _CHANGE = re.compile(rf"\s+([+{_MINUS_SIGNS[1:]}-])\s*{_NAME}")
 
@@ -36,10 +43,12 @@ class Edit(NamedTuple):
     verb: str
     """A key of FORMS; but `label` comes as `label+` or `label-`."""
     state: str
+    """A state or a rectangle; for `mission`, the formula."""
     other: str = ""
     """The target of a transition, or a proposition."""
     label: str | None = None
     marks: tuple[int, ...] = ()
+    weight: float | None = None
 
 
 def parse_line(line: str) -> list[Edit]:
@@ -76,6 +85,12 @@ def _parse_edit(text: str, edits: list[Edit]) -> None:
     verb, rest = word.lower(), text[len(word) :].lstrip()
     if verb not in FORMS:
         raise InputError(f"there is no edit {word[:40]!r}{suggestion(word[:40], FORMS)}")
+    if verb in ("weight", "close", "open"):
+        edits.append(_lane_edit(verb, rest, text))
+        return
+    if verb == "mission" and rest:
+        edits.append(Edit(verb, rest))
+        return
     state = _STATE.match(rest)
     end = state.end() if state else -1
     if state and verb == "label":
@@ -86,6 +101,16 @@ def _parse_edit(text: str, edits: list[Edit]) -> None:
         edits.append(Edit(verb, unquote(state[1])))
     if not state or end != len(rest) or (verb == "label" and end == state.end()):
         raise _malformed(verb, text)
+
+
+def _lane_edit(verb: str, rest: str, text: str) -> Edit:
+    found = _PAIR.fullmatch(rest)
+    if not found or (found[3] is None) == (verb == "weight"):
+        raise _malformed(verb, text)
+    try:
+        return Edit(verb, unquote(found[1]), unquote(found[2]), weight=parse_weight(found[3]) if found[3] else None)
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 def _malformed(verb: str, text: str) -> InputError:

@@ -18,6 +18,7 @@ LAYERS = {
         automata
         parsers space
         emptiness validation
+        planning
         problems structure
         promela adapters
         checking
@@ -38,7 +39,7 @@ LAYERS = {
 }
 SECOND_OPINION = ("buchi.validation", "buchi.promela.replay")
 # Of the state spaces it may share only the strong components of a graph that it has built itself.
-FIRST_OPINION = r"buchi\.(emptiness|dynamic|space(?!\.components)|promela\.(reduce|compile|explore))\b"
+FIRST_OPINION = r"buchi\.(emptiness|planning|dynamic|space(?!\.components)|promela\.(reduce|compile|explore))\b"
 
 
 def modules():
@@ -91,7 +92,9 @@ def test_imports_go_one_way(folder):
 
 def test_the_engines_know_nothing_of_edits_and_the_reports_nothing_of_each_other():
     used = {other for part, other in parts_within("buchi.dynamic", EDGES) if part == "engines"}
-    assert used <= {"engines", "live_space", "world", "transition"}
+    assert used <= {"engines"}
+    used = {other for part, other in parts_within("buchi.dynamic", EDGES) if part == "planning"}
+    assert used <= {"planning", "engines"}
     kinds = {"terminal", "writers", "pictures"}
     assert [pair for pair in parts_within("buchi.report", EDGES) if len(kinds.intersection(pair)) == 2] == []
 

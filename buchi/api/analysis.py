@@ -86,7 +86,7 @@ class Analysis(Measures):
         from buchi.dynamic.critical import critical_parts
         from buchi.dynamic.session import Session
 
-        return critical_parts(Session(self._automaton, self._question, "auto", self._budget))
+        return critical_parts(Session.of(self._automaton, self._question, "auto", self._budget))
 
 
 def analyze(model: Any, *, mission: Any = None) -> Analysis:

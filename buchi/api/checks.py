@@ -130,6 +130,7 @@ def check(
     algorithm: str = "auto",
     threads: int | None = None,
     shortest: bool = False,
+    optimal: bool = False,
     timeout: float | None = None,
     max_states: int | None = None,
     max_memory: float | str | None = None,
@@ -152,7 +153,7 @@ def check(
         The name of one of the model's own properties.
     free : bool
         Leave the propositions that the model does not declare unconstrained.
-    safety, non_progress, fair, reduce, algorithm, threads, shortest
+    safety, non_progress, fair, reduce, algorithm, threads, shortest, optimal
         As the flags of ``buchi check``.
     timeout, max_states, max_memory : optional
         Seconds, states, and MiB or a size such as ``"2G"``. Past one, the verdict is "unknown".
@@ -172,7 +173,7 @@ def check(
     ('violated', True)
     """
     question = as_question(ltl, mission, never, claim, safety, non_progress, fair, reduce, free)
-    strategy = Strategy.of(algorithm, threads, shortest)
+    strategy = Strategy.of(algorithm, threads, shortest, optimal)
     first, *others = _results(as_model(model), question, strategy, Budget(Limits.of(timeout, max_states, max_memory)))
     for result in others:
         if worse(exit_code(first.verdict), exit_code(result.verdict)) != exit_code(first.verdict):

@@ -15,7 +15,7 @@ from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
 from buchi.checking.files import with_never_loaded
 from buchi.dynamic.session import Session
-from buchi.dynamic.snapshot import snapshot
+from buchi.dynamic.snapshot import left_out, snapshot
 from buchi.parsers.edits import parse_line
 from buchi.parsers.weights import parse_weight
 
@@ -33,6 +33,8 @@ class DynamicChecker:
     model, ltl, mission, never, claim, free
         As for `check`. Of a model's own properties, the first is followed unless `claim` names another.
     engine : {"auto", "resume", "resume-lazy", "scratch"}
+    optimal : bool
+        Keep the lap the cheapest there is, not only close to it.
 
     Examples
     --------
@@ -44,6 +46,7 @@ class DynamicChecker:
     >>> live.unblock("12,2")
     >>> live.verdict
     'feasible'
+    >>> live.move(live.next_step())
     """
 
     def __init__(
@@ -56,51 +59,120 @@ class DynamicChecker:
         claim: str | None = None,
         free: bool = False,
         engine: str = "auto",
+        optimal: bool = False,
     ) -> None:
         budget = Budget()
         question = with_never_loaded(as_question(ltl, mission, never, claim, free=free), None, budget)
-        self._session = Session(as_model(model), question, engine, budget)
-        self._editor = self._session.editor
-        self._lock = threading.Lock()
-        self._empty: bool | None = self._session.settle()
-        for note in (*self._session.notes, *self._session.vacuity_warnings()):
+        self._begin(Session.of(as_model(model), question, engine, budget, optimal))
+        for note in (*self._session.notes, *self._session.vacuity_warnings(), *self._goal_warnings()):
             warn(note, stacklevel=2)
+
+    @classmethod
+    def restore(cls, path: str | os.PathLike[str]) -> DynamicChecker:
+        """The checker that `checkpoint` stored. A damaged file, or one of a later version, raises InputError."""
+        from buchi.dynamic.checkpoints.sessions import restored
+
+        checker = cls.__new__(cls)
+        checker._begin(restored(os.fsdecode(path), Budget()))
+        return checker
+
+    def _begin(self, session: Session) -> None:
+        self._session = session
+        self._editor = session.editor
+        self._driver = session.editor.driver
+        self._lock = threading.Lock()
+        self._empty: bool | None = None
+        self._name_verdicts()
+        self._settled()
+
+    def _name_verdicts(self) -> None:
+        self._verdicts = self._session.question.verdict(False), self._session.question.verdict(True)
+        self._owes_a_proof = self._editor.options.optimal
 
     @property
     def empty(self) -> bool:
         """Does the searched automaton accept nothing, as the model is now?"""
-        if self._empty is None:  # an update was interrupted, or another thread is in the middle of one
+        empty = self._empty
+        if empty is None:  # an update was interrupted, or another thread is in the middle of one
             with self._lock:
                 return self._settled()
-        return self._empty
+        return empty
 
     @property
     def verdict(self) -> str:
         """The same in the question's terms, such as "feasible"."""
-        return self._session.question.verdict(self.empty)
+        empty = self._empty
+        return self._verdicts[self.empty if empty is None else empty]
+
+    @property
+    def done(self) -> bool:
+        """Does the mission owe nothing any more, so that there are only things to avoid? A patrol never is done."""
+        with self._lock:
+            return self._session.done
+
+    def next_step(self) -> str | None:
+        """The state to move to, or None if there is no plan. A robot that keeps taking it satisfies the mission."""
+        with self._lock:
+            step = self._driver.next_step()
+        if self._owes_a_proof:
+            self._warn_if_unproven()
+        return step
+
+    def ahead(self, n: int) -> list[str]:
+        """The next `n` states that `next_step` will give unless something is edited; none if there is no plan."""
+        if not hasattr(n, "__index__") or n < 0:
+            raise UsageError(f"the number of steps is a whole number of zero or more, not {n!r}")
+        with self._lock:
+            return self._session.ahead(n)
 
     def lasso(self) -> Lasso | None:
-        """A plan or counterexample for the model as it is now, or None if there is none."""
+        """The plan or counterexample from here on, or None. Its steps are built only as they are read."""
         with self._lock:
-            self._settled()
-            return self._session.lasso()
+            lasso = self._session.lasso()
+        if self._owes_a_proof:
+            self._warn_if_unproven()
+        return lasso
 
     def add_edge(
-        self, source: State, target: State, label: str | None = None, marks: Iterable[int] = (), weight: float = 1
+        self,
+        source: State,
+        target: State,
+        label: str | None = None,
+        marks: Iterable[int] = (),
+        weight: float | None = None,
     ) -> None:
-        """Add a transition; a new name makes a new state. `label` is a formula over proposition names."""
+        """Add a transition; a new name makes a new state. `label` is a formula over proposition names.
+
+        Without a `weight` it weighs 1, which gives a warning on a weighted model.
+        """
         numbers = tuple(marks)
         if not all(isinstance(mark, int) for mark in numbers):
             raise UsageError(f"marks are the numbers of acceptance sets, not {marks!r}")
-        weight = 1 if weight == 1 else parse_weight(str(weight))
+        weight = weight if weight in (None, 1) else parse_weight(str(weight))
         self._update(self._editor.add_edge, as_name(source), as_name(target), label, numbers, weight)
 
     def remove_edge(self, source: State, target: State, label: str | None = None) -> None:
         """Remove the transitions from source to target, or only those with an equivalent label."""
         self._update(self._editor.remove_edge, as_name(source), as_name(target), label)
 
+    def set_weight(self, src: State, dst: State, w: float) -> None:
+        """Change what the transitions between two states cost, whether they are open or closed."""
+        try:
+            weight = parse_weight(str(w))
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        self._update(self._editor.set_weight, as_name(src), as_name(dst), weight)
+
+    def close_edge(self, src: State, dst: State) -> None:
+        """Switch off the transitions from one state to another; they keep their weights."""
+        self._update(self._editor.close_edge, as_name(src), as_name(dst))
+
+    def open_edge(self, src: State, dst: State) -> None:
+        """Switch them on again."""
+        self._update(self._editor.open_edge, as_name(src), as_name(dst))
+
     def block(self, state: State) -> None:
-        """Switch off all transitions into and out of a state."""
+        """Switch off all transitions into and out of a state, or of each cell in ``"X1,Y1..X2,Y2"``."""
         self._update(self._editor.set_blocked, as_name(state), True)
 
     def unblock(self, state: State) -> None:
@@ -108,11 +180,11 @@ class DynamicChecker:
         self._update(self._editor.set_blocked, as_name(state), False)
 
     def add_label(self, state: State, proposition: str) -> None:
-        """Make a proposition true in a state of a robot model."""
+        """Make a proposition true in a state or a rectangle of a robot model."""
         self._update(self._editor.set_label, as_name(state), str(proposition), True)
 
     def remove_label(self, state: State, proposition: str) -> None:
-        """Make a proposition false in a state of a robot model."""
+        """Make a proposition false in a state or a rectangle of a robot model."""
         self._update(self._editor.set_label, as_name(state), str(proposition), False)
 
     def accept(self, state: State) -> None:
@@ -129,7 +201,22 @@ class DynamicChecker:
 
     def move(self, state: State) -> None:
         """The robot took a transition to this state; the property keeps its progress."""
-        self._update(self._editor.move, as_name(state))
+        with self._lock:
+            self._empty = None
+            if not self._driver.follow(state):
+                self._editor.move(as_name(state))
+            self._empty = self._driver.settle()
+
+    def jump(self, state: State) -> None:
+        """The robot finds itself on this state. It is as `move`, but needs no transition."""
+        self._update(self._editor.jump, as_name(state))
+
+    def set_mission(self, formula: Any) -> None:
+        """Follow a new mission from here on, on the same edited model."""
+        mission = as_question(mission=formula).mission
+        if mission is None:
+            raise UsageError("a mission is a string or a spot.formula, not None")
+        self._update(self._editor.set_mission, mission)
 
     def apply(self, line: str) -> None:
         """One line of an edit script, such as ``"block 3,4; unblock 5,4"``, as one atomic update."""
@@ -137,21 +224,41 @@ class DynamicChecker:
             raise InputError("one update is one line; join edits with `;`")
         self._update(lambda: "; ".join(self._editor.apply(parse_line(line))))
 
+    def checkpoint(self, path: str | os.PathLike[str]) -> None:
+        """Store all of the checker for `restore`. The file is replaced atomically, so a crash leaves the old one."""
+        from buchi.report.writers.checkpoints import write_checkpoint
+
+        with self._lock:
+            write_checkpoint(self._session, os.fsdecode(path))
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the edited model, atomically, in the format that the extension names."""
         from buchi.report.writers.saving import save
 
         with self._lock:
-            losses = save(snapshot(self._editor), os.fsdecode(path), self._editor.has_progressed)
+            losses = save(snapshot(self._editor), os.fsdecode(path), left_out(self._editor))
         for loss in losses:
             warn(loss, stacklevel=2)
 
     def _update(self, edit: Callable[..., str | None], *arguments: object) -> None:
         with self._lock:
             self._empty = None
+            trackers = self._driver.trackers
             warning = edit(*arguments)
-            self._empty = self._session.settle()
+            if self._driver.trackers is not trackers:
+                self._name_verdicts()
+                warning = "; ".join(filter(None, [warning, *self._session.dead_end_warnings(only_goals=True)]))
+            self._empty = self._driver.settle()
         if warning:
+            warn(warning, stacklevel=3)
+
+    def _goal_warnings(self) -> list[str]:
+        is_mission = self._session.question.mission is not None
+        return self._session.dead_end_warnings(only_goals=not self._empty) if is_mission else []
+
+    def _warn_if_unproven(self) -> None:
+        for warning in self._session.plan_warnings():
+            self._owes_a_proof = False
             warn(warning, stacklevel=3)
 
     def _settled(self) -> bool:

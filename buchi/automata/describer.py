@@ -19,14 +19,18 @@ class Describer:
         self._letters: list[str] = []
         self._weights: list[float] = []
 
-    def add(self, state: str, label: int, property_label: int | None, marks: int, weight: float) -> None:
-        """Add a step for an edge. If a property runs beside the model, narrow the label to letters that both read."""
+    def spell(self, label: int, property_label: int | None, marks: int) -> tuple[str, str, tuple[int, ...]]:
+        """Return an edge's label, letter and marks. Beside a property, narrow the label to letters that both read."""
         key = (label, property_label, marks)
         if key not in self._known:
             letter = self._labels.cube(label, property_label or ALWAYS)
             text = self._labels.text(label) if property_label is None else letter
             self._known[key] = (text, letter, self._acceptance.visible(marks))
-        text, letter, visible = self._known[key]
+        return self._known[key]
+
+    def add(self, state: str, label: int, property_label: int | None, marks: int, weight: float) -> None:
+        """Add a step for an edge."""
+        text, letter, visible = self.spell(label, property_label, marks)
         self._steps.append(Step(state, text, visible))
         self._letters.append(letter)
         self._weights.append(weight)

@@ -55,6 +55,36 @@ def translate(formula: str, negate: bool, state_based: bool, budget: Budget) -> 
     return _translate(*arguments) if small else _in_child(_translate, arguments, budget)
 
 
+def split_goals(formula: str) -> tuple[list[str], str] | None:
+    """The Boolean `p` of each conjunct `G F p`, and the other conjuncts as one formula; None if it is malformed."""
+    if any(map(_COMMENT_IN_NAME.search, _QUOTED.findall(formula))) or re.search(r"\{", _QUOTED.sub("p", formula)):
+        return None
+    _check_size(_QUOTED.sub("p", formula))
+    spot = spot_module()
+    parsed = spot.parse_infix_psl(formula.replace("\0", "?"))
+    if parsed.format_errors(spot.ostringstream()):
+        return None
+    always, eventually = spot.formula.G, spot.formula.F
+    goals, others, pending = [], [], [parsed.f]
+    while pending:
+        part = pending.pop()
+        inner = part[0] if part._is(spot.op_G) else None
+        recurring = inner[0] if inner is not None and inner._is(spot.op_F) else None
+        if part._is(spot.op_And):
+            pending += part
+        elif inner is not None and inner._is(spot.op_And):
+            pending += map(always, inner)
+        elif recurring is not None and recurring.is_boolean():
+            goals.append(recurring.to_str("spot"))
+        elif recurring is not None and recurring._is(spot.op_And) and any(one._is(spot.op_F) for one in recurring):
+            # G F(p & F q) says no more than G F p & G F q.
+            rest = spot.formula.And([one for one in recurring if not one._is(spot.op_F)])
+            pending += [always(eventually(rest)), *(always(one) for one in recurring if one._is(spot.op_F))]
+        else:
+            others.append(part)
+    return sorted(set(goals)), spot.formula.And(others).to_str("spot")
+
+
 def remove_alternation(hoa: str, budget: Budget) -> str:
     return _in_child(_remove_alternation, (hoa,), budget)
 

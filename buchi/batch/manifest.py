@@ -20,7 +20,7 @@ VERDICTS = ("empty", "nonempty", "holds", "violated", "feasible", "infeasible", 
 _TEXT, _NUMBER, _TEXTS = (str,), (int, float), (str, list)
 _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("name", "ltl", "mission", "never", "claim", "reduce", "algorithm", "format"), _TEXT),
-    **dict.fromkeys(("safety", "non_progress", "fair", "free", "shortest"), (bool,)),
+    **dict.fromkeys(("safety", "non_progress", "fair", "free", "shortest", "optimal"), (bool,)),
     **{"model": _TEXTS, "accepting": _TEXTS, "expect": (str, dict), "labels": (dict,), "defines": (dict,)},
     **{"start": (str, int), "timeout": _NUMBER, "max_states": (int,), "max_memory": (str, *_NUMBER)},
     **{"unknown": _TEXT, "radius": _NUMBER, "cell": _NUMBER, "masks": (dict,), "graph": (int,), "task": _TEXT},
@@ -85,7 +85,10 @@ class Manifest:
             own.seconds or limits.seconds, own.states or limits.states, own.memory_bytes or limits.memory_bytes
         )
         strategy = Strategy.of(
-            get("algorithm", strategy.algorithm), strategy.threads, get("shortest", strategy.shortest)
+            get("algorithm", strategy.algorithm),
+            strategy.threads,
+            get("shortest", strategy.shortest),
+            get("optimal", strategy.optimal),
         )
         return Job(self.path, Request(question, options, strategy, limits), get("expect"), line=line)
 

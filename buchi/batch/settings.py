@@ -21,6 +21,7 @@ def settings_of(request: Request) -> tuple[str, ...]:
         "graph": None if options.graph is None else str(options.graph),
         "algorithm": None if strategy.algorithm == "auto" else strategy.algorithm,
         "shortest": strategy.shortest,
+        "optimal": strategy.optimal,
         "timeout": limits.seconds,
         "max_states": limits.states,
         "max_memory": limits.memory_bytes and f"{limits.memory_bytes / MEBIBYTE:g}M",

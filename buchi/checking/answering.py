@@ -45,7 +45,7 @@ def problem_for(model: Model, question: Question, budget: Budget) -> Problem:
         from buchi.problems.monitors import monitor_for
 
         model = model.prepared_for(question)
-        monitor = monitor_for(question, model.labels, model.acceptance, budget)
+        monitor = monitor_for(question, model.labels, model.acceptance, budget, model.is_robot)
     return LabelledProblem(LabelledSpace.of(model), question, monitor, budget)
 
 
@@ -71,7 +71,7 @@ def answer(model: Model, question: Question, strategy: Strategy, budget: Budget)
         while (empty := _search(problem, strategy, budget, outcome)) is not False and problem.revise():
             continue
         assert empty is not None
-        outcome.warnings = problem.warnings(empty, budget)
+        outcome.warnings += problem.warnings(empty, budget)
         if empty and isinstance(model, Automaton) and model.is_plain_graph and not question.flags:
             outcome.warnings += _reach_warnings(model)
         if outcome.lasso and isinstance(model, TransitionSystem):
@@ -88,6 +88,9 @@ def _search(problem: Problem, strategy: Strategy, budget: Budget, outcome: Outco
     try:
         if decision.is_empty():
             return True
+        if not strategy.shortest and (planned := problem.plan(strategy.optimal, budget)):
+            outcome.lasso, outcome.warnings = planned
+            return False
         with no_collection():
             path = decision.path()
         if strategy.shortest:

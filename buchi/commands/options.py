@@ -56,6 +56,7 @@ def add_search_flags(parser: ArgumentParser) -> None:
         action="store_true",
         help="look for the lasso of the fewest steps, or least weight; says if unproven",
     )
+    add("--optimal", action="store_true", help="plan the cheapest lap, and then the cheapest way to it")
 
 
 def add_limit_flags(parser: ArgumentParser) -> None:
@@ -128,7 +129,7 @@ def limits(arguments: Namespace) -> Limits:
 
 
 def request(arguments: Namespace) -> Request:
-    strategy = Strategy.of(arguments.algorithm, arguments.threads, arguments.shortest)
+    strategy = Strategy.of(arguments.algorithm, arguments.threads, arguments.shortest, arguments.optimal)
     return Request(question(arguments), read_options(arguments), strategy, limits(arguments))
 
 

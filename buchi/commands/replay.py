@@ -2,12 +2,15 @@
 
 edits (`;` joins several into one update, `#` starts a comment):
   + SRC DST [LABEL] {MARKS}    - SRC DST [LABEL]      block S    unblock S
-  label S +P    label S -P     accept S    reject S   start S    move S
+  label S +P    label S -P     accept S    reject S   start S    move S     jump S
+  weight SRC DST W    close SRC DST    open SRC DST     mission FORMULA
+block, unblock and label also take a rectangle, X1,Y1..X2,Y2.
 
 The exit code is that of the last step."""
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from time import perf_counter
@@ -19,8 +22,9 @@ from buchi.checking.files import with_never_loaded
 from buchi.checking.outcome import exit_code
 from buchi.commands import options
 from buchi.dynamic.replay import Replay
-from buchi.dynamic.session import ENGINES, Session
-from buchi.dynamic.snapshot import snapshot
+from buchi.dynamic.session import Session
+from buchi.dynamic.snapshot import left_out, snapshot
+from buchi.dynamic.tracker import ENGINES
 from buchi.parsers.edits import stream_lines
 from buchi.parsers.source import open_source
 from buchi.report.output import check_writable, print_notice
@@ -41,6 +45,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--engine", choices=ENGINES, default="auto", help="the dynamic algorithm")
     parser.add_argument("--lassos", action="store_true", help="give the lasso of every non-empty step")
     parser.add_argument("--save", metavar="FILE", help="write the edited model at the end: .yaml, .hoa, .map or .grph")
+    parser.add_argument(
+        "--checkpoint", metavar="FILE", help="start from FILE if it exists, and keep all of the checker's state there"
+    )
+    parser.add_argument("--optimal", action="store_true", help="keep the lap the cheapest there is after every update")
     options.add_json_flag(parser)
     options.add_question_flags(parser)
     options.add_picture_flags(parser)
@@ -54,9 +62,11 @@ def run(arguments: Namespace) -> int:
         raise UsageError("the model and the edits cannot both come from stdin")
     lines = stream_lines(sys.stdin.buffer) if streaming else _script(arguments.updates)
     started, budget = perf_counter(), Budget(options.limits(arguments))
-    model = options.load_model(arguments, budget)
-    session = Session(model, with_never_loaded(options.question(arguments), None, budget), arguments.engine, budget)
-    replay = Replay(session, perf_counter() - started)
+    if arguments.checkpoint:
+        check_writable(arguments.checkpoint)
+    session = _session(arguments, budget)
+    drives = arguments.json or options.wants_pictures(arguments)
+    replay = Replay(session, perf_counter() - started, drives)
     if arguments.save:
         check_writable(arguments.save)
         format_for(session.model, arguments.save)
@@ -66,18 +76,48 @@ def run(arguments: Namespace) -> int:
     for update in replay.updates(lines, arguments.updates):
         for warning in update.warnings:
             print_notice("warning", warning)
+        # A script is stored only as a whole, so that it can be run again after a failure.
+        if arguments.checkpoint and (streaming or not update.step):
+            _write_checkpoint(session, arguments.checkpoint)
         view.update(update)
         if timeline:
             timeline.update(update)
         if update.error and not streaming:
             return exit_code(update.verdict)
+    if arguments.checkpoint and not streaming:
+        _write_checkpoint(session, arguments.checkpoint)
     view.summary(replay.summary())
     if timeline:
         write_pictures([timeline.view()], arguments.dot, arguments.html)
     if arguments.save:
-        for loss in save(snapshot(session.editor), arguments.save, session.editor.has_progressed):
+        for loss in save(snapshot(session.editor), arguments.save, left_out(session.editor)):
             print_notice("warning", loss)
     return exit_code(update.verdict)
+
+
+def _session(arguments: Namespace, budget: Budget) -> Session:
+    asked = options.question(arguments)
+    if not (arguments.checkpoint and os.path.exists(arguments.checkpoint)):
+        model = options.load_model(arguments, budget)
+        return Session.of(model, with_never_loaded(asked, None, budget), arguments.engine, budget, arguments.optimal)
+    from buchi.dynamic.checkpoints.sessions import restored
+
+    session = restored(arguments.checkpoint, budget)
+    own, kept = session.question, session.editor.options
+    differences = {
+        "its own question": (asked.ltl or asked.mission) and (asked.ltl, asked.mission) != (own.ltl, own.mission),
+        "a plan that need not be optimal": arguments.optimal and not kept.optimal,
+        f"the engine {kept.engine}": arguments.engine not in ("auto", kept.engine),
+    }
+    if found := [text for text, differs in differences.items() if differs]:
+        session.notes.append(f"{arguments.checkpoint} goes on with {' and '.join(found)}, whatever the flags say")
+    return session
+
+
+def _write_checkpoint(session: Session, path: str) -> None:
+    from buchi.report.writers.checkpoints import write_checkpoint
+
+    write_checkpoint(session, path)
 
 
 def _script(path: str) -> list[str]:

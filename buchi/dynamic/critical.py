@@ -32,9 +32,9 @@ def _is_needed(session: Session, source_name: str, target_name: str) -> bool:
     source, target = (session.editor.names.find(name) for name in (source_name, target_name))
     assert source is not None and target is not None
     for _, label, marks, weight in world.outgoing(source, target):
-        world.remove(source, target, label, marks, session.engine)
+        world.remove(source, target, label, marks, session.editor.driver)
         needed = session.settle()
-        world.add(source, target, label, marks, weight, session.engine)
+        world.add(source, target, label, marks, weight, session.editor.driver)
         session.settle()
         if needed:
             return True

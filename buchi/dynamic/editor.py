@@ -2,63 +2,71 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.circuit import FALSE, TRUE
 from buchi.automata.labels import ALWAYS
+from buchi.automata.model import Question
 from buchi.automata.spelling import unquote
 from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import InputError, LimitReached, suggestion
-from buchi.dynamic.engines.engine import Engine
-from buchi.dynamic.live_space import LiveSpace
+from buchi.dynamic.driver import Driver
 from buchi.dynamic.names import Names
-from buchi.dynamic.world import World
-from buchi.kernel.meter import Meter
+from buchi.dynamic.tracker import Options, Tracker
 from buchi.parsers.edits import Edit
 from buchi.parsers.guards import parse_guard
+from buchi.problems.monitors import monitor_for
+from buchi.space.live_space import LiveSpace
 from buchi.space.monitor import Monitor
+from buchi.space.world import World
 
 MAX_NODES = (1 << 31) - 16
 MOST_NAMES_TO_SUGGEST_FROM = 20_000
+Lane = tuple[int, int, float]
+"""The label, marks and weight of one of the transitions between two states."""
 
 
 class Editor:
     """Each edit returns a warning or None, or raises InputError before it has changed anything."""
 
-    def __init__(self, model: Automaton, monitor: Monitor | None) -> None:
+    def __init__(self, model: Automaton, question: Question, monitor: Monitor | None, options: Options) -> None:
         self.model = model
+        self.options = options
         self.robot = model if isinstance(model, TransitionSystem) else None
-        self.letters = list(self.robot.letters) if self.robot else []
+        self.letters = array("I", self.robot.letters if self.robot else ())
         self.names = Names(model)
         self.world = World(model.graph)
-        self.space = LiveSpace(self.world, monitor, monitor.acceptance if monitor else model.acceptance)
-        self.engine = Engine(self.space, Meter())
-        self._monitor = monitor
+        self.driver = Driver(self.world, self.names.name)
+        self.closed: dict[tuple[int, int], list[Lane]] = {}
+        self.mission_is_new = False
         self._guards: dict[str, int] = {}
         self._undo: list[Callable[[], object]] | None = None
-        self._fresh_progress = list(monitor.initial) if monitor else [0]
-        self._most_states = MAX_NODES // self.space.width // (self.space.acceptance.inf_sets.bit_count() + 1)
-        self._check_room(len(model.graph))
-        self.current: list[int] = []
-        self.progress: list[int] = []
-        self._place(model.initial, self._fresh_progress)
+        self.driver.current = list(model.initial)
+        self.driver.trackers = [self._tracker(question, monitor)]
         if self.robot:
             for state in self.robot.blocked:
-                self.world.set_blocked(state, True, self.engine)
+                self.world.set_blocked(state, True, self.driver)
             for source, target, weight in self.robot.blocked_moves:
-                self.world.add(source, target, self.letters[source], 0, weight, self.engine)
+                self.world.add(source, target, self.letters[source], 0, weight, self.driver)
 
     @property
     def has_progressed(self) -> bool:
-        return sorted(self.progress) != sorted(self._fresh_progress)
+        return any(tracker.progress != tracker.fresh_progress for tracker in self.driver.trackers)
+
+    @property
+    def current(self) -> list[int]:
+        """The state that the robot is on; before its first move, all initial states."""
+        return self.driver.current
 
     def apply(self, edits: Sequence[Edit]) -> list[str]:
         """All of the edits, or none of them. Returns the warnings."""
         undo = self._undo = []
         try:
-            return [warning for edit in edits if (warning := self._apply(edit))]
+            weighed = {(edit.state, edit.other) for edit in edits if edit.verb == "weight"}
+            return [warning for edit in edits if (warning := self._apply(edit, weighed))]
         except BaseException:
             self._undo = None
             for step in reversed(undo):
@@ -67,10 +75,11 @@ class Editor:
         finally:
             self._undo = None
 
-    def _apply(self, edit: Edit) -> str | None:
+    def _apply(self, edit: Edit, weighed: set[tuple[str, str]]) -> str | None:
         match edit.verb:
             case "+":
-                return self.add_edge(edit.state, edit.other, edit.label, edit.marks)
+                weight = 1 if (edit.state, edit.other) in weighed else None
+                return self.add_edge(edit.state, edit.other, edit.label, edit.marks, weight)
             case "-":
                 return self.remove_edge(edit.state, edit.other, edit.label)
             case "block" | "unblock":
@@ -79,11 +88,18 @@ class Editor:
                 return self.set_accepting(edit.state, edit.verb == "accept")
             case "label+" | "label-":
                 return self.set_label(edit.state, edit.other, edit.verb == "label+")
-        (self.start if edit.verb == "start" else self.move)(edit.state)
+            case "close" | "open":
+                return (self.close_edge if edit.verb == "close" else self.open_edge)(edit.state, edit.other)
+            case "weight":
+                self.set_weight(edit.state, edit.other, edit.weight or 0)
+            case verb:
+                {"start": self.start, "move": self.move, "jump": self.jump, "mission": self.set_mission}[verb](
+                    edit.state
+                )
         return None
 
     def add_edge(
-        self, source: str, target: str, label: str | None, marks: Sequence[int], weight: float = 1
+        self, source: str, target: str, label: str | None, marks: Sequence[int], weight: float | None = 1
     ) -> str | None:
         guard = self._guard(label) or ALWAYS
         acceptance = self.model.acceptance
@@ -100,28 +116,43 @@ class Editor:
         for _, other_guard, other_marks, _ in self.world.outgoing(origin, destination):
             if other_marks | of_state == own | of_state and self.model.labels.equivalent(guard, other_guard):
                 return f"the transition from {source} to {target} is there already"
-        self.world.add(origin, destination, guard, own, weight, self.engine)
-        self._on_undo(self.world.remove, origin, destination, guard, own, self.engine)
+        for other_guard, other_marks, _ in self.closed.get((origin, destination), ()):
+            if self.robot or (other_marks == own and self.model.labels.equivalent(guard, other_guard)):
+                self.open_edge(source, target)
+                return f"the transition from {source} to {target} was closed; it is open again, with its old weight"
+        self._add((origin, destination), (guard, own, 1 if weight is None else weight))
+        if weight is None and self.world.weighted:
+            return (
+                f"the new transition from {source} to {target} has the weight 1; `weight` sets another, "
+                "and `close` and `open` switch a transition without losing its weight"
+            )
         return None
 
     def remove_edge(self, source: str, target: str, label: str | None) -> str | None:
         origin, destination, guard = self._state(source), self._state(target), self._guard(label)
-        removed = False
+        closed = self.closed.get((origin, destination), [])
+        kept = [lane for lane in closed if guard is not None and not self.model.labels.equivalent(guard, lane[0])]
+        if removed := len(kept) < len(closed):
+            self._set_closed((origin, destination), kept)
         for _, own_guard, marks, weight in self.world.outgoing(origin, destination):
             if guard is None or self.model.labels.equivalent(guard, own_guard):
-                self.world.remove(origin, destination, own_guard, marks, self.engine)
-                self._on_undo(self.world.add, origin, destination, own_guard, marks, weight, self.engine)
+                self._remove((origin, destination), (own_guard, marks, weight))
                 removed = True
         return (
             None if removed else f"there is no {'' if guard is None else 'such '}transition from {source} to {target}"
         )
 
     def set_blocked(self, name: str, blocked: bool) -> str | None:
+        if self._is_rectangle(name):
+            return self._in_rectangle(name, lambda cell: self._set_cell_blocked(cell, blocked))
         state = self._state(name)
-        if not self.world.set_blocked(state, blocked, self.engine):
+        if not self.world.set_blocked(state, blocked, self.driver):
             return f"{name} is {'blocked already' if blocked else 'not blocked'}"
-        self._on_undo(self.world.set_blocked, state, not blocked, self.engine)
+        self._on_undo(self.world.set_blocked, state, not blocked, self.driver)
         return None
+
+    def _set_cell_blocked(self, name: str, blocked: bool) -> str | None:
+        return f"{name} is a wall" if blocked and self.names.find(name) is None else self.set_blocked(name, blocked)
 
     def set_accepting(self, name: str, accepting: bool) -> str | None:
         acceptance = self.model.acceptance
@@ -130,13 +161,17 @@ class Editor:
         state = self._state(name)
         if self.world.marks_of(state) == accepting:
             return f"{name} is accepting already" if accepting else f"{name} is not an accepting state"
-        self.world.set_marks(state, accepting, self.engine)
-        self._on_undo(self.world.set_marks, state, not accepting, self.engine)
+        self.world.set_marks(state, accepting, self.driver)
+        self._on_undo(self.world.set_marks, state, not accepting, self.driver)
         return None
 
     def set_label(self, name: str, proposition: str, present: bool) -> str | None:
         if not self.robot:
             raise InputError("only the states of a robot model have labels; here, edit the transitions")
+        if self._is_rectangle(name):
+            warning = self._new_proposition_warning(proposition) if present else None
+            unchanged = self._in_rectangle(name, lambda cell: self.set_label(cell, proposition, present))
+            return warning or unchanged
         labels, state = self.model.labels, self._state(name)
         if proposition in labels.free:
             raise InputError(
@@ -145,39 +180,141 @@ class Editor:
         letter = labels.letter_of(self.letters[state]) or frozenset()
         if (proposition in letter) == present:
             return f"{name} {'has' if present else 'does not have'} the label {proposition!r}"
-        is_new = proposition not in labels
-        warning = (
-            f"{proposition!r} is a new proposition{suggestion(proposition, labels.propositions)}" if is_new else None
-        )
+        warning = self._new_proposition_warning(proposition)
         self._on_undo(self._relabel, state, self.letters[state])
         self._relabel(state, labels.letter(letter ^ {proposition}))
         return warning
 
+    def _new_proposition_warning(self, name: str) -> str | None:
+        labels = self.model.labels
+        return None if name in labels else f"{name!r} is a new proposition{suggestion(name, labels.propositions)}"
+
+    def set_weight(self, source: str, target: str, weight: float) -> None:
+        pair = self._state(source), self._state(target)
+        row = self.world.outgoing(*pair)
+        if pair not in self.closed and not row:
+            raise InputError(f"there is no transition from {source} to {target}")
+        if pair in self.closed:
+            self._set_closed(pair, [(label, marks, weight) for label, marks, _ in self.closed[pair]])
+        for _, label, marks, old in row:
+            if old != weight:
+                self._reweigh(pair, (label, marks, old), weight)
+
+    def close_edge(self, source: str, target: str) -> str | None:
+        pair = self._state(source), self._state(target)
+        lanes = [edge[1:] for edge in self.world.outgoing(*pair)]
+        if not lanes:
+            return (
+                f"the transition from {source} to {target} is closed already"
+                if pair in self.closed
+                else (f"there is no transition from {source} to {target}")
+            )
+        self._set_closed(pair, self.closed.get(pair, []) + lanes)
+        for lane in lanes:
+            self._remove(pair, lane)
+        return None
+
+    def open_edge(self, source: str, target: str) -> str | None:
+        pair = self._state(source), self._state(target)
+        if pair not in self.closed:
+            if self.world.outgoing(*pair):
+                return f"the transition from {source} to {target} is not closed"
+            return f"there is no transition from {source} to {target}"
+        for label, marks, weight in self.closed[pair]:
+            self._add(pair, (self.letters[pair[0]] if self.robot else label, marks, weight))
+        self._set_closed(pair, [])
+        return None
+
     def start(self, name: str) -> None:
-        self._place([self._state(name)], self._fresh_progress)
+        state = self._state(name)
+        self._remember_place()
+        self.driver.current = [state]
+        for tracker in self.driver.trackers:
+            tracker.place_at([state], tracker.fresh_progress)
+            if tracker.guide is not None:
+                tracker.guide.restart()
 
     def move(self, name: str) -> None:
-        target, world = self._state(name), self.world
-        sources = [] if world.is_blocked(target) else [state for state in self.current if not world.is_blocked(state)]
-        read = {label for source in sources for _, label, _, _ in world.outgoing(source, target)}
-        if not read:
+        target = self._state(name)
+        self._remember_place()
+        if not self.driver.move(target):
             here = " or ".join(map(self.names.name, self.current[:5])) or "nowhere"
             raise InputError(f"cannot move to {name}: no transition leads there from {here}")
-        progress = self.progress
-        if self._monitor:
-            moves = (move for done in progress for label in read for move in self._monitor.moves_of(done, label))
-            progress = sorted({following for following, _, _ in moves})
-        self._place([target], progress)
 
-    def _place(self, states: list[int], progress: list[int]) -> None:
-        self._on_undo(self._place, self.current, self.progress)
-        self.current, self.progress = states, progress
-        self.space.start_at(states, progress)
-        self.engine.restarted()
+    def jump(self, name: str) -> None:
+        """The mission reads the labels of the state that is left; in an automaton, those of any of its transitions."""
+        target = self._state(name)
+        self._remember_place()
+        if self.robot:
+            self.driver.jump(target, {self.letters[state] for state in self.current})
+        elif not self.driver.move(target):
+            labels = {edge[1] for state in self.current for edge in self.world.outgoing(state)}
+            self.driver.jump(target, labels or {ALWAYS})
+
+    def set_mission(self, formula: str) -> None:
+        question = Question(mission=formula, free=self.driver.trackers[0].question.free)
+        self.options.budget.restart()
+        monitor = monitor_for(question, self.model.labels, self.model.acceptance, self.options.budget, bool(self.robot))
+        tracker = self._tracker(question, monitor)
+        self._on_undo(setattr, self.driver, "trackers", self.driver.trackers)
+        self._on_undo(setattr, self, "mission_is_new", self.mission_is_new)
+        self.driver.trackers, self.mission_is_new = [tracker, *self.driver.trackers[1:]], True
+
+    def _tracker(self, question: Question, monitor: Monitor | None) -> Tracker:
+        space = LiveSpace(self.world, monitor, monitor.acceptance if monitor else self.model.acceptance)
+        _check_room(space, len(self.names))
+        tracker = Tracker(question, space, self.options)
+        tracker.place_at(self.current, tracker.fresh_progress)
+        return tracker
+
+    def _remember_place(self) -> None:
+        if self._undo is None:
+            return
+        self._on_undo(setattr, self.driver, "current", self.current)
+        for tracker in self.driver.trackers:
+            self._on_undo(tracker.place_at, self.current, tracker.progress)
+            if tracker.guide is not None:
+                self._on_undo(tracker.guide.go_back, tracker.guide.place())
+
+    def _add(self, pair: tuple[int, int], lane: Lane) -> None:
+        self.world.add(*pair, *lane, self.driver)
+        self._on_undo(self._remove, pair, lane)
+
+    def _remove(self, pair: tuple[int, int], lane: Lane) -> None:
+        self.world.remove(*pair, *lane[:2], self.driver)
+        self._on_undo(self._add, pair, lane)
+
+    def _reweigh(self, pair: tuple[int, int], lane: Lane, weight: float) -> None:
+        self._on_undo(setattr, self.world, "weighted", self.world.weighted)
+        self.world.set_weight(pair[0], self.world.outgoing(pair[0]).index((pair[1], *lane)), weight, self.driver)
+        self._on_undo(self._reweigh, pair, (*lane[:2], weight), lane[2])
+
+    def _set_closed(self, pair: tuple[int, int], lanes: list[Lane]) -> None:
+        self._on_undo(self._set_closed, pair, self.closed.pop(pair, []))
+        if lanes:
+            self.closed[pair] = lanes
 
     def _relabel(self, state: int, letter: int) -> None:
         self.letters[state] = letter
-        self.world.set_labels(state, letter, self.engine)
+        self.world.set_labels(state, letter, self.driver)
+        for tracker in self.driver.trackers:
+            if tracker.guide is not None:
+                tracker.guide.relabelled(state)
+
+    def _in_rectangle(self, place: str, edit: Callable[[str], str | None]) -> str | None:
+        """Make an edit to each cell. Its warning is only passed on if every cell gives one."""
+        assert self.robot
+        try:
+            names = self.robot.names_in(place)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        changed = [name for name in names if not edit(name)]
+        return None if changed else f"this changes nothing in {place}"
+
+    def _is_rectangle(self, place: str) -> bool:
+        if ".." not in place or not self.robot or self.names.find(place) is not None:
+            return False
+        return bool(self.robot.grid) or place.endswith("m")
 
     def _on_undo(self, function: Callable[..., object], *arguments: object) -> None:
         if self._undo is not None:
@@ -187,38 +324,41 @@ class Editor:
         state = self.names.find(name)
         if state is not None:
             return state
+        try:
+            resolved = self.robot.resolve(name) if self.robot else name
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        if resolved != name:
+            return self._state(resolved, create)
         grid = self.robot.grid if self.robot else None
         if grid and grid.cell(name):
             return self._wall_cell(name, grid.neighbours(name), grid.wall_labels.get(name, set()))
         if create:
-            return self._new_state(name, set())
+            return self.new_state(name, set())
         if grid:
             raise InputError(f"{name!r} is not a cell X,Y of the grid of {grid.width} x {grid.height}")
         hint = suggestion(name, self.names.all()) if len(self.names) <= MOST_NAMES_TO_SUGGEST_FROM else ""
         raise InputError(f"there is no state {name!r}{hint}")
 
-    def _new_state(self, name: str, propositions: set[str]) -> int:
-        self._check_room(len(self.names) + 1)
+    def new_state(self, name: str, propositions: set[str]) -> int:
+        for tracker in self.driver.trackers:
+            _check_room(tracker.space, len(self.names) + 1)
         self.world.grow_to(len(self.names) + 1)
         state = self.names.add(name)
         self._on_undo(self.names.drop_last)
         if self.robot:
-            self.letters[state:] = [self.model.labels.letter(propositions)]
+            self.letters[state:] = array("I", [self.model.labels.letter(propositions)])
         return state
 
     def _wall_cell(self, name: str, neighbours: list[str], propositions: set[str]) -> int:
         """A wall becomes a state, a blocked one, when an edit first names it."""
-        state = self._new_state(name, propositions)
+        state = self.new_state(name, propositions)
         self.set_blocked(name, True)
         for neighbour in neighbours:
             if self.names.find(neighbour) is not None:
                 self.add_edge(name, neighbour, None, ())
                 self.add_edge(neighbour, name, None, ())
         return state
-
-    def _check_room(self, state_count: int) -> None:
-        if state_count > self._most_states:
-            raise LimitReached(f"with this property, a changing model can have at most {self._most_states:,} states")
 
     def _guard(self, text: str | None) -> int | None:
         if text is None:
@@ -249,3 +389,9 @@ class Editor:
         if name not in ("t", "f"):
             raise ValueError(f"the model has no proposition {name!r}{suggestion(name, labels.propositions)}")
         return TRUE if name == "t" else FALSE
+
+
+def _check_room(space: LiveSpace, state_count: int) -> None:
+    most = MAX_NODES // space.width // (space.acceptance.inf_sets.bit_count() + 1)
+    if state_count > most:
+        raise LimitReached(f"with this property, a changing model can have at most {most:,} states")

@@ -10,7 +10,7 @@ class Names:
 
     def __init__(self, model: Automaton) -> None:
         self._model = model
-        self._own_count = len(model.graph)
+        self._own_count = len(model.adjacency)
         self._added: list[str] = []
         self._added_numbers: dict[str, int] = {}
         self._by_caption: dict[str, int | None] | None = None

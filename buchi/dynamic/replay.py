@@ -28,10 +28,16 @@ class Update(NamedTuple):
     warnings: tuple[str, ...] = ()
     reason: str | None = None
     error: InputError | None = None
+    next: str | None = None
+    done: bool = False
 
 
 class Replay:
-    def __init__(self, session: Session, setup_seconds: float) -> None:
+    def __init__(self, session: Session, setup_seconds: float, drives: bool = False) -> None:
+        """With `drives`, each update of a mission also says where to go next."""
+        self._drives = drives
+        self._told: set[str] = set()
+        self._next: str | None = None
         self.session = session
         self._setup_seconds = setup_seconds
         self._last_empty: bool | None = None
@@ -53,11 +59,14 @@ class Replay:
                 if not edits:
                     continue
                 warnings = self.session.editor.apply(edits)
-            except InputError as error:
+            except (InputError, LimitReached) as error:
                 step += 1
                 self._counts["rejected"] += 1
-                placed = InputError(error.cause, file, number, len(line) - len(line.lstrip()) + 1)
-                yield Update(step, number, line.strip(), "error", reason=str(placed), error=placed)
+                placed = InputError(
+                    getattr(error, "cause", str(error)), file, number, len(line) - len(line.lstrip()) + 1
+                )
+                self._settle()
+                yield self._with_plan(Update(step, number, line.strip(), "error", reason=str(placed), error=placed))
                 continue
             self.session.budget.restart()
             empty, reason = self._settle()
@@ -66,8 +75,12 @@ class Replay:
             yield self._update(step, number, line, empty, reason, [f"{file}:{number}: {text}" for text in warnings])
 
     def _settle(self) -> tuple[bool | None, str | None]:
+        self._next = None
         try:
-            return self.session.settle(), None
+            empty = self.session.settle()
+            if self._drives and self.session.question.mission is not None:
+                self._next = self.session.next_step()
+            return empty, None
         except (LimitReached, MemoryError) as stop:
             return None, str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY
 
@@ -81,10 +94,16 @@ class Replay:
             warnings += self.session.vacuity_warnings()
         self._last_empty = empty
         self._counts["flips"] += flipped
-        return Update(step, line, text.strip(), self.session.question.verdict(empty), empty, flipped, tuple(warnings))
+        warnings += [warning for warning in self.session.plan_warnings() if warning not in self._told]
+        self._told.update(self.session.plan_warnings())
+        verdict = self.session.question.verdict(empty)
+        return self._with_plan(Update(step, line, text.strip(), verdict, empty, flipped, tuple(warnings)))
+
+    def _with_plan(self, update: Update) -> Update:
+        return update._replace(next=self._next, done=self.session.done) if self._drives else update
 
     def _record(self, seconds: float) -> None:
-        self._counts[EFFORTS[self.session.engine.effort]] += 1
+        self._counts[EFFORTS[self.session.tracker.effort]] += 1
         self._buckets[ceil(log(max(seconds, 1e-9), BUCKET_RATIO))] += 1
         self._seconds += seconds
         self._worst = max(self._worst, seconds)

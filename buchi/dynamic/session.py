@@ -1,8 +1,8 @@
-"""A changing model together with its question and the engine that answers it."""
+"""A changing model together with its question, its verdict and its plan."""
 
 from __future__ import annotations
 
-from importlib import import_module
+from functools import cache
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.describer import Describer
@@ -12,75 +12,112 @@ from buchi.base.errors import UsageError, suggestion
 from buchi.base.limits import Budget
 from buchi.checking.answering import questions_for, state_graph
 from buchi.dynamic.editor import Editor
-from buchi.dynamic.engines.engine import Engine
-from buchi.dynamic.live_space import LiveSpace
+from buchi.dynamic.tracker import ENGINES, Options, Tracker
 from buchi.emptiness.emerson_lei import emerson_lei
-from buchi.kernel.bulk import no_collection
 from buchi.kernel.meter import Meter
-from buchi.problems.labelled import dead_end_warning, vacuity_warning
+from buchi.planning.finishing import is_content
+from buchi.planning.steps import LazyLasso
+from buchi.problems.labelled import dead_end_warning, goal_in_dead_end, vacuity_warning
 from buchi.problems.monitors import monitor_for
-
-ENGINES = {"auto": "Auto", "resume": "Resume", "resume-lazy": "ResumeLazy", "scratch": "Scratch"}
+from buchi.problems.plans import UNPROVEN
+from buchi.space.live_space import LiveSpace
 
 
 class Session:
-    """Edit through `editor`, then call `settle`."""
+    """Edit through `editor`, then call `settle`. No plan is made until a step or the lasso is asked for."""
 
-    def __init__(self, model: Model, asked: Question, engine: str, budget: Budget) -> None:
+    def __init__(self, editor: Editor) -> None:
+        self.editor = editor
+        self.model = editor.model
+        self.budget = editor.options.budget
+        self.notes: list[str] = []
+        self.settle = editor.driver.settle
+        self.next_step = editor.driver.next_step
+        self._is_content = cache(is_content)
+        self._describer = (-1, Describer(self.model.labels, self.model.acceptance))
+
+    @classmethod
+    def of(cls, model: Model, asked: Question, engine: str, budget: Budget, optimal: bool = False) -> Session:
         if engine not in ENGINES:
             raise UsageError(f"there is no engine {engine!r}{suggestion(str(engine), ENGINES)}")
-        self.notes: list[str] = []
-        self.model = model if isinstance(model, Automaton) else state_graph(model, Question(), budget)
-        self.model.require_start()
-        self.question, *others = questions_for(self.model, asked)
+        automaton = model if isinstance(model, Automaton) else state_graph(model, Question(), budget)
+        automaton.require_start()
+        question, *others = questions_for(automaton, asked)
+        automaton = automaton.prepared_for(question)
+        monitor = monitor_for(question, automaton.labels, automaton.acceptance, budget, automaton.is_robot)
+        session = cls(Editor(automaton, question, monitor, Options(engine, bool(optimal), budget)))
         if others:
-            self.notes.append(f"following {self.question.title!r}; --claim picks another of the model's properties")
-        self.model = self.model.prepared_for(self.question)
-        monitor = monitor_for(self.question, self.model.labels, self.model.acceptance, budget)
-        self.budget = budget
-        self.editor = Editor(self.model, monitor)
-        self._engine_class = Engine
-        acceptance = self.editor.space.acceptance
-        if acceptance.is_generalized_buchi:
-            self._engine_class = getattr(
-                import_module(f"buchi.dynamic.engines.{engine.replace('-', '_')}"), ENGINES[engine]
-            )
-        else:
-            self.notes.append(
+            session.notes.append(f"following {question.title!r}; --claim picks another of the model's properties")
+        if not (acceptance := session.tracker.space.acceptance).is_generalized_buchi:
+            session.notes.append(
                 f"the condition {acceptance} is not generalised Büchi, so an edit that could change the verdict "
                 "costs a fresh search"
             )
-        self._replace_engine()
+        return session
 
-    def _replace_engine(self) -> None:
-        self.engine = self.editor.engine = self._engine_class(self.editor.space, Meter(self.budget))
+    @property
+    def tracker(self) -> Tracker:
+        return self.editor.driver.trackers[0]
 
-    def settle(self) -> bool:
-        """Is the product empty now? If a limit or Ctrl-C stops this, the next call starts afresh."""
-        try:
-            self.engine.settle()
-        except BaseException:
-            self._replace_engine()
-            raise
-        return self.engine.empty
+    @property
+    def question(self) -> Question:
+        return self.tracker.question
 
-    @no_collection()
+    def ahead(self, count: int) -> list[str]:
+        """Return the next states of the plan, or none if there is no plan."""
+        tracker = self.tracker
+        return [] if tracker.next_state() < 0 else list(map(self.editor.names.name, tracker.guide.ahead(count)))
+
     def lasso(self) -> Lasso | None:
-        if self.engine.empty:
+        found = self.tracker.trace()
+        if found is None:
             return None
-        path = self.engine.path()
-        describer = Describer(self.model.labels, self.model.acceptance)
-        self.editor.space.describe(path.prefix + path.cycle, self.editor.names.name, describer)
-        return describer.lasso(len(path.prefix), self.model.graph.weighted)
+        labels, robot = self.model.labels, self.editor.robot
+        if self._describer[0] != len(labels.propositions):  # a letter is spelled with all propositions
+            self._describer = len(labels.propositions), Describer(labels, self.model.acceptance)
+        details = robot.details if robot and robot.has_details else None
+        return LazyLasso.of(*found, self._describer[1], self.editor.names.name, details)
 
-    def dead_end_warnings(self) -> list[str]:
+    @property
+    def done(self) -> bool:
+        """Does the mission owe nothing any more, counting the labels of the state that the robot is on?"""
+        tracker, editor = self.tracker, self.editor
+        if not tracker.finished:
+            return False
+        monitor = tracker.space.monitor
+        if not editor.robot:
+            return not tracker.finished.isdisjoint(tracker.progress)
+        letters = [editor.letters[state] for state in editor.current]
+        verdicts = [
+            following in tracker.finished and self._is_content(monitor, following, letter)
+            for letter in letters
+            for progress in tracker.progress
+            for following, _, _ in monitor.moves_of(progress, letter)
+        ]
+        if not any(verdicts) or all(verdicts) or tracker.next_state() < 0:
+            return any(verdicts)
+        # Only some runs of the monitor are done, and the map may rule those out. The plan knows.
+        planned = tracker.guide.next_node() % tracker.space.width
+        return planned in tracker.finished and any(self._is_content(monitor, planned, letter) for letter in letters)
+
+    def plan_warnings(self) -> list[str]:
+        """Say so if the plan that has been made was to be optimal, but is not proven so."""
+        planner = getattr(self.tracker.guide, "planner", None)
+        return [UNPROVEN] if self.editor.options.optimal and planner and not (planner.stale or planner.exact) else []
+
+    def dead_end_warnings(self, only_goals: bool = False) -> list[str]:
         robot = self.editor.robot
-        stuck = [state for state in robot.graph.dead_ends() if state not in robot.blocked] if robot else []
-        return [dead_end_warning(self.model.name(stuck[0]))] if stuck and self.question.flags else []
+        if not robot or not self.question.flags:
+            return []
+        stuck = [state for state in robot.adjacency.dead_ends() if state not in robot.blocked]
+        goal = goal_in_dead_end(robot, self.question)
+        if goal is not None:
+            return [dead_end_warning(robot.name(goal), is_goal=True)]
+        return [dead_end_warning(robot.name(stuck[0]))] if stuck and not only_goals else []
 
     def vacuity_warnings(self) -> list[str]:
         """This may cost a search of the model."""
-        if self.question.verdict(self.engine.empty) != "holds":
+        if self.question.verdict(self.tracker.empty) != "holds":
             return []
         alone = LiveSpace(self.editor.world, None, self.model.acceptance)
         alone.start_at(self.editor.current, [0])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder
+from buchi.automata.model import Question
 from buchi.automata.transition_system import FREE_CELLS, Draft, Grid, TransitionSystem
 from buchi.dynamic.editor import Editor
 
@@ -12,7 +13,15 @@ def snapshot(editor: Editor) -> Automaton:
     """It starts where the model is now. Only a robot model keeps the transitions of its blocked states."""
     copy = _of_robot(editor, editor.robot) if editor.robot else _of_automaton(editor)
     copy.title, copy.captions, copy.questions = editor.model.title, editor.model.captions, editor.model.questions
+    if editor.mission_is_new:
+        mission = Question(mission=editor.driver.trackers[0].question.mission, name="mission")
+        copy.questions = [mission, *(own for own in copy.questions if own.mission is None)]
     return copy
+
+
+def left_out(editor: Editor) -> list[str]:
+    """Return what a snapshot does not keep, and only a checkpoint does."""
+    return ["progress in the property"] * editor.has_progressed + ["closed transitions"] * bool(editor.closed)
 
 
 def _of_automaton(editor: Editor) -> Automaton:

@@ -26,14 +26,19 @@ class Strategy(NamedTuple):
     algorithm: str = "auto"
     threads: int | None = None
     shortest: bool = False
+    optimal: bool = False
 
     @classmethod
-    def of(cls, algorithm: str, threads: int | None, shortest: bool) -> Strategy:
+    def of(cls, algorithm: str, threads: int | None, shortest: bool, optimal: bool = False) -> Strategy:
         """A strategy as users give it, validated."""
         if threads is not None and not (isinstance(threads, int) and 1 <= threads <= MAX_THREADS):
             raise UsageError(f"threads must be a number from 1 to {MAX_THREADS}, not {threads!r}")
+        if shortest and optimal:
+            raise UsageError(
+                "ask for --shortest, the least prefix and lap together, or --optimal, the cheapest lap; not both"
+            )
         search_named(str(algorithm) if algorithm != "auto" else "couvreur", Acceptance(True, 0), 1)
-        return cls(algorithm, threads, bool(shortest))
+        return cls(algorithm, threads, bool(shortest), bool(optimal))
 
 
 class Decision:

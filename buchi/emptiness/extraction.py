@@ -20,7 +20,7 @@ STATES_FOR_SHORTENING = 1 << 18
 
 def short_lasso(space: StateSpace, acceptance: Acceptance, witness: Witness, visited: int, meter: Meter) -> Path:
     """A depth-first search may have gone far, so first look for a lasso in ever larger balls around the start."""
-    found = [_lasso_through(space, acceptance, witness, meter)] if visited <= FEW_STATES else []
+    found = [lasso_through(space, acceptance, witness, meter)] if visited <= FEW_STATES else []
     if found and found[0].length <= SHORT_ENOUGH:
         return found[0]
     ball, size = Exploration(space, meter), FIRST_BALL
@@ -28,10 +28,10 @@ def short_lasso(space: StateSpace, acceptance: Acceptance, witness: Witness, vis
         if nearer := lasso_in(ball.expand(size), acceptance, meter):
             return min([*found, nearer], key=lambda path: path.length)
         size *= 4
-    return found[0] if found else _lasso_through(space, acceptance, witness, meter)
+    return found[0] if found else lasso_through(space, acceptance, witness, meter)
 
 
-def _lasso_through(space: StateSpace, acceptance: Acceptance, witness: Witness, meter: Meter) -> Path:
+def lasso_through(space: StateSpace, acceptance: Acceptance, witness: Witness, meter: Meter) -> Path:
     """A lasso among the states that the search has met."""
     component = witness
     if witness.marks is None:
@@ -58,7 +58,7 @@ def lasso_in(ball: Exploration, acceptance: Acceptance, meter: Meter) -> Path | 
     witness = GeneralSearch(explored, acceptance, meter, whole=True).search()
     if witness is None:
         return None
-    path = _lasso_through(explored, acceptance, witness._replace(visited=ball.graph.all_states()), meter)
+    path = lasso_through(explored, acceptance, witness._replace(visited=ball.graph.all_states()), meter)
     return in_origin(ball, path)
 
 

@@ -1,4 +1,4 @@
 """A model and a question as a state space with an acceptance condition, which every kind of model provides.
 
-It may use `emptiness` and what lies below that.
+It may use `planning` and what lies below that.
 """

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
@@ -13,7 +14,8 @@ from buchi.automata.labels import ALWAYS, LabelTable
 from buchi.automata.lasso import Lasso
 from buchi.automata.lattice import GridGraph
 from buchi.automata.model import Question
-from buchi.base.errors import LimitReached
+from buchi.automata.transition_system import TransitionSystem
+from buchi.base.errors import LimitReached, UsageError
 from buchi.base.limits import Budget
 from buchi.emptiness.decision import Decision, Strategy
 from buchi.emptiness.witness import Path
@@ -26,6 +28,11 @@ from buchi.space.exploration import Exploration
 from buchi.space.grid import GridSpace
 from buchi.space.monitor import Monitor
 from buchi.space.product import product
+
+if TYPE_CHECKING:
+    from buchi.emptiness.model_lassos import ModelStep
+    from buchi.planning.choice import Aim
+    from buchi.problems.plans import Planned
 
 
 class LabelledSpace(NamedTuple):
@@ -41,13 +48,14 @@ class LabelledSpace(NamedTuple):
     weighted: bool = False
     state_count: int = 0  # 0 if not known
     should_go_on: bool = False  # is a dead end worth a warning?
+    automaton: Automaton | None = None  # if the model is in memory
 
     @classmethod
     def of(cls, automaton: Automaton) -> LabelledSpace:
         graph, initial = automaton.adjacency, automaton.initial
         space = GridSpace(graph, initial) if isinstance(graph, GridGraph) else ExplicitSpace(graph, initial)
         parts = (automaton.labels, automaton.acceptance, automaton.name, graph.edge)
-        return cls(automaton.source, space, *parts, graph.weighted, len(graph), automaton.is_robot)
+        return cls(automaton.source, space, *parts, graph.weighted, len(graph), automaton.is_robot, automaton)
 
 
 class LabelledProblem(Problem):
@@ -67,14 +75,59 @@ class LabelledProblem(Problem):
     def lasso(self, path: Path) -> Lasso:
         return self._describe([self._causes(*step) for step in path.prefix + path.cycle], len(path.prefix))
 
-    def shortest_lasso(self, path: Path, budget: Budget) -> tuple[Lasso, bool]:
+    def plan(self, optimal: bool, budget: Budget) -> tuple[Lasso, list[str]] | None:
+        is_wanted = self._question.mission is not None or (self._monitor is None and self.model.weighted)
+        if optimal and not self.acceptance.is_generalized_buchi:
+            raise UsageError(f"an optimal plan needs a generalised Büchi condition, not {self.acceptance}")
+        if not optimal and not (is_wanted and self._can_plan()):
+            return None
+        from buchi.planning.choice import Aim
+        from buchi.problems.plans import UNPROVEN
+
+        try:
+            prefix, cycle, exact = self._planned(Aim.OPTIMAL if optimal else Aim.GOOD, budget)
+        except (LimitReached, MemoryError):
+            if optimal:
+                raise
+            return None  # the verdict stands, and the search's own lasso shows it
+        with no_collection():
+            return self._describe(prefix + cycle, len(prefix)), [UNPROVEN] * (optimal and not exact)
+
+    def _can_plan(self) -> bool:
+        from buchi.planning.planner import MOST_NODES
+
+        nodes = self.model.state_count * (1 if self._monitor is None else len(self._monitor.graph))
+        return self.model.automaton is not None and self.acceptance.is_generalized_buchi and nodes <= MOST_NODES
+
+    def _planned(self, aim: Aim, budget: Budget) -> Planned:
+        from buchi.problems.plans import Planned, plan
+
+        if automaton := self.model.automaton:
+            return plan(automaton.graph, automaton.initial, self.acceptance, self._monitor, aim, budget)
+        explored = Exploration(self.space, Meter(budget)).expand()
+        *parts, exact = plan(explored.graph, explored.initial, self.acceptance, None, aim, budget)
+        prefix, cycle = ([self._causes(explored.origin[step[0]], step[1]) for step in part] for part in parts)
+        return Planned(prefix, cycle, exact)
+
+    def _shortest_of_product(self, path: Path, budget: Budget) -> tuple[list[ModelStep], list[ModelStep], bool]:
         from buchi.emptiness.shortest import shortest
+        from buchi.planning.choice import Aim
+
+        if self.model.should_go_on and self.acceptance.inf_sets.bit_count() > 1 and self._can_plan():
+            try:
+                return self._planned(Aim.SHORTEST, budget)
+            except (LimitReached, MemoryError):
+                proven = False
+        else:
+            path, proven = shortest(self.space, self.acceptance, path, self.weight, budget)
+        return [self._causes(*step) for step in path.prefix], [self._causes(*step) for step in path.cycle], proven
+
+    def shortest_lasso(self, path: Path, budget: Budget) -> tuple[Lasso, bool]:
         from buchi.problems.shortening import Shortener, closes_with_the_model
 
         model, monitor = self.model, self._monitor
-        path, proven = shortest(self.space, self.acceptance, path, self.weight, budget)
         with no_collection():
-            prefix, cycle = ([self._causes(*step) for step in part] for part in path)
+            prefix, cycle, proven = self._shortest_of_product(path, budget)
             if monitor is not None and not (proven and closes_with_the_model(monitor, model.labels, budget)):
                 shortener = Shortener(model.space, model.edge, model.labels, monitor, budget)
                 prefix, cycle, proven = shortener.shorten(prefix, cycle)
@@ -104,7 +157,10 @@ class LabelledProblem(Problem):
         if not self._product:
             return []
         found = []
-        if self.model.should_go_on and self._product.dead_end is not None:
+        robot = self.model.automaton
+        if isinstance(robot, TransitionSystem) and (goal := goal_in_dead_end(robot, self._question)) is not None:
+            found.append(dead_end_warning(robot.name(goal), is_goal=True))
+        elif self.model.should_go_on and self._product.dead_end is not None:
             found.append(dead_end_warning(self.model.name(self._product.dead_end)))
         if empty and self._question.mission is None and self._has_no_run(budget):
             found.append(vacuity_warning(self.model.acceptance))
@@ -118,8 +174,22 @@ class LabelledProblem(Problem):
             return False  # the verdict stands; only the warning is lost
 
 
-def dead_end_warning(state: str) -> str:
-    return f"the model has dead ends, such as {state!r}; only infinite runs count, so runs into them are ignored"
+def goal_in_dead_end(robot: TransitionSystem, question: Question) -> int | None:
+    """Return a state without transitions that has a label which the mission names, other than only to avoid it."""
+    mission = re.sub(r"(G|\[\])[\s(]*!\s*\w+", "", question.mission or "")
+    for state in robot.adjacency.dead_ends() if mission else ():
+        names = () if state in robot.blocked else robot.propositions_of(state)
+        if any(re.search(rf"(?<![a-z0-9_]){re.escape(name)}(?!\w)", mission) for name in names):
+            return int(state)
+    return None
+
+
+def dead_end_warning(state: str, is_goal: bool = False) -> str:
+    return (
+        f"the model has dead ends, such as {state!r}{', which is a goal' * is_goal}; only infinite runs count, so runs "
+        f"into them are ignored. To allow waiting there, add a self-loop: `[{state}, {state}]` under `edges`, or the "
+        f"edit `+ {state} {state}`"
+    )
 
 
 def vacuity_warning(acceptance: Acceptance) -> str:

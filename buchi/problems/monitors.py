@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
+from buchi.automata.circuit import FALSE
 from buchi.automata.labels import LabelTable
 from buchi.automata.model import Question
 from buchi.automata.propositions import bind, used_propositions
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
+from buchi.base.spot_bridge import split_goals
+from buchi.parsers.pasted import respelled
 from buchi.problems.ltl import translate
 from buchi.space.monitor import Monitor
+
+# The automaton of k goals has 2 ** k edges.
+MOST_GOALS_TO_TRANSLATE = 4
 
 
 def property_automaton(question: Question, budget: Budget) -> tuple[Automaton, list[str]] | None:
@@ -28,10 +36,31 @@ def property_automaton(question: Question, budget: Budget) -> tuple[Automaton, l
     return question.never, used_propositions(question.never.labels)
 
 
-def monitor_for(question: Question, labels: LabelTable, acceptance: Acceptance, budget: Budget) -> Monitor | None:
-    """`labels` may gain propositions, so they should come from a model that is `prepared_for` the question."""
+def monitor_for(
+    question: Question, labels: LabelTable, acceptance: Acceptance, budget: Budget, of_robot: bool = False
+) -> Monitor | None:
+    """`labels` may gain propositions, so they should come from a model that is `prepared_for` the question.
+
+    Each transition of a robot reads one letter, so the goals of a long patrol can be kept out of the automaton.
+    """
+    split = split_goals(respelled(question.mission)) if of_robot and question.mission and not question.free else None
+    if split and len(split[0]) > MOST_GOALS_TO_TRANSLATE:
+        goals, rest = split
+        monitor = monitor_for(replace(question, mission=rest), labels, acceptance, budget)
+        assert monitor is not None
+        return monitor.with_goals([_label_of(goal, question, labels, budget) for goal in goals])
     found = property_automaton(question, budget)
     if found is None:
         return None
     automaton, propositions = found
     return Monitor.of(automaton, labels, acceptance, bind(propositions, labels, question), budget)
+
+
+def _label_of(condition: str, question: Question, labels: LabelTable, budget: Budget) -> int:
+    """Return a Boolean formula as a label of the model. Its automaton reads it on the first step."""
+    automaton, propositions, _ = translate(condition, negate=False, budget=budget)
+    names = bind(propositions, labels, question)
+    literal = FALSE
+    for _, label, _, _ in (edge for state in automaton.initial for edge in automaton.graph.edges_of(state)):
+        literal = labels.circuit.disjoin(literal, labels.literal(labels.adopt(automaton.labels, label, names)))
+    return labels.add(literal)

@@ -10,6 +10,7 @@ from buchi.automata.audit import Auditable
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
 from buchi.automata.model import Question
+from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.emptiness.witness import Path
 from buchi.space.base import StateSpace
@@ -40,6 +41,12 @@ class Problem(ABC):
         from buchi.emptiness.shortest import shortest
 
         return self.lasso(shortest(self.space, self.acceptance, path, self.weight, budget)[0]), False
+
+    def plan(self, optimal: bool, budget: Budget) -> tuple[Lasso, list[str]] | None:
+        """Return a lasso that follows the weights, with its warnings, or None if any lasso will do."""
+        if optimal:
+            raise UsageError("--optimal needs a model with labelled transitions, such as a robot's; try --shortest")
+        return None
 
     @abstractmethod
     def automaton(self, budget: Budget) -> Automaton:

@@ -99,6 +99,7 @@ class Shortener:
     def _work_out_letters(self, label: int, marks: int) -> list[tuple[int, int, int]]:
         """The ways to read an edge: a label that narrows it, the profile of that step, and all marks in the profile."""
         letters = []
+        marks |= self._monitor.goal_marks(label)
         for chosen in self._choices(label):
             narrowed, seen = ALWAYS, marks
             links = [

@@ -16,6 +16,8 @@ class JsonView:
 
     def update(self, update: Update) -> None:
         row: dict[str, Any] = {"step": update.step, "verdict": update.verdict, "empty": update.empty}
+        if self._session.question.mission is not None:
+            row |= {"next": update.next, "done": update.done}
         if self._lassos:
             lasso = self._session.lasso() if update.empty is False else None
             row |= lasso._as_json() if lasso else {"lasso": None, "word": None}

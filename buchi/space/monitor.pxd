@@ -12,6 +12,7 @@ cdef class Monitor:
     cdef readonly list initial
     cdef readonly object acceptance
     cdef readonly LabelTable labels
+    cdef readonly list goals
     cdef object _budget
     cdef Ids _blocks
     cdef Words _spans

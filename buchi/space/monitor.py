@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
 import cython
 from cython import size_t
 from cython.cimports.buchi.automata.graph import Graph, GraphBuilder
@@ -22,15 +24,25 @@ class Monitor:
     """Its labels are in the model's table and its marks above the model's. Each label test is made once.
 
     Edges into a component that cannot accept are tagged OFF_CYCLE. One thread uses a monitor at a time.
+
+    Each of the `goals` is a label and a mark, and stands for a conjunct `G F label` that the graph leaves out. The mark
+    is added to a move when a letter of the model satisfies the label, so k goals need no 2 ** k edges.
     """
 
     def __init__(
-        self, graph: Graph, initial: list[int], acceptance: Acceptance, labels: LabelTable, budget: Budget
+        self,
+        graph: Graph,
+        initial: list[int],
+        acceptance: Acceptance,
+        labels: LabelTable,
+        budget: Budget,
+        goals: Sequence[tuple[int, int]] = (),
     ) -> None:
         self.graph = graph
         self.initial = initial
         self.acceptance = acceptance
         self.labels = labels
+        self.goals = list(goals)
         self._budget = budget
         self._blocks = Ids()  # by model label: where its spans start, one to a state
         self._spans = Words()
@@ -61,7 +73,45 @@ class Monitor:
         return Monitor(builder.build(len(automaton.graph)), automaton.initial, acceptance, labels, budget)
 
     def fork(self) -> Monitor:
-        return Monitor(self.graph, self.initial, self.acceptance, self.labels, self._budget)
+        return Monitor(self.graph, self.initial, self.acceptance, self.labels, self._budget, self.goals)
+
+    def with_goals(self, goals: Sequence[int]) -> Monitor:
+        """Return a monitor that must also read each of these labels again and again. The model must have letters."""
+        acceptance = self.acceptance.beside(Acceptance.generalized_buchi(len(goals)))
+        marked = [(label, 1 << number) for number, label in enumerate(goals, self.acceptance.width)]
+        return Monitor(self.graph, self.initial, acceptance, self.labels, self._budget, marked)
+
+    def reversed(self) -> Monitor:
+        """Return the same monitor with its edges turned round."""
+        builder: GraphBuilder = GraphBuilder()
+        state: uint32_t
+        for state in range(self.graph.spans.size):
+            row: Row = self.graph.row(state)
+            for edge in row.edges[: row.count]:
+                builder.add(edge.target, state, edge.tag, edge.marks, 1)
+        return Monitor(builder.build(len(self.graph)), [], self.acceptance, self.labels, self._budget, self.goals)
+
+    def edges(self) -> list[tuple[int, int, int, bool, int]]:
+        """Return the source, target and label of each edge, whether it is tagged OFF_CYCLE, and its marks."""
+        found = []
+        state: uint32_t
+        for state in range(self.graph.spans.size):
+            row: Row = self.graph.row(state)
+            for edge in row.edges[: row.count]:
+                found.append((state, edge.target, edge.tag & ~OFF_CYCLE, edge.tag & OFF_CYCLE != 0, edge.marks))
+        return found
+
+    @staticmethod
+    def graph_of(state_count: int, edges: Iterable[tuple[int, int, int, bool, int]]) -> Graph:
+        """Return the graph that has these `edges`."""
+        builder: GraphBuilder = GraphBuilder()
+        for source, target, label, off_cycle, marks in edges:
+            builder.add(source, target, label | (OFF_CYCLE if off_cycle else 0), marks, 1)
+        return builder.build(state_count)
+
+    def goal_marks(self, label: int) -> int:
+        """Return the marks of the goals that a letter of the model satisfies."""
+        return sum([mark for goal, mark in self.goals if self.labels.compatible(label, goal, self._budget)])
 
     def moves_of(self, state: uint32_t, label: uint32_t) -> list[tuple[int, int, int]]:
         """The (target, label, marks) that the monitor can take from a state beside a label of the model."""
@@ -80,10 +130,11 @@ class Monitor:
             self._blocks.put(label, self._spans.size)
             self._spans.extend_to(self._spans.size + self.graph.spans.size)
         start: size_t = self._moves.size
+        met: uint64_t = self.goal_marks(label)
         row: Row = self.graph.row(state)
         for edge in row.edges[: row.count]:
             if self.labels.compatible(label, edge.tag & ~OFF_CYCLE, self._budget):
-                self._moves.push(edge.target, edge.tag, edge.marks)
+                self._moves.push(edge.target, edge.tag, edge.marks if edge.tag & OFF_CYCLE else edge.marks | met)
         self._spans.data[self._blocks.data[label] + state] = cython.cast(uint64_t, start) << 32 | (
             self._moves.size - start
         )

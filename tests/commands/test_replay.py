@@ -98,7 +98,7 @@ def test_a_saved_robot_model_goes_on_where_it_was(cli, write, tmp_path):
 def test_a_saved_automaton_keeps_names_weights_and_marks(name, load_text, tmp_path):
     live = buchi.DynamicChecker(load_text("a b 2\nb c\n", "m.grph", accepting=["a"]))
     live.add_edge("c", "new one", weight=0.5)
-    live.add_edge("new one", "c")
+    live.add_edge("new one", "c", weight=1)
     live.accept("c")
     live.save(tmp_path / name)
     lasso = buchi.check(tmp_path / name).lasso

@@ -1,8 +1,9 @@
 # cython: language_level=3
 """The default engine: keep evidence for both verdicts, and mend whichever is cheaper.
 
-Mending is paid from an account. Each update earns half of what a fresh search has lately cost, so over
-any run of updates the engine does at most about one and a half times the work of searching every time.
+The work of mending is limited by an account of steps. Each update adds half of what a fresh search has lately cost,
+and mending spends from it. So over any run of updates the engine does at most about one and a half times the work of
+searching every time.
 """
 
 from __future__ import annotations
@@ -12,34 +13,25 @@ from cython import longlong
 from cython.cimports.buchi.dynamic.engines.engine import Engine
 from cython.cimports.buchi.dynamic.engines.order import Order
 from cython.cimports.buchi.dynamic.engines.short_lasso import ShortLasso
-from cython.cimports.buchi.dynamic.live_space import LiveSpace
 from cython.cimports.buchi.kernel.meter import Meter
+from cython.cimports.buchi.space.live_space import LiveSpace
 from cython.cimports.libc.stdint import uint32_t
 
 from buchi.dynamic.engines.engine import CONSTANT, MENDED, SEARCHED
 from buchi.emptiness.witness import Path
 
 FIRST_ALLOWANCE = cython.declare(cython.const[longlong], 1024)
-# In passes over the graph: what the account holds after the first answer, and at most.
+# The account starts with the work of so many passes over the graph, and never holds more than the second number.
 FIRST_PASSES = cython.declare(cython.const[longlong], 2)
 MOST_PASSES_SAVED = cython.declare(cython.const[longlong], 32)
 # Setting up a search for a short lasso costs about this many steps, however small the graph.
-PLANNING_OVERHEAD = cython.declare(cython.const[longlong], 4096)
+EXTRACTION_OVERHEAD = cython.declare(cython.const[longlong], 4096)
 # Looking for a shorter lasso, when one is asked for, has its own account; each update or request earns this.
 REVIEW_INCOME = cython.declare(cython.const[longlong], 4096)
 
 
-@cython.final
-@cython.cclass
 class Auto(Engine):
-    _order: Order
-    _lasso: ShortLasso
-    _credit: longlong
-    _search_cost: longlong
-    _largest_search: longlong
-    _review_credit: longlong
-    _fresh_length: longlong
-    _may_be_shorter: cython.bint
+    """It keeps a short lasso as evidence of a run, and an order of the nodes as evidence that there is none."""
 
     def __init__(self, space: LiveSpace, meter: Meter) -> None:
         super().__init__(space, meter)
@@ -50,32 +42,27 @@ class Auto(Engine):
         self._may_be_shorter = False
         self.empty = True
 
-    def restarted(self) -> None:
+    def restarted(self) -> cython.int:
         self.has_lost = self._may_be_shorter = self._order.starts_changed = self._lasso.doubted = True
+        return 0
 
     def path(self) -> Path:
-        """The lasso; first replaced if detours have piled up, or if additions have opened a much shorter way."""
+        """Return the lasso, after renewing it if detours have piled up or additions may have opened a shorter way."""
         usable = self._lasso.exists and not self._lasso.doubted
         self._review_credit = min(self._review_credit + REVIEW_INCOME, MOST_PASSES_SAVED * self._one_pass())
         overgrown = 2 * self._lasso.length() > 3 * self._fresh_length
         if not usable or overgrown or (self._may_be_shorter and self._review_credit > 0):
-            self._review_credit -= self._replan(keep_if_close=usable)
+            self._review_credit -= self._renew_lasso(keep_if_close=usable)
         return self._lasso.path()
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
         self.has_lost = True
         return self._lasso.lost(source, target)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def gained(self, source: uint32_t) -> cython.int:
         self._may_be_shorter = True
         return self._order.gained(source)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def update(self) -> cython.int:
         self._credit = min(self._credit + self._search_cost // 2 + 1, MOST_PASSES_SAVED * self._one_pass())
         self._review_credit += REVIEW_INCOME
@@ -90,12 +77,10 @@ class Auto(Engine):
         if not mended:
             return self.search()
         if not self.empty and self._lasso.length() > 2 * self._fresh_length + 64 and self._credit > 0:
-            self._credit -= self._replan(False)
+            self._credit -= self._renew_lasso(False)
             return SEARCHED
         return MENDED
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def search(self) -> cython.int:
         started: longlong = self.meter.steps
         self.empty = self._order.rebuild()
@@ -104,13 +89,11 @@ class Auto(Engine):
         self._search_cost = (self._search_cost + cost) // 2 if self._search_cost else cost
         self._largest_search = max(self._largest_search, cost)
         if not self.empty and self._credit > 0:
-            self._credit -= self._replan(False)
+            self._credit -= self._renew_lasso(False)
         if is_first:
             self._credit = FIRST_PASSES * self._one_pass()
         return SEARCHED
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _mend(self, deadline: longlong) -> cython.int:
         """Try both kinds of evidence in turn, with growing allowances, until one of them holds."""
         self._order.hopeless = not self._order.exists
@@ -126,19 +109,15 @@ class Auto(Engine):
             allowance *= 4
         return False
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
-    def _replan(self, keep_if_close: cython.bint) -> longlong:
-        """Returns the cost. The lasso that a robot is following is better than a slightly shorter one."""
+    def _renew_lasso(self, keep_if_close: cython.bint) -> longlong:
+        """Extract a fresh lasso and return the work done. With `keep_if_close`, a slight gain replaces nothing."""
         started: longlong = self.meter.steps
         fresh = Engine.path(self)
         self._fresh_length, self._may_be_shorter = fresh.length, False
         if not keep_if_close or 4 * self._lasso.length() > 5 * self._fresh_length:
             self._lasso.adopt(fresh)
-        return self.meter.steps - started + PLANNING_OVERHEAD + 16 * self._fresh_length
+        return self.meter.steps - started + EXTRACTION_OVERHEAD + 16 * self._fresh_length
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _one_pass(self) -> longlong:
         size: longlong = self.space.world.state_count + self.space.world.transition_count
-        return max(self._largest_search, size, PLANNING_OVERHEAD)
+        return max(self._largest_search, size, EXTRACTION_OVERHEAD)

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint32_t
 
-from buchi.dynamic.live_space cimport LiveSpace
-from buchi.dynamic.world cimport Observer
+from buchi.space.live_space cimport LiveSpace
+from buchi.space.world cimport Observer
 from buchi.kernel.meter cimport Meter
 
 cdef class Engine(Observer):
@@ -15,3 +15,7 @@ cdef class Engine(Observer):
 
     cdef int search(self) except -1
     cdef int update(self) except -1
+    cdef int settle(self) except -1
+    cdef int restarted(self) except -1
+    cdef int lost(self, uint32_t source, uint32_t target) except -1
+    cdef int gained(self, uint32_t source) except -1

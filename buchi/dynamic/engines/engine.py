@@ -4,9 +4,9 @@
 from __future__ import annotations
 
 import cython
-from cython.cimports.buchi.dynamic.live_space import LiveSpace
-from cython.cimports.buchi.dynamic.world import Observer
 from cython.cimports.buchi.kernel.meter import Meter
+from cython.cimports.buchi.space.live_space import LiveSpace
+from cython.cimports.buchi.space.world import Observer
 from cython.cimports.libc.stdint import uint32_t
 
 from buchi.emptiness.emerson_lei import emerson_lei
@@ -17,9 +17,8 @@ from buchi.emptiness.witness import Path, Witness
 CONSTANT, MENDED, SEARCHED = 0, 1, 2
 
 
-@cython.cclass
 class Engine(Observer):
-    """Hears of the edits of one update, then `settle` gives the verdict.
+    """An engine is told of any number of edits, and then `settle` works out the verdict.
 
     An engine whose `settle` has raised is in no known state, and must be replaced.
     """
@@ -33,20 +32,22 @@ class Engine(Observer):
         self.has_lost = False
         self.has_gained = False
 
-    def settle(self) -> None:
+    def settle(self) -> cython.int:
         first: cython.bint = not self.settled
         self.settled = False
         self.meter.states = 0
         self.effort = self.search() if first else self.update()
         self.has_lost = self.has_gained = False
         self.settled = True
+        return 0
 
-    def restarted(self) -> None:
-        """The initial nodes have changed."""
+    def restarted(self) -> cython.int:
+        """Take note that the initial nodes have changed."""
         self.has_lost = self.has_gained = True
+        return 0
 
     def path(self) -> Path:
-        """A short lasso; the verdict must be non-empty."""
+        """Return a short lasso. The verdict must be that the product is not empty."""
         meter = Meter()
         witness = self.witness(meter)
         assert witness
@@ -57,27 +58,19 @@ class Engine(Observer):
     def witness(self, meter: Meter) -> Witness | None:
         return emerson_lei(self.space, self.space.acceptance, meter)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
         self.has_lost = True
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def gained(self, source: uint32_t) -> cython.int:
         self.has_gained = True
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def search(self) -> cython.int:
-        """Set `empty` from nothing; returns the effort."""
+        """Set `empty` without using earlier evidence, and return how much effort that took."""
         self.empty = self.witness(self.meter) is None
         return SEARCHED
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def update(self) -> cython.int:
-        """Set `empty` after some edits; returns the effort."""
+        """Set `empty` after some edits, and return how much effort that took."""
         return self.search() if (self.has_gained if self.empty else self.has_lost) else CONSTANT

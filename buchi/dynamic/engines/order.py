@@ -12,11 +12,11 @@ from __future__ import annotations
 import cython
 from cython import size_t
 from cython.cimports.buchi.dynamic.engines.window import Window, WindowSearch
-from cython.cimports.buchi.dynamic.live_space import LiveSpace
 from cython.cimports.buchi.kernel.edge import Row
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids, Words
+from cython.cimports.buchi.space.live_space import LiveSpace
 from cython.cimports.libc.stdint import int64_t, uint32_t
 from cython.cimports.libc.string import memset
 
@@ -29,7 +29,6 @@ ACCEPTING = cython.declare(cython.const[cython.int], 1)
 OVERRAN = cython.declare(cython.const[cython.int], 2)
 
 
-@cython.cclass
 class Order:
     def __init__(self, space: LiveSpace, meter: Meter) -> None:
         self.exists = self.starts_changed = self.hopeless = False
@@ -48,16 +47,12 @@ class Order:
         # The edge that `holds` found out of order; its tail is NO_ID if the head is an initial node.
         self._tail = self._head = self._edge_marks = 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def gained(self, state: uint32_t) -> cython.int:
         if self.exists and not self._is_dirty.get(state):
             self._is_dirty.put(state, True)
             self._dirty.push(state)
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def holds(self) -> cython.int:
         """Is the evidence good as it stands? The edges that break it stay on record, in case they go again."""
         if not self.exists:
@@ -76,8 +71,6 @@ class Order:
             self._is_dirty.data[self._dirty.pop()] = False
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def mend(self, deadline: cython.longlong) -> cython.int:
         """Reorder until the evidence holds, or the deadline passes, or it is `hopeless` without a fresh search."""
         while not self.holds():
@@ -104,10 +97,8 @@ class Order:
                     split = True
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def rebuild(self) -> cython.int:
-        """One linear search; returns whether the product is empty. If it is not, the old evidence is kept."""
+        """Search the whole product and return whether it is empty. If it is not, the old evidence is kept."""
         self._window.everything = True
         outcome: cython.int = self._explore(self._space.initial, 1, 0, 0, 0)
         self._window.everything = False
@@ -123,8 +114,6 @@ class Order:
         self.exists, self.starts_changed = True, False
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _fits(self, node: uint32_t) -> cython.int:
         row = cython.declare(Row)
         self._space.successors(node, cython.address(row))
@@ -140,12 +129,12 @@ class Order:
                 return False
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _move_aside(self, direction: int64_t, split: cython.bint, deadline: cython.longlong) -> cython.int:
-        """Move what follows the head to just after the tail's group; or, going back, the other way round.
+        """Put the offending edge in order by moving the nodes on one side of it.
 
-        What leads back to that group joins it. With `split`, the group is taken node by node instead.
+        Going forward, what the head leads to moves to just after the tail's group. Going back, what leads to the tail
+        moves to just before the head's group. Nodes that lie on a cycle with that group join it. With `split`, the
+        group's own components are worked out again, since it may have fallen apart.
         """
         near: uint32_t = self._tail if direction > 0 else self._head
         far: uint32_t = self._head if direction > 0 else self._tail
@@ -159,8 +148,6 @@ class Order:
         outcome: cython.int = self._explore(self._starts, direction, limit, 0 if split else group, deadline)
         return ACCEPTING if outcome == ACYCLIC and not self._place(limit) else outcome
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _admit_start(self, deadline: cython.longlong) -> cython.int:
         self._starts.data[0] = self._head
         outcome: cython.int = self._explore(self._starts, 1, -FAR, 0, deadline)
@@ -168,8 +155,6 @@ class Order:
         bound: int64_t = self._window.bound if self._window.bound < FAR else 0
         return outcome == ACYCLIC and self._place(bound - SPACING * cython.cast(int64_t, self._search.ends.size + 1))
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _explore(
         self, starts: Ids, direction: int64_t, limit: int64_t, pivot_group: uint32_t, deadline: cython.longlong
     ) -> cython.int:
@@ -181,8 +166,6 @@ class Order:
             return ACCEPTING
         return OVERRAN if self._window.overran else ACYCLIC
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _place(self, low: int64_t) -> cython.int:
         """Make groups of the explored components, with keys between `low` and the window's bound, if they fit."""
         count: int64_t = self._search.ends.size
@@ -206,8 +189,6 @@ class Order:
                 at += 1
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _assign(self, node: uint32_t, group: uint32_t) -> cython.int:
         old: uint32_t = self._group_of.get(node)
         self._group_of.put(node, group)

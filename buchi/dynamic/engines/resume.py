@@ -13,16 +13,14 @@ from cython.cimports.libc.stdint import uint32_t
 from buchi.dynamic.engines.engine import CONSTANT, MENDED, SEARCHED
 
 
-@cython.cclass
 class Resume(Scratch):
-    """`_resume_place` is where on the trail the thesis's initial vertex is."""
+    """The search resumes at `_resume_place` on the trail; the thesis calls the vertex there the initial vertex."""
 
-    def restarted(self) -> None:
+    def restarted(self) -> cython.int:
         self.has_gained = self._is_cut = True
         self._resume_place = 0
+        return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
         span: uint32_t = self.space.width * self.levels
         vertex: uint32_t
@@ -35,8 +33,6 @@ class Resume(Scratch):
                     self._resume_place = min(self._resume_place, place)
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def gained(self, source: uint32_t) -> cython.int:
         span: uint32_t = self.space.width * self.levels
         vertex: uint32_t
@@ -49,15 +45,11 @@ class Resume(Scratch):
                 self._resume_place = min(self._resume_place, self._nearest_gray_ancestor(vertex))
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def search(self) -> cython.int:
         self._resume_place = 0
         self.has_gained = self._is_cut = True
         return self.update()
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def update(self) -> cython.int:
         if not (self.has_gained if self.empty else self._is_cut):
             return CONSTANT
@@ -68,15 +60,11 @@ class Resume(Scratch):
         self._resume_place, self._is_cut = self.closing_place, False
         return MENDED if place else SEARCHED
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def restart_is_cheaper(self, timestamp: uint32_t) -> cython.bint:
         return timestamp <= self.clock - timestamp
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _nearest_gray_ancestor(self, vertex: uint32_t) -> uint32_t:
-        """Its place. It is the last gray vertex that was found earlier, so no parents need be kept."""
+        """Return its place on the trail. It is the last gray vertex found before this one, so no parents are kept."""
         low: uint32_t = 0
         high: uint32_t = self.gray_count
         while high - low > 1:

@@ -10,19 +10,14 @@ from __future__ import annotations
 import cython
 from cython import size_t
 from cython.cimports.buchi.dynamic.engines.resume import Resume
-from cython.cimports.buchi.dynamic.live_space import LiveSpace
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Ids, Words
+from cython.cimports.buchi.space.live_space import LiveSpace
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
-@cython.cclass
 class ResumeLazy(Resume):
-    _iteration: uint64_t
-    _found_in: Words  # by vertex
-    # Timestamps from _outdated_from[i] on count only if found in iteration _outdated_before[i] or later.
-    _outdated_from: Ids
-    _outdated_before: Words
+    """A vertex counts as white again if a later resumption has gone back to before it was found."""
 
     def __init__(self, space: LiveSpace, meter: Meter) -> None:
         super().__init__(space, meter)
@@ -31,8 +26,6 @@ class ResumeLazy(Resume):
         self._outdated_from = Ids()
         self._outdated_before = Words()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def is_white(self, vertex: uint32_t) -> cython.bint:
         found_in: uint64_t = self._found_in.get(vertex)
         if found_in == 0 or found_in == self._iteration:
@@ -47,13 +40,9 @@ class ResumeLazy(Resume):
                 high = middle
         return found_in < self._outdated_before.data[low]
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def discover(self, vertex: uint32_t) -> cython.int:
         return self._found_in.put(vertex, self._iteration)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def forget_from(self, timestamp: uint32_t) -> cython.int:
         self._iteration += 1
         while self._outdated_from.size and self._outdated_from.last() >= timestamp:
@@ -62,7 +51,5 @@ class ResumeLazy(Resume):
         self._outdated_from.push(timestamp)
         return self._outdated_before.push(self._iteration)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def restart_is_cheaper(self, timestamp: uint32_t) -> cython.bint:
         return False

@@ -25,3 +25,5 @@ cdef class Scratch(Engine):
     cdef int _advance(self, uint32_t vertex) except -1
     cdef int _push_successors(self, uint32_t vertex, bint nested) except -1
     cdef int _detect_cycle(self) except -1
+    cdef int search(self) except -1
+    cdef int update(self) except -1

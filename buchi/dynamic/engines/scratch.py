@@ -12,10 +12,10 @@ from __future__ import annotations
 import cython
 from cython import size_t
 from cython.cimports.buchi.dynamic.engines.engine import Engine
-from cython.cimports.buchi.dynamic.live_space import LiveSpace
 from cython.cimports.buchi.kernel.edge import Row
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids
+from cython.cimports.buchi.space.live_space import LiveSpace
 from cython.cimports.libc.stdint import uint32_t
 
 from buchi.automata.acceptance import numbers
@@ -23,7 +23,6 @@ from buchi.dynamic.engines.engine import SEARCHED
 from buchi.emptiness.witness import Witness
 
 
-@cython.cclass
 class Scratch(Engine):
     """`trail` holds the gray vertices, then the inner search's path; its last edge leads to `closing_place`."""
 
@@ -49,43 +48,29 @@ class Scratch(Engine):
         meter.states = self.clock
         return Witness(nodes, nodes.as_set())
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def search(self) -> cython.int:
         self.search_from(0)
         return SEARCHED
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def update(self) -> cython.int:
         return self.search()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def is_white(self, vertex: uint32_t) -> cython.bint:
         return not self.timestamps.get(vertex)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def discover(self, vertex: uint32_t) -> cython.int:
         return self._discovered.push(vertex)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def forget_from(self, timestamp: uint32_t) -> cython.int:
         """Whiten by order of discovery: today's edges may no longer lead to all that was found."""
         while self._discovered.size >= timestamp:
             self.timestamps.data[self._discovered.pop()] = 0
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def on_trail(self, vertex: uint32_t) -> cython.bint:
         place: uint32_t = self.places.get(vertex)
         return place < self.trail.size and self.trail.data[place] == vertex
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def search_from(self, place: uint32_t) -> cython.int:
         """Go back to when the gray vertex at this place was found, and search on from there."""
         vertex: uint32_t = self.trail.data[place] if place else 0
@@ -119,15 +104,11 @@ class Scratch(Engine):
                     self._push_successors(self.trail.last(), False)
             vertex = self._pending.pop()
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _advance(self, vertex: uint32_t) -> cython.int:
         self.places.put(vertex, self.trail.size)
         self.trail.push(vertex)
         return self._heights.push(self._pending.size)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _push_successors(self, vertex: uint32_t, nested: cython.bint) -> cython.int:
         """Last first, so that they are taken in order. The outer search wants only the white ones."""
         at: size_t
@@ -147,8 +128,6 @@ class Scratch(Engine):
                 self._pending.push(target)
         return self.meter.work(row.count)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _detect_cycle(self) -> cython.int:
         """The inner search, from the last gray vertex: is there a way back to any gray one?"""
         self.gray_count = self.trail.size

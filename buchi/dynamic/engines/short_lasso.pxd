@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
-from buchi.dynamic.live_space cimport LiveSpace
+from buchi.space.live_space cimport LiveSpace
 from buchi.kernel.meter cimport Meter
 from buchi.kernel.vectors cimport Bytes, Ids, Words
 

@@ -12,16 +12,16 @@ from typing import Any
 
 import cython
 from cython import size_t
-from cython.cimports.buchi.dynamic.live_space import LiveSpace
 from cython.cimports.buchi.kernel.edge import Row
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids, Words
+from cython.cimports.buchi.space.live_space import LiveSpace
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
 from buchi.emptiness.paths import PathFinder
 from buchi.emptiness.witness import Path
 
-# The standing of a state of the model; 0 if the lasso does not pass it.
+# A state of the model is USED if the lasso passes it, and SUSPECT if it has also lost a transition since.
 USED = cython.declare(cython.const[uint8_t], 1)
 SUSPECT = cython.declare(cython.const[uint8_t], 2)
 # A detour may leave the lasso one step earlier for so many steps of work that it is allowed.
@@ -30,7 +30,6 @@ STEPS_PER_SOURCE = cython.declare(cython.const[cython.longlong], 128)
 NODES_PER_STEP = cython.declare(cython.const[cython.longlong], 8)
 
 
-@cython.cclass
 class ShortLasso:
     """The prefix runs from an initial node to a node of the cycle, both included."""
 
@@ -75,13 +74,9 @@ class ShortLasso:
             path.cycle.append((cycle[step], self._space.position_of(cycle[step], target, self._duties.data[step])))
         return path
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def length(self) -> cython.longlong:
         return self._prefix.size - 1 + self._cycle.size if self.exists else 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
         if self._standing.get(source) == USED and self._standing.get(target):
             self._standing.data[source] = SUSPECT
@@ -89,10 +84,8 @@ class ShortLasso:
             self.doubted = True
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def mend(self, deadline: cython.longlong) -> cython.int:
-        """Make it a lasso again, unless the deadline passes first or it is `hopeless`."""
+        """Mend every cut and return True, or return False at the deadline or when no detour exists (`hopeless`)."""
         at: size_t = self._next_suspect(self._cycle, 0)
         self._meter.work(self.length() // NODES_PER_STEP)
         while at < self._cycle.size:
@@ -116,8 +109,6 @@ class ShortLasso:
         self.doubted = False
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _note(self, nodes: Ids) -> cython.int:
         for node in nodes.data[: nodes.size]:
             state: uint32_t = node // self._space.width
@@ -126,8 +117,6 @@ class ShortLasso:
                 self._noted.push(state)
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _note_afresh(self) -> cython.int:
         self._suspects.size = 0
         while self._noted.size:
@@ -135,28 +124,20 @@ class ShortLasso:
         self._note(self._prefix)
         return self._note(self._cycle)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _next_suspect(self, nodes: Ids, first: size_t) -> size_t:
         width: uint32_t = self._space.width
         while first < nodes.size and self._standing.data[nodes.data[first] // width] != SUSPECT:
             first += 1
         return first
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _is_broken(self, node: uint32_t, target: uint32_t, duty: uint64_t) -> cython.bint:
         suspect: cython.bint = self._standing.data[node // self._space.width] == SUSPECT
         return suspect and self._space.position_of(node, target, duty) < 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _cycle_step_is_broken(self, at: size_t) -> cython.bint:
         target: uint32_t = self._cycle.data[at + 1 if at + 1 < self._cycle.size else 0]
         return self._is_broken(self._cycle.data[at], target, self._duties.data[at])
 
-    @cython.cfunc
-    @cython.exceptval(0, check=True)
     def _sound_prefix(self) -> size_t:
         """How many nodes of the prefix can still be reached along it."""
         initial: Ids = self._space.initial
@@ -167,8 +148,6 @@ class ShortLasso:
             at = self._next_suspect(self._prefix, at) + 1
         return min(at, self._prefix.size)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _mend_cycle(self, at: size_t, deadline: cython.longlong) -> cython.int:
         """Replace the run of broken steps around this one."""
         size: size_t = self._cycle.size
@@ -219,10 +198,8 @@ class ShortLasso:
         self._duties.append(detour_duties, 0, detour.size)
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _mend_prefix(self, sound: size_t, deadline: cython.longlong) -> cython.int:
-        """Lead from its sound part, or from an initial node, to a later part or to the cycle."""
+        """Find a detour from the intact start of the prefix, or from an initial node, to a later node of the lasso."""
         old: Ids = self._prefix
         reach: size_t = max(deadline - self._meter.steps, 0) // STEPS_PER_SOURCE + 1
         reach = min(reach, sound)
@@ -249,8 +226,6 @@ class ShortLasso:
             self._prefix.append(old, _last_index(old, sound, old.size, detour.last()) + 1, old.size)
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _detour(
         self,
         sources: Any,
@@ -259,7 +234,7 @@ class ShortLasso:
         nodes: Ids,
         duties: Words,
     ) -> cython.int:
-        """Go from a source past the owed marks, nearest first, to a goal, which is the last of `nodes`."""
+        """Fill `nodes` with a path that starts at a source, collects the owed marks and ends at a goal."""
         self._meter.work(self.length() // NODES_PER_STEP)
         while owed or not nodes.size or sources[0] not in self._goals:
             steps = self._finder.find(sources, Bytes() if owed else self._goals, owed, deadline)
@@ -277,16 +252,12 @@ class ShortLasso:
         self._note(nodes)
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _set_goals(self, nodes: Ids, first: size_t, end: size_t, value: cython.bint) -> cython.int:
         for node in nodes.data[first:end]:
             self._goals.put(node, value)
         return 0
 
 
-@cython.cfunc
-@cython.exceptval(check=False)
 def _last_index(nodes: Ids, first: size_t, end: size_t, node: uint32_t) -> size_t:
     """The last place of the node in a range, or the end of the range."""
     at: size_t

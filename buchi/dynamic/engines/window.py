@@ -5,20 +5,20 @@ from __future__ import annotations
 
 import cython
 from cython import size_t
-from cython.cimports.buchi.dynamic.live_space import LiveSpace
 from cython.cimports.buchi.emptiness.couvreur import ComponentSearch
 from cython.cimports.buchi.kernel.edge import Row
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
 from cython.cimports.buchi.space.base import StateSpace
+from cython.cimports.buchi.space.live_space import LiveSpace
 from cython.cimports.libc.stdint import int64_t, uint32_t, uint64_t
 
 
-@cython.cclass
 class Window(StateSpace):
-    """The nodes whose key, times `direction` (1, or -1 for edges turned round), is at most `limit`.
+    """A window holds the nodes whose key, multiplied by `direction`, is at most `limit`.
 
-    Going forward, nodes without a group belong too. `bound` becomes the least such key just outside.
+    The direction is 1, or -1 for edges turned round. Going forward, nodes without a group belong to it too.
+    A search leaves in `bound` the least key, multiplied likewise, that it saw outside the window.
     The group `pivot_group` appears as the one node `pivot`, with the edges `pivot_row`. Past the
     deadline, nodes have no edges and `overran` is set.
     """
@@ -35,9 +35,6 @@ class Window(StateSpace):
         self.overran = False
         self.direction = self.limit = self.bound = self.deadline = self.pivot = self.pivot_group = 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def successors(self, node: uint32_t, row: cython.pointer[Row]) -> cython.int:
         self.entered.push(node)
         if self.everything:
@@ -68,20 +65,13 @@ class Window(StateSpace):
         row[0] = Row(self._row.data, self._row.size)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect(self, node: uint32_t) -> cython.void:
         self.space.expect(node)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect_later(self, node: uint32_t) -> cython.void:
         self.space.expect_later(node)
 
 
-@cython.cclass
 class WindowSearch(ComponentSearch):
     """Keeps the components in the order in which they finish: their nodes, where each ends, and its marks."""
 
@@ -92,9 +82,6 @@ class WindowSearch(ComponentSearch):
         self.ends = Ids()
         self.marks = Words()
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def finished(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
         for state in states[:count]:
             self.nodes.push(state)

@@ -1,5 +1,6 @@
 // A grid on a canvas: walls, labels, blocked cells, the plan and the robot. A map's picture lies behind the canvas.
 const LABEL_COLOURS = ["#f2b134", "#58b368", "#8ec9f0", "#b79ae0", "#f08a6c", "#6cc9bd", "#c9c05a", "#e59bc4"];
+const TRACK = "#d5d9e0";
 
 function gridStage(view, stage) {
   const { rows, width, height, picture, frame: world } = view.grid, areas = Object.entries(view.grid.areas ?? {});
@@ -123,12 +124,16 @@ function gridStage(view, stage) {
     for (const [name, cell] of cells) {
       if (picture || !findings.length) paint(name, "#fafbfc", gap);
       cell.labels.forEach((label, nth) => paint(name, colourOf(label), nth || findings.length ? size * 0.15 * (nth + 1) : -1));
-      if (cell.blocked) cross(name);
       cell.cut.forEach((other) => bar(name, other));
     }
     for (const { name, items } of findings) {
       for (const item of items) if (Array.isArray(item)) line(...item, FINDING_COLOURS.get(name), 0.1);
     }
+    view.frames.slice(1, at + 1).forEach((each, nth) => {
+      const before = view.frames[nth];
+      if (each.drives && each.step === before.step + 1) line(before.at[0], each.at[0], TRACK, 0.5);
+    });
+    for (const [name, cell] of cells) if (cell.blocked) cross(name);
     frame.steps.forEach((step, nth) => {
       const next = frame.steps[stepAfter(frame, nth)];
       if (next) line(step.state, next.state, partOf(frame, nth) === "cycle" ? CYCLE : PREFIX, 0.13, 0.13);
@@ -137,7 +142,7 @@ function gridStage(view, stage) {
     if (world) drawScale();
     background = pen.getImageData(0, 0, canvas.width, canvas.height);
     const blocked = cells.some(([, cell]) => cell.blocked || cell.cut.length) ? [["#d11f1f", "blocked"]] : [];
-    return [...labels.map((label) => [colourOf(label), label]), ...blocked, ...(view.grid.key ?? [])];
+    return [...labels.map((label) => [colourOf(label), label]), ...blocked, ...(view.frames.some((each) => each.drives) ? [[TRACK, "driven"]] : []), ...(view.grid.key ?? [])];
   }
 
   function showStep(frame, at) {

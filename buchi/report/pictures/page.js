@@ -1,8 +1,8 @@
 // The page: pick a result, a frame of its timeline, and a step of that frame's lasso.
 const views = JSON.parse(byId("data").textContent);
-const MILLISECONDS_PER_STEP = 350;
+const MILLISECONDS_PER_STEP = 350, MILLISECONDS_PER_UPDATE = 120;
 const hiddenFindings = new Set(["spanning forest", "broken edge"]);
-let view, stage, frameNumber = 0, stepNumber = 0, player = null;
+let view, stage, frameNumber = 0, stepNumber = 0, player = null, driver = null;
 
 function showView(number) {
   view = views[number];
@@ -14,7 +14,7 @@ function showView(number) {
   byId("side").hidden = view.frames.every((frame) => !frame.steps.length);
   byId("ticks").replaceChildren();
   view.frames.forEach((frame, at) => {
-    const about = { class: `code${frame.code}`, title: `${frame.step}: ${frame.edit} (${frame.verdict})` };
+    const about = { class: `code${frame.code}${frame.drives ? " drives" : ""}`, title: `${frame.step}: ${frame.edit} (${frame.verdict})` };
     add(byId("ticks"), "button", about, view.frames.length <= 40 ? frame.step : "").onclick = () => showFrame(at);
   });
   showFrame(0);
@@ -91,6 +91,13 @@ byId("play").onclick = () => {
   player = player ? clearInterval(player) : setInterval(stepOn, MILLISECONDS_PER_STEP);
   byId("play").textContent = player ? "Pause" : "Play";
 };
+function toggleDrive() {
+  if (!driver && frameNumber === view.frames.length - 1) showFrame(0);
+  const onward = () => (view.frames[frameNumber + 1] ? showFrame(frameNumber + 1) : toggleDrive());
+  driver = driver ? clearInterval(driver) : setInterval(onward, MILLISECONDS_PER_UPDATE);
+  byId("drive").textContent = driver ? "Pause" : "Play the updates";
+}
+byId("drive").onclick = toggleDrive;
 document.onkeydown = (event) => {
   if (!(event.key in KEYS) || event.target === byId("results")) return;
   event.preventDefault();

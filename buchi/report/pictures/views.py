@@ -107,6 +107,8 @@ class Timeline:
             update.verdict, self._session.lasso() if update.empty is False else None, graph.model, update.reason
         )
         frame |= {"step": update.step, "edit": update.text or "as loaded", "at": list(map(graph.name, graph.initial))}
+        frame["remark"] = frame["remark"] or "done" * update.done
+        frame["drives"] = update.text.startswith("move") and ";" not in update.text
         if self._floor:
             frame["cells"] = cells_of(graph, self._touched)
             if self._frames:

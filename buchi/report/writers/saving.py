@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from buchi.automata.automaton import Automaton
 from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import UsageError
@@ -22,10 +24,10 @@ def format_for(model: Automaton, path: str) -> str:
     return chosen
 
 
-def save(model: Automaton, path: str, has_progressed: bool) -> list[str]:
+def save(model: Automaton, path: str, left_out: Iterable[str]) -> list[str]:
     """Write the model, and return warnings about what the file does not keep."""
     chosen = format_for(model, path)
-    lost = ["progress in the property"] if has_progressed else []
+    lost = list(left_out)
     with whole_file(path) as out:
         if chosen == "hoa":
             hoa.write(model, out, keep_names=True)

@@ -6,31 +6,29 @@ from __future__ import annotations
 import cython
 from cython import size_t
 from cython.cimports.buchi.automata.graph import Graph
-from cython.cimports.buchi.dynamic.transition import Transition
 from cython.cimports.buchi.kernel.edge import MAX_STATES, OFF_CYCLE, Row
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids, Words
 from cython.cimports.buchi.space.base import too_many_states
+from cython.cimports.buchi.space.transition import Transition
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
-@cython.cclass
 class Observer:
-    """May be told of more than has happened, never of less."""
+    """An observer is told of every change, and at times of one that did not happen."""
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
         """A transition is gone, or no longer what it was."""
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def gained(self, source: uint32_t) -> cython.int:
         """The state has a transition that it did not have."""
         return 0
 
+    def reweighed(self, source: uint32_t, cheaper: cython.bint) -> cython.int:
+        """A transition of the state has another weight."""
+        return 0
 
-@cython.cclass
+
 class World:
     """A blocked state keeps its transitions, switched off. A transition's marks do not include its state's."""
 
@@ -44,6 +42,8 @@ class World:
         self._pool.extend_to(cython.sizeof(Transition))
         self.transitions = cython.cast(cython.pointer[Transition], self._pool.data)
         self._free = 0
+        self.weighted = False
+        self.edited = Bytes()
         self.transition_count = 0
         self.state_count = 0
         self.grow_to(graph.spans.size)
@@ -92,7 +92,47 @@ class World:
         while self.transitions[last].next_out:
             last = self.transitions[last].next_out
         self._link(Transition(source, target, label, 0, 0, 0, marks, weight), last)
+        self.edited.put(source, True)
         observer.gained(source)
+
+    def set_weight(self, source: uint32_t, position: size_t, weight: cython.double, observer: Observer) -> None:
+        """Change the weight of the transition at this position of `outgoing(source)`."""
+        self._check(source)
+        number: uint32_t = self.first_out.data[source]
+        while position and number:
+            number, position = self.transitions[number].next_out, position - 1
+        if not number:
+            raise IndexError(f"state {source} has no such transition")
+        cheaper: cython.bint = weight < self.transitions[number].weight
+        self.transitions[number].weight = weight
+        self.weighted |= weight != 1
+        self.edited.put(source, True)
+        observer.reweighed(source, cheaper)
+
+    def targets(self, source: uint32_t, targets: Ids) -> cython.int:
+        """Push the targets of a state's transitions, switched off or not."""
+        number: uint32_t = self.first_out.data[source]
+        while number:
+            targets.push(self.transitions[number].target)
+            number = self.transitions[number].next_out
+        return 0
+
+    def position_of(self, number: uint32_t) -> size_t:
+        """Return where a transition stands among those of its source."""
+        position: size_t = 0
+        other: uint32_t = self.first_out.data[self.transitions[number].source]
+        while other != number:
+            other, position = self.transitions[other].next_out, position + 1
+        return position
+
+    def labels_between(self, source: uint32_t, target: uint32_t, labels: Ids) -> cython.int:
+        """Push the labels of the transitions from source to target that are switched on."""
+        number: uint32_t = 0 if self.blocked.data[source] or self.blocked.data[target] else self.first_out.data[source]
+        while number:
+            if self.transitions[number].target == target:
+                labels.push(self.transitions[number].label)
+            number = self.transitions[number].next_out
+        return 0
 
     def remove(self, source: uint32_t, target: uint32_t, label: uint32_t, marks: uint64_t, observer: Observer) -> None:
         """Remove one transition that is like this."""
@@ -110,12 +150,13 @@ class World:
                 self.transitions[gone.next_in].previous_in = gone.previous_in
                 self.transitions[number].next_out, self._free = self._free, number
                 self.transition_count -= 1
+                self.edited.put(source, True)
                 observer.lost(source, target)
                 return
             link = cython.address(self.transitions[number].next_out)
 
     def set_blocked(self, state: uint32_t, blocked: cython.bint, observer: Observer) -> bool:
-        """Returns whether that changed anything."""
+        """Block or unblock a state, and return whether that changed anything."""
         self._check(state)
         if self.blocked.data[state] == blocked:
             return False
@@ -133,6 +174,7 @@ class World:
     def set_marks(self, state: uint32_t, marks: uint64_t, observer: Observer) -> None:
         self._check(state)
         self.state_marks.data[state] = marks
+        self.edited.put(state, True)
         self._renew(state, True, True, observer)
 
     def set_labels(self, state: uint32_t, label: uint32_t, observer: Observer) -> None:
@@ -142,10 +184,9 @@ class World:
         while number:
             self.transitions[number].label = label
             number = self.transitions[number].next_out
+        self.edited.put(state, True)
         self._renew(state, True, True, observer)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _renew(self, state: uint32_t, lost: cython.bint, gained: cython.bint, observer: Observer) -> cython.int:
         number: uint32_t = self.first_out.data[state] if lost else 0
         while number:
@@ -153,15 +194,11 @@ class World:
             number = self.transitions[number].next_out
         return observer.gained(state) if gained else 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
     def _check(self, state: uint32_t) -> cython.int:
         if state >= self.state_count:
             raise IndexError(f"there is no state {state}")
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(0, check=False)
     def _link(self, fresh: Transition, after: uint32_t) -> uint32_t:
         number: uint32_t = self._free
         if number:
@@ -181,4 +218,5 @@ class World:
         else:
             self.first_out.data[fresh.source] = number
         self.transition_count += 1
+        self.weighted |= fresh.weight != 1
         return number

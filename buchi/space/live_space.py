@@ -3,30 +3,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import cython
 from cython import size_t
-from cython.cimports.buchi.dynamic.transition import Transition
-from cython.cimports.buchi.dynamic.world import World
-from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Row
+from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import prefetch
 from cython.cimports.buchi.kernel.vectors import Edges, Ids
 from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.buchi.space.monitor import Monitor
+from cython.cimports.buchi.space.transition import Transition
+from cython.cimports.buchi.space.world import World
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 from buchi.automata.acceptance import Acceptance
-from buchi.automata.describer import Describer
 
 
-@cython.cclass
 class LiveSpace(StateSpace):
     """Node `state * width + progress` pairs a state of the model with one of the monitor. Tags are transitions."""
 
     def __init__(self, world: World, monitor: Monitor | None, acceptance: Acceptance) -> None:
         self.world = world
-        self.monitor = monitor
+        self.monitor: Monitor = monitor
+        self._reversed_monitor: Monitor = None if monitor is None else monitor.reversed()
         self.width = 1 if monitor is None else len(monitor.graph) or 1
         self.initial = Ids()
         self._row = Edges()
@@ -46,9 +45,6 @@ class LiveSpace(StateSpace):
     def start_at(self, states: Iterable[int], progress: Sequence[int]) -> None:
         self.initial = Ids([state * self.width + done for state in states for done in progress])
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def successors(self, node: uint32_t, row: cython.pointer[Row]) -> cython.int:
         state: uint32_t = node // self.width
         moves = cython.declare(Row)
@@ -69,9 +65,6 @@ class LiveSpace(StateSpace):
         row[0] = Row(self._row.data, self._row.size)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect(self, node: uint32_t) -> cython.void:
         # Until they are edited, the transitions of a state lie side by side.
         first: cython.pointer[Transition] = self.world.transitions + self.world.first_out.data[node // self.width]
@@ -80,41 +73,31 @@ class LiveSpace(StateSpace):
         prefetch(first + 3)
         prefetch(first + 4)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def expect_later(self, node: uint32_t) -> cython.void:
         prefetch(self.world.first_out.data + node // self.width)
         prefetch(self.world.state_marks.data + node // self.width)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def predecessors(self, node: uint32_t, row: cython.pointer[Row]) -> cython.int:
         """Like `successors`, with all edges turned round."""
         state: uint32_t = node // self.width
         moves = cython.declare(Row)
-        progress: uint32_t
         self._row.size = 0
         number: uint32_t = 0 if self.world.blocked.data[state] else self.world.first_in.data[state]
         while number:
             transition: cython.pointer[Transition] = self.world.transitions + number
-            marks: uint64_t = transition.marks | self.world.state_marks.data[transition.source]
-            for progress in range(0 if self.world.blocked.data[transition.source] else self.width):
+            if not self.world.blocked.data[transition.source]:
+                marks: uint64_t = transition.marks | self.world.state_marks.data[transition.source]
                 if self.monitor is None:
                     self._row.push(transition.source, number, marks & self._kept_marks | self._added_marks)
-                    continue
-                self.monitor.moves(progress, transition.label, cython.address(moves))
-                for move in moves.edges[: moves.count]:
-                    if state * self.width + move.target == node:
+                else:
+                    self._reversed_monitor.moves(node - state * self.width, transition.label, cython.address(moves))
+                    for move in moves.edges[: moves.count]:
                         shown: uint64_t = (marks | move.marks) & self._kept_marks | self._added_marks
-                        self._row.push(transition.source * self.width + progress, number, shown)
+                        self._row.push(transition.source * self.width + move.target, number, shown)
             number = transition.next_in
         row[0] = Row(self._row.data, self._row.size)
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(-2, check=False)
     def position_of(self, node: uint32_t, target: uint32_t, marks: uint64_t) -> cython.long:
         """Where in its row the node has an edge to the target with at least these marks; -1 if it has none."""
         row = cython.declare(Row)
@@ -125,22 +108,13 @@ class LiveSpace(StateSpace):
                 return at
         return -1
 
-    def describe(self, steps: list[tuple[int, int]], name: Callable[[int], str], describer: Describer) -> None:
-        """Write down the model's transitions that these edges stand for."""
-        row, moves = cython.declare(Row), cython.declare(Row)
-        node: uint32_t
-        position: size_t
-        for node, position in steps:
-            self.successors(node, cython.address(row))
-            if position >= row.count:
-                raise IndexError(position)
-            transition: Transition = self.world.transitions[row.edges[position].tag]
-            property_label = None
-            if self.monitor is not None:
-                first: size_t = position  # of the edges that this transition makes
-                while first and row.edges[first - 1].tag == row.edges[position].tag:
-                    first -= 1
-                self.monitor.moves(node % self.width, transition.label, cython.address(moves))
-                property_label = moves.edges[position - first].tag & ~OFF_CYCLE
-            marks = transition.marks | self.world.state_marks.data[transition.source]
-            describer.add(name(transition.source), transition.label, property_label, marks, transition.weight)
+    def guard_of(self, node: uint32_t, edge: Edge) -> uint32_t:
+        """Return the label of the monitor's edge that is part of this edge. There must be a monitor."""
+        moves = cython.declare(Row)
+        self.monitor.moves(node % self.width, self.world.label_of(edge.tag), cython.address(moves))
+        own: uint64_t = self.world.marks_on(edge.tag)
+        for move in moves.edges[: moves.count]:
+            shown: uint64_t = (own | move.marks) & self._kept_marks | self._added_marks
+            if move.target == edge.target % self.width and shown == edge.marks:
+                return move.tag & ~OFF_CYCLE
+        raise IndexError(node)

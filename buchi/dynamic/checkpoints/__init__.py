@@ -1,0 +1,1 @@
+"""All of a session as one file of plain data, and back. It may use the rest of `dynamic`."""

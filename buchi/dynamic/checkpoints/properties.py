@@ -1,0 +1,76 @@
+"""Labels, conditions, questions and monitors as plain data.
+
+The monitor itself is stored, because another translation of the same formula may number its states differently.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from buchi.automata.acceptance import Acceptance, Formula
+from buchi.automata.labels import LabelTable
+from buchi.automata.model import Model, Question
+from buchi.base.limits import Budget
+from buchi.space.monitor import Monitor
+
+
+def labels_data(table: LabelTable, used: Iterable[int]) -> dict[str, Any]:
+    letters = {label: table.letter_of(label) for label in sorted(set(used))}
+    formulas = {label: table.literal(label) for label, letter in letters.items() if letter is None}
+    gates = table.circuit.cone(list(formulas.values()))
+    return {
+        "letters": [(label, sorted(letter)) for label, letter in letters.items() if letter is not None],
+        "formulas": list(formulas.items()),
+        "gates": [(node, table.propositions[left] if right is None else left, right) for node, left, right in gates],
+    }
+
+
+def labels_from(data: dict[str, Any], table: LabelTable) -> dict[int, int]:
+    """Add the labels to a table, and return the new number of each."""
+    copies = {0: 0}
+    for node, left, right in data["gates"]:
+        if right is None:
+            copies[node] = table.variable(left)
+        else:
+            copies[node] = table.circuit.conjoin(copies[left >> 1] ^ left & 1, copies[right >> 1] ^ right & 1)
+    numbers = {label: table.letter(names) for label, names in data["letters"]}
+    return numbers | {label: table.add(copies[root >> 1] ^ root & 1) for label, root in data["formulas"]}
+
+
+def acceptance_data(acceptance: Acceptance) -> list[Any]:
+    return [acceptance.formula, acceptance.declared, acceptance.complemented]
+
+
+def acceptance_from(data: list[Any]) -> Acceptance:
+    def formula(part: Any) -> Formula:
+        return tuple(map(formula, part)) if isinstance(part, list) else part
+
+    return Acceptance(formula(data[0]), data[1], tuple(data[2]))
+
+
+def question_data(question: Question) -> dict[str, Any]:
+    never = question.never.source if isinstance(question.never, Model) else question.never
+    return {key: getattr(question, key) for key in ("ltl", "mission", "claim", "name", "free")} | {"never": never}
+
+
+def monitor_data(monitor: Monitor) -> dict[str, Any]:
+    edges = monitor.edges()
+    return {
+        "states": len(monitor.graph),
+        "initial": monitor.initial,
+        "edges": edges,
+        "goals": monitor.goals,
+        "acceptance": acceptance_data(monitor.acceptance),
+        "labels": labels_data(monitor.labels, [*(edge[2] for edge in edges), *(label for label, _ in monitor.goals)]),
+    }
+
+
+def monitor_from(data: dict[str, Any], table: LabelTable, budget: Budget) -> Monitor:
+    labels = labels_from(data["labels"], table)
+    edges = [
+        (source, target, labels[label], off_cycle, marks) for source, target, label, off_cycle, marks in data["edges"]
+    ]
+    goals = [(labels[label], mark) for label, mark in data["goals"]]
+    graph = Monitor.graph_of(data["states"], edges)
+    return Monitor(graph, data["initial"], acceptance_from(data["acceptance"]), table, budget, goals)

@@ -1,0 +1,102 @@
+"""A session as three sections: the model as loaded, what edits have made of it, and each question with its plan."""
+
+from __future__ import annotations
+
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from buchi.automata.model import Question
+from buchi.base.errors import UsageError
+from buchi.base.limits import Budget
+from buchi.dynamic.checkpoints import envelope, models, properties
+from buchi.dynamic.editor import Editor
+from buchi.dynamic.session import Session
+from buchi.dynamic.tracker import Options, Tracker
+
+# The model as loaded never changes, and it is most of the work.
+_model_sections: WeakKeyDictionary[Session, str] = WeakKeyDictionary()
+
+
+def checkpoint_text(session: Session) -> str:
+    if session not in _model_sections:
+        _model_sections[session] = envelope.section("model", models.model_data(session.model))
+    editor = session.editor
+    questions = {
+        "engine": editor.options.engine,
+        "optimal": editor.options.optimal,
+        "trackers": list(map(_tracker_data, editor.driver.trackers)),
+    }
+    changing = [envelope.section("edits", _edits_data(editor)), envelope.section("questions", questions)]
+    return envelope.sealed([_model_sections[session], *changing])
+
+
+def restored(path: str, budget: Budget) -> Session:
+    """Raises InputError if the file is no checkpoint, is damaged, or is of a later version."""
+    sections = envelope.opened(path)
+    try:
+        edits, questions = sections["edits"], sections["questions"]
+        model = models.model_from(sections["model"], edits["propositions"])
+        model.labels.free.update(edits["free"])
+        (tracker,) = questions["trackers"]
+        monitor = tracker["monitor"] and properties.monitor_from(tracker["monitor"], model.labels, budget)
+        options = Options(questions["engine"], questions["optimal"], budget)
+        editor = Editor(model, Question(**tracker["question"]), monitor, options)
+        _redo_edits(edits, editor)
+        editor.driver.trackers[0].restore(editor.current, tracker["state"])
+    except (LookupError, TypeError, ValueError, OverflowError, AttributeError, UsageError) as error:
+        raise envelope.damaged(path, f"its contents do not fit together ({error})") from None
+    return Session(editor)
+
+
+def _tracker_data(tracker: Tracker) -> dict[str, Any]:
+    monitor = tracker.space.monitor
+    return {
+        "question": properties.question_data(tracker.question),
+        "monitor": None if monitor is None else properties.monitor_data(monitor),
+        "state": tracker.state(),
+    }
+
+
+def _edits_data(editor: Editor) -> dict[str, Any]:
+    world, table, count = editor.world, editor.model.labels, len(editor.names)
+    added = range(len(editor.model.adjacency), count)
+    states = sorted({*added, *(state for state in world.edited.members() if state < count)})
+    rows = [(state, world.marks_of(state), world.outgoing(state)) for state in states]
+    letters = [(state, editor.letters[state]) for state in states] if editor.robot else []
+    used = [edge[1] for _, _, row in rows for edge in row] + [letter for _, letter in letters]
+    used += [label for lanes in editor.closed.values() for label, _, _ in lanes]
+    return {
+        "propositions": table.propositions,
+        "free": sorted(table.free),
+        "labels": properties.labels_data(table, used),
+        "names": list(map(editor.names.name, added)),
+        "rows": rows,
+        "letters": letters,
+        "blocked": [state for state in world.blocked.members() if state < count],
+        "closed": list(editor.closed.items()),
+        "weighted": world.weighted,
+        "current": editor.current,
+        "mission_is_new": editor.mission_is_new,
+    }
+
+
+def _redo_edits(data: dict[str, Any], editor: Editor) -> None:
+    world, driver = editor.world, editor.driver
+    labels = properties.labels_from(data["labels"], editor.model.labels)
+    for name in data["names"]:
+        editor.new_state(name, set())
+    for state, letter in data["letters"]:
+        editor.letters[state] = labels[letter]
+    for state, own_marks, row in data["rows"]:
+        for target, label, marks, _ in world.outgoing(state):
+            world.remove(state, target, label, marks, driver)
+        world.set_marks(state, own_marks, driver)
+        for target, label, marks, weight in row:
+            world.add(state, target, labels[label], marks, weight, driver)
+    for state in data["blocked"]:
+        world.set_blocked(state, True, driver)
+    for (source, target), lanes in data["closed"]:
+        editor.closed[source, target] = [(labels[label], marks, weight) for label, marks, weight in lanes]
+    if not all(0 <= state < len(editor.names) for state in data["current"]):
+        raise ValueError("the robot is outside the model")
+    world.weighted, driver.current, editor.mission_is_new = data["weighted"], data["current"], data["mission_is_new"]

@@ -1,0 +1,18 @@
+from libc.stdint cimport uint32_t
+
+from buchi.kernel.vectors cimport Ids
+from buchi.planning.trace cimport Trace
+from buchi.space.live_space cimport LiveSpace
+from buchi.space.world cimport Observer
+
+cdef class Guide(Observer):
+    cdef LiveSpace space
+    cdef Trace trace
+    cdef size_t taken
+
+    cdef bint is_fresh(self) noexcept
+    cdef bint is_sound(self) except -1
+    cdef long next_state(self) except -1
+    cdef int record(self) except -1
+    cdef int moving(self, uint32_t target, Ids progress, bint jumps) except -1
+    cdef bint leads_to(self, uint32_t node, uint32_t target, Ids progress) noexcept

@@ -1,0 +1,22 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+
+from buchi.kernel.edge cimport Edge
+from buchi.kernel.vectors cimport Ids
+from buchi.planning.costs cimport Costs
+from buchi.planning.roads cimport Roads
+
+@cython.final
+cdef class Field:
+    cdef Costs costs
+    cdef Edge chosen
+    cdef double saving
+    cdef Roads _roads
+
+    cpdef double cost(self, uint32_t node) noexcept
+    cdef double choose(self, uint32_t node, uint64_t duty) except -1
+    cdef bint repair(self, Ids doubted, size_t allowance) except -1
+    cdef bint _find_unsupported(self, Ids doubted, size_t allowance) except -1
+    cdef double _least(self, uint32_t node, bint unchanged_only) except -1
+    cdef int _note(self, uint32_t node) except -1
+    cdef int _spread(self, bint outward, double radius, bint noting) except -1

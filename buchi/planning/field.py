@@ -1,0 +1,162 @@
+# cython: language_level=3
+"""The exact cost from every node to one goal, kept up to date as edges change.
+
+Ramalingam and Reps, "An Incremental Algorithm for a Generalization of the Shortest-Path Problem", 1996.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import cython
+from cython import double, size_t
+from cython.cimports.buchi.kernel.edge import Row
+from cython.cimports.buchi.kernel.vectors import Ids
+from cython.cimports.buchi.planning.costs import Costs, Queue, bits_of, further, number_of
+from cython.cimports.buchi.planning.roads import Roads
+from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.stdint import uint32_t, uint64_t
+
+# When more nodes than this come within reach at once, they may hold any saving.
+FEW_NEW_NODES = cython.declare(cython.const[size_t], 64)
+
+
+class Field:
+    """The costs depend on the present graph alone, not on the edits that led to it, and so do the edges chosen.
+
+    An `outward` field holds the costs from the goals instead. Such a field, or one that stops at a `radius`, cannot be
+    repaired. After a repair, `saving` is the most by which any node became cheaper.
+    """
+
+    def __init__(self, roads: Roads, goals: Iterable[int], outward: bool = False, radius: double = INFINITY) -> None:
+        self._roads = roads
+        self.costs = Costs(roads.node_count if radius == INFINITY else 0)
+        self.saving = 0
+        if not outward and radius == INFINITY:
+            roads.forward.build()
+            roads.backward.build()
+        roads.queue.clear()
+        for goal in goals:
+            self.costs.put(goal, 0)
+            roads.queue.push(0, goal)
+        self._spread(outward, radius, False)
+
+    def cost(self, node: uint32_t) -> double:
+        return self.costs.get(node)
+
+    def choose(self, node: uint32_t, duty: uint64_t) -> double:
+        """Set `chosen` to the first of the best edges that have the marks of `duty`, and return the cost through it."""
+        row = cython.declare(Row)
+        self._roads.space.successors(node, cython.address(row))
+        least: double = INFINITY
+        for edge in row.edges[: row.count]:
+            cost: double = further(self.costs.get(edge.target), self._roads.weight(node, edge.target, edge.tag))
+            if cost < least and edge.marks & duty == duty:
+                least, self.chosen = cost, edge
+        return least
+
+    def repair(self, doubted: Ids, allowance: size_t) -> cython.bint:
+        """Make the costs exact again, given all nodes whose edges have changed.
+
+        If more than `allowance` nodes may have become dearer, this changes nothing and returns False.
+        """
+        roads: Roads = self._roads
+        if not self._find_unsupported(doubted, allowance):
+            return False
+        dearer: size_t = roads.changed.size
+        at: size_t
+        for at in range(dearer):
+            self.costs.put(roads.changed.data[at], INFINITY)
+        for at in range(dearer + doubted.size):
+            node: uint32_t = roads.changed.data[at] if at < dearer else doubted.data[at - dearer]
+            cost: double = self._least(node, False)
+            if cost < self.costs.get(node):
+                self._note(node)
+                self.costs.put(node, cost)
+                roads.queue.push(cost, node)
+        self._spread(False, INFINITY, True)
+        self.saving = 0
+        new_nodes: size_t = 0
+        for at in range(roads.changed.size):
+            old: double = number_of(roads.old_costs.data[at])
+            if old == INFINITY:
+                new_nodes += 1
+            else:
+                self.saving = max(self.saving, old - self.costs.get(roads.changed.data[at]))
+        if new_nodes > FEW_NEW_NODES * roads.space.width:
+            self.saving = INFINITY
+        return True
+
+    def _find_unsupported(self, doubted: Ids, allowance: size_t) -> cython.bint:
+        """Note the nodes that have no path left at their old cost. Those nearer to the goal are decided first."""
+        roads: Roads = self._roads
+        row = cython.declare(Row)
+        while roads.changed.size:
+            roads.is_changed.data[roads.changed.pop()] = False
+        roads.old_costs.size = 0
+        roads.queue.clear()
+        node: uint32_t
+        for node in doubted.data[: doubted.size]:
+            if 0 < self.costs.get(node) < INFINITY:
+                roads.queue.push(self.costs.get(node), node)
+        while not roads.queue.is_empty():
+            node = roads.queue.pop()
+            if roads.is_changed.get(node) or self._least(node, True) <= self.costs.get(node):
+                continue
+            if roads.changed.size >= allowance:
+                return False
+            self._note(node)
+            roads.backward.read(node, cython.address(row))
+            roads.meter.work(row.count)
+            for edge in row.edges[: row.count]:
+                cost: double = self.costs.get(edge.target)
+                if further(self.costs.get(node), roads.weight_back(edge.target, node, edge.tag)) <= cost < INFINITY:
+                    roads.queue.push(cost, edge.target)
+        return True
+
+    def _least(self, node: uint32_t, unchanged_only: cython.bint) -> double:
+        """Return the least cost through a successor."""
+        row = cython.declare(Row)
+        self._roads.forward.read(node, cython.address(row))
+        least: double = INFINITY
+        for edge in row.edges[: row.count]:
+            if not (unchanged_only and self._roads.is_changed.get(edge.target)):
+                cost: double = further(self.costs.get(edge.target), self._roads.weight(node, edge.target, edge.tag))
+                least = min(least, cost)
+        return least
+
+    def _note(self, node: uint32_t) -> cython.int:
+        if not self._roads.is_changed.get(node):
+            self._roads.changed.push(node)
+            self._roads.old_costs.push(bits_of(self.costs.get(node)))
+            self._roads.is_changed.put(node, True)
+        return 0
+
+    def _spread(self, outward: cython.bint, radius: double, noting: cython.bint) -> cython.int:
+        """Run Dijkstra's algorithm from the nodes in the queue."""
+        roads: Roads = self._roads
+        queue: Queue = roads.queue
+        costs: Costs = self.costs
+        row = cython.declare(Row)
+        weight: double
+        while not queue.is_empty():
+            node: uint32_t = queue.pop()
+            if queue.key > costs.get(node):
+                continue
+            if outward:
+                roads.forward.read(node, cython.address(row))
+            else:
+                roads.backward.read(node, cython.address(row))
+            roads.meter.work(row.count)
+            for edge in row.edges[: row.count]:
+                if outward:
+                    weight = roads.weight(node, edge.target, edge.tag)
+                else:
+                    weight = roads.weight_back(edge.target, node, edge.tag)
+                cost: double = further(queue.key, weight)
+                if cost < costs.get(edge.target) and cost <= radius:
+                    if noting:
+                        self._note(edge.target)
+                    costs.put(edge.target, cost)
+                    queue.push(cost, edge.target)
+        return 0

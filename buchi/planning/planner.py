@@ -1,0 +1,394 @@
+# cython: language_level=3
+"""Keep a lap cheap while the graph changes, without letting the robot lose its place.
+
+Each waypoint has a field, so the legs between waypoints are always the cheapest, and their order is worked out again
+whenever a leg changes. If every lap must pass the same nodes, that is all. Otherwise a review chooses the waypoints
+anew. All decisions rest on the graph and on what `state` returns, so a restored planner takes the same steps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any
+
+import cython
+from cython import double, size_t
+from cython.cimports.buchi.kernel.edge import Row
+from cython.cimports.buchi.kernel.machine import NO_ID
+from cython.cimports.buchi.kernel.meter import Meter
+from cython.cimports.buchi.kernel.vectors import Bytes, Ids
+from cython.cimports.buchi.planning.costs import is_less
+from cython.cimports.buchi.planning.cursor import Cursor, Waypoint
+from cython.cimports.buchi.planning.field import Field
+from cython.cimports.buchi.planning.ordering import Legs
+from cython.cimports.buchi.planning.roads import Roads
+from cython.cimports.buchi.space.live_space import LiveSpace
+from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.stdint import uint32_t
+
+from buchi.planning.choice import Aim, Choice, choose, nearest_node, relocate
+from buchi.planning.trace import Trace
+
+# A field takes 8 bytes for each node, so a larger product gets no plan unless the best one is asked for.
+MOST_NODES = 1 << 25
+# So many waypoints are put in the best order: by default, and when that has to be exact.
+FEW_WAYPOINTS, MOST_WAYPOINTS_FOR_A_PROOF = 10, 18
+# By default, a lap is only given up for one that is cheaper by this factor.
+WORTH_A_CHANGE = 1.005
+# By default, a review follows every update while it has at most FEW_PAIRS pairs to search. A larger one waits for one
+# update for each PAIRS_PER_UPDATE, or until costs have moved by the share DRIFT.
+FEW_PAIRS, PAIRS_PER_UPDATE, DRIFT = 1 << 15, 512, 0.02
+MOST_RELOCATIONS = 4
+NO_LIMIT = cython.declare(cython.const[size_t], 1 << 62)
+
+
+class Planner:
+    """Tell it of edits with `touch`. While it is `stale`, call `update` before stepping `cursor`.
+
+    `under_way` says that the robot has moved since the mission began. From then on it keeps its heading and the debts
+    of its round, even where starting afresh would be cheaper. `exact` says that the aim is proven to be met.
+    """
+
+    def __init__(self, space: LiveSpace, finished: Collection[int], aim: Aim, meter: Meter) -> None:
+        self.roads = Roads(space, finished, aim is Aim.GOOD, meter)
+        self.cursor = Cursor(space.need)
+        self.stale = True
+        self._aim = aim
+        self._resting = False
+        self._forced: list[Any] = []
+        self._legs = b""
+        self._pairs = self._updates = 0
+        self._saving = self._lost_ground = 0.0
+        self._doubted = Ids()
+        self._is_doubted = Bytes()
+
+    def touch(self, state: uint32_t, gained: cython.bint) -> cython.int:
+        """Take note that the transitions of a state have changed; `gained` says that it may be for the better."""
+        self.stale = True
+        self._has_gained |= gained
+        self.roads.forget(state)
+        node: uint32_t = state * self.roads.space.width
+        if not self._is_doubted.get(state):
+            self._is_doubted.put(state, True)
+            for node in range(node, node + self.roads.space.width):  # noqa: B020
+                self._doubted.push(node)
+        return 0
+
+    def reconsider(self) -> None:
+        """Take note of a change that may call for other waypoints, whatever the fields show."""
+        self.stale = self._must_review = True
+
+    def leave_plan(self, target: int | None) -> None:
+        """Take note that the robot is about to go to a state that was not planned, or to jump if that is None."""
+        cursor: Cursor = self.cursor
+        self.stale = True
+        if not cursor.lap:
+            return
+        space, duty = self.roads.space, cursor.heading.duty
+        edges = [
+            edge for node in (space.initial if cursor.node == NO_ID else [cursor.node]) for edge in space.edges(node)
+        ]
+        if duty and any(marks & duty == duty and target in (None, node // space.width) for node, _, marks in edges):
+            cursor.pass_heading()
+        cursor.node, self.under_way = NO_ID, True
+        self._must_review |= target is None and self.roads.is_finished(cursor.heading.node)
+
+    def restart(self) -> None:
+        """Take note that the mission begins afresh, somewhere else."""
+        self.cursor.node, self.cursor.owed, self.under_way = NO_ID, self.cursor.need, False
+        self.reconsider()
+
+    def is_sound(self, allowance: size_t) -> cython.bint:
+        """Does the lap still prove the product non-empty? False if finding out would take more than the allowance."""
+        lap = self.cursor.lap
+        if self._resting:
+            return self._resting_places() is not None
+        if not lap or not self._repair(allowance) or self._nearest_start(lap[0]) < 0:
+            return False
+        before: Waypoint = lap[-1]
+        waypoint: Waypoint
+        for waypoint in lap:
+            if before.cost_to(waypoint) == INFINITY:
+                return False
+            before = waypoint
+        return True
+
+    def update(self) -> cython.int:
+        """Bring the plan up to date. The product must not be empty."""
+        cursor: Cursor = self.cursor
+        if self._resting:
+            cursor.lap, self._resting = [], False
+        if not (self.roads.can_finish and self._rest()):
+            self._repair(NO_LIMIT)
+            self._drop_joint()
+            self._updates += 1
+            usable: cython.bint = len(cursor.lap) > 0 and self._reorder(False) and self._commit()
+            if not usable or self._is_review_due():
+                self._review(usable)
+        self.to_go = cursor.heading.field.cost(cursor.node)
+        self.stale = False
+        return 0
+
+    def join_where_nearest(self) -> None:
+        """Let the way lead to the nearest node of the lap, not to a waypoint. The robot must not be under way."""
+        cursor: Cursor = self.cursor
+        if self._resting or not cursor.heading.duty or not self.to_go:
+            return
+        walker: Cursor = cursor.copy()
+        walker.node, nodes = cursor.heading.node, Ids()
+        places: dict[int, int] = {}
+        while not places or walker.heading is not cursor.heading or walker.node != cursor.heading.node:
+            walker.step()
+            nodes.push(walker.node)
+            places.setdefault(walker.node, walker.place)
+        joint = nearest_node(self.roads, nodes, self.to_go)
+        if joint not in [waypoint.node for waypoint in cursor.lap]:
+            place = places[joint]
+            cursor.lap = [*cursor.lap[:place], Waypoint(joint, 0, Field(self.roads, [joint])), *cursor.lap[place:]]
+            self._head_for(place)
+
+    def trace(self) -> Trace:
+        return Trace.of_plan(self.roads.space, self.cursor)
+
+    def _resting_places(self) -> tuple[int, int] | None:
+        """Return an initial node from which the robot need only wait, and the node that it then stays on."""
+        for node in self.roads.space.initial:
+            if (place := self.roads.resting_place(node)) >= 0:
+                return node, place
+        return None
+
+    def _rest(self) -> bool:
+        """A robot that has finished needs no search to stay where it is."""
+        found = self._resting_places()
+        if found:
+            self._resting = self.exact = True
+            self.cursor.lap = [self._waypoint(found[1], self.cursor.need, {})]
+            self._head_for(0)
+            self.cursor.node = found[0]
+        return found is not None
+
+    def _waypoint(self, node: int, duty: int, fields: dict[int, Field]) -> Waypoint:
+        if node not in fields:
+            fields[node] = Field(self.roads, [node], radius=0 if self._resting else INFINITY)
+        return Waypoint(node, duty, fields[node])
+
+    def _repair(self, allowance: size_t) -> cython.bint:
+        cursor: Cursor = self.cursor
+        waypoint: Waypoint
+        if self._doubted.size and cursor.lap and not self._resting:
+            for waypoint in cursor.lap if cursor.heading is cursor.lap[cursor.place] else [*cursor.lap, cursor.heading]:
+                if not waypoint.field.repair(self._doubted, allowance):
+                    return False
+                self._saving = max(self._saving, waypoint.field.saving)
+            self._check_forced()
+        while self._doubted.size:
+            self._is_doubted.data[self._doubted.pop() // self.roads.space.width] = False
+        return True
+
+    def _check_forced(self) -> cython.int:
+        """The waypoints are no longer forced once one of their marks turns up elsewhere."""
+        row = cython.declare(Row)
+        for node in self._doubted.data[: self._doubted.size if self._forced else 0]:
+            self.roads.space.successors(node, cython.address(row))
+            for edge in row.edges[: row.count]:
+                if edge.marks & self._forced_marks:
+                    for own, duty, mark in self._forced:
+                        if edge.marks & mark and (node != own or edge.marks & duty != duty):
+                            self._forced, self._must_review = [], True
+        return 0
+
+    def _drop_joint(self) -> None:
+        """The node where the way joined the lap need not lie on a cheapest lap any more."""
+        cursor: Cursor = self.cursor
+        waypoint: Waypoint
+        for waypoint in cursor.lap:
+            if not waypoint.duty:
+                if cursor.heading is waypoint:
+                    cursor.pass_heading()
+                self._set_lap([other for other in cursor.lap if other is not waypoint])
+                self.to_go += self._lap_cost
+
+    def _set_lap(self, lap: list[Waypoint]) -> None:
+        self.cursor.lap, self.cursor.place = lap, lap.index(self.cursor.lap[self.cursor.place])
+
+    def _head_for(self, place: int) -> None:
+        cursor: Cursor = self.cursor
+        cursor.place, cursor.heading = place, cursor.lap[place]
+        cursor.owed |= cursor.heading.duty
+        cursor.node = self._nearest_start(cursor.heading)
+
+    def _reorder(self, afresh: cython.bint) -> cython.bint:
+        """Put the waypoints in the best order that can be found. Return False if one cannot reach another."""
+        lap = self.cursor.lap
+        legs: Legs = Legs(len(lap))
+        start: size_t
+        end: size_t
+        for start in range(legs.count):
+            for end in range(legs.count):
+                if start != end or legs.count == 1:
+                    legs.put(start, end, cython.cast(Waypoint, lap[start]).cost_to(lap[end]))
+                    if legs.get(start, end) == INFINITY:
+                        return False
+        if afresh or bytes(legs._costs) != self._legs:
+            self._legs, self._lap_cost = bytes(legs._costs), legs.lap(Ids(range(legs.count)))
+            is_good_enough = self._aim is Aim.GOOD
+            is_few = legs.count <= (FEW_WAYPOINTS if is_good_enough else MOST_WAYPOINTS_FOR_A_PROOF)
+            order: Ids = legs.best_order() if is_few else legs.good_order(afresh)
+            if is_less(legs.lap(order) * (WORTH_A_CHANGE if is_good_enough and not afresh else 1), self._lap_cost):
+                self._set_lap([lap[place] for place in order])
+                self._legs, self._lap_cost = b"", legs.lap(order)
+        return True
+
+    def _commit(self) -> cython.bint:
+        """Settle on one run of the monitor that leads to the heading. Return False if there is none."""
+        cursor: Cursor = self.cursor
+        heading: Waypoint = cursor.heading
+        own: Waypoint = cursor.lap[cursor.place]
+        if heading is not own and (heading.cost_to(own) == INFINITY or self._distance(heading) == INFINITY):
+            self._head_for(cursor.place)
+        elif cursor.node == NO_ID or heading.field.cost(cursor.node) == INFINITY:
+            cursor.node = self._nearest_start(heading)
+        if cursor.node != NO_ID and self.roads.is_finished(heading.node):
+            self._lost_ground += cursor.heading.field.cost(cursor.node) - min(self.to_go, 1e300)
+        return cursor.node != NO_ID
+
+    def _nearest_start(self, waypoint: Waypoint) -> cython.long:
+        """Return the initial node from which the waypoint is cheapest to reach, or -1."""
+        initial: Ids = self.roads.space.initial
+        nearest: cython.long = -1
+        least: double = INFINITY
+        for node in initial.data[: initial.size]:
+            if waypoint.field.cost(node) < least:
+                nearest, least = node, waypoint.field.cost(node)
+        return nearest
+
+    def _distance(self, waypoint: Waypoint) -> double:
+        nearest: cython.long = self._nearest_start(waypoint)
+        return INFINITY if nearest < 0 else waypoint.field.cost(nearest)
+
+    def _is_review_due(self) -> cython.bint:
+        if not self.under_way and (self._aim is not Aim.GOOD or self._must_review):
+            return True
+        if self._forced:
+            return False
+        if self._must_review:
+            return True
+        if self._aim is not Aim.GOOD and self.exact:
+            return self._has_gained or self._lost_ground > 0 or is_less(self._reviewed_lap, self._lap_cost)
+        drift = max(abs(self._lap_cost - self._reviewed_lap) + self._lost_ground, self._saving)
+        return self._pairs <= max(FEW_PAIRS, self._updates * PAIRS_PER_UPDATE) or drift > DRIFT * self._scale
+
+    def _review(self, usable: bool) -> None:
+        """Choose the waypoints anew. A robot under way keeps a `usable` plan unless the new one is better."""
+        cursor: Cursor = self.cursor
+        wants_way = self._aim is not Aim.GOOD and not self.under_way
+        choice = choose(self.roads, self._aim, wants_way)
+        finishing = self.roads.is_finished(choice.stops[0][0])
+        self._forced, self._pairs = choice.forced, choice.pairs
+        self._forced_marks = sum([mark for _, _, mark in choice.forced])
+        self.exact = choice.lap is not None or 0 < len(choice.forced) <= MOST_WAYPOINTS_FOR_A_PROOF
+        old, old_cost = cursor.copy(), self._lap_cost
+        keeps = usable and self.under_way and not choice.forced
+        if not (keeps and choice.lap is not None and not self._is_better(choice, finishing)):
+            self._adopt(choice, self.under_way and not finishing)
+            if keeps and choice.lap is None and not is_less(self._lap_cost * WORTH_A_CHANGE, old_cost):
+                cursor.become(old)
+                self._lap_cost = old_cost
+        self.to_go = cursor.heading.field.cost(cursor.node)
+        if wants_way and choice.lap is None:
+            self.join_where_nearest()
+            self.exact &= self._aim is Aim.OPTIMAL
+        self._legs, self._reviewed_lap = b"", self._lap_cost
+        self._scale = self._lap_cost + (self.to_go if finishing else 0)
+        self._saving, self._lost_ground, self._updates = 0, 0, 0
+        self._has_gained = self._must_review = False
+
+    def _is_better(self, choice: Choice, finishing: bool) -> bool:
+        lap: double = choice.lap
+        to_go: double = self.cursor.heading.field.cost(self.cursor.node)
+        if self._aim is not Aim.GOOD:
+            return is_less(lap, self._lap_cost) or (finishing and is_less(choice.way, to_go))
+        if finishing:
+            return is_less(lap + choice.way, self._lap_cost + to_go)
+        return is_less(lap * WORTH_A_CHANGE, self._lap_cost)
+
+    def _adopt(self, choice: Choice, keeps_round: bool) -> None:
+        cursor: Cursor = self.cursor
+        old: Cursor = cursor.copy()
+        keeps_round = keeps_round and bool(old.lap)
+        fields = {waypoint.node: waypoint.field for waypoint in old.lap}
+        cursor.lap = [self._waypoint(node, duty, fields) for node, duty in choice.stops if duty or not keeps_round]
+        cursor.place = 0
+        if choice.lap is None:
+            self._improve(choice.marked)
+        else:
+            self._lap_cost = choice.lap
+        duties = [waypoint.duty for waypoint in cursor.lap]
+        if not keeps_round:
+            cursor.owed = cursor.need
+            distances = [self._distance(waypoint) for waypoint in cursor.lap]
+            self._head_for(duties.index(0) if 0 in duties else distances.index(min(distances)))
+            return
+        self._head_for([duty & old.heading.duty != 0 for duty in duties].index(True))
+        if (
+            old.node != NO_ID
+            and old.heading.node == cursor.heading.node
+            and old.heading.field.cost(old.node) < INFINITY
+        ):
+            cursor.node = old.node
+        elif (
+            self._distance(old.heading) < self._distance(cursor.heading)
+            and old.heading.cost_to(cursor.heading) < INFINITY
+        ):
+            # The robot does not turn away from a goal that it has nearly reached.
+            cursor.heading = Waypoint(old.heading.node, old.heading.duty, old.heading.field)
+            is_kept = old.node != NO_ID and old.heading.field.cost(old.node) < INFINITY
+            cursor.node = old.node if is_kept else self._nearest_start(old.heading)
+
+    def _improve(self, marked: Ids | None) -> None:
+        self._reorder(True)
+        for _ in range(0 if marked is None else MOST_RELOCATIONS):
+            before = self._lap_cost
+            if not relocate(self.roads, self.cursor.lap, marked):
+                break
+            self._reorder(True)
+            if self._lap_cost * (1 + DRIFT) > before:
+                break
+
+    def state(self) -> dict[str, Any]:
+        """Return all that later steps depend on, as plain data."""
+        self._repair(NO_LIMIT)
+        return {
+            "lap": [(waypoint.node, waypoint.duty) for waypoint in self.cursor.lap],
+            "cursor": self.cursor.state(),
+            "forced": self._forced,
+            "flags": (self.stale, self.exact, self.under_way, self._resting, self._has_gained, self._must_review),
+            "counts": (self._pairs, self._updates),
+            "costs": [
+                float(cost).hex()
+                for cost in (
+                    self.to_go,
+                    self._lap_cost,
+                    self._reviewed_lap,
+                    self._scale,
+                    self._saving,
+                    self._lost_ground,
+                )
+            ],
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.stale, self.exact, self.under_way, self._resting, self._has_gained, self._must_review = state["flags"]
+        self._pairs, self._updates = state["counts"]
+        costs = [float.fromhex(cost) for cost in state["costs"]]
+        self.to_go, self._lap_cost, self._reviewed_lap, self._scale, self._saving, self._lost_ground = costs
+        self._forced = [tuple(stop) for stop in state["forced"]]
+        self._forced_marks = sum([mark for _, _, mark in self._forced])
+        stand_in = state["cursor"]["stand_in"]
+        stops = [*state["lap"], *([stand_in] if stand_in else [])]
+        node, count = state["cursor"]["node"], self.roads.node_count
+        if not all(0 <= stop[0] < count for stop in stops) or count <= node != NO_ID:
+            raise ValueError("the plan lies outside the model")
+        waypoints = [self._waypoint(node, duty, {}) for node, duty in stops]
+        self.cursor.lap = waypoints[: len(state["lap"])]
+        self.cursor.restore(state["cursor"], waypoints[-1] if stand_in else None)

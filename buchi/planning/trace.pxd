@@ -1,0 +1,30 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+
+from buchi.kernel.edge cimport Edge
+from buchi.kernel.vectors cimport Bytes, Ids
+from buchi.space.live_space cimport LiveSpace
+
+cdef struct TracedStep:
+    uint32_t state
+    uint32_t label
+    uint32_t guard
+    uint32_t position
+    uint64_t marks
+    double weight
+
+@cython.final
+cdef class Trace:
+    cdef readonly size_t length
+    cdef readonly size_t loop
+    cdef readonly bint weighted
+    cdef readonly Ids nodes
+    cdef bint _guarded
+    cdef bint _guards_matter
+    cdef Bytes _memory
+    cdef TracedStep* _steps
+
+    cdef int _add(self, LiveSpace space, uint32_t node, Edge edge) except -1
+    cdef bint _are_alike(self, size_t first, size_t second) noexcept
+    cdef int _fold(self) except -1
+    cpdef size_t index(self, size_t steps) noexcept

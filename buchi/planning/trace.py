@@ -1,0 +1,126 @@
+# cython: language_level=3
+"""A lasso of the product, recorded in the model's terms, so that later edits do not change it."""
+
+from __future__ import annotations
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.kernel.edge import Edge, Row
+from cython.cimports.buchi.kernel.vectors import Bytes, Ids
+from cython.cimports.buchi.planning.cursor import Cursor
+from cython.cimports.buchi.planning.trace import TracedStep
+from cython.cimports.buchi.space.live_space import LiveSpace
+from cython.cimports.libc.stdint import uint32_t
+
+from buchi.emptiness.witness import Path
+
+
+class Trace:
+    """It has `length` steps, and after the last it goes back to step `loop`. `nodes` has the product's nodes."""
+
+    def __init__(self, space: LiveSpace) -> None:
+        self.length = self.loop = 0
+        self.weighted = space.world.weighted
+        self.nodes = Ids()
+        self._guarded = space.monitor is not None
+        self._guards_matter = False
+        self._memory = Bytes()
+
+    @staticmethod
+    def of_plan(space: LiveSpace, start: Cursor) -> Trace:
+        """Record what a robot drives from this cursor on, if nothing is edited."""
+        trace: Trace = Trace(space)
+        cursor: Cursor = start.copy()
+        node: uint32_t
+        while not cursor.starts_a_lap():
+            node = cursor.node
+            cursor.step()
+            trace._add(space, node, cursor.taken)
+        trace.loop = trace.length
+        first = cursor.heading
+        while trace.length == trace.loop or cursor.heading is not first or cursor.node != cursor.heading.node:
+            node = cursor.node
+            cursor.step()
+            trace._add(space, node, cursor.taken)
+        trace._fold()
+        return trace
+
+    @staticmethod
+    def of_path(space: LiveSpace, path: Path) -> Trace:
+        trace: Trace = Trace(space)
+        row = cython.declare(Row)
+        position: size_t
+        for node, position in path.prefix + path.cycle:
+            space.successors(node, cython.address(row))
+            if position >= row.count:
+                raise IndexError(position)
+            trace._add(space, node, row.edges[position])
+        trace.loop = len(path.prefix)
+        trace._fold()
+        return trace
+
+    def index(self, steps: size_t) -> size_t:
+        """Return which step comes after so many others."""
+        return steps if steps < self.length else self.loop + (steps - self.loop) % (self.length - self.loop)
+
+    def state(self, steps: size_t) -> int:
+        """Return the state of the model after so many steps."""
+        return self._steps[self.index(steps)].state
+
+    def step(self, steps: size_t) -> tuple[int, int, int | None, int, float]:
+        """Return the state, label, monitor's label, marks and weight of the step after so many others."""
+        step: TracedStep = self._steps[self.index(steps)]
+        return step.state, step.label, step.guard if self._guarded else None, step.marks, step.weight
+
+    def causes(self) -> list[tuple[int, int, int | None]]:
+        """Return the state, the position of its transition, and the monitor's label, for each step."""
+        return [
+            (self._steps[at].state, self._steps[at].position, self._steps[at].guard if self._guarded else None)
+            for at in range(self.length)
+        ]
+
+    def _add(self, space: LiveSpace, node: uint32_t, edge: Edge) -> cython.int:
+        self._memory.extend_to((self.length + 1) * cython.sizeof(TracedStep))
+        self._steps = cython.cast(cython.pointer[TracedStep], self._memory.data)
+        self._steps[self.length] = TracedStep(
+            node // space.width,
+            space.world.label_of(edge.tag),
+            space.guard_of(node, edge) if self._guarded else 0,
+            space.world.position_of(edge.tag),
+            space.world.marks_on(edge.tag),
+            space.world.weight_of(edge.tag),
+        )
+        self.length += 1
+        label: uint32_t = self._steps[self.length - 1].label
+        if (
+            self._guarded
+            and not self._guards_matter
+            and (self.length == 1 or label != self._steps[self.length - 2].label)
+        ):
+            labels = space.monitor.labels
+            self._guards_matter = labels.letter_of(label) is None or len(labels.free) > 0
+        return self.nodes.push(node)
+
+    def _are_alike(self, first: size_t, second: size_t) -> cython.bint:
+        """A monitor's label narrows a formula, but it cannot narrow a letter."""
+        one: cython.pointer[TracedStep] = self._steps + first
+        other: cython.pointer[TracedStep] = self._steps + second
+        same_transition: cython.bint = one.state == other.state and one.position == other.position
+        return same_transition and (one.guard == other.guard or not self._guards_matter)
+
+    def _fold(self) -> cython.int:
+        """The model may be on its cycle before the product is, and go round it several times to the product's once."""
+        size: size_t = self.length - self.loop
+        period: size_t
+        for period in range(1, size // 2 + 1):
+            if size % period == 0:
+                at: size_t = self.loop + period
+                while at < self.length and self._are_alike(at, at - period):
+                    at += 1
+                if at == self.length:
+                    self.length = self.loop + period
+                    break
+        while self.loop and self._are_alike(self.loop - 1, self.length - 1):
+            self.loop -= 1
+            self.length -= 1
+        return 0

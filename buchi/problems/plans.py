@@ -1,0 +1,41 @@
+"""The plan that `check` gives for a model in memory, where that follows the weights."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from buchi.automata.acceptance import Acceptance
+from buchi.automata.graph import Graph
+from buchi.base.limits import Budget
+from buchi.emptiness.model_lassos import ModelStep
+from buchi.kernel.meter import Meter
+from buchi.planning.choice import Aim
+from buchi.planning.finishing import finished_states
+from buchi.planning.planner import Planner
+from buchi.space.live_space import LiveSpace
+from buchi.space.monitor import Monitor
+from buchi.space.world import World
+
+UNPROVEN = "the plan is good but not proven optimal: a proof for so many goals on this model would be too large"
+
+
+class Planned(NamedTuple):
+    prefix: list[ModelStep]
+    cycle: list[ModelStep]
+    exact: bool
+
+
+def plan(
+    graph: Graph, initial: list[int], acceptance: Acceptance, monitor: Monitor | None, aim: Aim, budget: Budget
+) -> Planned:
+    """The product must not be empty, and `acceptance`, which is the product's, must be generalised Büchi."""
+    space = LiveSpace(World(graph), monitor, acceptance)
+    space.start_at(initial, [0] if monitor is None else sorted(monitor.initial))
+    finished = () if monitor is None or aim is Aim.SHORTEST else finished_states(monitor)
+    planner = Planner(space, finished, aim, Meter(budget))
+    planner.update()
+    if aim is Aim.GOOD:
+        planner.join_where_nearest()
+    trace = planner.trace()
+    steps = trace.causes()
+    return Planned(steps[: trace.loop], steps[trace.loop :], planner.exact)

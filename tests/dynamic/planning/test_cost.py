@@ -1,0 +1,99 @@
+"""Laps against brute force."""
+
+import random
+from itertools import permutations
+from math import inf
+
+import pytest
+
+import buchi
+from buchi.planning import choice, planner
+from tests.dynamic.driving import Site, checker
+from tests.dynamic.test_grids import movingai
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+PATROL = "G F a & G F b & G F c & G F d"
+
+
+def patrol(goals):
+    return " & ".join(f"G F {goal}" for goal in goals)
+
+
+def laps_and_best(site, live, rng, weights, goals, updates):
+    for _ in range(updates):
+        live.apply(site.random_edit(rng, weights, relabel=len(site.labels) < 20))
+        best = min(site.best_laps(goals, only_on=goals[0]), default=(inf,))[0]
+        assert live.empty == (best == inf)
+        if not live.empty:
+            yield site.costs(live.lasso())[0], best
+            for _ in range(rng.randrange(3)):
+                site.at = live.next_step()
+                live.move(site.at)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_optimal_and_shortest_are_exact(seed, load_text):
+    rng = random.Random(seed)
+    weights, goals = rng.choice([[1], [0, 1, 2], [1, 10, 50], [0.1, 0.7]]), "abcd"[: rng.randint(1, 4)]
+    site = Site.random(rng, rng.choice([5, 10]), weights, rng.choice([0, 0.2]))
+    model, laps = load_text(site.text(), "site.yaml"), site.best_laps(goals)
+    best = min((round(lap, 6), way) for lap, way in laps)
+    assert site.costs(buchi.check(model, mission=patrol(goals), optimal=True).lasso) == pytest.approx(best)
+    shortest = buchi.check(model, mission=patrol(goals), shortest=True)
+    assert (sum(site.costs(shortest.lasso)), shortest.shortest) == (pytest.approx(min(map(sum, laps))), "exact")
+    assert site.costs(buchi.check(model, mission=patrol(goals)).lasso)[0] <= best[0] * 1.05 + 1e-6
+    live = buchi.DynamicChecker(model, mission=patrol(goals), optimal=True)
+    assert site.costs(live.lasso()) == pytest.approx(best)
+    for lap, least in laps_and_best(site, live, rng, weights, goals, 25):
+        assert lap == pytest.approx(least)
+
+
+@pytest.mark.parametrize(("goal_side", "as_if_large"), [(1, False), (2, False), (2, True)])
+def test_the_default_stays_close(goal_side, as_if_large, load_text, monkeypatch):
+    monkeypatch.setattr(planner, "FEW_PAIRS", 0 if as_if_large else planner.FEW_PAIRS)
+    monkeypatch.setattr(planner, "PAIRS_PER_UPDATE", 0 if as_if_large else planner.PAIRS_PER_UPDATE)
+    rng, weights = random.Random(goal_side), [1, 10, 50]
+    site = Site.grid(rng, 7, weights, goal_side)
+    found = laps_and_best(site, checker(site, load_text, PATROL), rng, weights, "abcd", 100)
+    ratios = sorted(lap / best for lap, best in found)
+    assert len(ratios) > 40
+    assert ratios[len(ratios) * 95 // 100] <= 1.05
+    assert ratios[-1] <= 1.25
+
+
+def test_where_no_search_fits_the_plan_is_still_good_and_says_so(load_text, monkeypatch):
+    monkeypatch.setattr(choice, "MOST_PAIRS", 0)
+    monkeypatch.setattr(choice, "MOST_PAIRS_FOR_A_PROOF", 0)
+    rng = random.Random(5)
+    site = Site.grid(rng, 9, [1, 2], 2)
+    result = buchi.check(load_text(site.text(), "site.yaml"), mission=PATROL, optimal=True)
+    assert "not proven" in result.warnings[0]
+    found = laps_and_best(site, checker(site, load_text, PATROL), rng, [1, 2], "abcd", 20)
+    assert max(lap / best for lap, best in found) <= 1.25
+
+
+def test_six_goals_are_put_in_the_best_order(load_text):
+    cells = random.Random(2).sample([(x, y) for x in range(20) for y in range(20)], 6)
+    labels = {f"g{at}": f"{x},{y}" for at, (x, y) in enumerate(cells)}
+    model = load_text(movingai(["." * 20] * 20), "floor.map", start="0,0", labels=labels)
+    best = min(
+        sum(abs(x - u) + abs(y - v) for (x, y), (u, v) in zip(order, order[1:] + order[:1], strict=True))
+        for order in permutations(cells)
+    )
+    assert len(buchi.check(model, mission=patrol(labels)).lasso.cycle) == best
+
+
+@pytest.mark.parametrize("form", ["{}", "G !wet & F home & {}"])
+def test_forty_checkpoints_on_a_ring(form, load_text):
+    ring = [f"{x},{y}" for x in range(31) for y in range(31) if {x, y} & {0, 30} and x % 3 == y % 3 == 0]
+    labels = {f"g{at}": cell for at, cell in enumerate(random.Random(0).sample(ring, 40))}
+    model = load_text(
+        movingai(["." * 31] * 31), "floor.map", start="5,5", labels=labels | {"wet": "9,9", "home": "7,7"}
+    )
+    mission = form.format(patrol(labels))
+    live = buchi.DynamicChecker(model, mission=mission)
+    for lasso in (buchi.check(model, mission=mission).lasso, live.lasso()):
+        assert len(lasso.cycle) == 120
+        assert {step.state for step in lasso.cycle} >= set(ring)
+    live.block(ring[7])
+    assert live.verdict == "infeasible"

@@ -1,0 +1,127 @@
+import random
+import subprocess
+import sys
+import time
+
+import pytest
+
+import buchi
+from tests.dynamic.driving import Site, checker, random_mission
+from tests.dynamic.engines.test_engines import random_edit, random_mirror
+from tests.dynamic.mirror import ENGINES, line_of
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_checker_that_is_restored_again_and_again_takes_the_same_steps(seed, load_text, tmp_path):
+    rng = random.Random(seed)
+    weights, mission = rng.choice([[1], [0, 1], [1, 10, 50]]), random_mission(rng)
+    site = Site.random(rng, 12, weights) if seed % 2 else Site.grid(rng, 5, weights, 2)
+    options = {"engine": rng.choice(ENGINES), "optimal": rng.random() < 0.4}
+    steady, restored = (checker(site, load_text, mission, **options) for _ in range(2))
+    for _ in range(40):
+        line = site.random_edit(rng, weights)
+        if rng.random() < 0.7:
+            assert (steady.lasso(), steady.done) == (restored.lasso(), restored.done)
+            step = steady.next_step()
+            line = rng.choice([line, f"jump {rng.choice(list(site.labels))}", *[f"jump {step}"] * 5 * bool(step)])
+        steady.apply(line)
+        restored.apply(line)
+        if rng.random() < 0.3:
+            restored.checkpoint(tmp_path / "state")
+            restored = buchi.DynamicChecker.restore(tmp_path / "state")
+        assert steady.verdict == restored.verdict
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_automata_with_formulas_on_their_transitions(seed, load_text, tmp_path):
+    rng = random.Random(seed)
+    mirror = random_mirror(rng, 6)
+    live = buchi.DynamicChecker(
+        load_text(mirror.text(), "m.hoa" if mirror.labels is None else "m.yaml"), mission=mirror.sought
+    )
+    for _ in range(25):
+        if mirror.apply(edits := [random_edit(rng, mirror, live.empty)]):
+            live.apply(line_of(edits))
+        ahead = live.ahead(9)
+        live.checkpoint(tmp_path / "state")
+        live = buchi.DynamicChecker.restore(tmp_path / "state")
+        assert (live.empty, live.ahead(9)) == (mirror.is_empty(), ahead)
+        if not live.empty:
+            mirror.assert_lasso(live.lasso())
+
+
+def test_a_grid_keeps_its_walls_labels_closures_and_progress(in_repository, tmp_path):
+    live = buchi.DynamicChecker("models/warehouse.yaml", claim="mission")
+    live.apply("unblock 12,8; block 12,2; weight 1,1 2,1 7; close 1,1 2,1; label 4,2 +dock; jump 5,7; move 5,8")
+    live.checkpoint(tmp_path / "state")
+    restored = buchi.DynamicChecker.restore(tmp_path / "state")
+    assert restored.verdict == "infeasible"
+    for one, name in ((live, "live.yaml"), (restored, "restored.yaml")):
+        one.apply("start 1,1; open 1,1 2,1; unblock 4,2; unblock 6,6")
+        one.save(tmp_path / name)
+    assert (tmp_path / "live.yaml").read_text() == (tmp_path / "restored.yaml").read_text()
+    assert live.lasso() == restored.lasso()
+
+
+ROBOT = """
+import itertools, sys, warnings, buchi
+warnings.simplefilter("ignore")
+def turn(live, number):
+    live.apply(f"{'un' * (number % 2)}block 8,{1 + 2 * (number // 2 % 3)}")
+    live.jump(live.next_step() or "1,1")
+    live.set_weight("1,1", "1,1", number)
+def fresh():
+    return buchi.DynamicChecker("models/warehouse.yaml", claim="mission")
+if __name__ == "__main__":
+    live = fresh()
+    for number in itertools.count():
+        turn(live, number)
+        live.checkpoint(sys.argv[1])
+        print(number, flush=True)
+"""
+
+
+def test_a_process_that_is_killed_at_any_moment_can_be_restored(in_repository, tmp_path):
+    robot, rng = {"__name__": "robot"}, random.Random(0)
+    exec(ROBOT, robot)
+    for _ in range(5):
+        with subprocess.Popen([sys.executable, "-c", ROBOT, tmp_path / "state"], stdout=subprocess.PIPE) as process:
+            process.stdout.readline()
+            time.sleep(rng.random() / 10)
+            process.kill()
+            reported = 1 + len(process.stdout.readlines())
+        restored, live, candidates = buchi.DynamicChecker.restore(tmp_path / "state"), robot["fresh"](), []
+        for number in range(reported + 1):
+            robot["turn"](live, number)
+            if number >= reported - 1:
+                live.checkpoint(tmp_path / "twin")
+                candidates.append(buchi.DynamicChecker.restore(tmp_path / "twin").ahead(100))
+        assert restored.ahead(100) in candidates
+
+
+def test_damaged_and_later_files_are_refused(in_repository, tmp_path):
+    path, rng = tmp_path / "state", random.Random(0)
+    buchi.DynamicChecker("models/delivery.yaml").checkpoint(path)
+    whole = path.read_bytes()
+    flips = [whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] for at in rng.sample(range(len(whole)), 100)]
+    for content in [b"", b"\x1f\x8b", whole + b"x", *(whole[:end] for end in range(5, len(whole), 37)), *flips]:
+        path.write_bytes(content)
+        with pytest.raises(buchi.InputError, match="damaged"):
+            buchi.DynamicChecker.restore(path)
+    path.write_bytes(whole.replace(b"checkpoint 1", b"checkpoint 2"))
+    with pytest.raises(buchi.InputError, match="version 2"):
+        buchi.DynamicChecker.restore(path)
+
+
+def test_a_replay_goes_on_from_its_checkpoint(in_repository, cli, write, tmp_path):
+    def replay(edits):
+        flags = ["--mission", "G !wet", "--json", "--checkpoint", tmp_path / "state"]
+        return cli("replay", "models/warehouse.yaml", write("day.edits", edits), *flags)
+
+    assert [(row["next"], row["done"]) for row in replay("jump 4,7\n").rows[:2]] == [("1,1", True), ("4,7", True)]
+    assert replay("move 5,7\nmove 4,7\n").code == 1
+    assert replay("").rows[0] == {"step": 0, "verdict": "infeasible", "empty": True, "next": None, "done": False}
+    (tmp_path / "state").write_text("rubbish")
+    assert (replay("").code, (tmp_path / "state").read_text()) == (2, "rubbish")
