@@ -110,7 +110,7 @@ class Source:
     def bytes_beside(self, relative_path: str) -> tuple[str, bytes]:
         """The path and the content of a file that is not text."""
         path = self.path_beside(relative_path)
-        return path, _content_of(path)
+        return path, content_of(path)
 
     def error_at(self, offset: int, cause: str) -> InputError:
         """An error at a byte of `data`."""
@@ -206,7 +206,7 @@ def reading_through(read: Callable[[str], bytes]) -> Iterator[None]:
 
 def open_source(path: str, budget: Budget | None = None) -> Source:
     """Read a file, or standard input for `-`."""
-    return Source(path, _content_of(path), budget)
+    return Source(path, content_of(path), budget)
 
 
 def first_lines(path: str) -> list[str]:
@@ -224,7 +224,8 @@ def first_lines(path: str) -> list[str]:
     return lines[:-1] or [""] if len(start) == _FIRST_BYTES else lines
 
 
-def _content_of(path: str) -> bytes:
+def content_of(path: str) -> bytes:
+    """The bytes of a file as they are, or of standard input for `-`."""
     try:
         return sys.stdin.buffer.read() if path == "-" else _file_reader.get(read_bytes)(path)
     except (OSError, ValueError) as error:

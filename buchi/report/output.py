@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 import os
 import re
-import stat
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, TextIO
 
 from buchi.base.errors import UsageError
+from buchi.base.writing import replacing
 
 # Control characters, marks that reorder text, and the halves of pairs that undecodable file names leave.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -44,22 +44,8 @@ def whole_file(path: str) -> Iterator[TextIO]:
     if path == "-":
         yield sys.stdout
         return
-    target = os.path.realpath(path)
-    is_device = os.path.exists(path) and not os.path.isfile(path)
-    draft = path if is_device else f"{target[: len(os.path.dirname(target)) + 200]}.{os.getpid()}.part"
-    try:
-        with _open_text(draft, compress=path.lower().endswith(".gz")) as file:
-            yield file
-        if not is_device:
-            _replace(draft, target)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise UsageError(f"cannot write {path}: {error.strerror or error}") from None
-    finally:
-        if not is_device:
-            with suppress(OSError):
-                os.unlink(draft)
+    with replacing(path) as draft, _open_text(draft, compress=path.lower().endswith(".gz")) as file:
+        yield file
 
 
 def _open_text(path: str, compress: bool) -> TextIO:
@@ -68,11 +54,3 @@ def _open_text(path: str, compress: bool) -> TextIO:
 
         return gzip.open(path, "wt", encoding="utf-8", errors="backslashreplace", newline="")
     return open(path, "w", encoding="utf-8", errors="backslashreplace", newline="")
-
-
-def _replace(draft: str, target: str) -> None:
-    with open(draft, "rb") as written:
-        os.fsync(written.fileno())
-    with suppress(FileNotFoundError):
-        os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
-    os.replace(draft, target)

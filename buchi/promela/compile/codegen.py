@@ -12,6 +12,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from buchi.promela.compile.instructions import Tables, Writer
+from buchi.promela.compile.tally import Tally
 from buchi.promela.program import ir
 from buchi.promela.program.layout import FUEL_AT, LOCATION, OWNER_AT, STIRRED_AT, TIMEOUT_AT, USE_AT, Exit, Kind
 from buchi.promela.program.proctypes import Action, Location, Proctype, Program
@@ -27,7 +28,7 @@ _DECLARATIONS = [
 _WHERE = ir.operation("+", ir.FRAME, LOCATION)
 
 
-def module_text(program: Program, reductions: Reductions) -> str:
+def module_text(program: Program, reductions: Reductions, tally: Tally | None = None) -> str:
     """Options are numbered through all locations of all proctypes, in order."""
     tables = Tables()
     lines: list[str] = []
@@ -37,19 +38,25 @@ def module_text(program: Program, reductions: Reductions) -> str:
         for location in proctype.locations:
             numbers[location] = first_option
             first_option += len(location.options)
-        lines += _ProctypeCode(program, reductions, proctype, numbers, tables).lines
+        lines += _ProctypeCode(program, reductions, proctype, numbers, tables, tally).lines
     return "\n".join([*_DECLARATIONS, *tables.definitions(), *lines])
 
 
 class _ProctypeCode:
     def __init__(
-        self, program: Program, reductions: Reductions, proctype: Proctype, numbers: dict[Location, int], tables: Tables
+        self,
+        program: Program,
+        reductions: Reductions,
+        proctype: Proctype,
+        numbers: dict[Location, int],
+        tables: Tables,
+        tally: Tally | None,
     ) -> None:
         self.lines: list[str] = []
         self._proctype = proctype
         self._program, self._reductions = program, reductions
         self._numbers = numbers
-        self._tables = tables
+        self._tables, self._tally = tables, tally
         may_be_stopped = proctype.provided is not ir.TRUE or "priority" in program.features
         self._uses_timeout = "timeout" in program.features
         self._direct = {
@@ -120,6 +127,8 @@ class _ProctypeCode:
             if self._reductions.footprints.of[action].writes & (BUFFERS | PROCESSES):
                 writer.lines.append(f"store i32 1, ptr {writer.field(STIRRED_AT)}")
             writer.perform([_clearing(*span) for span in self._reductions.forgets.get(action, ())])
+            if self._tally:
+                self._tally.note(writer, action)
             target = action.target
             goes_on = target in self._reductions.merged or (action.keeps_control and action.kind is not Kind.SEND)
             if self._uses_timeout and not self._program.keeps_timeout(action):

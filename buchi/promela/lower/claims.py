@@ -36,6 +36,8 @@ class Property(NamedTuple):
     stutter_invariant: bool | None
     """None if nobody has looked yet."""
     warnings: Sequence[str] = ()
+    automaton: Automaton | None = None
+    """What the claim is built from, if it is built from an automaton."""
 
 
 def safety() -> Property:
@@ -55,11 +57,14 @@ def untranslated() -> Property:
     return Property(ClaimSource(build=_build_idle), Acceptance.generalized_buchi(0), False)
 
 
-def translated(formula: Formula, question: Question, budget: Budget) -> Property:
+def translated(formula: Formula, question: Question, budget: Budget, automaton: Automaton | None = None) -> Property:
+    """A caller that has the automaton of the runs to look for gives it, and nothing is translated."""
     from buchi.problems.ltl import translate
 
     is_mission = question.mission is not None
-    automaton, _, stutter_invariant = translate(formula.text, negate=not is_mission, budget=budget)
+    stutter_invariant = False
+    if automaton is None:
+        automaton, _, stutter_invariant = translate(formula.text, negate=not is_mission, budget=budget)
     warnings = []
     if not is_mission:
         is_valid = not any(automaton.graph.edges_of(state) for state in range(len(automaton.graph)))
@@ -90,6 +95,28 @@ def _following_every_run(automaton: Automaton) -> Automaton:
     )
 
 
+def may_stop_following(checked: Property, claim: Proctype | None) -> bool:
+    """Might the claim be unable to go on beside some run? The search then leaves the rest of that run out."""
+    if claim is None:
+        return False
+    if checked.automaton:
+        return any(map(ir.may_fail, claim.atoms)) or not _never_blocks(checked.automaton)
+    lasting = set(claim.locations)
+
+    def can_stay(location: Location) -> bool:
+        sure = [one for one in location.actions if isinstance(one.guard, ir.Const) and one.guard.value]
+        groups = {option.group for option in location.options if not option.level}
+        if len(groups) == len(location.options) and any(
+            one.kind is Kind.STEP and one.target in lasting for one in sure
+        ):
+            return True
+        return bool(sure) and lasting.issuperset(action.target for action in location.actions)
+
+    while blocking := {location for location in lasting if not can_stay(location)}:
+        lasting -= blocking
+    return claim.locations[0] not in lasting
+
+
 def _never_blocks(automaton: Automaton) -> bool:
     """Is an initial state among those that, whatever they read, can stay among themselves?"""
     labels, lasting = automaton.labels, set(range(len(automaton.graph)))
@@ -111,7 +138,7 @@ def of_automaton(automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_e
     if len(automaton.graph) + 1 >= MAX_LOCATIONS:
         raise LimitReached(f"the automaton of the property has more than {MAX_LOCATIONS:,} states")
     build = partial(_build_automaton, automaton, atoms, stops_early)
-    return Property(ClaimSource(None, list(atoms.values()), build), automaton.acceptance, None)
+    return Property(ClaimSource(None, list(atoms.values()), build), automaton.acceptance, None, automaton=automaton)
 
 
 def _build_idle(claim: Proctype, _: Statements) -> None:

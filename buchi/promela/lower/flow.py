@@ -72,7 +72,7 @@ class Flow:
         self._jumps: list[Point] = []
         self._at_start = True
         nesting = Nesting(scope)
-        points = [*self._sequence(body.body, nesting), self._point(Shape.END, body, nesting)]
+        self.points = points = [*self._sequence(body.body, nesting), self._point(Shape.END, body, nesting)]
         self.start = points[0]
         self._link(points, None)
         for jump in self._jumps:

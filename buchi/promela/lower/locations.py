@@ -52,6 +52,11 @@ class Outline:
             for first in () if location.is_last else self._firsts[point]:
                 yield location, first.point.node, self._locations[destination(first.point)[0]]
 
+    def offers(self) -> Iterator[tuple[Location, list[Point]]]:
+        """Each location, and the statements that may run first there."""
+        for point, location in self._locations.items():
+            yield location, [first.point for first in self._firsts[point]]
+
     def lower(self, statements: Callable[[Scope], Statements], is_claim: bool, records_mover: bool) -> None:
         """Give each location its options."""
         actions: dict[Point, list[Action]] = {}

@@ -40,7 +40,7 @@ class Lowering:
         self.program = program = Program(
             self._declarations.scope, self._declarations.mtypes, self._declarations.families
         )
-        self._outlines: dict[str, Outline] = {}
+        self.outlines: dict[str, Outline] = {}
         sources = self._declare(units)
         claim = self._declare_claim(claim_source)
         self._directory = ChannelDirectory(program)
@@ -53,7 +53,7 @@ class Lowering:
             budget.check()
             proctype.start += self.globals.creation(proctype.area, proctype.parameters)
             proctype.provided = self._statements(proctype.scope).value(source.provided) if source.provided else ir.TRUE
-            self._outlines[proctype.name].lower(self._statements, False, records_mover)
+            self.outlines[proctype.name].lower(self._statements, False, records_mover)
         if claim:
             claim.lower(self._statements, True, False)
         elif program.claim and claim_source.build:
@@ -79,9 +79,9 @@ class Lowering:
         return {self._declare_proctype(unit): unit for unit in units if isinstance(unit, syntax.Proctype)}
 
     def _declare_proctype(self, unit: syntax.Proctype) -> Proctype:
-        if unit.name in self._outlines:
+        if unit.name in self.outlines:
             raise unit.at.error(f"{unit.name} is declared twice")
-        if len(self._outlines) == MAX_PROCTYPES:
+        if len(self.outlines) == MAX_PROCTYPES:
             raise unit.at.error(f"there are more than {MAX_PROCTYPES} proctypes, which is the limit")
         proctype = self._new_proctype(unit.name)
         for declaration in unit.parameters:
@@ -89,7 +89,7 @@ class Lowering:
                 raise declaration.at.error("a parameter cannot be an array or have an initial value")
             proctype.parameters += self._declarations.declare(declaration, proctype.scope)
         watched = {label for name, label in self._watched if name == unit.name}
-        self._outlines[unit.name] = Outline(
+        self.outlines[unit.name] = Outline(
             proctype, Flow(unit.body, proctype.scope, self._declarations, watched, False)
         )
         self.program.proctypes.append(proctype)
@@ -134,11 +134,11 @@ class Lowering:
     def _count_instances(self, started: list[Proctype]) -> None:
         """An upper bound for each proctype: a `run` in a loop, or recursion, may start any number."""
         sites = []
-        for outline in self._outlines.values():
+        for outline in self.outlines.values():
             components = components_of(outline.proctype).of if outline.runs else []
             for location, action, name in outline.runs:
                 repeats = components[location.number] == components[action.target.number]
-                sites.append((outline.proctype, self._outlines[name].proctype, MAX_PROCESSES if repeats else 1))
+                sites.append((outline.proctype, self.outlines[name].proctype, MAX_PROCESSES if repeats else 1))
         while True:
             counts = {proctype: started.count(proctype) for proctype in self.program.proctypes}
             for parent, child, times in sites:
@@ -151,9 +151,9 @@ class Lowering:
     def _place_frames(self, started: list[Proctype]) -> None:
         """A pid's frame has room for every proctype that may get this pid."""
         program = self.program
-        names = {name for outline in self._outlines.values() for _, _, name in outline.runs}
-        any_run = max((self._outlines[name].proctype.area.size for name in names), default=0)
-        sizes = [max(one.area.size, any_run * self._outlines[one.name].can_end) for one in started]
+        names = {name for outline in self.outlines.values() for _, _, name in outline.runs}
+        any_run = max((self.outlines[name].proctype.area.size for name in names), default=0)
+        sizes = [max(one.area.size, any_run * self.outlines[one.name].can_end) for one in started]
         most = min(sum(proctype.instances for proctype in program.proctypes), MAX_PROCESSES)
         program.claim_frame = _whole_words(program.area.size)
         program.frames.append(program.claim_frame + _whole_words(program.claim.area.size if program.claim else 0))

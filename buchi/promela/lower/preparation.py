@@ -11,6 +11,7 @@ from buchi.base.errors import InputError
 from buchi.base.limits import Budget
 from buchi.parsers.promela import syntax
 from buchi.promela.lower.claims import Property
+from buchi.promela.lower.locations import Outline
 from buchi.promela.lower.lowering import Lowering
 from buchi.promela.program import ir
 from buchi.promela.program.proctypes import Program
@@ -26,6 +27,8 @@ class Prepared(NamedTuple):
     stutter_invariant: bool | None
     atoms: dict[str, ir.Expression]
     warnings: list[str]
+    outlines: list[Outline]
+    """Those of the proctypes."""
 
 
 def prepare(
@@ -51,7 +54,8 @@ def prepare(
     )
     rules = Rules.of(program, question, checked.acceptance)
     warnings = [*checked.warnings, *_warnings(program, question, rules)]
-    return Prepared(file, program, rules, checked.acceptance, checked.stutter_invariant, values, warnings)
+    outlines = list(lowering.outlines.values())
+    return Prepared(file, program, rules, checked.acceptance, checked.stutter_invariant, values, warnings, outlines)
 
 
 def _refuse_timeout(roots: list[ir.Expression | ir.Effect], file: str) -> None:
