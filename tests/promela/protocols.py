@@ -23,6 +23,8 @@ class Protocol:
         self.labels = 0
         head = f"byte x, y, count; chan c[{self.size}] = [{self.pick(1, 1, 2)}] of {{ byte, byte }}"
         head += "; chan post = [1] of { chan }" * ("passing" in self.hazards)
+        late = self.pick("skip", f"assert(_pid <= {self.size})", "x = _pid % 3", "end: c[0]?x, _")
+        head += f"\nproctype Late() {{ {late} }}" * ("exits" in self.hazards)
         self.text = "\n".join([head, *map(self.node, range(self.size)), self.init()]) + "\n"
         self.formulas = [self.formula() for _ in range(2)]
         second = self.pick(f"ltl p1 {{ {self.formulas[1]} }}", self.never)
@@ -64,7 +66,6 @@ class Protocol:
     def shared(self):
         return self.pick(
             "x = v", "y = v", "x = 1", "y = (y + 1) % 3", "v = x", *["assert(x != 2 || y != 1)"] * self.has_assertions,
-            exits=["v = _nr_pr % 3", "v = _pid % 3"] * (self.random.random() < 0.3),
         )  # fmt: skip
 
     def transfer(self):
@@ -105,6 +106,8 @@ class Protocol:
         body = self.pick(
             loop, lambda: f"{self.sequence(2)}; {loop}", lambda: self.sequence(4), exits=[lambda: self.sequence(3)]
         )
+        if "exits" in self.hazards and number == self.size - 1:  # only the youngest can leave
+            body = self.pick(body, "skip", self.send, f"{self.send()}; x = 1", lambda: f"{self.end()}{self.receive()}")
         promises = "" if "passing" in self.hazards else self.pick("", "xr from; xs to; ")
         return f"proctype N{number}(chan from, to) {{ byte v, n; {promises}{body} }}"
 
@@ -115,7 +118,11 @@ class Protocol:
 
         runs = "; ".join(map(start, range(self.size)))
         opening = self.pick(runs, f"c[0]!1, 0; {runs}", f"{runs}; c[0]!1, 0", f"{runs}; c[0]!1, 0; c[0]!2, 0")
-        later = self.pick("skip", exits=[lambda: f"x = 1; {start(0)}", lambda: f"end: _nr_pr == 1; {start(1)}"])
+        size, wait = self.size, self.pick("y = 1", "end: x == 1", "end: timeout")
+        later = self.pick("skip", exits=[
+            f"{wait}; {start(0)}", f"end: _nr_pr == 1; {start(1)}", f"{wait}; assert(_nr_pr <= {size})",
+            f"{wait}; run Late()", f"{wait}; y = run Late(); y = y % 3",
+        ])  # fmt: skip
         own = "chan own = [1] of { byte, byte }; " * ("owned" in self.hazards)
         return f"init {{ {own}{self.pick(opening, *[f'atomic {{ {opening} }}'] * 3)}; {later} }}"
 
@@ -136,6 +143,7 @@ class Protocol:
             f"do :: !({first}) :: {first} -> break od",
             f"accept: do :: {first} od",
             f"do :: true :: {first} -> break od; {second}; {first}",
-            f"{first}; {second}; {second}; {second}; accept: do :: true od",
+            f"{'true; ' * self.random.randint(1, 4)}{first}",
+            f"{'x + y == 0; ' * self.random.randint(2, 6)}x + y > 0",
         )
         return f"never p1 {{ {body} }}"
