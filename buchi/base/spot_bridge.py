@@ -85,6 +85,11 @@ def split_goals(formula: str) -> tuple[list[str], str] | None:
     return sorted(set(goals)), spot.formula.And(others).to_str("spot")
 
 
+def includes(larger: str, smaller: str, budget: Budget) -> bool:
+    """Does the first of two automata in HOA accept every word that the second does?"""
+    return _in_child(_includes, (larger, smaller), budget)
+
+
 def remove_alternation(hoa: str, budget: Budget) -> str:
     return _in_child(_remove_alternation, (hoa,), budget)
 
@@ -134,6 +139,16 @@ def _translate(text: str, negate: bool, state_based: bool, small: bool) -> tuple
         raise InputError(f"Spot cannot translate the formula: {str(error).splitlines()[0]}") from None
     stutter_invariant = formula.is_syntactic_stutter_invariant() or (small and spot.is_stutter_invariant(formula))
     return automaton.to_str("hoa"), propositions, bool(stutter_invariant)
+
+
+def _includes(larger: str, smaller: str) -> bool:
+    spot = spot_module()
+    try:
+        automata = [spot.automaton(hoa + "\n") for hoa in (larger, smaller)]
+        automata[0].prop_reset()  # it may claim properties that it does not have
+        return bool(spot.contains(*automata))
+    except (RuntimeError, SyntaxError):
+        return False
 
 
 def _remove_alternation(hoa: str) -> str:

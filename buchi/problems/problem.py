@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import Any
 
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.audit import Auditable
@@ -59,6 +60,10 @@ class Problem(ABC):
     def reductions(self) -> dict[str, str | None]:
         """Each reduction that this kind of model has, and why it is off if it is."""
         return {}
+
+    def unreached(self) -> list[dict[str, Any]] | None:
+        """After a complete search for a question with `coverage`: the statements that it has not reached."""
+        return None
 
     def warnings(self, empty: bool, budget: Budget) -> list[str]:
         """What the user should know about the verdict, once the search is over."""

@@ -16,7 +16,7 @@ class Formula:
 
     def __init__(self, tree: syntax.Node) -> None:
         self.atoms: dict[str, syntax.Node] = {}
-        self._tree = tree
+        self.tree = tree
         self.text = self._spell(tree)
 
     def is_refuted_by(self, letters: Sequence[Set[str]]) -> bool:
@@ -24,16 +24,16 @@ class Formula:
 
         Kupferman and Vardi, "Model Checking of Safety Properties", 2001: the prefix is informative.
         """
-        return self._settled(self._tree, False, letters)[0]
+        return self._settled(self.tree, False, letters)[0]
 
     def can_be_met_early(self) -> bool:
         """Could some first letters make it true whatever follows, going by its operators alone? `[] p` never is."""
-        return _can_settle(self._tree, True)
+        return _can_settle(self.tree, True)
 
     def _spell(self, node: syntax.Node) -> str:
         if isinstance(node, syntax.Number):
             return str(int(node.value != 0))
-        if _is_atom(node):
+        if is_atom(node):
             self.atoms.setdefault(unparse(node), node)
             return quote(unparse(node))
         if not isinstance(node, syntax.Unary | syntax.Binary) or node.symbol not in {*_CONNECTIVES, *syntax.TEMPORAL}:
@@ -47,7 +47,7 @@ class Formula:
         """For each position, and for the unknown one after the last: is the formula surely `value` there?"""
         if isinstance(node, syntax.Number):
             return [bool(node.value) == value] * (len(letters) + 1)
-        if _is_atom(node):
+        if is_atom(node):
             name = unparse(node)
             return [(name in letter) == value for letter in letters] + [False]
         assert isinstance(node, syntax.Unary | syntax.Binary)
@@ -71,7 +71,7 @@ class Formula:
 
 
 def _can_settle(node: syntax.Node, value: bool) -> bool:
-    if not isinstance(node, syntax.Unary | syntax.Binary) or _is_atom(node):
+    if not isinstance(node, syntax.Unary | syntax.Binary) or is_atom(node):
         return True
     symbol = _CONNECTIVES.get(node.symbol, node.symbol)
     if isinstance(node, syntax.Unary):
@@ -92,7 +92,7 @@ def _until(left: list[bool], right: list[bool]) -> list[bool]:
     return holds
 
 
-def _is_atom(node: syntax.Node) -> bool:
+def is_atom(node: syntax.Node) -> bool:
     """A negation, implication or equivalence at the top is left to the formula, so that atoms are shared."""
     if isinstance(node, syntax.Unary) and node.symbol == "!":
         return False

@@ -9,6 +9,7 @@ from typing import Any, TypeGuard
 from buchi.base.errors import LimitReached
 from buchi.parsers.promela import syntax
 from buchi.parsers.promela.unparse import unparse
+from buchi.promela.lower.formulas import is_atom
 
 _CONNECTIVES = frozenset({"!", "&&", "||", *syntax.TEMPORAL})
 _STATEMENT_WORDS = frozenset({"else", "assert", "printf", "printm", "set_priority"})
@@ -66,12 +67,16 @@ def loosened_formula(node: syntax.Node, name: str) -> syntax.Node:
     loose: syntax.Node = syntax.Name(node.at, LOOSE)
     if not _is_connective(node):
         return loose
-    if node.symbol == "!" or any(map(_is_temporal, syntax.walk(node))):
+    if not is_atom(node):
         return _with_operands(node, lambda operand: loosened_formula(operand, name))
-    cases = ((loose, True), (syntax.Unary(node.at, "!", loose), False))
-    return syntax.Binary(
-        node.at, "&&", [syntax.Binary(node.at, "->", [test, _with_value(node, name, value)]) for test, value in cases]
-    )
+    # Joined by `&&`, the two cases would be one atom.
+    if_true = syntax.Binary(node.at, "->", [loose, _with_value(node, name, True)])
+    if_false = syntax.Binary(node.at, "->", [_negated(loose), _with_value(node, name, False)])
+    return _negated(syntax.Binary(node.at, "->", [if_true, _negated(if_false)]))
+
+
+def _negated(node: syntax.Node) -> syntax.Node:
+    return syntax.Unary(node.at, "!", node)
 
 
 class LooseClaim:
@@ -121,7 +126,7 @@ class LooseClaim:
             raise LimitReached("vacuity is not defined for a claim whose `else` is nested in another option")
         tests = [first if _is_guard(first) else syntax.Number(first.at.replaced("NUMBER", "1"), 1) for first in others]
         any_other = syntax.Binary(choice.at, "||", tests) if len(tests) > 1 else tests[0]
-        return replace(option, body=[syntax.Unary(option.body[0].at, "!", any_other), *option.body[1:]])
+        return replace(option, body=[_negated(any_other), *option.body[1:]])
 
 
 def _statements_in(node: syntax.Node) -> list[Any]:

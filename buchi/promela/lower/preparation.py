@@ -29,6 +29,7 @@ class Prepared(NamedTuple):
     warnings: list[str]
     outlines: list[Outline]
     """Those of the proctypes."""
+    checked: Property
 
 
 def prepare(
@@ -55,7 +56,9 @@ def prepare(
     rules = Rules.of(program, question, checked.acceptance)
     warnings = [*checked.warnings, *_warnings(program, question, rules)]
     outlines = list(lowering.outlines.values())
-    return Prepared(file, program, rules, checked.acceptance, checked.stutter_invariant, values, warnings, outlines)
+    return Prepared(
+        file, program, rules, checked.acceptance, checked.stutter_invariant, values, warnings, outlines, checked
+    )
 
 
 def _refuse_timeout(roots: list[ir.Expression | ir.Effect], file: str) -> None:
