@@ -5,7 +5,7 @@ from importlib import import_module
 
 from benchmarks.harness import machine
 
-NAMES = ("hoa", "driving", "dynamic", "promela", "cycles", "batch", "structure", "parallel", "readers")
+NAMES = ("hoa", "driving", "dynamic", "promela", "cycles", "batch", "structure", "parallel", "readers", "maps")
 
 
 def main(words: list[str]) -> int:

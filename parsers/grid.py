@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from buchi.automata.transition_system import FREE_CELLS, Draft, Grid, TransitionSystem
+from buchi.automata.grid import FREE_CELLS, Grid
+from buchi.automata.transition_system import Draft, TransitionSystem
 from buchi.base.errors import InputError
 from buchi.parsers.places import finish
 from buchi.parsers.source import ReadOptions, Source

@@ -254,7 +254,10 @@ class DynamicChecker:
 
     def _goal_warnings(self) -> list[str]:
         is_mission = self._session.question.mission is not None
-        return self._session.dead_end_warnings(only_goals=not self._empty) if is_mission else []
+        robot = self._editor.robot
+        # A goal that the radius has swallowed is the likeliest reason why a mission on a map fails from the start.
+        of_map = robot.warnings if self._empty and robot and robot.grid and robot.grid.frame else []
+        return of_map + self._session.dead_end_warnings(only_goals=not self._empty) if is_mission else []
 
     def _warn_if_unproven(self) -> None:
         for warning in self._session.plan_warnings():

@@ -13,12 +13,11 @@ from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.geometry import Layout, Point
 from buchi.automata.graph import Graph, GraphBuilder
-from buchi.automata.grid import FREE_CELLS, CellNames, CellNumbers, Grid, Run, WallLabels
+from buchi.automata.grid import CellNames, CellNumbers, Grid, Run, WallLabels
 from buchi.automata.labels import LabelTable
 from buchi.automata.lasso import Lasso
 from buchi.automata.lattice import GridGraph
 
-__all__ = ["FREE_CELLS", "Draft", "Grid", "TransitionSystem"]
 Move = tuple[int, int, float]
 Action = Callable[[tuple[str, str]], str | None]
 

@@ -38,7 +38,7 @@ class Editor:
         self.robot = model if isinstance(model, TransitionSystem) else None
         self.letters = array("I", self.robot.letters if self.robot else ())
         self.names = Names(model)
-        self.world = World(model.graph)
+        self.world = World(model.adjacency)
         self.driver = Driver(self.world, self.names.name)
         self.closed: dict[tuple[int, int], list[Lane]] = {}
         self.mission_is_new = False
@@ -93,9 +93,9 @@ class Editor:
             case "weight":
                 self.set_weight(edit.state, edit.other, edit.weight or 0)
             case verb:
-                {"start": self.start, "move": self.move, "jump": self.jump, "mission": self.set_mission}[verb](
-                    edit.state
-                )
+                edits: dict[str, Callable[[str], str | None]]
+                edits = {"start": self.start, "move": self.move, "jump": self.jump, "mission": self.set_mission}
+                return edits[verb](edit.state)
         return None
 
     def add_edge(
@@ -170,8 +170,13 @@ class Editor:
             raise InputError("only the states of a robot model have labels; here, edit the transitions")
         if self._is_rectangle(name):
             warning = self._new_proposition_warning(proposition) if present else None
-            unchanged = self._in_rectangle(name, lambda cell: self.set_label(cell, proposition, present))
+            unchanged = self._in_rectangle(name, lambda cell: self._set_label(cell, proposition, present))
             return warning or unchanged
+        warning = self._set_label(name, proposition, present)
+        obstacle = self._obstacle(name, self._state(name)) if present else None
+        return "; ".join(filter(None, [warning, obstacle])) or None
+
+    def _set_label(self, name: str, proposition: str, present: bool) -> str | None:
         labels, state = self.model.labels, self._state(name)
         if proposition in labels.free:
             raise InputError(
@@ -225,7 +230,7 @@ class Editor:
         self._set_closed(pair, [])
         return None
 
-    def start(self, name: str) -> None:
+    def start(self, name: str) -> str | None:
         state = self._state(name)
         self._remember_place()
         self.driver.current = [state]
@@ -233,15 +238,17 @@ class Editor:
             tracker.place_at([state], tracker.fresh_progress)
             if tracker.guide is not None:
                 tracker.guide.restart()
+        return self._obstacle(name, state)
 
     def move(self, name: str) -> None:
         target = self._state(name)
         self._remember_place()
         if not self.driver.move(target):
             here = " or ".join(map(self.names.name, self.current[:5])) or "nowhere"
-            raise InputError(f"cannot move to {name}: no transition leads there from {here}")
+            cause = self._obstacle("it", target) or f"no transition leads there from {here}"
+            raise InputError(f"cannot move to {name}: {cause}")
 
-    def jump(self, name: str) -> None:
+    def jump(self, name: str) -> str | None:
         """The mission reads the labels of the state that is left; in an automaton, those of any of its transitions."""
         target = self._state(name)
         self._remember_place()
@@ -250,6 +257,7 @@ class Editor:
         elif not self.driver.move(target):
             labels = {edge[1] for state in self.current for edge in self.world.outgoing(state)}
             self.driver.jump(target, labels or {ALWAYS})
+        return self._obstacle(name, target)
 
     def set_mission(self, formula: str) -> None:
         question = Question(mission=formula, free=self.driver.trackers[0].question.free)
@@ -311,6 +319,14 @@ class Editor:
         changed = [name for name in names if not edit(name)]
         return None if changed else f"this changes nothing in {place}"
 
+    def _obstacle(self, place: str, state: int) -> str | None:
+        """If the state is a cell that a map in metres does not have free, say why, and name the nearest that it has."""
+        grid = self.robot.grid if self.robot else None
+        if not (grid and grid.frame and state >= len(grid.lattice) and self.world.is_blocked(state)):
+            return None
+        name = self.names.name(state)
+        return f"{place} {grid.obstacle(grid.runs(name))}" if grid.cell(name) else None
+
     def _is_rectangle(self, place: str) -> bool:
         if ".." not in place or not self.robot or self.names.find(place) is not None:
             return False
@@ -336,7 +352,9 @@ class Editor:
         if create:
             return self.new_state(name, set())
         if grid:
-            raise InputError(f"{name!r} is not a cell X,Y of the grid of {grid.width} x {grid.height}")
+            raise InputError(
+                f"{name!r} is not a cell X,Y of the grid of {grid.width} x {grid.height}{grid.metres_hint}"
+            )
         hint = suggestion(name, self.names.all()) if len(self.names) <= MOST_NAMES_TO_SUGGEST_FROM else ""
         raise InputError(f"there is no state {name!r}{hint}")
 

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import groupby
+
 from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder
+from buchi.automata.grid import FREE, Grid, WallLabels
+from buchi.automata.lattice import GridGraph
 from buchi.automata.model import Question
-from buchi.automata.transition_system import FREE_CELLS, Draft, Grid, TransitionSystem
+from buchi.automata.transition_system import Draft, TransitionSystem
 from buchi.dynamic.editor import Editor
 
 
@@ -38,23 +44,41 @@ def _of_automaton(editor: Editor) -> Automaton:
 
 
 def _of_robot(editor: Editor, robot: TransitionSystem) -> TransitionSystem:
-    draft = Draft(
-        propositions=dict.fromkeys(name for name in robot.labels.propositions if name not in robot.labels.free)
-    )
-    for state, name in enumerate(editor.names.all()):
+    names, world, graph = editor.names, editor.world, robot.adjacency
+    cells = len(graph.lattice) if isinstance(graph, GridGraph) else 0
+    others = list(map(names.name, range(cells, len(names))))
+    draft = _opened(robot.grid, others) if robot.grid else Draft()
+    draft.propositions = dict.fromkeys(name for name in robot.labels.propositions if name not in robot.labels.free)
+    draft.layout, draft.action = robot.layout, robot.action
+    for name in others:
         draft.add_state(name)
-        draft.add_labels(state, robot.labels.letter_of(editor.letters[state]) or ())
-        for target, _, _, weight in editor.world.outgoing(state):
-            draft.add_move(state, target, weight)
-        if editor.world.is_blocked(state):
-            draft.blocked.add(state)
-    if robot.grid:
-        rows = [
-            "".join(
-                "." if cell not in FREE_CELLS and f"{x},{y}" in draft.states else cell for x, cell in enumerate(row)
-            )
-            for y, row in enumerate(robot.grid.rows)
-        ]
-        walls = {name: labels for name, labels in robot.grid.wall_labels.items() if name not in draft.states}
-        draft.grid = Grid(rows, walls)
-    return TransitionSystem(robot.source, draft, editor.current)
+
+    def renumbered(states: Iterable[int]) -> list[int]:
+        return [draft.states[names.name(state)] for state in states if state < len(names)]
+
+    # Every other cell has just the moves that the grid implies.
+    listed = {*range(cells, len(names)), *(state for state in world.edited.members() if state < cells)}
+    if isinstance(graph, GridGraph) and robot.grid:
+        beside = (names.find(cell) for name in others for cell in robot.grid.neighbours(name))
+        listed |= {*graph.irregular(), *(state for state in beside if state is not None)}
+    for state, source in zip(sorted(listed), renumbered(sorted(listed)), strict=True):
+        if draft.grid:
+            draft.removed.update((source, target) for target in draft.grid.lattice.targets(source))
+        for target, _, _, weight in world.outgoing(state):
+            draft.add_move(source, renumbered([target])[0], weight)
+    for letter, states in groupby(range(len(names)), editor.letters.__getitem__):
+        if propositions := robot.labels.letter_of(letter):
+            draft.labels.update({state: set(propositions) for state in renumbered(states)})
+    draft.blocked = set(renumbered(filter(world.is_blocked, range(len(names)))))
+    copy = TransitionSystem(robot.source, draft, renumbered(editor.current))
+    copy.soft = robot.soft
+    return copy
+
+
+def _opened(grid: Grid, names: list[str]) -> Draft:
+    """Return a draft on the grid in which the walls among these names are free cells."""
+    rows = list(grid.rows)
+    for x, y in filter(None, map(grid.cell, names)):
+        rows[y] = rows[y][:x] + FREE + rows[y][x + 1 :]
+    labels = WallLabels(rows, grid.wall_labels.areas) if isinstance(grid.wall_labels, WallLabels) else grid.wall_labels
+    return Draft.on(replace(grid, rows=rows, wall_labels=labels))

@@ -6,9 +6,11 @@ from __future__ import annotations
 from enum import Enum
 from typing import NamedTuple
 
+import cython
 from cython import double
+from cython.cimports.buchi.kernel.edge import Row
 from cython.cimports.buchi.kernel.vectors import Ids
-from cython.cimports.buchi.planning.costs import is_less
+from cython.cimports.buchi.planning.costs import Costs, further, is_less
 from cython.cimports.buchi.planning.cursor import Waypoint
 from cython.cimports.buchi.planning.field import Field
 from cython.cimports.buchi.planning.roads import Roads
@@ -47,6 +49,8 @@ class Choice(NamedTuple):
 
 def choose(roads: Roads, aim: Aim, wants_way: bool) -> Choice:
     """The product must not be empty. With `wants_way`, the way to the lap has to be the best too."""
+    if aim is Aim.GOOD and roads.can_finish and roads.space.is_large_grid and (rest := _nearest_rest(roads)):
+        return rest
     survey = Survey(roads)
     marks, forced = survey.essential_marks(), survey.forced_stops()
     together = aim is Aim.SHORTEST or (aim is Aim.GOOD and roads.can_finish)
@@ -68,6 +72,31 @@ def choose(roads: Roads, aim: Aim, wants_way: bool) -> Choice:
     path = lasso_through(space, space.acceptance, witness, roads.meter)
     cycle = [(node, space.edges(node)[position][2]) for node, position in path.cycle]
     return Choice(survey.stops_of(cycle), [], pairs, marked=survey.marked)
+
+
+def _nearest_rest(roads: Roads) -> Choice | None:
+    """Choose the nearest node where the mission is finished and the robot can stay. The search stops right there."""
+    costs: Costs = Costs(0)
+    row = cython.declare(Row)
+    node: uint32_t
+    roads.queue.clear()
+    for node in roads.space.initial:
+        costs.put(node, 0)
+        roads.queue.push(0, node)
+    while not roads.queue.is_empty():
+        node = roads.queue.pop()
+        if roads.queue.key > costs.get(node):
+            continue
+        roads.space.successors(node, cython.address(row))
+        roads.meter.work(row.count)
+        for edge in row.edges[: row.count]:
+            if edge.target == node and roads.is_finished(node) and edge.marks & roads.space.need == roads.space.need:
+                return Choice([(node, roads.space.need)], [], 2 * roads.node_count, 0, roads.queue.key)
+            cost: double = further(roads.queue.key, roads.weight(node, edge.target, edge.tag))
+            if cost < costs.get(edge.target):
+                costs.put(edge.target, cost)
+                roads.queue.push(cost, edge.target)
+    return None
 
 
 def relocate(roads: Roads, lap: list[Waypoint], marked: Ids) -> bool:

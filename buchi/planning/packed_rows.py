@@ -26,7 +26,7 @@ class PackedRows:
 
     def build(self) -> cython.int:
         """Make the copy, unless that has been done."""
-        if self.is_built:
+        if self.is_built or self._space.is_large_grid:  # a grid works out its rows about as fast, in no memory
             return 0
         self.is_built = True
         row = cython.declare(Row)

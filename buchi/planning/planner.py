@@ -141,7 +141,7 @@ class Planner:
             walker.step()
             nodes.push(walker.node)
             places.setdefault(walker.node, walker.place)
-        joint = nearest_node(self.roads, nodes, self.to_go)
+        joint = nodes[0] if len(places) == 1 else nearest_node(self.roads, nodes, self.to_go)
         if joint not in [waypoint.node for waypoint in cursor.lap]:
             place = places[joint]
             cursor.lap = [*cursor.lap[:place], Waypoint(joint, 0, Field(self.roads, [joint])), *cursor.lap[place:]]

@@ -103,7 +103,7 @@ class LabelledProblem(Problem):
         from buchi.problems.plans import Planned, plan
 
         if automaton := self.model.automaton:
-            return plan(automaton.graph, automaton.initial, self.acceptance, self._monitor, aim, budget)
+            return plan(automaton.adjacency, automaton.initial, self.acceptance, self._monitor, aim, budget)
         explored = Exploration(self.space, Meter(budget)).expand()
         *parts, exact = plan(explored.graph, explored.initial, self.acceptance, None, aim, budget)
         prefix, cycle = ([self._causes(explored.origin[step[0]], step[1]) for step in part] for part in parts)

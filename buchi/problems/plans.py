@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.graph import Graph
+from buchi.automata.lattice import GridGraph
 from buchi.base.limits import Budget
 from buchi.emptiness.model_lassos import ModelStep
 from buchi.kernel.meter import Meter
@@ -26,7 +27,12 @@ class Planned(NamedTuple):
 
 
 def plan(
-    graph: Graph, initial: list[int], acceptance: Acceptance, monitor: Monitor | None, aim: Aim, budget: Budget
+    graph: Graph | GridGraph,
+    initial: list[int],
+    acceptance: Acceptance,
+    monitor: Monitor | None,
+    aim: Aim,
+    budget: Budget,
 ) -> Planned:
     """The product must not be empty, and `acceptance`, which is the product's, must be generalised Büchi."""
     space = LiveSpace(World(graph), monitor, acceptance)

@@ -17,6 +17,24 @@ cdef class LiveSpace(StateSpace):
     cdef uint64_t _kept_marks
     cdef uint64_t _added_marks
     cdef Edges _row
+    cdef Edge _staying
+
+    # Without a monitor there is one move, which changes nothing.
+    cdef inline int _moves(self, Monitor monitor, uint32_t progress, uint32_t label, Row* moves) except -1 nogil:
+        if monitor is not None:
+            return monitor.moves(progress, label, moves)
+        moves[0] = Row(&self._staying, 1)
+        return 0
+
+    cdef inline int _push(self, uint32_t state, uint32_t number, uint64_t marks, Row moves) except -1 nogil:
+        cdef size_t at
+        for at in range(moves.count):
+            self._row.push(
+                state * self.width + moves.edges[at].target,
+                number,
+                (marks | moves.edges[at].marks) & self._kept_marks | self._added_marks,
+            )
+        return 0
 
     cdef int successors(self, uint32_t node, Row* row) except -1 nogil
     cdef void expect(self, uint32_t node) noexcept nogil

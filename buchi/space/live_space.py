@@ -7,16 +7,19 @@ from collections.abc import Iterable, Sequence
 
 import cython
 from cython import size_t
+from cython.cimports.buchi.automata.lattice import DIRECTIONS
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
-from cython.cimports.buchi.kernel.machine import prefetch
+from cython.cimports.buchi.kernel.machine import NO_ID, prefetch
 from cython.cimports.buchi.kernel.vectors import Edges, Ids
 from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.buchi.space.monitor import Monitor
-from cython.cimports.buchi.space.transition import Transition
+from cython.cimports.buchi.space.transition import IMPLIED, Transition
 from cython.cimports.buchi.space.world import World
-from cython.cimports.libc.stdint import uint32_t, uint64_t
+from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
 from buchi.automata.acceptance import Acceptance
+
+MANY_CELLS = 1 << 19
 
 
 class LiveSpace(StateSpace):
@@ -39,6 +42,11 @@ class LiveSpace(StateSpace):
     def lazy(self) -> bool:
         return False
 
+    @property
+    def is_large_grid(self) -> bool:
+        """Is this a map of so many cells that nothing should be stored for each of its edges?"""
+        return self.world.cell_count > MANY_CELLS
+
     def initial_states(self) -> Sequence[int]:
         return list(self.initial)
 
@@ -49,52 +57,70 @@ class LiveSpace(StateSpace):
         state: uint32_t = node // self.width
         moves = cython.declare(Row)
         self._row.size = 0
-        number: uint32_t = 0 if self.world.blocked.data[state] else self.world.first_out.data[state]
+        blocked: cython.pointer[uint8_t] = self.world.blocked.data
+        marks: uint64_t = self.world.state_marks.data[state]
+        direction: size_t
+        if self.world.is_plain(state) and not blocked[state]:
+            self._moves(
+                self.monitor, node - state * self.width, self.world.grid.letters.data[state], cython.address(moves)
+            )
+            for direction in range(DIRECTIONS):
+                target: uint32_t = self.world.grid.lattice.beside(state, direction)
+                if target and not blocked[target - 1]:
+                    self._push(target - 1, IMPLIED | state << 3 | direction, marks, moves)
+        number: uint32_t = 0 if blocked[state] else self.world.first_out.data[state]
         while number:
-            transition: cython.pointer[Transition] = self.world.transitions + number
-            if not self.world.blocked.data[transition.target]:
-                marks: uint64_t = transition.marks | self.world.state_marks.data[state]
-                if self.monitor is None:
-                    self._row.push(transition.target, number, marks & self._kept_marks | self._added_marks)
-                else:
-                    self.monitor.moves(node - state * self.width, transition.label, cython.address(moves))
-                    for move in moves.edges[: moves.count]:
-                        shown: uint64_t = (marks | move.marks) & self._kept_marks | self._added_marks
-                        self._row.push(transition.target * self.width + move.target, number, shown)
+            transition: cython.pointer[Transition] = self.world.stored(number)
+            if not blocked[transition.target]:
+                self._moves(self.monitor, node - state * self.width, transition.label, cython.address(moves))
+                self._push(transition.target, number, transition.marks | marks, moves)
             number = transition.next_out
         row[0] = Row(self._row.data, self._row.size)
         return 0
 
     def expect(self, node: uint32_t) -> cython.void:
         # Until they are edited, the transitions of a state lie side by side.
-        first: cython.pointer[Transition] = self.world.transitions + self.world.first_out.data[node // self.width]
+        state: uint32_t = node // self.width
+        if state < self.world.cell_count:
+            prefetch(self.world.grid.lattice.states.data + self.world.grid.lattice.squares.data[state])
+            return
+        first: cython.pointer[Transition] = self.world.transitions + self.world.first_out.data[state]
         prefetch(first)
         prefetch(first + 2)
         prefetch(first + 3)
         prefetch(first + 4)
 
     def expect_later(self, node: uint32_t) -> cython.void:
+        if node // self.width < self.world.cell_count:
+            prefetch(self.world.grid.lattice.squares.data + node // self.width)
+            prefetch(self.world.grid.letters.data + node // self.width)
         prefetch(self.world.first_out.data + node // self.width)
         prefetch(self.world.state_marks.data + node // self.width)
 
     def predecessors(self, node: uint32_t, row: cython.pointer[Row]) -> cython.int:
         """Like `successors`, with all edges turned round."""
         state: uint32_t = node // self.width
+        progress: uint32_t = node - state * self.width
         moves = cython.declare(Row)
         self._row.size = 0
-        number: uint32_t = 0 if self.world.blocked.data[state] else self.world.first_in.data[state]
+        blocked: cython.pointer[uint8_t] = self.world.blocked.data
+        marks: cython.pointer[uint64_t] = self.world.state_marks.data
+        number: uint32_t = 0 if blocked[state] else self.world.first_in.data[state]
         while number:
             transition: cython.pointer[Transition] = self.world.transitions + number
-            if not self.world.blocked.data[transition.source]:
-                marks: uint64_t = transition.marks | self.world.state_marks.data[transition.source]
-                if self.monitor is None:
-                    self._row.push(transition.source, number, marks & self._kept_marks | self._added_marks)
-                else:
-                    self._reversed_monitor.moves(node - state * self.width, transition.label, cython.address(moves))
-                    for move in moves.edges[: moves.count]:
-                        shown: uint64_t = (marks | move.marks) & self._kept_marks | self._added_marks
-                        self._row.push(transition.source * self.width + move.target, number, shown)
+            if not blocked[transition.source]:
+                self._moves(self._reversed_monitor, progress, transition.label, cython.address(moves))
+                self._push(transition.source, number, transition.marks | marks[transition.source], moves)
             number = transition.next_in
+        direction: size_t
+        for direction in range(DIRECTIONS if state < self.world.cell_count and not blocked[state] else 0):
+            source: uint32_t = self.world.grid.lattice.beside(state, direction) - 1
+            if source == NO_ID or blocked[source]:
+                continue
+            number = IMPLIED | source << 3 | (direction ^ 2 if direction < 4 else direction)  # the opposite way
+            if self.world.is_plain(source) or self.world.stored(number).target == state:
+                self._moves(self._reversed_monitor, progress, self.world.label_of(number), cython.address(moves))
+                self._push(source, number, marks[source], moves)
         row[0] = Row(self._row.data, self._row.size)
         return 0
 

@@ -10,3 +10,7 @@ cdef struct Transition:
     uint32_t previous_in
     uint64_t marks
     double weight
+
+cdef enum:
+    # A move of a grid has the number `IMPLIED | source << 3 | direction`, whether it is stored or not.
+    IMPLIED = 1 << 30

@@ -1,15 +1,20 @@
 # cython: language_level=3
+# mypy: disable-error-code="attr-defined"
 """The graph of a model that changes. Every change is told to an observer."""
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 from cython import size_t
 from cython.cimports.buchi.automata.graph import Graph
-from cython.cimports.buchi.kernel.edge import MAX_STATES, OFF_CYCLE, Row
+from cython.cimports.buchi.automata.lattice import DIRECTIONS, GridGraph
+from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Row
+from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids, Words
 from cython.cimports.buchi.space.base import too_many_states
-from cython.cimports.buchi.space.transition import Transition
+from cython.cimports.buchi.space.transition import IMPLIED, Transition
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
@@ -30,15 +35,18 @@ class Observer:
 
 
 class World:
-    """A blocked state keeps its transitions, switched off. A transition's marks do not include its state's."""
+    """A blocked state keeps its transitions, switched off. A transition's marks do not include its state's.
 
-    def __init__(self, graph: Graph) -> None:
+    It is made from a Graph or a GridGraph. The moves of a grid's cell are stored only once an edit changes them, and
+    they are never in a list of incoming transitions, since the grid says where they come from.
+    """
+
+    def __init__(self, graph: Any) -> None:
         self.first_out = Ids()
         self.first_in = Ids()
         self.blocked = Bytes()
         self.state_marks = Words()
         self._pool = Bytes()
-        self._pool.reserve((graph.edges.size + 1) * cython.sizeof(Transition))
         self._pool.extend_to(cython.sizeof(Transition))
         self.transitions = cython.cast(cython.pointer[Transition], self._pool.data)
         self._free = 0
@@ -46,18 +54,78 @@ class World:
         self.edited = Bytes()
         self.transition_count = 0
         self.state_count = 0
-        self.grow_to(graph.spans.size)
+        self.grid: Any = graph if isinstance(graph, GridGraph) else None
+        self.cell_count = 0 if self.grid is None else len(self.grid.lattice)
+        self._spelled = Ids()
+        self._spelled.extend_to(self.cell_count)
+        self.grow_to(len(graph))
         state: uint32_t
+        if self.grid is None:
+            self._pool.reserve((graph.edge_count + 1) * cython.sizeof(Transition))
+            self._allot(0)
+            for state in range(self.state_count):
+                self._copy_row(state, graph, state)
+            return
+        none_left: uint32_t = self._allot(DIRECTIONS)
+        for state in range(none_left, none_left + DIRECTIONS):
+            self.transitions[state].target = NO_ID
+        for state in self.grid.irregular():
+            self._spelled.put(state, none_left)
+            self._copy_row(state, self.grid.listed, self.grid.listed_at.data[state] - 1)
+        self.transition_count = self.grid.edge_count
+
+    def _copy_row(self, state: uint32_t, graph: Graph, row_number: uint32_t) -> cython.int:
+        if graph.state_marks.get(row_number):
+            self.state_marks.data[state] = graph.state_marks.data[row_number]
+        row: Row = graph.row(row_number)
+        last: uint32_t = 0
         at: size_t
-        for state in range(graph.spans.size):
-            self.state_marks.data[state] = graph.state_marks.get(state)
-            row: Row = graph.row(state)
-            last: uint32_t = 0
-            for at in range(row.count):
-                label: uint32_t = row.edges[at].tag & ~OFF_CYCLE
-                marks: uint64_t = row.edges[at].marks & ~self.state_marks.data[state]
-                weight: cython.double = graph.weight_of(row.edges + at)
-                last = self._link(Transition(state, row.edges[at].target, label, 0, 0, 0, marks, weight), last)
+        for at in range(row.count):
+            label: uint32_t = row.edges[at].tag & ~OFF_CYCLE
+            marks: uint64_t = row.edges[at].marks & ~self.state_marks.data[state]
+            weight: cython.double = graph.weight_of(row.edges + at)
+            last = self._link(Transition(state, row.edges[at].target, label, 0, 0, 0, marks, weight), last)
+        return 0
+
+    def first_from(self, state: uint32_t) -> uint32_t:
+        """Return the number of the state's first transition, or 0 if it has none."""
+        return self._implied_from(state, 0) if self.is_plain(state) else self.first_out.data[state]
+
+    def transition(self, number: uint32_t) -> Transition:
+        """Return a copy of the transition with this number."""
+        if self.is_stored(number):
+            return self.stored(number)[0]
+        source: uint32_t = (number ^ IMPLIED) >> 3
+        target: uint32_t = self.grid.lattice.beside(source, number & 7) - 1
+        following: uint32_t = self._implied_from(source, (number & 7) + 1)
+        return Transition(source, target, self.grid.letters.data[source], following, 0, 0, 0, 1)
+
+    def _implied_from(self, state: uint32_t, direction: size_t) -> uint32_t:
+        """Return the number of a cell's first move in this direction or a later one, or 0."""
+        while direction < DIRECTIONS and not self.grid.lattice.beside(state, direction):
+            direction += 1
+        return IMPLIED | state << 3 | direction if direction < DIRECTIONS else 0
+
+    def _spell_out(self, state: uint32_t) -> cython.int:
+        """Store the moves of a cell, so that they can be changed. They keep their numbers."""
+        if self.is_plain(state):
+            first: uint32_t = self._allot(DIRECTIONS)
+            number: uint32_t = self.first_from(state)
+            self.first_out.data[state] = number
+            while number:
+                self.transitions[first + (number & 7)] = self.transition(number)
+                number = self.transitions[first + (number & 7)].next_out
+            self._spelled.data[state] = first
+        return 0
+
+    def _allot(self, count: size_t) -> uint32_t:
+        """Make room for so many transitions at the end of the pool, and return the place of the first."""
+        first: size_t = self._pool.size // cython.sizeof(Transition)
+        if first + count >= IMPLIED:
+            too_many_states()
+        self._pool.extend_to(self._pool.size + count * cython.sizeof(Transition))
+        self.transitions = cython.cast(cython.pointer[Transition], self._pool.data)
+        return first
 
     def grow_to(self, state_count: size_t) -> None:
         self.first_out.extend_to(state_count)
@@ -70,9 +138,9 @@ class World:
         """The (target, label, marks, weight) of a state's transitions, switched off or not."""
         self._check(source)
         found = []
-        number: uint32_t = self.first_out.data[source]
+        number: uint32_t = self.first_from(source)
         while number:
-            transition: Transition = self.transitions[number]
+            transition: Transition = self.transition(number)
             if only_to < 0 or transition.target == only_to:
                 found.append((transition.target, transition.label, transition.marks, transition.weight))
             number = transition.next_out
@@ -88,9 +156,10 @@ class World:
         self, source: uint32_t, target: uint32_t, label: uint32_t, marks: uint64_t, weight: float, observer: Observer
     ) -> None:
         self._check(max(source, target))
+        self._spell_out(source)
         last: uint32_t = self.first_out.data[source]
-        while self.transitions[last].next_out:
-            last = self.transitions[last].next_out
+        while self.stored(last).next_out:
+            last = self.stored(last).next_out
         self._link(Transition(source, target, label, 0, 0, 0, marks, weight), last)
         self.edited.put(source, True)
         observer.gained(source)
@@ -98,62 +167,67 @@ class World:
     def set_weight(self, source: uint32_t, position: size_t, weight: cython.double, observer: Observer) -> None:
         """Change the weight of the transition at this position of `outgoing(source)`."""
         self._check(source)
+        self._spell_out(source)
         number: uint32_t = self.first_out.data[source]
         while position and number:
-            number, position = self.transitions[number].next_out, position - 1
+            number, position = self.stored(number).next_out, position - 1
         if not number:
             raise IndexError(f"state {source} has no such transition")
-        cheaper: cython.bint = weight < self.transitions[number].weight
-        self.transitions[number].weight = weight
+        cheaper: cython.bint = weight < self.stored(number).weight
+        self.stored(number).weight = weight
         self.weighted |= weight != 1
         self.edited.put(source, True)
         observer.reweighed(source, cheaper)
 
     def targets(self, source: uint32_t, targets: Ids) -> cython.int:
         """Push the targets of a state's transitions, switched off or not."""
-        number: uint32_t = self.first_out.data[source]
+        number: uint32_t = self.first_from(source)
         while number:
-            targets.push(self.transitions[number].target)
-            number = self.transitions[number].next_out
+            targets.push(self.transition(number).target)
+            number = self.transition(number).next_out
         return 0
 
     def position_of(self, number: uint32_t) -> size_t:
         """Return where a transition stands among those of its source."""
         position: size_t = 0
-        other: uint32_t = self.first_out.data[self.transitions[number].source]
+        other: uint32_t = self.first_from(self.transition(number).source)
         while other != number:
-            other, position = self.transitions[other].next_out, position + 1
+            other, position = self.transition(other).next_out, position + 1
         return position
 
     def labels_between(self, source: uint32_t, target: uint32_t, labels: Ids) -> cython.int:
         """Push the labels of the transitions from source to target that are switched on."""
-        number: uint32_t = 0 if self.blocked.data[source] or self.blocked.data[target] else self.first_out.data[source]
+        number: uint32_t = 0 if self.blocked.data[source] or self.blocked.data[target] else self.first_from(source)
         while number:
-            if self.transitions[number].target == target:
-                labels.push(self.transitions[number].label)
-            number = self.transitions[number].next_out
+            if self.transition(number).target == target:
+                labels.push(self.transition(number).label)
+            number = self.transition(number).next_out
         return 0
 
     def remove(self, source: uint32_t, target: uint32_t, label: uint32_t, marks: uint64_t, observer: Observer) -> None:
         """Remove one transition that is like this."""
         self._check(source)
+        self._spell_out(source)
         link: cython.pointer[uint32_t] = self.first_out.data + source
         while link[0]:
             number: uint32_t = link[0]
-            gone: Transition = self.transitions[number]
+            gone: Transition = self.stored(number)[0]
             if gone.target == target and gone.label == label and gone.marks == marks:
                 link[0] = gone.next_out
-                if gone.previous_in:
-                    self.transitions[gone.previous_in].next_in = gone.next_in
+                if number >= IMPLIED:
+                    self.stored(number).target = NO_ID
                 else:
-                    self.first_in.data[target] = gone.next_in
-                self.transitions[gone.next_in].previous_in = gone.previous_in
-                self.transitions[number].next_out, self._free = self._free, number
+                    if gone.previous_in:
+                        self.transitions[gone.previous_in].next_in = gone.next_in
+                    else:
+                        self.first_in.data[target] = gone.next_in
+                    self.transitions[gone.next_in].previous_in = gone.previous_in
+                    self.transitions[number].next_out, self._free = self._free, number
                 self.transition_count -= 1
                 self.edited.put(source, True)
                 observer.lost(source, target)
                 return
-            link = cython.address(self.transitions[number].next_out)
+            link = cython.address(self.stored(number).next_out)
 
     def set_blocked(self, state: uint32_t, blocked: cython.bint, observer: Observer) -> bool:
         """Block or unblock a state, and return whether that changed anything."""
@@ -169,6 +243,11 @@ class World:
             else:
                 observer.gained(self.transitions[number].source)
             number = self.transitions[number].next_in
+        for neighbour in self.grid.lattice.targets(state) if state < self.cell_count else ():
+            if blocked:
+                observer.lost(neighbour, state)
+            else:
+                observer.gained(neighbour)
         return True
 
     def set_marks(self, state: uint32_t, marks: uint64_t, observer: Observer) -> None:
@@ -180,18 +259,19 @@ class World:
     def set_labels(self, state: uint32_t, label: uint32_t, observer: Observer) -> None:
         """Give all transitions of the state this label."""
         self._check(state)
+        self._spell_out(state)
         number: uint32_t = self.first_out.data[state]
         while number:
-            self.transitions[number].label = label
-            number = self.transitions[number].next_out
+            self.stored(number).label = label
+            number = self.stored(number).next_out
         self.edited.put(state, True)
         self._renew(state, True, True, observer)
 
     def _renew(self, state: uint32_t, lost: cython.bint, gained: cython.bint, observer: Observer) -> cython.int:
-        number: uint32_t = self.first_out.data[state] if lost else 0
+        number: uint32_t = self.first_from(state) if lost else 0
         while number:
-            observer.lost(state, self.transitions[number].target)
-            number = self.transitions[number].next_out
+            observer.lost(state, self.transition(number).target)
+            number = self.transition(number).next_out
         return observer.gained(state) if gained else 0
 
     def _check(self, state: uint32_t) -> cython.int:
@@ -204,17 +284,13 @@ class World:
         if number:
             self._free = self.transitions[number].next_out
         else:
-            number = self._pool.size // cython.sizeof(Transition)
-            if number >= MAX_STATES:
-                too_many_states()
-            self._pool.extend_to(self._pool.size + cython.sizeof(Transition))
-            self.transitions = cython.cast(cython.pointer[Transition], self._pool.data)
+            number = self._allot(1)
         fresh.next_in = self.first_in.data[fresh.target]
         self.transitions[number] = fresh
         self.transitions[fresh.next_in].previous_in = number
         self.first_in.data[fresh.target] = number
         if after:
-            self.transitions[after].next_out = number
+            self.stored(after).next_out = number
         else:
             self.first_out.data[fresh.source] = number
         self.transition_count += 1

@@ -63,7 +63,7 @@ def _add_node(draft: Draft, feature: dict[str, Any]) -> None:
     if name in draft.states:
         raise ValueError(f"two nodes have the id {name}")
     try:
-        x, y = (float(str(value)) for value in point[:2]) if isinstance(point, list) else ()
+        x, y = (float(str(value)) for value in (point[:2] if isinstance(point, list) else []))
     except ValueError:
         x = y = inf
     if not abs(x) + abs(y) < _LARGEST_COORDINATE:

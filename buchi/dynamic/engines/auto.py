@@ -88,7 +88,8 @@ class Auto(Engine):
         cost: longlong = self.meter.steps - started + 1
         self._search_cost = (self._search_cost + cost) // 2 if self._search_cost else cost
         self._largest_search = max(self._largest_search, cost)
-        if not self.empty and self._credit > 0:
+        # On a large map the first lasso can wait: a robot that drives has its plan as evidence.
+        if not self.empty and self._credit > 0 and not (is_first and self.space.is_large_grid):
             self._credit -= self._renew_lasso(False)
         if is_first:
             self._credit = FIRST_PASSES * self._one_pass()
