@@ -116,7 +116,8 @@ def turns() -> None:
 
 
 def growth() -> None:
-    table("Warehouse, 1620 x 1620", HEADINGS, _rows(workloads.warehouse(1620), PLANNERS))
+    planners = {name: options for name, options in PLANNERS.items() if options is not None}
+    table("Warehouse, 1620 x 1620", HEADINGS, _rows(workloads.warehouse(1620), planners))
 
 
 def regions() -> None:

@@ -40,3 +40,15 @@ def test_saved_lassos(model, lasso, cli):
 def test_a_saved_lasso_with_statements_that_are_now_shortened(cli, monkeypatch):
     monkeypatch.chdir("../0.1.0-long-steps")
     assert cli("validate", "long-guard.pml", "--lasso", "long-guard.json").code == 0
+
+
+def test_checkpoints():
+    live = buchi.DynamicChecker.restore("../0.2.0/warehouse.checkpoint")
+    assert live.ahead(3) == ["20,7", "19,7", "18,7"]
+    live.block("21,4")  # the shelf has been visited
+    assert (live.verdict, live.done) == ("feasible", False)
+    live.open_edge("1,1", "1,2")
+    live.apply("start 1,1; unblock 21,4; mission G F dock")
+    assert live.lasso().weight == 7 + 2.5 + 1
+    automaton = buchi.DynamicChecker.restore("../0.2.0/traffic-light.checkpoint")
+    assert (automaton.verdict, automaton.lasso().cycle[0].state) == ("violated", "0")

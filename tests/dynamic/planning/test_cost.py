@@ -8,7 +8,7 @@ import pytest
 
 import buchi
 from buchi.planning import choice, planner
-from tests.dynamic.driving import Site, checker
+from tests.dynamic.driving import Site, checker, random_mission, satisfies
 from tests.dynamic.test_grids import movingai
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -97,3 +97,20 @@ def test_forty_checkpoints_on_a_ring(form, load_text):
         assert {step.state for step in lasso.cycle} >= set(ring)
     live.block(ring[7])
     assert live.verdict == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_check_plans_alike_whether_or_not_a_grid_stores_its_moves(seed, load_text):
+    rng = random.Random(seed)
+    site, mission = Site.grid(rng, 6, [1], 2), random_mission(rng)
+    site.lanes |= {(name, name): 1 for name in site.labels}
+    labels = {one: [name[1:].replace("_", ",") for name, own in site.labels.items() if one in own] for one in "abcd"}
+    grid = load_text(movingai(["." * 6] * 6), "floor.map", start="0,0", labels=labels)
+    plain, listed = (
+        buchi.check(one, mission=mission, optimal=True) for one in (grid, load_text(site.text(), "s.yaml"))
+    )
+    assert plain.verdict == listed.verdict
+    if plain.lasso:
+        steps = plain.lasso.prefix + plain.lasso.cycle
+        assert satisfies(mission, [step.label for step in steps], len(plain.lasso.prefix))
+        assert len(plain.lasso.cycle) == len(listed.lasso.cycle)
