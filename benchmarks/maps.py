@@ -10,14 +10,15 @@ from benchmarks.harness import BUCHI, CORPUS, run, table
 
 WAREHOUSE = CORPUS / "ros" / "nav2" / "warehouse.yaml"
 START = "1.715m,1.925m"
-# The goals lie far apart, so every plan crosses the map. The last two are squares of 1 m.
+# The goals lie far apart, so every plan crosses the map. The last three are squares of 1 m.
 GOALS = {"a": "-12.565m,17.945m", "b": "1.655m,-21.625m", "c": "13.145m,12.425m", "d": "-12.565m,-21.625m"}
-GOALS |= {"e": "-13m,17m..-12m,18m", "f": "1m,-22m..2m,-21m"}
+GOALS |= {"e": "-13m,17m..-12m,18m", "f": "1m,-22m..2m,-21m", "g": "12m,12m..13m,13m"}
 MISSIONS = [
     ("a patrol of two", "G F a & G F b", 0),
     ("a patrol of four", "G F a & G F b & G F c & G F d", 0),
     ("the same, radius 0.3 m", "G F a & G F b & G F c & G F d", 0.3),
     ("a patrol of two areas", "G F e & G F f", 0),
+    ("a patrol of three areas", "G F e & G F f & G F g", 0),
     ("one goal", "F b", 0),
     ("three goals in order", "F(a & F(b & F c))", 0),
     ("four goals in any order", "F a & F b & F c & F d", 0),

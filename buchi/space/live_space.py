@@ -112,6 +112,7 @@ class LiveSpace(StateSpace):
                 self._moves(self._reversed_monitor, progress, transition.label, cython.address(moves))
                 self._push(transition.source, number, transition.marks | marks[transition.source], moves)
             number = transition.next_in
+        label: uint32_t = NO_ID
         direction: size_t
         for direction in range(DIRECTIONS if state < self.world.cell_count and not blocked[state] else 0):
             source: uint32_t = self.world.grid.lattice.beside(state, direction) - 1
@@ -119,7 +120,9 @@ class LiveSpace(StateSpace):
                 continue
             number = IMPLIED | source << 3 | (direction ^ 2 if direction < 4 else direction)  # the opposite way
             if self.world.is_plain(source) or self.world.stored(number).target == state:
-                self._moves(self._reversed_monitor, progress, self.world.label_of(number), cython.address(moves))
+                if self.world.label_of(number) != label:  # most cells have the labels of their neighbours
+                    label = self.world.label_of(number)
+                    self._moves(self._reversed_monitor, progress, label, cython.address(moves))
                 self._push(source, number, marks[source], moves)
         row[0] = Row(self._row.data, self._row.size)
         return 0

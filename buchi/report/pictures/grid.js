@@ -84,12 +84,12 @@ function gridStage(view, stage) {
   function drawArea([label, runs]) {
     const shape = new Path2D();
     runs.forEach(([y, first, end]) => shape.rect(first * size, y * size, (end - first) * size, size));
-    const isSmall = runs.reduce((cells, [, first, end]) => cells + end - first, 0) * size * size < 150;
+    const pixels = runs.reduce((cells, [, first, end]) => cells + end - first, 0) * size * size, isSmall = pixels < 40;
     Object.assign(pen, { fillStyle: colourOf(label), globalAlpha: isSmall ? 1 : 0.6 });
     if (isSmall) runs.forEach(([y, first, end]) => shape.roundRect(((first + end) / 2) * size - 7, (y + 0.5) * size - 7, 14, 14, 7));
     pen.fill(shape);
     pen.globalAlpha = 1;
-    if (isSmall && runs.length) write(label, runs[0][2] * size + 9, runs[0][0] * size - 5);
+    if (pixels < 400 && runs.length) write(label, runs[0][2] * size + 9, runs[0][0] * size - 5);
   }
 
   function drawScale() {
