@@ -143,12 +143,13 @@ class Editor:
         )
 
     def set_blocked(self, name: str, blocked: bool) -> str | None:
-        if self._is_rectangle(name):
+        if ".." in name and self._is_rectangle(name):
             return self._in_rectangle(name, lambda cell: self._set_cell_blocked(cell, blocked))
         state = self._state(name)
         if not self.world.set_blocked(state, blocked, self.driver):
             return f"{name} is {'blocked already' if blocked else 'not blocked'}"
-        self._on_undo(self.world.set_blocked, state, not blocked, self.driver)
+        if self._undo is not None:  # the most frequent edit spares itself the call
+            self._on_undo(self.world.set_blocked, state, not blocked, self.driver)
         return None
 
     def _set_cell_blocked(self, name: str, blocked: bool) -> str | None:

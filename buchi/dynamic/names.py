@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from buchi.automata.automaton import Automaton
 
+# A grid works out a cell's state from its name, and most edits are soon undone under the same name.
+MOST_RECENT_NAMES = 1024
+
 
 class Names:
     """The model's own names stay as they are; new ones are kept beside them."""
@@ -11,6 +14,7 @@ class Names:
     def __init__(self, model: Automaton) -> None:
         self._model = model
         self._own_count = len(model.adjacency)
+        self._recent: dict[str, int] = {}
         self._added: list[str] = []
         self._added_numbers: dict[str, int] = {}
         self._by_caption: dict[str, int | None] | None = None
@@ -26,9 +30,15 @@ class Names:
 
     def find(self, name: str) -> int | None:
         """A HOA state also answers to its quoted name, if no other has the same."""
+        if name in self._recent:
+            return self._recent[name]
         state = self._model.find(name)
-        if state is None:
-            state = self._added_numbers.get(name)
+        if state is not None:
+            if len(self._recent) >= MOST_RECENT_NAMES:
+                self._recent.clear()
+            self._recent[name] = state
+            return state
+        state = self._added_numbers.get(name)
         if state is None and self._model.captions and not name.isdigit():
             if self._by_caption is None:
                 self._by_caption = {}
