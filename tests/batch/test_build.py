@@ -49,7 +49,7 @@ def test_sources_grammars_and_kernels_count_by_their_content(run, site, write):
     assert run(model) == ("empty", False)
     (site / "buchi/checking/files.py").touch()
     assert run(model) == ("empty", True)
-    change_in_place(site / "buchi/checking/files.py", b"Check everything", b"check everything")
+    change_in_place(site / "buchi/checking/files.py", b"Check all", b"check all")
     assert run(model) == ("empty", False)
     for pattern in ("parsers/promela/promela.lark", "emptiness/couvreur.*.so"):
         for path in (site / "buchi").glob(pattern):
