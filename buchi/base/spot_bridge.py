@@ -19,6 +19,7 @@ MAX_FORMULA_DEPTH = 500
 _QUOTED = re.compile(r'"(?:[^"\\]|\\.)*"')
 # Spot's scanner loses its place there, and may then fill all memory with complaints.
 _COMMENT_IN_NAME = re.compile(r'(?:^"|\\.|[\n\r])/\*+["\\\n\r]')
+STUTTER_SECONDS = 3
 _Value = TypeVar("_Value")
 _INSTALL = (
     "LTL formulas, ltl2dstar, LBTT and alternating automata other than Büchi need Spot: "
@@ -104,6 +105,14 @@ def to_state_buchi(hoa: str, budget: Budget) -> str:
     return _in_child(_to_state_buchi, (hoa,), budget)
 
 
+def is_stutter_invariant(hoa: str, budget: Budget) -> bool:
+    """Spot has to complement the automaton, so one that is not tiny gets a child process and a few seconds."""
+    spot_module()
+    if hoa.count("State:") <= 6 and len(hoa) < 1500:
+        return _is_stutter_invariant(hoa)
+    return _in_child(_is_stutter_invariant, (hoa,), Budget(budget.limits._replace(seconds=STUTTER_SECONDS)))
+
+
 def _check_size(formula: str) -> None:
     if len(formula) > MAX_FORMULA_LENGTH:
         raise InputError(f"the formula is longer than the limit of {MAX_FORMULA_LENGTH:,} characters")
@@ -177,6 +186,12 @@ def _read_automata(text: str) -> tuple[list[str], InputError | None]:
         place = (min(int(found[1]), text.count("\n") + 1), int(found[2])) if found else ()
         return texts, InputError(f"Spot cannot read it: {found[3] if found else complaint}", None, *place)
     return texts, None
+
+
+def _is_stutter_invariant(hoa: str) -> bool:
+    spot = spot_module()
+    automaton = spot.to_generalized_buchi(spot.automaton(hoa + "\n"))
+    return bool(spot.check_stutter_invariance(automaton).is_true())
 
 
 def _to_state_buchi(hoa: str) -> str:

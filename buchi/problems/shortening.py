@@ -15,7 +15,8 @@ from buchi.emptiness.profiles import Profiles
 from buchi.space.base import StateSpace
 from buchi.space.monitor import Monitor
 
-# The problem is NP-hard, so the search gives up after about so many edges. A count gives the same answer everywhere.
+# The problem is NP-hard, so the search gives up after about this many edges. Unlike a time limit, a count gives the
+# same answer on every machine.
 MOST_WORK = 2_000_000
 WORK_BETWEEN_CHECKS = 2_000
 
@@ -27,7 +28,10 @@ class Shortened(NamedTuple):
 
 
 def closes_with_the_model(monitor: Monitor, labels: LabelTable, budget: Budget) -> bool:
-    """With one state and no choice of edges, a monitor is back where it was after each lap of the model."""
+    """Is the monitor always back in the same state, with the same marks seen, after one lap of the model's cycle?
+
+    That is so if it has one state and no choice of edges. The product's shortest lasso is then the model's too.
+    """
     if len(monitor.graph) != 1:
         return False
     covered = 0

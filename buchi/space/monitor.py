@@ -21,7 +21,9 @@ from buchi.space.components import Components
 
 
 class Monitor:
-    """Its labels are in the model's table and its marks above the model's. Each label test is made once.
+    """A property automaton that shares the model's label table, and whose sets are numbered after the model's.
+
+    It remembers which of its edges fit each label of the model, so each pair of labels is tested only once.
 
     Edges into a component that cannot accept are tagged OFF_CYCLE. One thread uses a monitor at a time.
 
@@ -54,7 +56,7 @@ class Monitor:
     def of(
         automaton: Automaton, labels: LabelTable, model_acceptance: Acceptance, names: dict[str, str], budget: Budget
     ) -> Monitor:
-        """`names` gives the model's name for each of the automaton's propositions."""
+        """Make the monitor of an automaton. `names` gives the model's name for each of its propositions."""
         acceptance = model_acceptance.beside(automaton.acceptance)
         components = Components(automaton.graph)
         hopeless = [

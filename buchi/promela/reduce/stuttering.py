@@ -28,7 +28,7 @@ class _Unclear(Exception):
 def why_steps_count(claim: Proctype, acceptance: Acceptance, budget: Budget) -> str | None:
     """None if the claim is shown to be stutter-invariant."""
     try:
-        is_invariant = _ask_spot(_Translator(claim, acceptance).text(), budget)
+        is_invariant = spot_bridge.is_stutter_invariant(_Translator(claim, acceptance).text(), budget)
     except _Unclear as unclear:
         return f"the claim {unclear}, and so is not known to be stutter-invariant"
     except UsageError:
@@ -37,20 +37,6 @@ def why_steps_count(claim: Proctype, acceptance: Acceptance, budget: Budget) -> 
         budget.check()
         return "Spot took too long to show that the claim is stutter-invariant"
     return None if is_invariant else "the claim is not stutter-invariant"
-
-
-def _ask_spot(hoa: str, budget: Budget) -> bool:
-    """Spot has to complement the automaton, so one that is not tiny gets a child process and a few seconds."""
-    spot_bridge.spot_module()
-    if hoa.count("State:") <= 6 and len(hoa) < 1500:
-        return _is_stutter_invariant(hoa)
-    return spot_bridge._in_child(_is_stutter_invariant, (hoa,), Budget(budget.limits._replace(seconds=3)))
-
-
-def _is_stutter_invariant(hoa: str) -> bool:
-    spot = spot_bridge.spot_module()
-    automaton = spot.to_generalized_buchi(spot.automaton(hoa + "\n"))
-    return bool(spot.check_stutter_invariance(automaton).is_true())
 
 
 class _Translator:
