@@ -33,9 +33,9 @@ LAYERS = {
         reduce replay
         compile
         explore
-        export
+        export bitstate
         problem
-        model""",
+        findings model""",
 }
 SECOND_OPINION = ("buchi.validation", "buchi.promela.replay")
 # Of the state spaces it may share only the strong components of a graph that it has built itself.

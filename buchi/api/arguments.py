@@ -28,13 +28,16 @@ def as_question(
     fair: bool = False,
     reduce: str = "auto",
     free: bool = False,
+    assertions: bool = False,
 ) -> Question:
     if reduce not in ("auto", "none"):
         raise UsageError(f"reduce is 'auto' or 'none', not {reduce!r}")
     if never is not None:
         never = os.fsdecode(never) if isinstance(never, str | os.PathLike) else as_model(never)
     flags = (bool(safety), bool(non_progress), bool(fair), reduce != "none")
-    return Question(_formula(ltl), _formula(mission), never, claim, *flags, free=bool(free))
+    return Question(
+        _formula(ltl), _formula(mission), never, claim, *flags, free=bool(free), assertions=bool(assertions)
+    )
 
 
 def _formula(given: Any) -> str | None:

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from buchi.adapters.names import as_name
 from buchi.api.arguments import as_model, as_question
+from buchi.automata.lasso import Lasso
 from buchi.automata.model import Model, Question
 from buchi.base.errors import LimitReached
 from buchi.base.limits import Budget, Limits
-from buchi.checking.answering import answer, questions_for
+from buchi.checking.answering import questions_for
 from buchi.checking.files import load_one, with_never_loaded
 from buchi.checking.outcome import Outcome, exit_code, worse
+from buchi.checking.searches import answers
+from buchi.checking.tactics import Tactics
 from buchi.emptiness.decision import Strategy
 from buchi.parsers.source import ReadOptions, open_source
 
@@ -29,6 +32,10 @@ class Result(Outcome):
         Whether the searched automaton accepts nothing; None if the verdict is unknown.
     lasso : Lasso or None
         The counterexample or plan.
+    counterexamples : list of Lasso
+        Those of all the results that the call had, if it asked for several or the model has several properties.
+    coverage : float or None
+        Of a bitstate search or swarm that found nothing: an estimate of the share of the states that it visited.
     property : str or None
         The formula, or its name.
     reason : str or None
@@ -37,6 +44,8 @@ class Result(Outcome):
     file, index, algorithm, states, transitions, seconds, shortest, reductions, reductions_off
         As in the JSON of ``buchi check``, which `as_json` returns.
     """
+
+    counterexamples: Sequence[Lasso] = ()
 
     def _repr_html_(self) -> str:
         from buchi.report.pictures import notebook_frame
@@ -124,6 +133,7 @@ def check(
     claim: str | None = None,
     free: bool = False,
     safety: bool = False,
+    assertions: bool = False,
     non_progress: bool = False,
     fair: bool = False,
     reduce: str = "auto",
@@ -131,6 +141,10 @@ def check(
     threads: int | None = None,
     shortest: bool = False,
     optimal: bool = False,
+    counterexamples: int | str | None = None,
+    bitstate: float | str | None = None,
+    swarm: int | None = None,
+    scheduler: str | None = None,
     timeout: float | None = None,
     max_states: int | None = None,
     max_memory: float | str | None = None,
@@ -153,8 +167,12 @@ def check(
         The name of one of the model's own properties.
     free : bool
         Leave the propositions that the model does not declare unconstrained.
-    safety, non_progress, fair, reduce, algorithm, threads, shortest, optimal
+    safety, assertions, non_progress, fair, reduce, algorithm, threads, shortest, optimal
         As the flags of ``buchi check``.
+    counterexamples : int or "all", optional
+        Promela: go on after a violation. The result's `counterexamples` has them all.
+    bitstate, swarm, scheduler : optional
+        Promela: a lossy search in a table of this size; so many differing ones; and the Dask scheduler to run those.
     timeout, max_states, max_memory : optional
         Seconds, states, and MiB or a size such as ``"2G"``. Past one, the verdict is "unknown".
 
@@ -172,25 +190,30 @@ def check(
     >>> result.verdict, len(result.lasso.cycle) > 0
     ('violated', True)
     """
-    question = as_question(ltl, mission, never, claim, safety, non_progress, fair, reduce, free)
+    question = as_question(ltl, mission, never, claim, safety, non_progress, fair, reduce, free, assertions)
     strategy = Strategy.of(algorithm, threads, shortest, optimal)
-    first, *others = _results(as_model(model), question, strategy, Budget(Limits.of(timeout, max_states, max_memory)))
+    tactics, limits = (
+        Tactics.of(counterexamples, bitstate, swarm, scheduler),
+        Limits.of(timeout, max_states, max_memory),
+    )
+    first, *others = results = _results(as_model(model), question, strategy, tactics, Budget(limits))
     for result in others:
         if worse(exit_code(first.verdict), exit_code(result.verdict)) != exit_code(first.verdict):
             first = result
+    first.counterexamples = [result.lasso for result in results if result.lasso]
     return first
 
 
-def _results(model: Model, asked: Question, strategy: Strategy, budget: Budget) -> list[Result]:
+def _results(model: Model, asked: Question, strategy: Strategy, tactics: Tactics, budget: Budget) -> list[Result]:
     try:
         questions = questions_for(model, with_never_loaded(asked, model, budget))
     except LimitReached as stop:
         return [Result(model.source, property=asked.title, reason=str(stop))]
-    results = []
-    for index, question in enumerate(questions):
-        outcome = answer(model, question, strategy, budget)
-        outcome.index, outcome.warnings = index, model.warnings + outcome.warnings
-        results.append(Result(**vars(outcome)))
+    results: list[Result] = []
+    for question in questions:
+        for outcome in answers(model, question, strategy, tactics, budget):
+            outcome.index, outcome.warnings = len(results), model.warnings + outcome.warnings
+            results.append(Result(**vars(outcome)))
         budget.restart()
     return results
 

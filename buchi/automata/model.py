@@ -40,6 +40,8 @@ class Question:
     """What the result calls the property, if not by its text."""
     free: bool = False
     """Propositions that the model does not declare are unconstrained, and no error."""
+    assertions: bool = False
+    """As `safety`, but a deadlock is no violation."""
 
     def __post_init__(self) -> None:
         if len(self.flags) > 1:
@@ -48,7 +50,7 @@ class Question:
     @cached_property
     def flags(self) -> list[str]:
         """The flags that picked this question: one, or none."""
-        fields = ("ltl", "mission", "never", "claim", "safety", "non_progress")
+        fields = ("ltl", "mission", "never", "claim", "safety", "assertions", "non_progress")
         return ["--" + field.replace("_", "-") for field in fields if getattr(self, field) not in (None, False)]
 
     @property

@@ -33,7 +33,7 @@ class Limits(NamedTuple):
         for name, value in (("timeout", timeout), ("max-states", max_states)):
             if value is not None and not (isinstance(value, int | float) and value > 0):
                 raise UsageError(f"{name} must be a positive number, not {value!r}")
-        return cls(timeout, max_states, None if max_memory is None else _parse_memory(max_memory))
+        return cls(timeout, max_states, None if max_memory is None else parse_size(max_memory, "max-memory"))
 
 
 class Budget:
@@ -123,7 +123,8 @@ def _number_in(path: str, key: str | None = None) -> int:
         return 0
 
 
-def _parse_memory(size: float | str) -> int:
+def parse_size(size: float | str, name: str) -> int:
+    """Return the bytes in an amount of memory as users write it. `name` is the option's, for the error."""
     text = str(size).strip().upper().removesuffix("IB")
     in_bytes = text.endswith("B") and text[-2:-1].isdigit()
     text = text.removesuffix("B")
@@ -133,5 +134,5 @@ def _parse_memory(size: float | str) -> int:
     except (ValueError, OverflowError):
         amount = 0
     if amount <= 0:
-        raise UsageError(f"max-memory must be a size such as 512M or 2G (a bare number is MiB), not {size!r}")
+        raise UsageError(f"{name} must be a size such as 512M or 2G (a bare number is MiB), not {size!r}")
     return amount

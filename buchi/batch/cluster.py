@@ -10,6 +10,7 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 from buchi import __version__
+from buchi.base.dask_bridge import connected, leave_if_unwanted
 from buchi.base.errors import UsageError
 from buchi.base.isolation import ChildDied, from_child
 from buchi.base.limits import Budget
@@ -17,7 +18,6 @@ from buchi.batch.build import Build
 from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of, stuck_row
 from buchi.parsers.source import read_bytes
 
-SECONDS_TO_CONNECT = 10
 TASKS_PER_THREAD = 3
 Bundle = dict[str, bytes | OSError]
 _FINGERPRINT_BY_STAMP: dict[str, str] = {}
@@ -49,15 +49,9 @@ def run_on_cluster(
     work: Iterable[Job | Done], address: str, warn: Callable[[str], None]
 ) -> Generator[Done, None, None]:
     """Run the jobs on a cluster. Dask repeats the tasks of a lost worker elsewhere, and each job is reported once."""
-    try:
+    with connected(address) as client:
         import distributed
-    except ImportError:
-        raise UsageError("--scheduler needs Dask: install buchi with the extra `dask`") from None
-    try:
-        client = distributed.Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise UsageError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+
         room = TASKS_PER_THREAD * max(sum(client.nthreads().values()), 2)
         running = distributed.as_completed(loop=client.loop)
         sent: dict[Any, tuple[Job, Bundle]] = {}
@@ -123,25 +117,17 @@ class _Task:
         if build.stamp not in _FINGERPRINT_BY_STAMP:
             _FINGERPRINT_BY_STAMP[build.stamp] = build.fingerprint()
         job, bundle = pickle.loads(self.packed)
-        rows, ending = _supervise(job, bundle, worker)
+        rows, ending = _supervise(job, bundle)
         if Build().stamp != build.stamp:  # upgraded meanwhile; rows without digests are not cached
             ending = ending._replace(digests={})
         return _Answer(rows, ending, _FINGERPRINT_BY_STAMP[build.stamp], worker.address)
 
 
-def _supervise(job: Job, bundle: Bundle, worker: Any) -> tuple[list[Row], _Ending]:
+def _supervise(job: Job, bundle: Bundle) -> tuple[list[Row], _Ending]:
     """Run the job in a child, and end that if it is stuck or if nobody waits for it any more."""
-    from distributed import Reschedule
-
     rows: list[Row] = []
-    ending, key = _Ending({}), worker.get_current_task()
+    ending = _Ending({})
     heard_at: float | None = None
-
-    def leave_if_unwanted() -> None:
-        # Dask cannot stop a running task. When the client leaves, however it does, the task is only marked.
-        task = worker.state.tasks.get(key)
-        if task is None or task.state == "cancelled":
-            raise Reschedule
 
     def watch(_: int) -> None:
         leave_if_unwanted()

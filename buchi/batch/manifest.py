@@ -12,6 +12,7 @@ from buchi.base.errors import InputError, UsageError, suggestion
 from buchi.base.limits import Limits
 from buchi.batch.jobs import Job
 from buchi.checking.files import Request
+from buchi.checking.tactics import Tactics
 from buchi.emptiness.decision import Strategy
 from buchi.parsers.source import open_source
 
@@ -20,8 +21,9 @@ VERDICTS = ("empty", "nonempty", "holds", "violated", "feasible", "infeasible", 
 _TEXT, _NUMBER, _TEXTS = (str,), (int, float), (str, list)
 _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("name", "ltl", "mission", "never", "claim", "reduce", "algorithm", "format"), _TEXT),
-    **dict.fromkeys(("safety", "non_progress", "fair", "free", "shortest", "optimal"), (bool,)),
+    **dict.fromkeys(("safety", "assertions", "non_progress", "fair", "free", "shortest", "optimal"), (bool,)),
     **{"model": _TEXTS, "accepting": _TEXTS, "expect": (str, dict), "labels": (dict,), "defines": (dict,)},
+    **{"counterexamples": (str, int), "bitstate": (str, *_NUMBER), "swarm": (int,)},
     **{"start": (str, int), "timeout": _NUMBER, "max_states": (int,), "max_memory": (str, *_NUMBER)},
     **{"unknown": _TEXT, "radius": _NUMBER, "cell": _NUMBER, "masks": (dict,), "graph": (int,), "task": _TEXT},
 }
@@ -62,7 +64,9 @@ class Manifest:
         get, options, limits, strategy = entry.get, defaults.options, defaults.limits, defaults.strategy
         question = Question(
             **{
-                key: entry[key] for key in ("ltl", "mission", "claim", "safety", "non_progress", "name") if key in entry
+                key: entry[key]
+                for key in ("ltl", "mission", "claim", "safety", "assertions", "non_progress", "name")
+                if key in entry
             },
             never=os.path.join(self.folder, entry["never"]) if "never" in entry else None,
             fair=get("fair", defaults.question.fair),
@@ -90,7 +94,13 @@ class Manifest:
             get("shortest", strategy.shortest),
             get("optimal", strategy.optimal),
         )
-        return Job(self.path, Request(question, options, strategy, limits), get("expect"), line=line)
+        given = defaults.tactics
+        tactics = Tactics.of(
+            get("counterexamples", given.counterexamples),
+            get("bitstate", given.bitstate and f"{given.bitstate}B"),
+            get("swarm", given.swarm),
+        )
+        return Job(self.path, Request(question, options, strategy, limits, tactics), get("expect"), line=line)
 
 
 def _check_entry(entry: dict[str, Any]) -> None:

@@ -10,7 +10,7 @@ from buchi.checking.files import Request
 
 def settings_of(request: Request) -> tuple[str, ...]:
     """How the request departs from the defaults, such as `fair` or `defines.N=2`."""
-    question, options, strategy, limits = request
+    question, options, strategy, limits, tactics = request
     values = {field.name: getattr(question, field.name) for field in fields(question) if field.name != "name"}
     values |= {
         "reduce": None if question.reduce else "none",
@@ -22,6 +22,9 @@ def settings_of(request: Request) -> tuple[str, ...]:
         "algorithm": None if strategy.algorithm == "auto" else strategy.algorithm,
         "shortest": strategy.shortest,
         "optimal": strategy.optimal,
+        "counterexamples": None if tactics.counterexamples == 1 else tactics.counterexamples,
+        "bitstate": tactics.bitstate and f"{tactics.bitstate / MEBIBYTE:g}M",
+        "swarm": tactics.swarm,
         "timeout": limits.seconds,
         "max_states": limits.states,
         "max_memory": limits.memory_bytes and f"{limits.memory_bytes / MEBIBYTE:g}M",

@@ -10,8 +10,10 @@ from buchi.automata.model import Model, Question
 from buchi.base.errors import InputError, LimitReached, UsageError
 from buchi.base.limits import Budget, Limits
 from buchi.checking import formats
-from buchi.checking.answering import OUT_OF_MEMORY, answer, is_program, questions_for
+from buchi.checking.answering import OUT_OF_MEMORY, is_program, questions_for
 from buchi.checking.outcome import Outcome
+from buchi.checking.searches import answers
+from buchi.checking.tactics import Tactics
 from buchi.emptiness.decision import Strategy
 from buchi.parsers.source import ReadOptions, Source, open_source
 
@@ -23,6 +25,7 @@ class Request(NamedTuple):
     options: ReadOptions = ReadOptions()
     strategy: Strategy = Strategy()
     limits: Limits = Limits()
+    tactics: Tactics = Tactics()
 
 
 def check_file(name: str, request: Request, budget: Budget) -> Iterator[Outcome]:
@@ -50,11 +53,13 @@ def _ask(model: Model, request: Request, budget: Budget) -> Iterator[Outcome]:
     doubts = model.warnings
     for question in questions_for(model, with_never_loaded(request.question, model, budget)):
         try:
-            outcome = answer(model, question, request.strategy, budget)
+            for outcome in answers(model, question, request.strategy, request.tactics, budget):
+                outcome.warnings[:0], doubts = doubts, []
+                yield outcome
         except (InputError, UsageError) as error:
             outcome = Outcome.failure(model.source, 0, error, question.title)
-        outcome.warnings[:0], doubts = doubts, []
-        yield outcome
+            outcome.warnings[:0], doubts = doubts, []
+            yield outcome
 
 
 def load_one(source: Source, options: ReadOptions, index: int | None = None) -> Model:

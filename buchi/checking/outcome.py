@@ -45,6 +45,7 @@ class Outcome:
     shortest: str | None = None
     reductions: list[str] | None = None
     reductions_off: dict[str, str] = field(default_factory=dict)
+    coverage: float | None = None
     _error: Exception | None = field(default=None, repr=False, compare=False)
     _model: Model | None = field(default=None, repr=False, compare=False)
 
@@ -64,6 +65,8 @@ class Outcome:
         row |= self.lasso._as_json() if self.lasso else {"lasso": None, "word": None}
         if self.reductions is not None:
             row |= {"reductions": self.reductions, "reductions_off": self.reductions_off}
+        if self.coverage is not None:
+            row["coverage"] = self.coverage
         optional = {
             "error" if self.verdict == "error" else "reason": self.reason,
             "shortest": self.shortest,

@@ -70,8 +70,8 @@ class Session:
         simulator = self._simulator
         if simulator.ending == "saved" and self._saved_violation:
             simulator.ending, simulator.violation = "violation", self._saved_violation
-        row = {"file": self._model.source, "seed": self._seed, "steps": simulator.length, "ending": simulator.ending}
-        row["violation"] = simulator.violation
+        row: dict[str, Any] = {"file": self._model.source, "seed": self._seed, "steps": simulator.length}
+        row |= {"ending": simulator.ending, "violation": simulator.violation}
         if simulator.violation and (last := simulator.last_step()) and last.details:
             row["at"] = {key: last.details[key] for key in ("process", "pid", "file", "line")}
             row |= {key: last.details[key] for key in ("cause", "blocked") if key in last.details}

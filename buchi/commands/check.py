@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_json_flag(parser)
     options.add_question_flags(parser)
     options.add_search_flags(parser)
+    parser.add_argument("--scheduler", metavar="ADDRESS", dest="swarm_scheduler", help="run --swarm on a Dask cluster")
     options.add_picture_flags(parser)
     options.add_limit_flags(parser)
     options.add_model_flags(parser)

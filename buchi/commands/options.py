@@ -10,6 +10,7 @@ from buchi.base.errors import UsageError
 from buchi.base.limits import Budget, Limits
 from buchi.checking.files import Request, load_one
 from buchi.checking.formats import READABLE, built_in_for, extension_of, is_model_file
+from buchi.checking.tactics import Tactics
 from buchi.emptiness.algorithms import BUILT_IN
 from buchi.emptiness.decision import Strategy
 from buchi.parsers.source import ReadOptions, open_source
@@ -42,6 +43,7 @@ def add_question_flags(parser: ArgumentParser) -> None:
     add("--claim", metavar="NAME", help="only this one of the model's own properties")
     add("--free", action="store_true", help="propositions that the model does not declare are unconstrained")
     add("--safety", action="store_true", help="Promela: only assertions and invalid end states")
+    add("--assertions", action="store_true", help="Promela: as --safety, but a deadlock is no violation")
     add("--non-progress", action="store_true", help="Promela: is there a cycle without a progress label?")
     add("--fair", action="store_true", help="Promela: only weakly fair runs count")
     add("--reduce", choices=("auto", "none"), default="auto", help="Promela: `none` stores every state")
@@ -57,6 +59,13 @@ def add_search_flags(parser: ArgumentParser) -> None:
         help="look for the lasso of the fewest steps, or least weight; says if unproven",
     )
     add("--optimal", action="store_true", help="plan the cheapest lap, and then the cheapest way to it")
+    add("--counterexamples", metavar="N", help="Promela: go on after a violation, for N results or `all`")
+    add(
+        "--bitstate",
+        metavar="SIZE",
+        help="Promela: a lossy search in a table of this size, such as 256M; never `holds`",
+    )
+    add("--swarm", metavar="N", type=int, help="Promela: N differing bitstate searches (default size: 64M each)")
 
 
 def add_limit_flags(parser: ArgumentParser) -> None:
@@ -120,7 +129,7 @@ def read_options(arguments: Namespace) -> ReadOptions:
 
 
 def question(arguments: Namespace) -> Question:
-    names = ("ltl", "mission", "never", "claim", "safety", "non_progress", "fair", "free")
+    names = ("ltl", "mission", "never", "claim", "safety", "assertions", "non_progress", "fair", "free")
     return Question(**{name: getattr(arguments, name) for name in names}, reduce=arguments.reduce != "none")
 
 
@@ -130,7 +139,9 @@ def limits(arguments: Namespace) -> Limits:
 
 def request(arguments: Namespace) -> Request:
     strategy = Strategy.of(arguments.algorithm, arguments.threads, arguments.shortest, arguments.optimal)
-    return Request(question(arguments), read_options(arguments), strategy, limits(arguments))
+    scheduler = getattr(arguments, "swarm_scheduler", None)
+    tactics = Tactics.of(arguments.counterexamples, arguments.bitstate, arguments.swarm, scheduler)
+    return Request(question(arguments), read_options(arguments), strategy, limits(arguments), tactics)
 
 
 def load_model(arguments: Namespace, budget: Budget, index: int | None = None) -> Model:

@@ -43,11 +43,11 @@ def lasso_through(space: StateSpace, acceptance: Acceptance, witness: Witness, m
     outside = PathFinder(space, witness.visited, 0, meter)
     inside = PathFinder(space, members, acceptance.fin_sets & ~component.marks, meter)
 
-    prefix, entry = _approach(space, outside, members)
-    cycle = _cycle_near(entry, acceptance.needed(component.marks), inside)
+    prefix, entry = approach(space, outside, members)
+    cycle = cycle_near(entry, acceptance.needed(component.marks), inside)
     on_cycle = [state for state, _ in cycle]
     if entry not in on_cycle:
-        prefix, entry = _approach(space, outside, Ids(on_cycle).as_set())
+        prefix, entry = approach(space, outside, Ids(on_cycle).as_set())
     turn = on_cycle.index(entry)
     return Path(prefix, cycle[turn:] + cycle[:turn])
 
@@ -67,7 +67,7 @@ def in_origin(ball: Exploration, path: Path) -> Path:
     return Path(*([(origin[state], position) for state, position in steps] for steps in path))
 
 
-def _approach(space: StateSpace, finder: PathFinder, goals: Bytes) -> tuple[list[tuple[int, int]], int]:
+def approach(space: StateSpace, finder: PathFinder, goals: Bytes) -> tuple[list[tuple[int, int]], int]:
     """The way from the start to the nearest goal, and that goal."""
     initial = space.initial_states()
     for state in initial:
@@ -76,7 +76,7 @@ def _approach(space: StateSpace, finder: PathFinder, goals: Bytes) -> tuple[list
     return _promised(finder.find(initial, goals, 0)), finder.end
 
 
-def _cycle_near(entry: int, need: int, finder: PathFinder) -> list[tuple[int, int]]:
+def cycle_near(entry: int, need: int, finder: PathFinder) -> list[tuple[int, int]]:
     """Start at the nearest edge with a needed mark, go to the nearest missing mark again and again, then back."""
     nowhere = Bytes()
     if not need:

@@ -41,6 +41,7 @@ class PromelaModel(OnTheFlyModel):
     def __init__(self, source: Source, defines: Sequence[tuple[str, str]] = ()) -> None:
         super().__init__(source.name)
         self._parsed = parse_model(source, defines)
+        self.defines = defines
         self.sources = self._parsed.files
         self.warnings += self._parsed.warnings
         self._claims = _named_claims(self._parsed.units)

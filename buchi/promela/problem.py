@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
 from threading import Lock
+from typing import TYPE_CHECKING
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
+from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.emptiness.witness import Path
 from buchi.problems.problem import Problem, StartAgain
@@ -17,12 +20,16 @@ from buchi.promela.explore.machine import Machine
 from buchi.promela.explore.packing import Packer
 from buchi.promela.explore.sampling import Sampler
 from buchi.promela.explore.space import ProgramSpace
+from buchi.promela.lower.channels import always_fails
 from buchi.promela.lower.preparation import Prepared
 from buchi.promela.program.layout import HEADER_SIZE, LOCATION, End
 from buchi.promela.program.schedule import Schedule
 from buchi.promela.reduce.exclusive import Site
 from buchi.promela.reduce.reductions import NAMES, Reductions
 from buchi.promela.replay.semantics import Semantics
+
+if TYPE_CHECKING:
+    from buchi.promela.bitstate.passes import Target
 
 # Optimised code is only a little faster, and repays its compilation from about so many states, or steps within
 # them, for each line.
@@ -77,11 +84,40 @@ class ProgramProblem(Problem):
         return {name: self._reductions.off.get(name) for name in NAMES}
 
     def lasso(self, path: Path) -> Lasso:
-        from buchi.promela.replay.counterexample import Narrator
-        from buchi.promela.replay.retracing import Retracer
+        return self._retraced(self._schedule(path))
 
-        run = Retracer(self._prepared, self._budget).run(self._schedule(path))
-        return Narrator(Semantics(self._prepared.program), self._budget).lasso(run)
+    def failures(self, way: list[tuple[int, int]], state: int) -> Iterator[Lasso]:
+        """Yield a counterexample for each violation in the state that these edges lead to."""
+        prefix = [self._space.stride(*edge) for edge in way]
+        for last in self._space.failing_strides(state):
+            yield self._retraced(Schedule([*prefix, last], []))
+
+    def is_cycle(self, path: Path) -> bool:
+        """Is the path's cycle one of the program, and not the sink's loop?"""
+        return self._space.vector(path.cycle[0][0]) is not None
+
+    @property
+    def may_cycle(self) -> bool:
+        """Could a cycle be accepted? Not if the claim can get to its accepting cycles only by failing."""
+        claim = self._prepared.program.claim
+        if claim is None or self._prepared.rules.has_accept_labels:
+            return self._prepared.rules.has_accept_labels
+        reached = [claim.locations[0]]
+        known = set(reached)
+        for location in reached:
+            targets = {action.target for action in location.actions if not always_fails(action.effects)} - known
+            known |= targets
+            reached += targets
+        return not known.issubset(self._reductions.off_cycle)
+
+    def target(self) -> Target:
+        """The problem as a bitstate search takes it."""
+        from buchi.promela.bitstate.passes import Target
+
+        alternatives = self.acceptance.clauses() if self.may_cycle else [None]
+        if alternatives is None:
+            raise UsageError("a bitstate search takes no acceptance condition with Fin, or with that many alternatives")
+        return Target(self._space, self._machine, self._start, self._reductions.forgotten, alternatives or [None])
 
     def automaton(self, budget: Budget) -> Automaton:
         from buchi.promela.export import state_graph
@@ -105,6 +141,13 @@ class ProgramProblem(Problem):
                 break
         self.space = self._space = ProgramSpace(self._machine, packer, self._start, self._prepared.rules, self._budget)
         self._space.when_warm(SHORT_SEARCH, self._compiler.warm_up)
+
+    def _retraced(self, schedule: Schedule) -> Lasso:
+        from buchi.promela.replay.counterexample import Narrator
+        from buchi.promela.replay.retracing import Retracer
+
+        run = Retracer(self._prepared, self._budget).run(schedule)
+        return Narrator(Semantics(self._prepared.program), self._budget).lasso(run)
 
     def _schedule(self, path: Path) -> Schedule:
         """A path that reaches the sink ends there."""

@@ -92,7 +92,7 @@ def test_the_timeline_changes_the_map(browse):
 
 
 @needs_chromium
-def test_promela_shows_the_line_the_variables_and_the_messages(browse):
+def test_promela_shows_the_line_the_variables_and_the_channels(browse):
     script = """
         byId("steps").lastChild.click();
         const sections = [...document.querySelectorAll("h2")].map((heading) => heading.textContent);
@@ -100,7 +100,38 @@ def test_promela_shows_the_line_the_variables_and_the_messages(browse):
     """
     line, sections = browse(["check", "models/promela/alternating-bit.pml", "-D", "HASTY"], script)
     assert "assert(value == expected)" in line
-    assert {"Variables", "Channels", "Messages"} <= set(sections)
+    assert {"Variables", "Channels"} <= set(sections)
+
+
+@needs_chromium
+def test_the_chart_has_a_lane_for_each_process_and_an_arrow_for_each_message(browse, write):
+    model = write(
+        "m.pml",
+        """chan box = [2] of { byte }; chan hand = [0] of { byte }; byte got;
+        active proctype idle() { end: false }
+        active proctype a() { box!7; box!9; hand!5 }
+        active proctype b() { hand?got; box??9; printf("<b>%c", 27);
+            assert(false) }""",
+    )
+    script = """
+        const texts = (selector) => [...document.querySelectorAll(selector)].map((node) => node.textContent.trim());
+        const opening = [texts(".culprit code"), texts(".source .now"), texts(".output")];
+        const lanes = [...document.querySelectorAll(".lane")];
+        const laneAt = (x) => lanes.findIndex((lane) => Math.abs(lane.x1.baseVal.value - x) < 1);
+        const arrows = [...document.querySelectorAll(".message path")].map((path) =>
+            [0, path.getTotalLength()].map((at) => laneAt(path.getPointAtLength(at).x)));
+        document.querySelectorAll(".message")[1].dispatchEvent(new Event("click"));
+        const picked = [texts(".message.now text"), texts("#position")];
+        return [opening, texts(".lanes span"), texts(".message text"), arrows, ...picked];
+    """
+    assert browse(["check", model], script) == [
+        [["assert(false)"], ["assert(false) }"], ["<b>\\x1b"]],
+        ["idle[0]", "a[1]", "b[2]"],
+        ["box!7", "box!9", "hand!5"],
+        [[1, -1], [1, 2], [1, 2]],
+        ["box!9"],
+        ["step 1"],
+    ]
 
 
 @needs_chromium

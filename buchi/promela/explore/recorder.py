@@ -22,7 +22,7 @@ class Recorder:
 
     def __init__(self) -> None:
         self.ends: list[End] = []
-        self.failure: End | None = None
+        self.failures: list[End] = []
         self.claim_move = 0
         self._turns: list[tuple[int, Turn]] = []
 
@@ -31,11 +31,7 @@ class Recorder:
         return len(self._turns)
 
     def add_end(self, turn: int, is_endless: bool, fails: bool) -> None:
-        end = End(turn, is_endless, self.claim_move)
-        if fails:
-            self.failure = self.failure or end
-        else:
-            self.ends.append(end)
+        (self.failures if fails else self.ends).append(End(turn, is_endless, self.claim_move))
 
     def take_back(self) -> None:
         """Drop the steps that go with the claim's current move."""

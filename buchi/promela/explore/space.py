@@ -16,18 +16,29 @@ from cython.cimports.buchi.promela.explore.folding import FoldedStore
 from cython.cimports.buchi.promela.explore.machine import ACCEPTING, VALID_END, Machine
 from cython.cimports.buchi.promela.explore.packing import Packer
 from cython.cimports.buchi.promela.explore.stepper import Course, Stepper, copy_words
+from cython.cimports.buchi.promela.explore.unstored import Receiver, VectorSpace
 from cython.cimports.buchi.promela.program.layout import CLAIM_PID, NOBODY, PROCESS_COUNT, WORD_BYTES
-from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
 from buchi.base.errors import LimitReached
 from buchi.base.limits import Budget
 from buchi.problems.problem import StartAgain
-from buchi.promela.explore.recorder import Recorder
+from buchi.promela.explore.recorder import End, Recorder
 from buchi.promela.program.rules import Rules
 from buchi.promela.program.schedule import Stride
 
 LEAST_PATIENCE = cython.declare(cython.const[size_t], 1000)
+
+
+def _stride_to(end: End, move: int, claim: Recorder, processes: Recorder) -> Stride:
+    watching = claim.turns(claim.ends[end.claim_move + move]) if claim.ends else []
+    return Stride(watching, processes.turns(end), end.is_endless)
+
+
+def _failing_strides(claim: Recorder, processes: Recorder) -> list[Stride]:
+    """If nothing fails, the violation is a deadlock."""
+    strides = [Stride(claim.turns(end), []) for end in claim.failures]
+    return strides + [_stride_to(end, 0, claim, processes) for end in processes.failures] or [Stride([], [])]
 
 
 @cython.cclass
@@ -59,6 +70,7 @@ class _Successors(EagerStepper):
     """Pairs each step of the processes with some moves of the claim. The first edge is kept free."""
 
     packer: Packer
+    receiver: Receiver  # if there is one, it takes the vectors, and no keys are made
     loaded: cython.pointer[uint8_t]
     loaded_key: cython.pointer[uint64_t]
     spare: Words
@@ -110,13 +122,16 @@ class _Successors(EagerStepper):
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def _add(self, state: cython.pointer[uint8_t], tag: uint32_t, marks: uint64_t) -> cython.int:
+        if self.receiver is not None:
+            self.receiver.receive(self.edges.size - 1, state)
+            return self.edges.push(0, tag, marks)
         self.keys.reserve((self.edges.size + 1) * self.packer.stride)
         self.packer.repack(self.loaded, self.loaded_key, state, self.keys.data + self.edges.size * self.packer.stride)
         return self.edges.push(0, tag, marks)
 
 
 @cython.cclass
-class ProgramSpace(StateSpace):
+class ProgramSpace(VectorSpace):
     """A finite violation is an edge, the first of its row, to a sink whose loop is accepted.
 
     An edge's tag is the process that begins the step, the claim, or NOBODY.
@@ -193,23 +208,24 @@ class ProgramSpace(StateSpace):
 
     def stride(self, state: uint32_t, position: int) -> Stride:
         """What happens on an edge that leaves a state other than the sink."""
+        edges, claim, processes = self._recorded(state)
+        violations: int = len(edges) - len(processes.ends) * self._steps.move_count
+        if position < violations:
+            return _failing_strides(claim, processes)[0]
+        step, move = divmod(position - violations, self._steps.move_count)
+        return _stride_to(processes.ends[step], move, claim, processes)
+
+    def failing_strides(self, state: uint32_t) -> list[Stride]:
+        """Every way to a finite violation from a state that has one."""
+        return _failing_strides(*self._recorded(state)[1:])
+
+    def _recorded(self, state: uint32_t) -> tuple[list[tuple[int, int, int]], Recorder, Recorder]:
+        """The edges of a state, and the turns that the claim and the processes take on them."""
         claim, processes = self._claim.recorder, self._steps.recorder = Recorder(), Recorder()
         try:
-            edges = self.edges(state)
+            return self.edges(state), claim, processes
         finally:
             self._claim.recorder = self._steps.recorder = None
-        violations: int = len(edges) - len(processes.ends) * self._steps.move_count
-        if position >= violations:
-            step, move = divmod(position - violations, self._steps.move_count)
-            end = processes.ends[step]
-        elif claim.failure and edges[0][1] == CLAIM_PID:
-            return Stride(claim.turns(claim.failure), [])
-        elif processes.failure:
-            end, move = processes.failure, 0
-        else:
-            return Stride([], [])
-        watching = claim.turns(claim.ends[end.claim_move + move]) if claim.ends else []
-        return Stride(watching, processes.turns(end), end.is_endless)
 
     @cython.cfunc
     @cython.nogil
@@ -220,7 +236,21 @@ class ProgramSpace(StateSpace):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
+    def spread(self, vector: cython.pointer[uint8_t], receiver: Receiver, row: cython.pointer[Row]) -> cython.int:
+        if self._steps.receiver is not receiver:
+            with cython.gil:
+                self._steps.receiver = receiver
+        self._begin_expansion()
+        self.has_failed = self._expand(vector) >= 0
+        row[0] = Row(self._steps.edges.data + 1, self._steps.edges.size - 1)
+        return 0
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def _begin_expansion(self) -> cython.int:
         self._steps.effort += 1
         if 0 <= self._warm_at <= cython.cast(cython.longlong, self._steps.effort):
             with cython.gil:
@@ -232,7 +262,16 @@ class ProgramSpace(StateSpace):
             with cython.gil:
                 raise StartAgain
         self._steps.edges.size = 1
-        culprit: cython.int = self._expand() if self._load(state) else NOBODY
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
+        assert self._steps.receiver is None, "a view either spreads vectors or has ids"
+        self._begin_expansion()
+        culprit: cython.int = self._expand(self._steps.loaded) if self._load(state) else NOBODY
+        self.has_failed = culprit >= 0
         first: size_t = 1
         if culprit >= 0:
             first = 0
@@ -268,9 +307,8 @@ class ProgramSpace(StateSpace):
     @cython.final
     @cython.nogil
     @cython.exceptval(-2, check=False)
-    def _expand(self) -> cython.int:
-        """Collect the edges of the loaded state. Returns who commits a violation in it, or -1."""
-        vector = cython.cast(cython.pointer[uint8_t], self._vector.data)
+    def _expand(self, vector: cython.pointer[uint8_t]) -> cython.int:
+        """Collect the edges of a state. Returns who commits a violation in it, or -1."""
         if not self._steps.frame_words:
             return self._move_processes(vector)
         self._claim.count = 0

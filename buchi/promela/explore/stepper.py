@@ -106,11 +106,11 @@ class Stepper:
         return self.emit(state, course)
 
     def fail(self, course: pointer[Course]) -> cython.int:
-        """A step fails, and leads to no state. The first such step is the one that is reported."""
+        """A step fails, and leads to no state. Whoever begins the first such step is the culprit."""
         if self.culprit == NOBODY:
             self.culprit = course.first
-            if self.recorder is not None:
-                self._record_end(course, False, True)
+        if self.recorder is not None:
+            self._record_end(course, False, True)
         return 0
 
     def go_round(self, course: pointer[Course]) -> cython.int:

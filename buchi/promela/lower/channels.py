@@ -268,6 +268,12 @@ def failing(fault: ir.Fault) -> list[Effect]:
     return [ir.Bind(ir.Temp(), ir.check(ir.FALSE, fault))]
 
 
+def always_fails(effects: list[Effect]) -> bool:
+    """Is one of the effects a check that can never pass, as `failing` makes it?"""
+    checks = [effect.value for effect in effects if isinstance(effect, ir.Bind) and isinstance(effect.value, ir.Check)]
+    return any(isinstance(check.test, ir.Const) and not check.test.value for check in checks)
+
+
 def _mismatch(form: Format, given: list[Pattern] | list[Expression]) -> ir.Fault:
     return ir.Fault("channel", f"the channel's messages have {len(form.fields)} field(s), not {len(given)}")
 

@@ -26,7 +26,7 @@ class Rules(NamedTuple):
     @classmethod
     def of(cls, program: Program, question: Question, acceptance: Acceptance) -> Rules:
         is_mission = question.mission is not None
-        has_accept_labels = not (question.safety or question.non_progress or is_mission) and any(
+        has_accept_labels = not (question.safety or question.assertions or question.non_progress or is_mission) and any(
             location.accepting for location in program.marked_locations()
         )
         looks_for_cycles = program.claim is not None or has_accept_labels
@@ -44,7 +44,7 @@ class Rules(NamedTuple):
             acceptance,
             alarm,
             looks_for_cycles and not question.non_progress,
-            program.claim is None,
+            program.claim is None and not question.assertions,
             not is_mission,
             has_accept_labels,
             program.claim_writes,

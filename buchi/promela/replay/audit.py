@@ -75,7 +75,7 @@ class Auditor:
             return rejected.audit
 
     def links(self, prefix: Sequence[Saved], cycle: Sequence[Saved], violation: str | None, file: str) -> list[Link]:
-        """The moves that the saved steps stand for. Where steps can be read in several ways, the saved ending decides."""
+        """The moves that the saved steps stand for. Of several readings, the saved ending picks one."""
         is_remark = not cycle and bool(prefix) and prefix[-1].get("pid") is None
         try:
             runs = self._follow([_Run(self._start)], prefix[:-1] if is_remark else prefix, 0)

@@ -60,7 +60,7 @@ class Simulator:
         return self._run(choose)
 
     def as_saved(self, links: Sequence[Link], loop_start: int | None) -> Iterator[Link]:
-        """Follow the links. Under a limit on steps, those from the step `loop_start` on are repeated up to the limit."""
+        """Follow the links. Under a limit on steps, those from the step `loop_start` on repeat up to the limit."""
         lap: Sequence[Link] = ()
         if loop_start is not None and self._most_steps is not None:
             lap = links[[0, *accumulate(_length_of([link]) for link in links)].index(loop_start) :]

@@ -10,7 +10,7 @@ from buchi.report.output import whole_file
 from buchi.report.pictures import dot
 from buchi.report.pictures.views import View
 
-SCRIPTS = ("dom.js", "graph.js", "grid.js", "layout.js", "program.js", "page.js")
+SCRIPTS = ("dom.js", "graph.js", "grid.js", "layout.js", "program.js", "chart.js", "page.js")
 
 
 def write_pictures(views: list[View], dot_path: str | None, html_path: str | None) -> None:
@@ -29,7 +29,7 @@ def page(views: list[View]) -> str:
 
     # With no angle bracket or ampersand in it, no text can end the script element or start a comment.
     data = json.dumps(views, separators=(",", ":")).translate({ord(c): f"\\u{ord(c):04x}" for c in "<>&"})
-    frame = asset("page.html").replace("/*STYLE*/", asset("page.css"))
+    frame = asset("page.html").replace("/*STYLE*/", asset("page.css") + asset("program.css"))
     return frame.replace("/*SCRIPT*/", "\n".join(map(asset, SCRIPTS))).replace("/*DATA*/", data)
 
 

@@ -32,7 +32,7 @@ function showFrame(number) {
   // The legend takes its room first, and the stage gets what is left.
   showLegend(frame, stage.showFrame(number, findings));
   stage.showFrame(number, findings);
-  showStep(0);
+  showStep(stage.firstStep ?? 0);
 }
 
 function listSteps(frame) {
@@ -114,4 +114,4 @@ showView(0);
 // A link can name an update and a step: page.html#update=3&step=12
 const wanted = new URLSearchParams(location.hash.slice(1));
 if (wanted.has("update")) showFrame(view.frames.findIndex((frame) => frame.step === Number(wanted.get("update"))));
-showStep(Number(wanted.get("step")));
+if (wanted.has("step")) showStep(Number(wanted.get("step")));

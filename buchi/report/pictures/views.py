@@ -41,6 +41,8 @@ def of_outcome(outcome: Outcome) -> View:
         return view
     if model and is_program(model):
         view["program"] = {"sources": model.sources, "values": {}}
+        if outcome.lasso and outcome.lasso.violation:  # it may lie beyond the steps that the page has
+            view["program"]["failure"] = outcome.lasso.prefix[-1]._as_json()
         with suppress(BuchiError):
             view["program"]["values"] = model.initial_values()
     frame["scene"] = scene_of_run(frame["steps"], frame["loop"])

@@ -45,6 +45,11 @@ def show_outcome(outcome: Outcome, out: Console) -> None:
     if outcome.algorithm:
         counts = f"{count(outcome.states, 'state')}, {count(outcome.transitions, 'transition')}"
         out.print(text(f"  {counts}, {duration(outcome.seconds)}, {outcome.algorithm}", "dim"), soft_wrap=True)
+    if outcome.coverage is not None:
+        share = (
+            f"{outcome.coverage * 100:.{4 if outcome.coverage > 0.99 else 1}f}%" if outcome.coverage >= 0.001 else ""
+        )
+        out.print(text(f"  Estimated coverage: {share or 'below 0.1%'} of the states."), soft_wrap=True)
     if outcome.reductions:
         _show_reductions_off(out, outcome.reductions_off)
     if outcome.lasso and outcome._model and is_program(outcome._model):

@@ -1,0 +1,50 @@
+"""Answer a question by the search that the tactics call for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from buchi.automata.model import Model, Question
+from buchi.base.errors import UsageError
+from buchi.base.limits import Budget
+from buchi.checking.answering import answer, is_program
+from buchi.checking.outcome import Outcome
+from buchi.checking.tactics import Tactics
+from buchi.emptiness.decision import Strategy
+
+BITSTATE_HINT = "; --bitstate SIZE looks for violations in a fixed amount of memory, such as 256M"
+
+
+def answers(
+    model: Model, question: Question, strategy: Strategy, tactics: Tactics, budget: Budget
+) -> Iterator[Outcome]:
+    """Yield one outcome or, if several counterexamples are wanted, each as it is found. Bad input raises."""
+    if tactics.flag and not is_program(model):
+        raise UsageError(f"{tactics.flag} applies to Promela models only")
+    if tactics.bitstate and strategy.algorithm != "auto":
+        raise UsageError(f"{tactics.flag} is a search of its own, so --algorithm does not go with it")
+    budget = budget.with_states(budget.limits.states) if tactics.flag else budget  # one clock for all its results
+    first = _first(model, question, strategy, tactics, budget)
+    if tactics.counterexamples == 1 or not first.lasso:
+        outcomes: Iterator[Outcome] = iter([first])
+    else:
+        from buchi.checking.gathering import gathered
+
+        outcomes = gathered(first, model, question, strategy, tactics, budget)
+    for outcome in outcomes:
+        if outcome.reason and "memory" in outcome.reason and is_program(model) and not tactics.bitstate:
+            outcome.reason += BITSTATE_HINT
+        yield outcome
+
+
+def _first(model: Model, question: Question, strategy: Strategy, tactics: Tactics, budget: Budget) -> Outcome:
+    if tactics.scheduler is not None:
+        from buchi.checking.spread_swarm import answer_on_cluster
+
+        return answer_on_cluster(model, question, tactics, budget)
+    if tactics.bitstate:
+        from buchi.checking.lossy import answer_lossily
+
+        members = range(tactics.swarm) if tactics.swarm else None
+        return answer_lossily(model, question, strategy, tactics.bitstate, members, budget)[0]
+    return answer(model, question, strategy, budget)

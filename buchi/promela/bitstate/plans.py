@@ -1,0 +1,55 @@
+"""What sets one bitstate search apart from another, and what it hands over."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Order(IntEnum):
+    """In which order the edges of a state are taken."""
+
+    FORWARD = 0
+    BACKWARD = 1
+    RANDOM = 2
+
+
+class Plan(NamedTuple):
+    seed: int = 0
+    """It picks the hash function and the random order."""
+    bits_per_state: int = 2
+    order: Order = Order.FORWARD
+    depth: int | None = None
+    """The most edges on a path. With None, only the room for the stack limits that."""
+    stack_bytes: int = 64 << 20
+    """The room for the stacks of all threads. A large table adds to it."""
+    needed: int | None = None
+    """The marks that an accepting cycle must have. With None, only finite violations are sought."""
+
+    @property
+    def salt(self) -> int:
+        from hashlib import blake2b
+
+        return int.from_bytes(blake2b(str(self.seed).encode(), digest_size=8).digest(), "little")
+
+
+class Trail(NamedTuple):
+    """A path from the initial state, as the position of each edge in its row."""
+
+    prefix: list[int]
+    cycle: list[int]
+    """With no cycle, the prefix ends in a failing state."""
+
+    @property
+    def length(self) -> int:
+        return len(self.prefix) + len(self.cycle)
+
+
+# A search that may go as deep as it likes fills its table in one far corner, so most members are held back.
+_DEPTHS = (None, 100, None, 1000, 30, 10_000, 300, None, 3000, 60, 100_000)
+
+
+def of_member(member: int) -> Plan:
+    """The plan of one search of a swarm (Holzmann, Joshi and Groce, "Swarm Verification Techniques", 2011)."""
+    order = {0: Order.FORWARD, 2: Order.BACKWARD}.get(member, Order.RANDOM)
+    return Plan(seed=1000 + member, order=order, depth=_DEPTHS[member % len(_DEPTHS)], stack_bytes=16 << 20)

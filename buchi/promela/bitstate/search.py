@@ -1,0 +1,108 @@
+"""Whole bitstate searches: one on all cores, or a swarm of differing ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing, suppress
+from functools import partial
+from itertools import islice
+from threading import Event
+
+from buchi.base.errors import LimitReached
+from buchi.base.limits import Budget
+from buchi.problems.problem import StartAgain
+from buchi.promela.bitstate.crew import on_threads
+from buchi.promela.bitstate.passes import Pass, Tally, Target
+from buchi.promela.bitstate.plans import Order, Plan, Trail, of_member
+from buchi.promela.bitstate.shortcuts import way_to
+
+ROOMY_BITS = 4
+ROOMY_LOAD = 1 / 16
+"""The most states for each bit of the table with which it counts as roomy."""
+SHORT_ENOUGH = 200
+LEAST_STATES_FOR_SHORTENING = 1 << 20
+
+
+class Search:
+    """`tallies` grows by one for each search that ends, however it ends."""
+
+    def __init__(self, target: Target, size: int, threads: int, budget: Budget) -> None:
+        self._target, self._size, self._threads, self._budget = target, size, threads, budget
+        self.tallies: list[Tally] = []
+        self._finder: tuple[Plan, int] | None = None
+
+    def alone(self) -> Generator[Trail, None, None]:
+        """One search on all threads.
+
+        Few states in a large table are best told apart by many bits each, and many states by few. How many there are
+        is not known beforehand, so a first pass expects few, and is given up early if that is wrong.
+        """
+        for needed in self._target.alternatives:
+            tallies: list[Tally] = []
+            try:
+                plan = Plan(seed=0, bits_per_state=ROOMY_BITS, needed=needed)
+                if not (yield from self._pass(plan, self._threads, tallies, lambda one: one.load < ROOMY_LOAD)):
+                    yield from self._pass(Plan(seed=1, needed=needed), self._threads, tallies, lambda _: True)
+            finally:
+                self.tallies += sorted(tallies)[-1:]
+
+    def swarm(self, members: Iterable[int]) -> Trail | None:
+        """Run these members, one on each thread at a time, until one finds something."""
+        waiting, stopped = iter(members), Event()
+        found: list[Trail] = []
+        most = self._budget.limits.states
+
+        def goes_on(one: Pass) -> bool:
+            return not stopped.is_set() and (most is None or one.states < most)
+
+        def work() -> None:
+            while not stopped.is_set() and (member := next(waiting, None)) is not None:
+                for needed in self._target.alternatives:
+                    plan = of_member(member)._replace(needed=needed)
+                    with closing(self._pass(plan, 1, self.tallies, goes_on, self._budget.with_states(None))) as trails:
+                        found.extend(islice(trails, 1))
+                    if found:
+                        return stopped.set()
+
+        on_threads([work] * self._threads, stopped.set)
+        return min(found, key=lambda trail: trail.length, default=None)
+
+    def shortcut(self, trail: Trail) -> Trail:
+        """Return a trail with the same end, and perhaps a far shorter way there."""
+        if len(trail.prefix) <= SHORT_ENOUGH:
+            return trail
+        way = way_to(self._target.space, *self._target.walker(Plan()).follow(trail.prefix))
+        return trail if way is None else trail._replace(prefix=min(way, trail.prefix, key=len))
+
+    def shortened(self, trail: Trail) -> Trail:
+        """A dive may have gone very far. Look for a short way to where it ended, or else dive again less deeply."""
+        assert self._finder
+        plan, states = self._finder
+        with suppress(LimitReached, StartAgain):
+            trail = self.shortcut(trail)
+            most, depth = max(2 * states, LEAST_STATES_FOR_SHORTENING), SHORT_ENOUGH
+            while 4 * depth < trail.length:
+                shallow = plan._replace(depth=depth, order=Order.RANDOM)
+                again = Pass(self._target, min(self._size, 4 * most), shallow, 1, self._budget.with_states(None))
+                if shorter := next(again.trails(lambda: again.states < most), None):  # noqa: B023
+                    return shorter
+                depth *= 8
+        return trail
+
+    def _pass(
+        self,
+        plan: Plan,
+        threads: int,
+        tallies: list[Tally],
+        goes_on: Callable[[Pass], bool],
+        budget: Budget | None = None,
+    ) -> Generator[Trail, None, bool]:
+        """Yield what one pass finds, and return whether it ran to its end."""
+        one = Pass(self._target, self._size, plan, threads, budget or self._budget)
+        try:
+            for trail in one.trails(partial(goes_on, one)):
+                self._finder = plan, one.states
+                yield trail
+            return one.is_done
+        finally:
+            tallies.append(one.tally())
