@@ -5,7 +5,19 @@ from importlib import import_module
 
 from benchmarks.harness import machine
 
-NAMES = ("hoa", "driving", "dynamic", "promela", "cycles", "batch", "structure", "parallel", "readers", "maps")
+NAMES = (
+    "hoa",
+    "driving",
+    "dynamic",
+    "promela",
+    "evidence",
+    "cycles",
+    "batch",
+    "structure",
+    "parallel",
+    "readers",
+    "maps",
+)
 
 
 def main(words: list[str]) -> int:

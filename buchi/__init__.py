@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from buchi.adapters.graphs import from_networkx
     from buchi.adapters.python_model import PythonModel
     from buchi.api.analysis import Analysis, analyze, cycles
+    from buchi.api.certificates import validate
     from buchi.api.checks import Result, check, load
     from buchi.api.live import DynamicChecker
     from buchi.api.simulation import Simulation, simulate
@@ -44,6 +45,7 @@ __all__ = [
     "from_networkx",
     "load",
     "simulate",
+    "validate",
 ]
 
 _NAMES_BY_MODULE = {
@@ -53,6 +55,7 @@ _NAMES_BY_MODULE = {
     "api.simulation": ("Simulation", "simulate"),
     "api.testing": ("assert_feasible", "assert_holds"),
     "api.analysis": ("Analysis", "analyze", "cycles"),
+    "api.certificates": ("validate",),
     "api.checks": ("Result", "check", "load"),
     "automata.lasso": ("Lasso", "Step"),
     "automata.model": ("Model",),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from buchi.adapters.names import as_propositions
 from buchi.automata.acceptance import Acceptance
@@ -18,6 +18,10 @@ from buchi.problems.monitors import property_automaton
 from buchi.problems.problem import OnTheFlyModel, Problem
 from buchi.space.callback import CallbackSpace
 from buchi.space.monitor import Monitor
+
+if TYPE_CHECKING:
+    from buchi.validation.systems import System
+    from buchi.validation.translation import Translator
 
 
 class PythonModel(OnTheFlyModel):
@@ -65,6 +69,19 @@ class PythonModel(OnTheFlyModel):
     def problem(self, question: Question, budget: Budget) -> Problem:
         """Private."""
         return _PythonProblem(self, question, budget)
+
+    def _system(self, question: Question, translate: Translator, budget: Budget) -> System:
+        from buchi.validation.certificates import labelled_system
+        from buchi.validation.systems import Labelled
+
+        table = LabelTable(self._propositions or ())
+
+        def edges_of(state: Any) -> Iterable[tuple[Hashable, int, int, float]]:
+            letter = table.letter(as_propositions(self._labels(state)))
+            return ((target, letter, 0, 1) for target in self._successors(state))
+
+        model = Labelled(self._initial, edges_of, str, table, Acceptance(True, 0), 0)
+        return labelled_system(model, question, translate, budget, self._propositions is not None)
 
 
 class _PythonProblem(LabelledProblem):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -13,9 +14,9 @@ from buchi.automata.model import Model, Question
 from buchi.base.errors import LimitReached
 from buchi.base.limits import Budget, Limits
 from buchi.checking.answering import questions_for
+from buchi.checking.evidence import Evidence, Examiner
 from buchi.checking.files import load_one, with_never_loaded
-from buchi.checking.outcome import Outcome, exit_code, worse
-from buchi.checking.searches import answers
+from buchi.checking.outcome import Outcome, worse
 from buchi.checking.tactics import Tactics
 from buchi.emptiness.decision import Strategy
 from buchi.parsers.source import ReadOptions, open_source
@@ -41,6 +42,8 @@ class Result(Outcome):
     reason : str or None
         Why the verdict is unknown.
     warnings : list of str
+    certificate, vacuous, vacuity, unreached, failures, omissions
+        The evidence for a good verdict, as far as it was asked for.
     file, index, algorithm, states, transitions, seconds, shortest, reductions, reductions_off
         As in the JSON of ``buchi check``, which `as_json` returns.
     """
@@ -145,6 +148,9 @@ def check(
     bitstate: float | str | None = None,
     swarm: int | None = None,
     scheduler: str | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    vacuity: bool | str = False,
+    coverage: bool | str = False,
     timeout: float | None = None,
     max_states: int | None = None,
     max_memory: float | str | None = None,
@@ -152,7 +158,8 @@ def check(
     """Answer one question about a model.
 
     With no question, a model that states properties is checked against all, and the result is the
-    first of the worst; any other model is checked for emptiness.
+    first of the worst, where a vacuous one counts as worse than one that is not;
+    any other model is checked for emptiness.
 
     Parameters
     ----------
@@ -173,6 +180,10 @@ def check(
         Promela: go on after a violation. The result's `counterexamples` has them all.
     bitstate, swarm, scheduler : optional
         Promela: a lossy search in a table of this size; so many differing ones; and the Dask scheduler to run those.
+    certificate : path, optional
+        Write a proof of each "empty", "holds" or "infeasible" there, for `validate`.
+    vacuity, coverage : bool or "fail"
+        Find the propositions that make no difference; and a Promela model's unreached statements.
     timeout, max_states, max_memory : optional
         Seconds, states, and MiB or a size such as ``"2G"``. Past one, the verdict is "unknown".
 
@@ -196,25 +207,26 @@ def check(
         Tactics.of(counterexamples, bitstate, swarm, scheduler),
         Limits.of(timeout, max_states, max_memory),
     )
-    first, *others = results = _results(as_model(model), question, strategy, tactics, Budget(limits))
-    for result in others:
-        if worse(exit_code(first.verdict), exit_code(result.verdict)) != exit_code(first.verdict):
-            first = result
+    examiner = Examiner(Evidence.of(certificate, vacuity, coverage), strategy, tactics)
+    results = _results(as_model(model), question, examiner, Budget(limits))
+    worst = functools.reduce(worse, [result.exit_code() for result in results])
+    first = max(results, key=lambda result: (result.exit_code() == worst, bool(result.vacuous)))
     first.counterexamples = [result.lasso for result in results if result.lasso]
     return first
 
 
-def _results(model: Model, asked: Question, strategy: Strategy, tactics: Tactics, budget: Budget) -> list[Result]:
+def _results(model: Model, asked: Question, examiner: Examiner, budget: Budget) -> list[Result]:
     try:
         questions = questions_for(model, with_never_loaded(asked, model, budget))
     except LimitReached as stop:
         return [Result(model.source, property=asked.title, reason=str(stop))]
     results: list[Result] = []
     for question in questions:
-        for outcome in answers(model, question, strategy, tactics, budget):
+        for outcome in examiner.answers(model, 0, question, budget):
             outcome.index, outcome.warnings = len(results), model.warnings + outcome.warnings
             results.append(Result(**vars(outcome)))
         budget.restart()
+    examiner.finish()
     return results
 
 

@@ -231,6 +231,15 @@ class DynamicChecker:
         with self._lock:
             write_checkpoint(self._session, os.fsdecode(path))
 
+    def certificate(self, path: str | os.PathLike[str]) -> None:
+        """Write a proof that the verdict is "empty", "holds" or "infeasible", for `validate`."""
+        from buchi.dynamic.certificates import write_certificate
+
+        with self._lock:
+            doubts = write_certificate(self._session, os.fsdecode(path), Budget())
+        for doubt in doubts:
+            warn(doubt, stacklevel=2)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the edited model, atomically, in the format that the extension names."""
         from buchi.report.writers.saving import save

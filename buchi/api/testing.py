@@ -41,4 +41,6 @@ def _expect(result: Result, verdicts: tuple[str, ...]) -> Result:
     __tracebackhide__ = True
     if result.verdict not in verdicts:
         raise AssertionError(f"expected {verdicts[0]}, got {result.verdict}\n{outcome_text(result)}")
+    if shortfalls := result.failures + result.omissions:
+        raise AssertionError(f"{'; '.join(shortfalls)}\n{outcome_text(result)}")
     return result

@@ -42,6 +42,8 @@ class Question:
     """Propositions that the model does not declare are unconstrained, and no error."""
     assertions: bool = False
     """As `safety`, but a deadlock is no violation."""
+    coverage: bool = False
+    """Note which statements of a program the search reaches."""
 
     def __post_init__(self) -> None:
         if len(self.flags) > 1:

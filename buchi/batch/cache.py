@@ -71,7 +71,7 @@ class Cache:
 
     def _is_worth_keeping(self, done: Done) -> bool:
         from_this_build = not self._build_has_changed and done.fingerprint in (None, self._fingerprint)
-        return from_this_build and all(row["empty"] is not None for row in done.rows)
+        return from_this_build and all(row["empty"] is not None and "omissions" not in row for row in done.rows)
 
     def _key(self, job: Job) -> bytes:
         request = job.request._replace(strategy=job.request.strategy._replace(threads=None))

@@ -86,6 +86,9 @@ def run_on_cluster(
             if isinstance(job, Done):
                 yield job
                 continue
+            if job.request.evidence.certificate and not job.request.evidence.validates:
+                yield Done(job, [lost_row(job, 0, "a cluster can validate certificates, but not write them")], {})
+                continue
             submit(job, {}, job.path)
             while len(sent) >= room or running.has_ready():
                 yield from collect()

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from buchi.base.errors import InputError
+from buchi.batch.certificates import with_own_certificate
 from buchi.batch.globs import matches
 from buchi.batch.jobs import Done, Job
 from buchi.batch.packages import kind_of
@@ -63,11 +64,13 @@ def discover(
         if os.path.isdir(root):
             yield from _walk(root, selection, nested, warn)
         else:
-            yield Job(os.path.join(os.curdir, root) if root == "-" else root, selection.request)
+            job = Job(os.path.join(os.curdir, root) if root == "-" else root, selection.request)
+            yield with_own_certificate(job, _name_among(root, selection.roots) or os.path.basename(root))
 
 
 def _walk(root: str, selection: Selection, nested: bool, warn: Callable[[str], None] | None) -> Iterator[Job | Done]:
     pending: list[tuple[str | None, _Scope | None]] = [(root, None)]
+    prefix = _name_among(root, selection.roots)
     while pending:
         folder, scope = pending.pop()
         if folder is None:  # all below this scope's manifest has been seen
@@ -93,8 +96,20 @@ def _walk(root: str, selection: Selection, nested: bool, warn: Callable[[str], N
         for name in files:
             if name != MANIFEST:
                 path = os.path.join(folder, name)
-                yield from _jobs(path, path[len(os.path.join(root, "")) :], scope, selection)
+                relative = path[len(os.path.join(root, "")) :]
+                for job in _jobs(path, relative, scope, selection):
+                    # The folder that a manifest names is laid out like the manifest's own, from wherever that is run.
+                    is_own = scope and job.request.evidence.certificate != selection.request.evidence.certificate
+                    yield with_own_certificate(
+                        job, scope.relative(path) if scope and is_own else os.path.join(prefix, relative)
+                    )
         pending += [(os.path.join(folder, name), scope) for name in reversed(folders)]
+
+
+def _name_among(root: str, roots: Sequence[str]) -> str:
+    """What tells a root from the others: its path from the folder that they share, or nothing if it is alone."""
+    paths = [os.path.abspath(one) for one in roots]
+    return os.path.relpath(root, os.path.commonpath(paths)) if len(set(paths)) > 1 else ""
 
 
 def _listing(folder: str) -> tuple[list[str], list[str]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from buchi.batch.jobs import Job, Row, lost_row
-from buchi.checking.outcome import EXIT_BAD, EXIT_GOOD, exit_code
+from buchi.checking.outcome import EXIT_BAD, EXIT_GOOD, evidence_code, exit_code, worse
 
 
 def judged(job: Job, rows: list[Row]) -> list[tuple[Row, int]]:
@@ -22,5 +22,6 @@ def judged(job: Job, rows: list[Row]) -> list[tuple[Row, int]]:
             code = EXIT_GOOD
         else:
             code = EXIT_BAD if expected and row["empty"] is not None else exit_code(row["verdict"])
+        code = worse(code, evidence_code(row.get("failures"), row.get("omissions")))
         results.append((row | {"expected": expected} if expected else row, code))
     return results

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from buchi.base.limits import Budget
@@ -81,12 +82,16 @@ def rows_of(
         digests[path] = digest(content)
         return content
 
-    index = 0
+    index, is_certified = 0, False
     try:
         with reading_through(recording):
             for outcome in check_file(job.path, job.request, budget):
                 yield outcome.as_json()
                 index += 1
+                is_certified |= outcome.certificate is not None
+        if is_certified and digests is not None:  # a result is reused only while its certificate is there
+            with suppress(OSError):
+                recording(str(job.request.evidence.certificate))
     except Exception as fault:
         yield lost_row(job, index, f"internal error: {type(fault).__name__}: {fault}")
 

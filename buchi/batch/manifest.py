@@ -11,6 +11,7 @@ from buchi.automata.model import Question
 from buchi.base.errors import InputError, UsageError, suggestion
 from buchi.base.limits import Limits
 from buchi.batch.jobs import Job
+from buchi.checking.evidence import Evidence
 from buchi.checking.files import Request
 from buchi.checking.tactics import Tactics
 from buchi.emptiness.decision import Strategy
@@ -26,6 +27,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **{"counterexamples": (str, int), "bitstate": (str, *_NUMBER), "swarm": (int,)},
     **{"start": (str, int), "timeout": _NUMBER, "max_states": (int,), "max_memory": (str, *_NUMBER)},
     **{"unknown": _TEXT, "radius": _NUMBER, "cell": _NUMBER, "masks": (dict,), "graph": (int,), "task": _TEXT},
+    **{"certificates": _TEXT, "vacuity": (bool, str), "coverage": (bool, str)},
 }
 
 
@@ -100,7 +102,12 @@ class Manifest:
             get("bitstate", given.bitstate and f"{given.bitstate}B"),
             get("swarm", given.swarm),
         )
-        return Job(self.path, Request(question, options, strategy, limits, tactics), get("expect"), line=line)
+        asked = defaults.evidence
+        folder = os.path.join(self.folder, entry["certificates"]) if "certificates" in entry else None
+        evidence = Evidence.of(
+            asked.certificate or folder, get("vacuity", asked.vacuity), get("coverage", asked.coverage)
+        )._replace(validates=asked.validates, is_for_folder=True)
+        return Job(self.path, Request(question, options, strategy, limits, tactics, evidence), get("expect"), line=line)
 
 
 def _check_entry(entry: dict[str, Any]) -> None:

@@ -50,7 +50,11 @@ class ModelItem(pytest.Item):
         complaints = []
         for at, (row, code) in enumerate(judged(job, [outcome.as_json() for outcome in outcomes])):
             if code != EXIT_GOOD:
-                heading = f"expected {row['expected']}, got {row['verdict']}\n" if "expected" in row else ""
+                heading = (
+                    f"expected {row['expected']}, got {row['verdict']}\n"
+                    if row.get("expected", row["verdict"]) != row["verdict"]
+                    else ""
+                )
                 complaints.append(heading + (row.get("error") or outcome_text(outcomes[at])))
         if complaints:
             place = self.path.name + (f":{job.line}" if job.line else "")

@@ -10,7 +10,7 @@ from buchi.checking.files import Request
 
 def settings_of(request: Request) -> tuple[str, ...]:
     """How the request departs from the defaults, such as `fair` or `defines.N=2`."""
-    question, options, strategy, limits, tactics = request
+    question, options, strategy, limits, tactics, evidence = request
     values = {field.name: getattr(question, field.name) for field in fields(question) if field.name != "name"}
     values |= {
         "reduce": None if question.reduce else "none",
@@ -25,6 +25,8 @@ def settings_of(request: Request) -> tuple[str, ...]:
         "counterexamples": None if tactics.counterexamples == 1 else tactics.counterexamples,
         "bitstate": tactics.bitstate and f"{tactics.bitstate / MEBIBYTE:g}M",
         "swarm": tactics.swarm,
+        "vacuity": evidence.vacuity,
+        "coverage": evidence.coverage,
         "timeout": limits.seconds,
         "max_states": limits.states,
         "max_memory": limits.memory_bytes and f"{limits.memory_bytes / MEBIBYTE:g}M",

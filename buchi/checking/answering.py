@@ -72,6 +72,7 @@ def answer(model: Model, question: Question, strategy: Strategy, budget: Budget)
             continue
         assert empty is not None
         outcome.warnings += problem.warnings(empty, budget)
+        outcome.unreached = problem.unreached() if empty else None
         if empty and isinstance(model, Automaton) and model.is_plain_graph and not question.flags:
             outcome.warnings += _reach_warnings(model)
         if outcome.lasso and isinstance(model, TransitionSystem):

@@ -11,8 +11,8 @@ from buchi.base.errors import InputError, LimitReached, UsageError
 from buchi.base.limits import Budget, Limits
 from buchi.checking import formats
 from buchi.checking.answering import OUT_OF_MEMORY, is_program, questions_for
+from buchi.checking.evidence import Evidence, Examiner
 from buchi.checking.outcome import Outcome
-from buchi.checking.searches import answers
 from buchi.checking.tactics import Tactics
 from buchi.emptiness.decision import Strategy
 from buchi.parsers.source import ReadOptions, Source, open_source
@@ -26,6 +26,7 @@ class Request(NamedTuple):
     strategy: Strategy = Strategy()
     limits: Limits = Limits()
     tactics: Tactics = Tactics()
+    evidence: Evidence = Evidence()
 
 
 def check_file(name: str, request: Request, budget: Budget) -> Iterator[Outcome]:
@@ -34,26 +35,30 @@ def check_file(name: str, request: Request, budget: Budget) -> Iterator[Outcome]
     try:
         budget.restart()
         source = open_source(name, budget)
-        for model in formats.read(source, request.options):
+        examiner = Examiner(request.evidence, request.strategy, request.tactics)
+        for place, model in enumerate(formats.read(source, request.options)):
             outcomes = (
-                [Outcome.failure(name, 0, model)] if isinstance(model, InputError) else _ask(model, request, budget)
+                [Outcome.failure(name, 0, model)]
+                if isinstance(model, InputError)
+                else _ask(model, place, request.question, examiner, budget)
             )
             for outcome in outcomes:
                 outcome.index = index
                 index += 1
                 yield outcome
                 budget.restart()
+        examiner.finish()
     except (InputError, UsageError) as error:
         yield Outcome.failure(name, index, error)
     except (LimitReached, MemoryError) as stop:
         yield Outcome(name, index, reason=str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY)
 
 
-def _ask(model: Model, request: Request, budget: Budget) -> Iterator[Outcome]:
+def _ask(model: Model, place: int, asked: Question, examiner: Examiner, budget: Budget) -> Iterator[Outcome]:
     doubts = model.warnings
-    for question in questions_for(model, with_never_loaded(request.question, model, budget)):
+    for question in questions_for(model, with_never_loaded(asked, model, budget)):
         try:
-            for outcome in answers(model, question, request.strategy, request.tactics, budget):
+            for outcome in examiner.answers(model, place, question, budget):
                 outcome.warnings[:0], doubts = doubts, []
                 yield outcome
         except (InputError, UsageError) as error:

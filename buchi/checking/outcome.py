@@ -28,6 +28,11 @@ def worse(first: int, second: int) -> int:
     return max(first, second, key=_BY_SEVERITY.index)
 
 
+def evidence_code(failures: object, omissions: object) -> int:
+    """The exit code that a result's evidence calls for, whatever its verdict."""
+    return EXIT_UNKNOWN if omissions else EXIT_BAD if failures else EXIT_GOOD
+
+
 @dataclass
 class Outcome:
     file: str
@@ -46,6 +51,14 @@ class Outcome:
     reductions: list[str] | None = None
     reductions_off: dict[str, str] = field(default_factory=dict)
     coverage: float | None = None
+    certificate: str | None = None
+    vacuous: list[str] | None = None
+    vacuity: str | None = None
+    unreached: list[dict[str, Any]] | None = None
+    failures: list[str] = field(default_factory=list)
+    """What makes a good verdict a failure."""
+    omissions: list[str] = field(default_factory=list)
+    """The evidence that was asked for, but that a limit stopped."""
     _error: Exception | None = field(default=None, repr=False, compare=False)
     _model: Model | None = field(default=None, repr=False, compare=False)
 
@@ -53,6 +66,9 @@ class Outcome:
     def failure(cls, file: str, index: int, error: Exception, title: str | None = None) -> Outcome:
         placed = getattr(error, "file", None) is not None
         return cls(file, index, title, "error", reason=str(error) if placed else f"{file}: {error}", _error=error)
+
+    def exit_code(self) -> int:
+        return worse(exit_code(self.verdict), evidence_code(self.failures, self.omissions))
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the model out when the outcome is pickled."""
@@ -67,9 +83,11 @@ class Outcome:
             row |= {"reductions": self.reductions, "reductions_off": self.reductions_off}
         if self.coverage is not None:
             row["coverage"] = self.coverage
+        row |= {key: getattr(self, key) for key in ("vacuous", "unreached") if getattr(self, key) is not None}
         optional = {
             "error" if self.verdict == "error" else "reason": self.reason,
             "shortest": self.shortest,
             "warnings": self.warnings,
+            **{key: getattr(self, key) for key in ("certificate", "vacuity", "failures", "omissions")},
         }
         return row | {key: value for key, value in optional.items() if value}

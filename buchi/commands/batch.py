@@ -40,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_json_flag(parser)
     options.add_question_flags(parser)
     options.add_search_flags(parser)
+    options.add_evidence_flags(parser, of_folders=True)
     options.add_limit_flags(parser)
     options.add_model_flags(parser)
 
@@ -50,7 +51,9 @@ def run(arguments: Namespace) -> int:
     options.check_outputs(arguments.csv, arguments.junit, arguments.cache)
     if arguments.jobs > 1 or arguments.scheduler:
         arguments.threads = arguments.threads or 1  # the cores are taken
-    selection = Selection(arguments.folders, options.request(arguments), arguments.include, arguments.exclude)
+    evidence = options.evidence(arguments)._replace(validates=arguments.validate, is_for_folder=True)
+    request = options.request(arguments)._replace(evidence=evidence)
+    selection = Selection(arguments.folders, request, arguments.include, arguments.exclude)
     if not (arguments.cache or arguments.watch):
         return _one_pass(arguments, selection, None, None, again=False)
     from buchi.batch.cache import Cache

@@ -6,9 +6,10 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.checking.files import check_file
-from buchi.checking.outcome import EXIT_GOOD, Outcome, exit_code, worse
+from buchi.checking.outcome import EXIT_GOOD, Outcome, worse
 from buchi.commands import options
 from buchi.report.output import print_json, print_notice
 from buchi.report.terminal.progress import ProgressLine
@@ -27,13 +28,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_question_flags(parser)
     options.add_search_flags(parser)
     parser.add_argument("--scheduler", metavar="ADDRESS", dest="swarm_scheduler", help="run --swarm on a Dask cluster")
+    options.add_evidence_flags(parser)
     options.add_picture_flags(parser)
     options.add_limit_flags(parser)
     options.add_model_flags(parser)
 
 
 def run(arguments: Namespace) -> int:
-    request = options.request(arguments)
+    request = options.request(arguments)._replace(evidence=options.evidence(arguments))
+    options.check_outputs(arguments.certificate)
+    if arguments.certificate and len(arguments.files) > 1:
+        raise UsageError("a certificate is for one file; `batch --certificates FOLDER` writes one for each")
     progress = ProgressLine()
     budget = Budget(request.limits, progress)
     wants_pictures, views = options.wants_pictures(arguments), []
@@ -49,7 +54,7 @@ def run(arguments: Namespace) -> int:
 
                     views.append(of_outcome(outcome))
                 shown += 1
-                code = worse(code, exit_code(outcome.verdict))
+                code = worse(code, outcome.exit_code())
         except KeyboardInterrupt:
             progress.clear()
             _show(Outcome(file, shown, reason="interrupted"), arguments)

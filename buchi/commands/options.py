@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 from buchi.automata.model import Model, Question
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget, Limits
+from buchi.checking.evidence import Evidence
 from buchi.checking.files import Request, load_one
 from buchi.checking.formats import READABLE, built_in_for, extension_of, is_model_file
 from buchi.checking.tactics import Tactics
@@ -66,6 +67,17 @@ def add_search_flags(parser: ArgumentParser) -> None:
         help="Promela: a lossy search in a table of this size, such as 256M; never `holds`",
     )
     add("--swarm", metavar="N", type=int, help="Promela: N differing bitstate searches (default size: 64M each)")
+
+
+def add_evidence_flags(parser: ArgumentParser, of_folders: bool = False) -> None:
+    add = parser.add_argument_group("evidence for a good verdict").add_argument
+    if of_folders:
+        add("--certificates", "--certificate", dest="certificate", metavar="FOLDER", help="write proofs into FOLDER")
+        add("--validate", action="store_true", help="check those proofs instead; a good verdict without one fails")
+    else:
+        add("--certificate", metavar="FILE", help="write a proof of an empty, holds or infeasible, for `validate`")
+    add("--vacuity", action="store_true", help="which propositions make no difference to a property that holds?")
+    add("--coverage", action="store_true", help="Promela: which statements does no run reach?")
 
 
 def add_limit_flags(parser: ArgumentParser) -> None:
@@ -131,6 +143,10 @@ def read_options(arguments: Namespace) -> ReadOptions:
 def question(arguments: Namespace) -> Question:
     names = ("ltl", "mission", "never", "claim", "safety", "assertions", "non_progress", "fair", "free")
     return Question(**{name: getattr(arguments, name) for name in names}, reduce=arguments.reduce != "none")
+
+
+def evidence(arguments: Namespace) -> Evidence:
+    return Evidence.of(arguments.certificate, arguments.vacuity, arguments.coverage)
 
 
 def limits(arguments: Namespace) -> Limits:

@@ -48,6 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--checkpoint", metavar="FILE", help="start from FILE if it exists, and keep all of the checker's state there"
     )
+    parser.add_argument("--certificate", metavar="FILE", help="write a proof of the last verdict, if that is empty")
     parser.add_argument("--optimal", action="store_true", help="keep the lap the cheapest there is after every update")
     options.add_json_flag(parser)
     options.add_question_flags(parser)
@@ -64,6 +65,7 @@ def run(arguments: Namespace) -> int:
     started, budget = perf_counter(), Budget(options.limits(arguments))
     if arguments.checkpoint:
         check_writable(arguments.checkpoint)
+    options.check_outputs(arguments.certificate)
     session = _session(arguments, budget)
     drives = arguments.json or options.wants_pictures(arguments)
     replay = Replay(session, perf_counter() - started, drives)
@@ -92,6 +94,8 @@ def run(arguments: Namespace) -> int:
     if arguments.save:
         for loss in save(snapshot(session.editor), arguments.save, left_out(session.editor)):
             print_notice("warning", loss)
+    if arguments.certificate:
+        _write_certificate(session, arguments.certificate, budget)
     return exit_code(update.verdict)
 
 
@@ -118,6 +122,15 @@ def _write_checkpoint(session: Session, path: str) -> None:
     from buchi.report.writers.checkpoints import write_checkpoint
 
     write_checkpoint(session, path)
+
+
+def _write_certificate(session: Session, path: str, budget: Budget) -> None:
+    from buchi.dynamic.certificates import write_certificate
+
+    budget.restart()
+    lack = f"no certificate was written, as the last verdict is {session.question.verdict(False)}"
+    for doubt in write_certificate(session, path, budget) if session.settle() else [lack]:
+        print_notice("warning", doubt)
 
 
 def _script(path: str) -> list[str]:

@@ -1,14 +1,18 @@
-"""Is this a true counterexample, or plan, for the question?
+"""Is this a true counterexample or plan, or a proof that there is none?
 
-Checks that each step is a transition of the model, that the cycle closes, and that the word violates the
-formula or meets the mission. Exit code 0 if so, 1 if not."""
+Of a lasso it checks that each step is a transition of the model, that the cycle closes, and that the word violates
+the formula or meets the mission. Of a certificate it checks that it proves the good verdict of this model and
+question. Exit code 0 if so, 1 if not."""
 
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
+from buchi.checking import formats
 from buchi.checking.saved_runs import validation_inputs
 from buchi.commands import options
 from buchi.parsers.lassos import parse_word, read_lassos
@@ -16,9 +20,13 @@ from buchi.parsers.source import open_source
 from buchi.report.output import print_json, print_notice
 from buchi.validation.lassos import validate
 
+if TYPE_CHECKING:
+    from buchi.checking.certifying import Judgement
+
 EXAMPLES = """\
   buchi validate --word 'request; cycle{!request & !green}' --ltl 'G(request -> F green)'
-  buchi check model.pml --json > saved.json; buchi validate model.pml --lasso saved.json"""
+  buchi check model.pml --json > saved.json; buchi validate model.pml --lasso saved.json
+  buchi check model.pml --certificate proof.cert; buchi validate model.pml --certificate proof.cert"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,6 +34,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     given = parser.add_mutually_exclusive_group(required=True)
     given.add_argument("--lasso", metavar="FILE", help="the output of `check --json`; - reads stdin")
     given.add_argument("--word", metavar="W", help="a word in Spot's syntax, such as 'a; cycle{b; !b}'")
+    given.add_argument("--certificate", metavar="FILE", help="what `check --certificate` wrote")
+    parser.add_argument(
+        "--checkpoint", metavar="FILE", help="in place of MODEL: the live checker that it was written by"
+    )
     options.add_json_flag(parser)
     options.add_question_flags(parser)
     options.add_limit_flags(parser)
@@ -33,9 +45,49 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.file == arguments.lasso == "-":
-        raise UsageError("the model and the lasso cannot both come from stdin")
+    if arguments.file == "-" and "-" in (arguments.lasso, arguments.certificate):
+        raise UsageError(
+            f"the model and the {'lasso' if arguments.lasso else 'certificate'} cannot both come from stdin"
+        )
     budget = Budget(options.limits(arguments))
+    return _of_run(arguments, budget) if arguments.certificate is None else _of_certificate(arguments, budget)
+
+
+def _of_certificate(arguments: Namespace, budget: Budget) -> int:
+    file, all_valid = arguments.file or arguments.checkpoint, True
+    for index, judgement in enumerate(_judgements(arguments, budget)):
+        for warning in judgement.warnings:
+            print_notice("warning", warning)
+        if arguments.json:
+            print_json({"file": file, "index": index} | judgement.as_json())
+        else:
+            from buchi.report.terminal.validation import show_judgement
+
+            show_judgement(judgement, file, index)
+        all_valid &= judgement.valid
+    return 0 if all_valid else 1
+
+
+def _judgements(arguments: Namespace, budget: Budget) -> Iterable[Judgement]:
+    asked = options.question(arguments)
+    if (arguments.file is None) == (arguments.checkpoint is None):
+        raise UsageError("a certificate is checked against a model or a --checkpoint; give one of them")
+    if arguments.checkpoint is None:
+        from buchi.checking.saved_certificates import judgements
+
+        models = formats.read(open_source(arguments.file, budget), options.read_options(arguments))
+        return judgements(arguments.certificate, models, asked, budget)
+    if asked.flags:
+        raise UsageError(f"a checkpoint has its own question, so {asked.flags[0]} does not apply")
+    from buchi.dynamic.certificates import judge
+    from buchi.dynamic.checkpoints.sessions import restored
+
+    return [judge(restored(arguments.checkpoint, budget), arguments.certificate, budget)]
+
+
+def _of_run(arguments: Namespace, budget: Budget) -> int:
+    if arguments.checkpoint:
+        raise UsageError("--checkpoint goes with --certificate")
     runs = (
         [parse_word(arguments.word)] if arguments.lasso is None else read_lassos(open_source(arguments.lasso, budget))
     )

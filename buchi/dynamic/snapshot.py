@@ -17,7 +17,7 @@ from buchi.dynamic.editor import Editor
 
 def snapshot(editor: Editor) -> Automaton:
     """It starts where the model is now. Only a robot model keeps the transitions of its blocked states."""
-    copy = _of_robot(editor, editor.robot) if editor.robot else _of_automaton(editor)
+    copy = _of_robot(editor, editor.robot) if editor.robot else as_automaton(editor)
     copy.title, copy.captions, copy.questions = editor.model.title, editor.model.captions, editor.model.questions
     if editor.mission_is_new:
         mission = Question(mission=editor.driver.trackers[0].question.mission, name="mission")
@@ -30,7 +30,8 @@ def left_out(editor: Editor) -> list[str]:
     return ["progress in the property"] * editor.has_progressed + ["closed transitions"] * bool(editor.closed)
 
 
-def _of_automaton(editor: Editor) -> Automaton:
+def as_automaton(editor: Editor) -> Automaton:
+    """Return just the transitions that are switched on, with the labels of the original."""
     model, world, builder = editor.model, editor.world, GraphBuilder()
     for state in range(len(editor.names)):
         builder.mark_state(state, world.marks_of(state))

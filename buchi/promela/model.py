@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,8 @@ from buchi.promela.lower.preparation import Prepared, prepare
 if TYPE_CHECKING:
     from buchi.parsers.lassos import SavedRun
     from buchi.promela.replay.repetition import Link
+    from buchi.validation.systems import System
+    from buchi.validation.translation import Translator
 
 Saved = Sequence[Mapping[str, Any]]
 
@@ -62,7 +65,7 @@ class PromelaModel(OnTheFlyModel):
         formula = self._formula(question)
         checked = claims.translated(formula, question, budget) if formula else self._property(question, budget)
         prepared = self._prepare(question, checked, formula.atoms if formula else {}, budget)
-        return _compiled(prepared, question.reduce, budget)
+        return _compiled(prepared, question.reduce, budget, question.coverage)
 
     def automaton(self, budget: Budget) -> Automaton:
         """The atoms of the model's own formulas are among its propositions."""
@@ -89,6 +92,26 @@ class PromelaModel(OnTheFlyModel):
         formula = self._formula(question)
         checked = claims.untranslated() if formula else self._property(question, budget)
         return self._prepare(question, checked, formula.atoms if formula else {}, budget)
+
+    def stated(self, question: Question, budget: Budget) -> syntax.Node | None:
+        """The formula, or the body of the never claim, that a question asks about."""
+        formula = self._formula(question)
+        return formula.tree if formula else self._property(question, budget).claim_source.never
+
+    def with_claim(self, name: str, body: syntax.Block) -> PromelaModel:
+        """The same model, with this never claim as its only property."""
+        twin = copy(self)
+        twin._claims = {name: syntax.Claim(body.at, name, body)}
+        return twin
+
+    def _system(self, question: Question, translate: Translator, budget: Budget) -> System:
+        from buchi.promela.replay.system import ProgramSystem
+
+        if formula := self._formula(question):
+            checked = claims.translated(formula, question, budget, translate(formula.text, question.mission is None)[0])
+        else:
+            checked = self._property(question, budget)
+        return ProgramSystem(self._prepare(question, checked, formula.atoms if formula else {}, budget), budget)
 
     def initial_values(self) -> dict[str, str]:
         """The variables and channels of the initial state, as the steps of a counterexample name them."""
@@ -149,13 +172,13 @@ class PromelaModel(OnTheFlyModel):
         raise InputError("--never takes a file with one never claim and nothing else but macros", source.name)
 
 
-def _compiled(prepared: Prepared, reduce: bool, budget: Budget) -> Problem:
+def _compiled(prepared: Prepared, reduce: bool, budget: Budget, coverage: bool = False) -> Problem:
     from buchi.promela.problem import ProgramProblem
     from buchi.promela.reduce.reductions import reductions_for
 
     with _deep_nesting_refused(prepared.file):
-        reductions = reductions_for(prepared, reduce, budget)
-    return ProgramProblem(prepared, reductions, budget)
+        reductions = reductions_for(prepared, reduce, budget, coverage)
+    return ProgramProblem(prepared, reductions, budget, coverage)
 
 
 @contextmanager

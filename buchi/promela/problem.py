@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
 from threading import Lock
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
@@ -16,6 +16,7 @@ from buchi.emptiness.witness import Path
 from buchi.problems.problem import Problem, StartAgain
 from buchi.promela.compile.codegen import FUNCTIONS, module_text
 from buchi.promela.compile.native import NativeCode, give_back_pages
+from buchi.promela.compile.tally import Tally
 from buchi.promela.explore.machine import Machine
 from buchi.promela.explore.packing import Packer
 from buchi.promela.explore.sampling import Sampler
@@ -41,8 +42,8 @@ MOST_WALKS = 6
 class _Compiler:
     """Gives a machine plain code at once, and optimised code on request."""
 
-    def __init__(self, prepared: Prepared, reductions: Reductions, machine: Machine) -> None:
-        self.text = module_text(prepared.program, reductions)
+    def __init__(self, prepared: Prepared, reductions: Reductions, machine: Machine, tally: Tally | None) -> None:
+        self.text = module_text(prepared.program, reductions, tally)
         self._count = sum(1 for _ in prepared.program.with_claim())
         self._machine = machine
         self._unoptimized = Lock()
@@ -66,11 +67,12 @@ class _Compiler:
 
 
 class ProgramProblem(Problem):
-    def __init__(self, prepared: Prepared, reductions: Reductions, budget: Budget) -> None:
+    def __init__(self, prepared: Prepared, reductions: Reductions, budget: Budget, coverage: bool = False) -> None:
         self._prepared, self._reductions, self._budget = prepared, reductions, budget
         self._start = Semantics(prepared.program).initial(prepared.file).vector
         self._machine = Machine(prepared.program, reductions)
-        self._compiler = _Compiler(prepared, reductions, self._machine)
+        self._tally = Tally(prepared.program) if coverage else None
+        self._compiler = _Compiler(prepared, reductions, self._machine, self._tally)
         self.acceptance = prepared.rules.acceptance
         self._begin()
 
@@ -124,6 +126,13 @@ class ProgramProblem(Problem):
 
         return state_graph(self._space, self._prepared, self._reductions.forgotten, budget)
 
+    def unreached(self) -> list[dict[str, Any]] | None:
+        from buchi.promela.lower.unreached import unreached
+
+        if self._tally is None:
+            return None
+        return unreached(self._prepared.program, self._prepared.outlines, self._tally.carried_out())
+
     def warnings(self, empty: bool, budget: Budget) -> list[str]:
         broken: dict[object, str] = {}
         for pid, promise, other, breach in self._machine.assumptions.broken_promises():
@@ -139,6 +148,8 @@ class ProgramProblem(Problem):
                 packer = self._packer(self._machine, self._budget)
             if (not self._machine.assumptions.revise() or walks >= MOST_WALKS) and packer:
                 break
+        if self._tally:
+            self._tally.clear()  # the walks ignore the claim, and an earlier search rested on a wrong assumption
         self.space = self._space = ProgramSpace(self._machine, packer, self._start, self._prepared.rules, self._budget)
         self._space.when_warm(SHORT_SEARCH, self._compiler.warm_up)
 

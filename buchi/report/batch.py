@@ -61,7 +61,8 @@ class BatchView:
         subject = row["file"] + (
             f": {row['property']}" if row["property"] else f" #{row['index']}" * bool(row["index"])
         )
-        remarks = [row.get("reason"), f"EXPECTED {row['expected']}" if code != EXIT_GOOD and "expected" in row else ""]
+        is_unexpected = row.get("expected", row["verdict"]) != row["verdict"]
+        remarks = [row.get("reason"), f"EXPECTED {row['expected']}" if is_unexpected else "", *_evidence(row)]
         line = printable("  ".join(filter(None, [row.get("error") or subject, *remarks])))
         if sys.stdout.isatty():
             from buchi.report.terminal.pieces import STYLE_BY_EXIT_CODE, console, text
@@ -69,6 +70,13 @@ class BatchView:
             console().print(text(f"{row['verdict']:<12}", STYLE_BY_EXIT_CODE[code]) + text(line), soft_wrap=True)
         else:
             print(f"{row['verdict']:<12}{line}", flush=True)
+
+
+def _evidence(row: Row) -> list[str]:
+    findings = [f"vacuous: {row['vacuity']}"] if row.get("vacuous") else []
+    findings += [f"{len(row['unreached']):,} unreached"] if row.get("unreached") else []
+    failures = [f"FAILS: {failure}" for failure in row.get("failures", ())]
+    return [*(failures or findings), *row.get("omissions", ())]
 
 
 _NOTES = (("expected", "as expected"), ("unexpected", "NOT as expected"), ("cached", "from the cache"))

@@ -52,3 +52,12 @@ def test_checkpoints():
     assert live.lasso().weight == 7 + 2.5 + 1
     automaton = buchi.DynamicChecker.restore("../0.2.0/traffic-light.checkpoint")
     assert (automaton.verdict, automaton.lasso().cycle[0].state) == ("violated", "0")
+
+
+@pytest.mark.parametrize(
+    ("model", "question"),
+    [("streett.hoa", ()), ("ring.grph", ("--accepting", "a")), ("lamp.pml", ("--fair",))],
+)
+def test_certificates(model, question, cli, monkeypatch):
+    monkeypatch.chdir("../0.2.0")
+    assert cli("validate", model, *question, "--certificate", f"{model}.cert").code == 0

@@ -8,6 +8,7 @@ from functools import cache, partial
 
 from buchi.automata.acceptance import within
 from buchi.base.limits import Budget
+from buchi.promela.lower.claims import may_stop_following
 from buchi.promela.lower.locations import components_of
 from buchi.promela.lower.preparation import Prepared
 from buchi.promela.program import ir
@@ -51,7 +52,7 @@ class Reductions:
         return bool(self.footprints.cells.touched(effect.region) & self.unread_fields)
 
 
-def reductions_for(prepared: Prepared, reduce: bool, budget: Budget) -> Reductions:
+def reductions_for(prepared: Prepared, reduce: bool, budget: Budget, coverage: bool = False) -> Reductions:
     """Without `reduce`, only hidden variables are forgotten, where they serve within one step."""
     program = prepared.program
     footprints = Footprints(program)
@@ -73,14 +74,14 @@ def reductions_for(prepared: Prepared, reduce: bool, budget: Budget) -> Reductio
         for proctype in program.proctypes:
             budget.check()
             _forget_locals(proctype, liveness, found)
-        _reorder(prepared, liveness, found, budget)
+        _reorder(prepared, liveness, found, budget, coverage)
     return found
 
 
-def _reorder(prepared: Prepared, liveness: Liveness, found: Reductions, budget: Budget) -> None:
+def _reorder(prepared: Prepared, liveness: Liveness, found: Reductions, budget: Budget, coverage: bool) -> None:
     """The reductions that leave out orders in which processes may move."""
     program = prepared.program
-    if reason := _why_order_matters(prepared, budget):
+    if reason := _why_order_matters(prepared, budget, coverage):
         found.off = dict.fromkeys((MERGING, CHANNELS, EXITS), reason)
         return
     independence = Independence(program, found.footprints, liveness)
@@ -91,7 +92,7 @@ def _reorder(prepared: Prepared, liveness: Liveness, found: Reductions, budget: 
     found.off = {name: reason for name, reason in reasons.items() if reason}
 
 
-def _why_order_matters(prepared: Prepared, budget: Budget) -> str | None:
+def _why_order_matters(prepared: Prepared, budget: Budget, coverage: bool) -> str | None:
     program, rules = prepared.program, prepared.rules
     if used := [words for feature, words in _FORBIDDING_FEATURES.items() if feature in program.features]:
         return f"the model uses {' and '.join(used)}"
@@ -99,6 +100,8 @@ def _why_order_matters(prepared: Prepared, budget: Budget) -> str | None:
         return "--fair asks which processes could have moved"
     if program.claim and rules.has_accept_labels:
         return "processes have accept labels beside the claim"
+    if coverage and may_stop_following(prepared.checked, program.claim):
+        return "--coverage asks how far the processes get before the claim stops"
     if program.claim and prepared.stutter_invariant is None:
         from buchi.promela.reduce.stuttering import why_steps_count
 

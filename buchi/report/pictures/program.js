@@ -6,7 +6,7 @@ const processOf = (step) => (step.process ? `${step.process}[${step.pid}]` : "")
 
 function programStage(view, stage) {
   const sources = new Map(Object.entries(view.program.sources));
-  const [frame] = view.frames, failure = view.program.failure;
+  const [frame] = view.frames, failure = view.program.failure, unreached = view.program.unreached;
   let source, facts, shownFile, showInChart;
 
   function showSource(file) {
@@ -15,11 +15,23 @@ function programStage(view, stage) {
     source.replaceChildren();
     sources.get(file).split("\n").forEach((line, at) => add(source, "div", { "data-line": at + 1 }, line));
     if (failure?.file === file) source.children[failure.line - 1]?.classList.add("failed");
+    for (const entry of unreached) if (entry.file === file) source.children[entry.line - 1]?.classList.add("unreached");
   }
 
   function section(title, lines) {
     if (lines.length) add(facts, "h2", {}, title);
     for (const [text, changed] of lines) add(facts, "div", changed ? { class: "changed" } : {}, text);
+  }
+
+  function showUnreached() {
+    if (unreached.length) add(facts, "h2", {}, "No run reaches");
+    for (const { file, line, process, statement } of unreached) {
+      const place = file === view.title ? `line ${line}` : `${file}:${line}`;
+      add(facts, "button", { class: "unreached" }, `${process}, ${place}: ${statement}`).onclick = () => {
+        showSource(file);
+        if (source.children[line - 1]) reveal(source, source.children[line - 1]);
+      };
+    }
   }
 
   function showFacts(steps) {
@@ -32,6 +44,7 @@ function programStage(view, stage) {
     facts.replaceChildren();
     section("Violation", last.cause ? [[last.cause, true]] : []);
     section("Blocked", (last.blocked ?? []).map((waiter) => [`${processOf(waiter)}, line ${waiter.line}`]));
+    showUnreached();
     section("Variables", lines(false));
     section("Channels", lines(true));
     const output = steps.map((step) => step.output ?? "").join("");

@@ -32,7 +32,12 @@ FRAMES_OF_ALL_STEPS, MOST_FRAMES = 300, 500
 
 def of_outcome(outcome: Outcome) -> View:
     model: Any = outcome._model
-    frame = _frame(outcome.verdict, outcome.lasso, model, outcome.reason or (outcome.lasso and outcome.lasso.violation))
+    frame = _frame(
+        outcome.verdict,
+        outcome.lasso,
+        model,
+        outcome.reason or outcome.vacuity or (outcome.lasso and outcome.lasso.violation),
+    )
     view: View = {"title": outcome.file, "subject": outcome.property or "", "frames": [frame]}
     if isinstance(model, Automaton):
         graph = Drawable.of(model)
@@ -40,7 +45,7 @@ def of_outcome(outcome: Outcome) -> View:
         frame["scene"] = scene(graph, [step["state"] for step in frame["steps"]])
         return view
     if model and is_program(model):
-        view["program"] = {"sources": model.sources, "values": {}}
+        view["program"] = {"sources": model.sources, "values": {}, "unreached": outcome.unreached or []}
         if outcome.lasso and outcome.lasso.violation:  # it may lie beyond the steps that the page has
             view["program"]["failure"] = outcome.lasso.prefix[-1]._as_json()
         with suppress(BuchiError):

@@ -15,6 +15,7 @@ from buchi.automata.transition_system import TransitionSystem
 from buchi.checking.answering import is_program
 from buchi.checking.outcome import Outcome
 from buchi.report.output import printable
+from buchi.report.terminal.evidence import show_evidence
 from buchi.report.terminal.excerpts import show_error
 from buchi.report.terminal.floor import draw_plan
 from buchi.report.terminal.pieces import (
@@ -52,6 +53,7 @@ def show_outcome(outcome: Outcome, out: Console) -> None:
         out.print(text(f"  Estimated coverage: {share or 'below 0.1%'} of the states."), soft_wrap=True)
     if outcome.reductions:
         _show_reductions_off(out, outcome.reductions_off)
+    show_evidence(out, outcome)
     if outcome.lasso and outcome._model and is_program(outcome._model):
         from buchi.report.terminal.promela import show_counterexample
 

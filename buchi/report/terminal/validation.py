@@ -2,12 +2,30 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from rich.text import Text
 
 from buchi.automata.model import Model, Question
 from buchi.checking.answering import is_program
-from buchi.report.terminal.pieces import console, text
+from buchi.report.terminal.pieces import console, count, text
 from buchi.validation.lassos import Validation
+
+if TYPE_CHECKING:
+    from buchi.checking.certifying import Judgement
+
+
+def show_judgement(judgement: Judgement, file: str, index: int) -> None:
+    subject = file + (f": {judgement.property}" if judgement.property else f" #{index}" * bool(index))
+    if judgement.valid:
+        verdict = judgement.proves if judgement.proves == "holds" else f"is {judgement.proves}"
+        parts = (
+            ("valid", "bold green"),
+            text(f": {subject} {verdict}, by a proof of {count(judgement.states, 'state')}"),
+        )
+    else:
+        parts = ("invalid", "bold red"), text(f": {subject}: {judgement.reason}")
+    console().print(Text.assemble(*parts), soft_wrap=True)
 
 
 def show_validation(result: Validation, question: Question, model: Model | None) -> None:

@@ -46,7 +46,7 @@ class CsvReport:
 
     def add(self, results: list[tuple[Row, int]], settings: tuple[str, ...], line: int | None) -> None:
         for row, _ in results:
-            row = row | {"message": row.get("error") or row.get("reason") or row.get("violation")}
+            row = row | {"message": _remark(row) or row.get("violation")}
             self._write(tuple(_cell(row.get(column)) for column in COLUMNS))
 
     def close(self) -> None:
@@ -108,9 +108,13 @@ class JunitReport:
             out.write("</testsuite>\n</testsuites>\n")
 
 
+def _remark(row: Row) -> str | None:
+    return row.get("error") or row.get("reason") or "; ".join([*row.get("failures", ()), *row.get("omissions", ())])
+
+
 def _complaint(row: Row, kind: str) -> str:
-    expected = f"expected {row['expected']}, got " if "expected" in row else ""
-    message = ": ".join(filter(None, [expected + row["verdict"], row.get("error") or row.get("reason")]))
+    expected = f"expected {row['expected']}, got " if row.get("expected", row["verdict"]) != row["verdict"] else ""
+    message = ": ".join(filter(None, [expected + row["verdict"], _remark(row)]))
     return f"<{kind} type={_quoted(row['verdict'])} message={_quoted(message)}>{_steps(row)}</{kind}>"
 
 

@@ -1,0 +1,65 @@
+"""`validate`."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from buchi.api.arguments import as_model, as_question
+from buchi.api.live import DynamicChecker
+from buchi.base.errors import UsageError
+from buchi.base.limits import Budget, Limits
+from buchi.checking.certifying import Judgement
+from buchi.checking.saved_certificates import judgements
+from buchi.dynamic.certificates import judge
+
+
+def validate(
+    model: Any,
+    certificate: str | os.PathLike[str],
+    *,
+    ltl: Any = None,
+    mission: Any = None,
+    never: Any = None,
+    claim: str | None = None,
+    free: bool = False,
+    safety: bool = False,
+    assertions: bool = False,
+    non_progress: bool = False,
+    fair: bool = False,
+    timeout: float | None = None,
+    max_states: int | None = None,
+    max_memory: float | str | None = None,
+) -> Judgement:
+    """Does a certificate prove the good verdict of this model and question? Nothing is searched.
+
+    With no question, it must prove all properties that the model states.
+
+    Parameters
+    ----------
+    model, ltl, mission, never, claim, free, safety, assertions, non_progress, fair, timeout, max_states, max_memory
+        As for `check`. The model may also be a `DynamicChecker`, which has its own question.
+    certificate : path
+        What `check` wrote, given this keyword.
+
+    Returns
+    -------
+    An object that is true if so. It has `valid`, `proves` ("empty", "holds" or "infeasible"), `property`, `states`
+    and, if it is not valid, the `reason`.
+
+    Raises
+    ------
+    InputError
+        The file cannot be read, or is of a later version.
+    BuchiError
+        A limit was reached.
+    """
+    question = as_question(ltl, mission, never, claim, safety, non_progress, fair, free=free, assertions=assertions)
+    budget = Budget(Limits.of(timeout, max_states, max_memory))
+    if isinstance(model, DynamicChecker):
+        if question.flags:
+            raise UsageError(f"a DynamicChecker has its own question, so {question.flags[0]} does not apply")
+        with model._lock:
+            return judge(model._session, os.fsdecode(certificate), budget)
+    found = list(judgements(os.fsdecode(certificate), [as_model(model)], question, budget))
+    return next((judgement for judgement in found if not judgement.valid), found[0])

@@ -1,0 +1,32 @@
+"""Where the certificates of a batch lie: in one folder, laid out like the models, with one file for each check."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+
+from buchi.batch.jobs import Job, digest
+from buchi.batch.settings import settings_of
+from buchi.checking.files import Request
+
+
+def with_own_certificate(job: Job, relative_path: str) -> Job:
+    """Replace the folder of certificates in a job's request, if there is one, by the job's own file in it."""
+    evidence = job.request.evidence
+    if evidence.certificate is None:
+        return job
+    about = _what_is_asked(job.request, os.path.dirname(job.path) or os.curdir)
+    name = relative_path + f".{digest(ascii(about).encode())[:12]}" * bool(about) + ".cert"
+    evidence = evidence._replace(certificate=os.path.join(evidence.certificate, name))
+    return job._replace(request=job.request._replace(evidence=evidence))
+
+
+def _what_is_asked(request: Request, folder: str) -> list[str]:
+    """The settings that a proof depends on. Paths count from the model, so the working directory does not matter."""
+    question, options = request.question, request.options
+    never = os.path.relpath(question.never, folder) if isinstance(question.never, str) else None
+    options = options._replace(
+        task=options.task and os.path.relpath(options.task, folder),
+        masks=tuple((name, os.path.relpath(path, folder)) for name, path in options.masks),
+    )
+    return sorted(settings_of(Request(replace(question, never=never, reduce=True), options)))

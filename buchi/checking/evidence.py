@@ -1,0 +1,152 @@
+"""Answers that come with evidence for a good verdict: a certificate, vacuity, and unreached statements."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from time import perf_counter
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from buchi.automata.model import Model, Question
+from buchi.base.errors import InputError, LimitReached, UsageError
+from buchi.base.limits import Budget
+from buchi.checking.answering import OUT_OF_MEMORY, is_program
+from buchi.checking.outcome import Outcome
+from buchi.checking.searches import answers
+from buchi.checking.tactics import Tactics
+from buchi.emptiness.decision import Strategy
+
+if TYPE_CHECKING:
+    from buchi.checking.certifying import Certificate, StoredCertificate
+
+FAIL = "fail"
+
+
+class Evidence(NamedTuple):
+    """What is wanted beside the verdicts. `vacuity` and `coverage` are False, True, or "fail" if a finding is one."""
+
+    certificate: str | None = None
+    vacuity: bool | str = False
+    coverage: bool | str = False
+    validates: bool = False
+    """The certificate is not written. It takes the place of the search, and a good verdict without it is a failure."""
+    is_for_folder: bool = False
+    """Then what does not apply to a model is passed over, and the certificate's folder is made if need be."""
+
+    @classmethod
+    def of(cls, certificate: str | os.PathLike[str] | None, vacuity: object, coverage: object) -> Evidence:
+        """Evidence as users ask for it, validated."""
+        for name, value in (("vacuity", vacuity), ("coverage", coverage)):
+            if value not in (True, False, FAIL):
+                raise UsageError(f"{name} is true, false or {FAIL!r}, not {value!r}")
+        path = None if certificate is None else os.fsdecode(certificate)
+        if path in ("", "-"):
+            raise UsageError("a certificate needs the name of a file")
+        return cls(path, vacuity, coverage)  # type: ignore[arg-type]
+
+
+class Examiner:
+    """Answers the questions about one file. Call `finish` after the last, to write their certificate."""
+
+    def __init__(self, evidence: Evidence, strategy: Strategy, tactics: Tactics) -> None:
+        if tactics.bitstate and evidence != Evidence() and not evidence.is_for_folder:
+            raise UsageError(f"{tactics.flag} never gives a good verdict, so there can be no evidence for one")
+        self._evidence, self._strategy, self._tactics = evidence, strategy, tactics
+        self._written: Certificate | None = None
+        self._stored: StoredCertificate | None = None
+        if evidence.certificate is not None:
+            from buchi.checking.certifying import Certificate, StoredCertificate
+
+            if evidence.validates:
+                self._stored = StoredCertificate(evidence.certificate)
+            else:
+                self._written = Certificate()
+
+    def answers(self, model: Model, place: int, question: Question, budget: Budget) -> Iterator[Outcome]:
+        """`place` is the model's among those of its file."""
+        evidence = self._evidence
+        if evidence.coverage and not is_program(model) and not evidence.is_for_folder:
+            raise UsageError("--coverage applies to Promela models only")
+        if self._written and os.path.realpath(model.source) == os.path.realpath(str(evidence.certificate)):
+            raise UsageError(f"{evidence.certificate} is the model, so no certificate is written to it")
+        covered = replace(question, coverage=True) if evidence.coverage and is_program(model) else question
+        outcomes = answers(model, covered, self._strategy, self._tactics, budget)
+        if self._stored:
+            outcomes = _validated(self._stored, outcomes, model, place, covered, budget)
+        for outcome in outcomes:
+            if outcome.empty and self._written:
+                self._certify(self._written, outcome, model, place, question, budget)
+            if outcome.empty and evidence.validates and not self._stored:
+                outcome.failures.append("not proven: neither --certificates nor buchi.toml names a folder of proofs")
+            if outcome.verdict == "holds" and evidence.vacuity:
+                self._find_vacuity(outcome, model, question, budget)
+            if outcome.unreached and evidence.coverage == FAIL:
+                outcome.failures += _coverage_failures(outcome.unreached)
+            yield outcome
+
+    def finish(self) -> None:
+        if self._written and self._written.has_proofs:
+            self._written.write(str(self._evidence.certificate), self._evidence.is_for_folder)
+
+    def _certify(
+        self, certificate: Certificate, outcome: Outcome, model: Model, place: int, question: Question, budget: Budget
+    ) -> None:
+        with _omitted_at_a_limit(outcome, "no certificate was written"):
+            if fault := certificate.add(model, place, question, budget):
+                outcome.reason = (
+                    f"{model.source}: the search says {outcome.verdict}, but that cannot be proven: {fault}. "
+                    "This is a fault in buchi, or in a plugin's search"
+                )
+                outcome.verdict, outcome.empty, outcome.unreached = "error", None, None
+            else:
+                outcome.certificate = self._evidence.certificate
+
+    def _find_vacuity(self, outcome: Outcome, model: Model, question: Question, budget: Budget) -> None:
+        from buchi.checking.vacuity import find_vacuity
+
+        with _omitted_at_a_limit(outcome, "vacuity is not decided"):
+            outcome.vacuous, outcome.vacuity = find_vacuity(model, question, self._strategy, budget)
+            if outcome.vacuous and self._evidence.vacuity == FAIL:
+                outcome.failures.append(f"it holds vacuously, as {outcome.vacuity}")
+
+
+def _validated(
+    stored: StoredCertificate, search: Iterator[Outcome], model: Model, place: int, question: Question, budget: Budget
+) -> Iterator[Outcome]:
+    """Where the certificate proves nothing, the search tells a missing proof from a verdict that can have none."""
+    started = perf_counter()
+    try:
+        judgement = stored.judge(model, place, question, budget)
+        states, fault = judgement.states, judgement.reason
+    except (InputError, LimitReached) as error:
+        states, fault = 0, str(error)
+    if not fault and not question.coverage:
+        verdict = question.verdict(True, is_program(model))
+        seconds = perf_counter() - started
+        search = iter([Outcome(model.source, 0, question.title, verdict, True, "certificate", states, 0, seconds)])
+    for outcome in search:
+        if outcome.empty and fault:
+            outcome.failures.append(f"not proven: {fault}")
+        elif outcome.empty:
+            outcome.certificate = stored.path
+        yield outcome
+
+
+def _coverage_failures(unreached: list[dict[str, Any]]) -> list[str]:
+    """That a process never ends is no failure: most are not meant to."""
+    from buchi.promela.lower.unreached import END_OF_BODY
+
+    missed = [entry for entry in unreached if entry["statement"] != END_OF_BODY]
+    others = f", nor {len(missed) - 1:,} more" if len(missed) > 1 else ""
+    return ["no run reaches `{statement}` at {file}:{line}".format(**entry) + others for entry in missed[:1]]
+
+
+@contextmanager
+def _omitted_at_a_limit(outcome: Outcome, what: str) -> Iterator[None]:
+    """The verdict stands even if its evidence cannot be had."""
+    try:
+        yield
+    except (LimitReached, MemoryError) as stop:
+        outcome.omissions.append(f"{what}: {stop if isinstance(stop, LimitReached) else OUT_OF_MEMORY}")
