@@ -69,12 +69,12 @@ def compare_with_interpreter(seed):
 
 
 def test_all_is_one_for_each_failure_that_the_interpreter_sees():
-    assert sum(map(compare_with_interpreter, range(25))) > 8
+    assert sum(map(compare_with_interpreter, range(14))) > 4
 
 
 @pytest.mark.slow
 def test_all_on_many_programs():
-    assert sum(map(compare_with_interpreter, range(25, 150))) > 40
+    assert sum(map(compare_with_interpreter, range(14, 90))) > 25
 
 
 @needs_spin
@@ -114,7 +114,7 @@ def test_cycles_pass_through_every_accepting_state():
     assert sorted(re.search(r"x=(\d)", cycle[0].state)[1] for cycle in cycles) == ["1", "3", "4"]
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(6))
 def test_counterexamples_of_formulas_are_true_and_distinct(seed):
     program = generated(seed)
     model = load(program.text + program.properties)

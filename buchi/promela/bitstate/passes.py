@@ -18,7 +18,7 @@ from buchi.promela.explore.space import ProgramSpace
 
 TABLE_BYTES_PER_STACK_BYTE = 8
 FIRST_SLICE, LONGEST_SLICE = 64, 8192
-FEWEST_SAMPLED, MOST_SAMPLED, SAMPLE_BYTES = 1000, 4000, 16384
+FEWEST_SAMPLED, MOST_SAMPLED, SAMPLE_BYTES = 1000, 20_000, 65536
 
 
 class Target(NamedTuple):
@@ -52,7 +52,7 @@ class Pass:
         budget.check_memory(size)
         self._budget = budget
         self._table, watched = BitTable(size, plan.bits_per_state), BitTable(SAMPLE_BYTES, 4)
-        self._sample = target.walker(plan).sample(min(FEWEST_SAMPLED + size // 8, MOST_SAMPLED), plan.salt)
+        self._sample = target.walker(plan).sample(min(FEWEST_SAMPLED + size // 64, MOST_SAMPLED), plan.salt)
         watched.update(self._sample)
         # A nested search is right only in the order of one thread.
         threads = threads if plan.needed is None else 1

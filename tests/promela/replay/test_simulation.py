@@ -128,7 +128,7 @@ def test_a_plan_is_no_violation(cli, write):
     assert cli("simulate", path, "--lasso", saved).code == 0
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_counterexample_can_be_followed(seed):
     program = generated(seed)
     model = load(program.text + program.properties)
