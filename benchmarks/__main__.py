@@ -10,6 +10,7 @@ NAMES = (
     "driving",
     "dynamic",
     "promela",
+    "bitstate",
     "evidence",
     "cycles",
     "batch",
