@@ -20,6 +20,7 @@ ALWAYS_DECOMPRESSED_BYTES = 256 << 20
 MAX_COMPRESSION = 100
 MAX_BYTES = (4 << 30) - 1
 _FIRST_BYTES = 1 << 16
+_LARGE_BYTES = 8 << 20
 
 _file_reader: ContextVar[Callable[[str], bytes]] = ContextVar("file_reader")
 _BYTE_ORDER_MARKS = (
@@ -190,6 +191,11 @@ def clean_text(text: str) -> str:
 
 def read_bytes(path: str) -> bytes:
     with open(path, "rb") as file:
+        if (size := os.fstat(file.fileno()).st_size) >= _LARGE_BYTES:
+            from buchi.kernel.files import read_large
+
+            if content := read_large(file.fileno(), size):
+                return content
         endless = file.seekable() and not os.path.isfile(path)  # a device such as /dev/zero
         return file.read(1 << 20 if endless else -1)
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
+from typing import cast
 
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.graph import Graph
 from buchi.automata.labels import LabelTable
 from buchi.automata.lattice import GridGraph
 from buchi.automata.model import Model, Question
+from buchi.automata.packed import PackedGraph
 from buchi.base.errors import UsageError
 
 
@@ -24,14 +26,14 @@ class Automaton(Model):
     def __init__(
         self,
         source: str,
-        graph: Graph | GridGraph,
+        graph: Graph | GridGraph | PackedGraph,
         labels: LabelTable,
         acceptance: Acceptance,
         initial: Sequence[int],
         names: Sequence[str] | None = None,
     ) -> None:
         super().__init__(source)
-        self.adjacency = graph  # answers what `graph` does about single states, but a grid's edges are not stored
+        self.compact = graph  # the edges in the least memory, which is enough for a search
         self.labels = labels
         self.acceptance = acceptance
         self.initial = list(dict.fromkeys(initial))
@@ -41,8 +43,14 @@ class Automaton(Model):
         self.questions: list[Question] = []  # the properties that the file itself states
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.adjacency)} states, {self.adjacency.edge_count} transitions"
+        sizes = f"{len(self.compact)} states, {self.compact.edge_count} transitions"
         return f"<{type(self).__name__} {self.source!r}: {sizes}>"
+
+    @property
+    def adjacency(self) -> Graph | GridGraph:
+        """It answers what `graph` does about single states, but a grid's edges are not stored."""
+        self.compact = whole = self.compact.stored() if isinstance(self.compact, PackedGraph) else self.compact
+        return cast("Graph | GridGraph", whole)
 
     @cached_property
     def graph(self) -> Graph:
@@ -70,7 +78,7 @@ class Automaton(Model):
         if self.names is not None:
             return self._states_by_name.get(name)
         is_number = name.isascii() and name.isdigit() and len(name) < 11 and str(int(name)) == name
-        return int(name) if is_number and int(name) < len(self.graph) else None
+        return int(name) if is_number and int(name) < len(self.compact) else None
 
     @cached_property
     def _states_by_name(self) -> Mapping[str, int]:

@@ -52,7 +52,7 @@ class LabelledSpace(NamedTuple):
 
     @classmethod
     def of(cls, automaton: Automaton) -> LabelledSpace:
-        graph, initial = automaton.adjacency, automaton.initial
+        graph, initial = automaton.compact, automaton.initial
         space = GridSpace(graph, initial) if isinstance(graph, GridGraph) else ExplicitSpace(graph, initial)
         parts = (automaton.labels, automaton.acceptance, automaton.name, graph.edge)
         return cls(automaton.source, space, *parts, graph.weighted, len(graph), automaton.is_robot, automaton)

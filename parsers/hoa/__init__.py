@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from buchi.automata.automaton import Automaton
+from buchi.automata.graph import Graph
 from buchi.base.errors import InputError
 from buchi.base.limits import Budget
 from buchi.parsers.hoa.body import read_body
 from buchi.parsers.hoa.header import Header
 from buchi.parsers.hoa.scanner import Aborted, Alternating, Scanner
 from buchi.parsers.source import ReadOptions, Source
+
+LARGE_BODY_BYTES = 1 << 20
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputError]:
@@ -55,7 +58,12 @@ def from_text(text: str, name: str, budget: Budget | None = None) -> Automaton:
 
 
 def _read_one(source: Source, scanner: Scanner, header: Header) -> Automaton:
-    graph, captions, defined = read_body(scanner, header)
+    body = None
+    if _seems_large(source.data, scanner.offset) and not header.universal_start:
+        from buchi.parsers.hoa.large import read_large_body
+
+        body = read_large_body(scanner, header)
+    graph, captions, defined = body or read_body(scanner, header)
     names = None
     if header.named_by_captions:
         names = [captions.get(state, str(state)) for state in range(len(graph))]
@@ -64,6 +72,7 @@ def _read_one(source: Source, scanner: Scanner, header: Header) -> Automaton:
     if header.weights is not None:
         if len(header.weights) != graph.edge_count:
             raise scanner.error(f"buchi-weights has {len(header.weights)} numbers for {graph.edge_count} edges")
+        assert isinstance(graph, Graph)
         graph.set_weights(header.weights)
     automaton = Automaton(source.name, graph, header.labels.table, header.acceptance, header.initial, names)
     automaton.captions = {} if names else captions
@@ -74,6 +83,10 @@ def _read_one(source: Source, scanner: Scanner, header: Header) -> Automaton:
             f"{source.name}: {len(graph) - defined} of {len(graph)} states have no `State:` entry"
         )
     return automaton
+
+
+def _seems_large(data: bytes, start: int) -> bool:
+    return len(data) > start + LARGE_BODY_BYTES and data.find(b"--END--", start, start + LARGE_BODY_BYTES) < 0
 
 
 def _dealternate(source: Source, scanner: Scanner, header: Header, start: int) -> Automaton:

@@ -59,8 +59,7 @@ class _Body:
         self.highest = max(header.initial, default=-1)
         self.state_limit = header.state_limit
         self.set_count = header.acceptance.declared
-        propositions = len(self.labels.table.propositions)
-        self.letter_count = 2**propositions if propositions < 31 else 0
+        self.letter_count = self.labels.letter_count()
 
     def state(self) -> cython.int:
         state_label: cython.long = self.labels.bracketed() if self.scanner.peek() == ord("[") else -1

@@ -18,6 +18,7 @@ cdef class LabelReader:
     cdef size_t _cached
 
     cdef long bracketed(self) except -1
+    cdef size_t letter_count(self) noexcept
     cdef long implicit(self, uint32_t index) except -1
     cdef uint32_t* _entry_for(self, const unsigned char* text, size_t length) noexcept
     cdef int _grow_cache(self) except -1

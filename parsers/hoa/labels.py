@@ -69,6 +69,10 @@ class LabelReader:
                 self._grow_cache()
         return label
 
+    def letter_count(self) -> size_t:
+        """How many edges a state with implicit labels has, or 0 if there are too many to list."""
+        return 1 << self._proposition_count if self._proposition_count < 31 else 0
+
     def implicit(self, index: uint32_t) -> cython.long:
         """The label of a state's edge number `index`: bit n says whether proposition n holds."""
         literal: uint32_t = 1

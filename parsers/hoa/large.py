@@ -1,0 +1,153 @@
+# cython: language_level=3
+"""A large body, read on all cores.
+
+The text is cut before words `State:`, and each core reads a piece. Such a word may be in a comment or a string, or in
+the next automaton, so a piece counts only if the one before it ended just where it began. The pieces are joined in
+order, which gives labels and edges the same numbers as `body.py` gives them. If anything is wrong with the text, that
+reader starts again from the top, so errors have one source.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import cython
+from cython import size_t
+from cython.cimports.buchi.automata.graph import Graph
+from cython.cimports.buchi.automata.packed import PackedGraph
+from cython.cimports.buchi.kernel.edge import Edge
+from cython.cimports.buchi.kernel.machine import NO_ID
+from cython.cimports.buchi.kernel.vectors import Bytes, Edges, Ids
+from cython.cimports.buchi.parsers.hoa.piece import Piece
+from cython.cimports.buchi.parsers.hoa.scanner import Scanner
+from cython.cimports.libc.stdint import uint32_t, uint64_t
+
+from buchi.base.errors import InputError
+from buchi.base.limits import usable_cores
+from buchi.kernel.bulk import together
+from buchi.parsers.hoa.scanner import Aborted
+
+PIECE_BYTES = 2 << 20
+MOST_PIECES_AT_ONCE = 8  # joining takes one core, so more would gain little
+
+
+def read_large_body(scanner: Scanner, header: Any) -> tuple[Graph | PackedGraph, dict[int, str], int] | None:
+    """Return what `read_body` would, or else None, with the scanner where it was."""
+    start: size_t = scanner.offset
+    joiner: _Joiner = _Joiner(scanner, header)
+    try:
+        if _read_pieces(scanner, header, joiner) and scanner.take(b"--END--"):
+            joiner.spans.extend_to(max(header.state_count or 0, joiner.highest + 1))
+            return joiner.graph if joiner.packed is None else joiner.packed, joiner.captions, joiner.entry_count
+    except (InputError, Aborted):
+        pass  # an earlier fault may have gone unnoticed
+    scanner.at = scanner.start + start
+    return None
+
+
+def _read_pieces(scanner: Scanner, header: Any, joiner: _Joiner) -> bool:
+    """Read and join all entries, and leave the scanner after the last. Return whether they were in order."""
+    data = scanner.source.data
+    limits = (header.state_limit, header.acceptance.declared, joiner.labels.letter_count())
+    pieces = [Piece(data, *limits) for _ in range(min(usable_cores(), MOST_PIECES_AT_ONCE))]
+    scanner.peek()
+    end: size_t = scanner.offset
+    piece: Piece
+    while data.startswith(b"State:", end):
+        scanner.source.budget.check()
+        cuts = [end]
+        while len(cuts) <= len(pieces) and cuts[len(cuts) - 1] < len(data):
+            cut = data.find(b"State:", cuts[len(cuts) - 1] + PIECE_BYTES)
+            cuts.append(len(data) if cut < 0 else cut)
+        together([partial(reader.read, *span) for reader, span in zip(pieces, pairwise(cuts), strict=False)])
+        for piece in pieces[: len(cuts) - 1]:
+            if piece.start != end:
+                break
+            if not (piece.is_sound and joiner.join(piece)):
+                return False
+            end = piece.end
+    scanner.at = scanner.start + end
+    return joiner.entry_count > 0
+
+
+class _Joiner:
+    def __init__(self, scanner: Scanner, header: Any) -> None:
+        self.scanner = scanner
+        self.labels = header.labels
+        self.acceptance = header.acceptance
+        self.packed: PackedGraph = PackedGraph()
+        self.graph: Graph = None
+        self.spans, self.state_marks = self.packed.spans, self.packed.state_marks
+        self.captions: dict[int, str] = {}
+        self.defined = Bytes()
+        self.entry_count = 0
+        self.highest = max(header.initial, default=0)
+        if header.weights is not None:
+            self.packed, self.graph = None, self.packed.stored()
+
+    def join(self, piece: Piece) -> cython.bint:
+        """Add the next piece, or return False if it defines a state for the second time."""
+        kinds: Edges = self.kinds_of(piece)
+        self.highest = max(self.highest, piece.highest)
+        if self.packed is not None and not self.packed.make_room(self.highest):
+            self.packed, self.graph = None, self.packed.stored()
+        caption: uint64_t
+        for caption in piece.captions.data[: piece.captions.size]:
+            self.scanner.at = self.scanner.start + cython.cast(uint32_t, caption)
+            self.captions[caption >> 32] = self.scanner.string()
+        self.entry_count += piece.entries.size
+        return self.add_rows(piece, kinds)
+
+    def kinds_of(self, piece: Piece) -> Edges:
+        """Read the piece's labels. For each of its kinds, return the kind in `packed`, the label and the marks."""
+        labels: Ids = Ids()
+        pair: Edge
+        for pair in piece.labels.pairs.data[: piece.labels.pairs.size]:
+            if pair.target:
+                self.scanner.at = self.scanner.start + pair.tag - 1
+                labels.push(self.labels.bracketed())
+            else:
+                labels.push(self.labels.implicit(pair.marks))
+        kinds: Edges = Edges()
+        has_hidden_marks: cython.bint = bool(self.acceptance.complemented)
+        for pair in piece.kinds.pairs.data[: piece.kinds.pairs.size]:
+            label: uint32_t = labels.data[pair.target]
+            marks: uint64_t = self.acceptance.with_hidden(pair.marks) if has_hidden_marks else pair.marks
+            kinds.push(0 if self.packed is None or label == NO_ID else self.packed.kind_of(label, marks), label, marks)
+        return kinds
+
+    def add_rows(self, piece: Piece, kinds: Edges) -> cython.bint:
+        is_packed: cython.bint = self.packed is not None
+        size: size_t = self.packed.edges.size if is_packed else self.graph.edges.size
+        if is_packed:
+            self.packed.edges.reserve(size + piece.edges.size)
+        else:
+            self.graph.edges.reserve(size + piece.edges.size)
+        self.spans.extend_to(cython.cast(size_t, piece.highest) + 1)
+        self.defined.extend_to(self.spans.size)
+        words: cython.pointer[uint64_t] = piece.edges.data
+        entry: Edge
+        word: uint64_t
+        for entry in piece.entries.data[: piece.entries.size]:
+            if self.defined.data[entry.target]:
+                return False
+            self.defined.data[entry.target] = True
+            if entry.marks:
+                self.state_marks.put(entry.target, entry.marks)
+            start: uint64_t = size
+            for word in words[: entry.tag]:
+                kind: Edge = kinds.data[word >> 32]
+                if is_packed:
+                    self.packed.edges.data[size] = cython.cast(uint32_t, word) << self.packed.kind_bits | kind.target
+                else:
+                    self.graph.edges.data[size] = Edge(cython.cast(uint32_t, word), kind.tag, kind.marks)
+                size += kind.tag != NO_ID  # an edge that no letter can take is left out
+            words += entry.tag
+            self.spans.data[entry.target] = start << 32 | (size - start)
+        if is_packed:
+            self.packed.edges.size = size
+        else:
+            self.graph.edges.size = size
+        return True

@@ -1,0 +1,43 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+
+from buchi.kernel.vectors cimport Edges, Ids, Words
+from buchi.parsers.hoa.tokens cimport Text
+
+@cython.final
+cdef class Numbering:
+    # By number: the pair, as `target` and `marks`. The `tag` is the caller's.
+    cdef Edges pairs
+    cdef Ids _slots
+
+    cdef inline long number(self, uint32_t small, uint64_t large) except -1 nogil
+    cdef int _grow(self) except -1 nogil
+    cdef int clear(self) except -1 nogil
+
+@cython.final
+cdef class Piece:
+    # For each `State:` entry: the state as `target`, how many edges it has as `tag`, and its marks.
+    cdef Edges entries
+    # By edge: its kind in the upper half, and its target in the lower.
+    cdef Words edges
+    # Pairs of a label's number and marks.
+    cdef Numbering kinds
+    # Pairs of a text's length and its key, tagged with its offset. An implicit label has length 0 and its index as key.
+    cdef Numbering labels
+    # A state in the upper half, and the offset of its quoted name in the lower.
+    cdef Words captions
+    cdef uint32_t highest
+    cdef readonly size_t start
+    cdef readonly size_t end
+    cdef readonly bint is_sound
+    cdef bytes _data
+    cdef Text _text
+    cdef uint64_t _state_limit
+    cdef uint64_t _set_count
+    cdef size_t _letter_count
+
+    cdef Text _entry(self, Text at) except? NULL nogil
+    cdef inline Text _edge(self, Text at, uint32_t label, uint64_t marks) except? NULL nogil
+    cdef inline Text _label(self, Text at, uint32_t* label) except? NULL nogil
+    cdef inline Text _state(self, Text at, uint32_t* state) noexcept nogil
+    cdef inline Text _marks(self, Text at, uint64_t* marks) noexcept nogil

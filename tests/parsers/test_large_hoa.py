@@ -1,0 +1,136 @@
+"""The reader for large bodies, on small ones cut into tiny pieces, beside the ordinary reader and Spot."""
+
+import random
+
+import pytest
+import spot
+
+import buchi
+from buchi.automata.packed import PackedGraph
+from buchi.base.errors import InputError
+from buchi.kernel.files import read_large
+from buchi.parsers import hoa
+from buchi.parsers.hoa import large
+from buchi.parsers.source import ReadOptions, Source
+from tests.oracles import random_sample
+
+LABELS = ["0", "!0", "t", "f", "0&!0", "@a", "0 & !1", "(0 | 1) & !(0 & 1)", "(0 | 1) & !(1 & 1)", "!@a|1"]
+GAPS = [" "] * 12 + ["\n"] * 6 + ["\t", " /* State: 0 [0] 1 */ ", '/* /* --END-- */ " \nState: 1 */']
+CAPTIONS = ['"plain"', '"State: 0 [t] 0"', '"/*"', r'"a \" State: 1 \\"', '"--END--"']
+DAMAGE = ["", "[", "]", "{", "}", '"', "/*", "/", "&", "State:", "--ABORT--", "--END--", "99", "@b", " 0", "7" * 11]
+
+
+def automaton_text(rng):
+    states = rng.randint(1, 12)
+    numbers = rng.sample(range(rng.choice([states, states, 40, 700])), states)
+    sets = rng.choice([2, 2, 60])
+
+    def marks():
+        return ["{", *(str(rng.randrange(sets)) for _ in range(rng.randrange(3))), "}"] * (rng.random() < 0.4)
+
+    def label():
+        return "[0 /* ] */]" if rng.random() < 0.002 else f"[{rng.choice(LABELS)}]"
+
+    words = []
+    for state in numbers[: rng.choice([states, states, states - 1])]:
+        style = rng.choice(["edges", "edges", "state", "implicit"])
+        words += ["State:", *[label()] * (style == "state"), str(state), *rng.sample(CAPTIONS, rng.random() < 0.3)]
+        words += marks()
+        for _ in range(4 if style == "implicit" else rng.randrange(4)):
+            words += [*[label()] * (style == "edges"), str(rng.choice(numbers)), *marks()]
+    count = rng.choice(["", f"States: {max(numbers) + 1}"])
+    condition = rng.choice(["Inf(0) & Inf(1)", "Fin(!0) | Inf(1)"])
+    header = f'HOA: v1 {count} Start: {numbers[0]} AP: 2 "a" "b" Alias: @a 0&1 Acceptance: {sets} {condition} --BODY--'
+    return "".join(word + rng.choice(GAPS) for word in [header, *words, "--END--"])
+
+
+def described(automaton):
+    if isinstance(automaton, InputError):
+        return str(automaton)
+    graph, labels = automaton.compact, automaton.labels
+    dead_ends = set(automaton.graph.dead_ends())
+    states = [state for state in range(min(len(graph), 40)) if state in dead_ends]
+    states += sorted(set(range(len(graph))) - dead_ends)
+    rows = [(state, graph.edges_of(state), graph.marks_of(state)) for state in states]
+    assert all(automaton.graph.edges_of(state) == row for state, row, _ in rows)
+    texts = [labels.text(label) for label in range(len(labels))]
+    return len(graph), graph.edge_count, rows, texts, automaton.captions, automaton.warnings
+
+
+def read(text):
+    try:
+        return list(hoa.read(Source("x.hoa", text.encode()), ReadOptions()))
+    except InputError as error:
+        return [error]
+
+
+@pytest.fixture
+def in_pieces(monkeypatch):
+    def cut(piece_bytes, cores):
+        monkeypatch.setattr(hoa, "LARGE_BODY_BYTES", 0)
+        monkeypatch.setattr(large, "PIECE_BYTES", piece_bytes)
+        monkeypatch.setattr(large, "usable_cores", lambda: cores)
+
+    return cut
+
+
+@pytest.mark.parametrize("count", [150, pytest.param(1500, marks=pytest.mark.slow)])
+def test_same_automata_and_same_errors(count, in_pieces, monkeypatch):
+    rng, packed, errors = random.Random(count), 0, 0
+    for _ in range(count):
+        text = "".join(automaton_text(rng) for _ in range(rng.choice([1, 1, 3])))
+        for _ in range(rng.choice([0, 0, 1, 2])):
+            at = rng.randrange(len(text))
+            text = text[:at] + rng.choice(DAMAGE) + text[at + rng.randrange(3) :]
+        monkeypatch.undo()
+        expected = list(map(described, read(text)))
+        in_pieces(rng.choice([1, 30, 200]), rng.randint(1, 4))
+        found = read(text)
+        packed += any(isinstance(getattr(one, "compact", None), PackedGraph) for one in found)
+        errors += any(isinstance(one, InputError) for one in found)
+        assert list(map(described, found)) == expected, text
+    assert packed > count / 2
+    assert errors > count / 5
+
+
+def test_edges_are_unpacked_when_their_kinds_no_longer_fit(in_pieces, monkeypatch):
+    rows = [f"State: {state} [t] {(1 << 22) - 1 - state} {{{state % 60} {state // 60}}}" for state in range(3000)]
+    text = f"HOA: v1 Start: 0 Acceptance: 60 Inf(0) --BODY-- {' '.join(rows)} --END--"
+    (expected,) = read(text)
+    in_pieces(2000, 2)
+    monkeypatch.setattr(hoa, "read_body", None)  # it must not be needed
+    (found,) = read(text)
+    assert not isinstance(found.compact, PackedGraph)
+    assert all(found.graph.edges_of(state) == expected.graph.edges_of(state) for state in range(3000))
+
+
+def test_weights_stay_with_their_edges(in_pieces):
+    in_pieces(1, 2)
+    body = "State: 1 [t] 0 State: 0 [t] 1 [t] 0"
+    (found,) = read(f'HOA: v1 Start: 0 Acceptance: 0 t buchi-weights: "2 3 4" --BODY-- {body} --END--')
+    assert [edge[3] for state in (0, 1) for edge in found.graph.edges_of(state)] == [3, 4, 2]
+
+
+@pytest.mark.parametrize("algorithm", ["couvreur", "ndfs", "tarjan", "owcty", "parallel", "emerson-lei"])
+def test_searches_of_packed_graphs(algorithm, in_pieces, load_text):
+    in_pieces(100, 2)
+    rng = random.Random(algorithm)
+    for _ in range(30):
+        sample = random_sample(rng, "Rabin 1" if algorithm == "emerson-lei" else "generalized-Buchi 2", 40)
+        model, reference = load_text(sample.hoa), sample.in_spot()
+        assert isinstance(model.compact, PackedGraph)
+        plain, beside = (buchi.check(model, algorithm=algorithm, **question) for question in ({}, {"ltl": "F G a"}))
+        assert plain.empty is reference.is_empty()
+        assert beside.empty is not reference.intersects(spot.translate("G F !a"))
+        for result in (plain, beside):
+            if not result.empty:
+                sample.assert_run(result.lasso)
+
+
+def test_a_large_file_is_read_whole_or_not_at_all(tmp_path):
+    content = random.Random(1).randbytes(3_000_001)
+    (tmp_path / "large").write_bytes(content)
+    with open(tmp_path / "large", "rb") as file:
+        assert read_large(file.fileno(), len(content)) == content
+        assert read_large(file.fileno(), len(content) + 1) is None
+        assert read_large(file.fileno(), len(content) - 1) is None
