@@ -7,18 +7,33 @@ from collections.abc import Iterator
 
 from benchmarks import automata
 from benchmarks.harness import BUCHI, CORPUS, ROOT, ratio, run, table
+from benchmarks.workloads import MISSION, warehouse
 
 SEQUENTIAL = ("couvreur", "ndfs", "tarjan")
 BEEM = CORPUS / "promela" / "beem"
 UNREDUCED = ["--reduce", "none"]
 
 
+def patrol(size: int) -> list[object]:
+    """The only door between one goal and the other two is wet."""
+    floor, far = warehouse(size), size - 2
+    places = {"a": f"1,{far}", "b": f"{far},1", "c": f"{far},{far}", "wet": floor.door}
+    labels = [f"--label={name}={place}" for name, place in places.items()]
+    return [floor.model.source, "--start=0,0", *labels, "--mission", MISSION]
+
+
 def cases() -> Iterator[tuple[str, list[object]]]:
     layered = automata.layered_system()
     yield "layered automaton, `G(a -> F b)`", [layered, "--ltl", "G(a -> F b)"]
     yield "layered automaton, `G F a -> G F b`", [layered, "--ltl", "G F a -> G F b"]
+    yield "random automaton", [automata.random_automaton()]
     yield "random automaton, mission `G a`", [automata.random_automaton(), "--mission", "G a"]
-    yield "corridor.pml, 5 robots, safety", [ROOT / "models/promela/corridor.pml", "-DROBOTS=5", "--safety", *UNREDUCED]
+    yield "deep automaton", [automata.deep_automaton()]
+    yield "small components", [automata.many_components()]
+    yield "warehouse of 2048 by 2048, a patrol that cannot be met", patrol(2048)
+    corridor = [ROOT / "models/promela/corridor.pml", "-DROBOTS=5", *UNREDUCED]
+    yield "corridor.pml, 5 robots, safety", [*corridor, "--safety"]
+    yield "corridor.pml, 5 robots, `crosses`, `--fair`", [*corridor, "--claim", "crosses", "--fair"]
     for name, formula in (
         ("peterson.4", "[] !(P_0@CS && P_1@CS)"),
         ("peterson.4", "[] <> (P_0@CS || P_1@CS || P_2@CS || P_3@CS)"),

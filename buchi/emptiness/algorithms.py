@@ -40,12 +40,12 @@ def search_named(name: str, acceptance: Acceptance, threads: int) -> Search:
         from buchi.emptiness.owcty import owcty
 
         return owcty
-    from buchi.emptiness.single_set import generalize
-
     if name == "parallel":
         from buchi.emptiness.parallel import parallel
 
-        return generalize(partial(parallel, threads=threads))
+        return partial(parallel, threads=threads)
+    from buchi.emptiness.single_set import generalize
+
     if name == "ndfs":
         from buchi.emptiness.ndfs import ndfs
 

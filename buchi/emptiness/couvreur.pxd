@@ -3,8 +3,14 @@ from libc.stdint cimport uint32_t, uint64_t
 from buchi.emptiness.roots cimport Roots
 from buchi.kernel.edge cimport Edge
 from buchi.kernel.meter cimport Meter
-from buchi.kernel.vectors cimport Edges, Ids, Words
+from buchi.kernel.vectors cimport Edges, Ids
 from buchi.space.base cimport StateSpace
+
+cdef struct Root:
+    uint64_t marks  # inside its component
+    uint64_t entry_marks  # on the edge that led to it
+    uint32_t rank  # 0 if there is no root
+    uint32_t height  # of the pending edges when it was entered
 
 cdef class ComponentSearch:
     cdef StateSpace space
@@ -23,9 +29,9 @@ cdef class ComponentSearch:
     cdef dict _accepted
     cdef Ids _rank
     cdef Ids _live
-    cdef Words _roots
+    cdef Root _top
+    cdef Ids _roots  # those below the top
     cdef Ids _pending
-    cdef Words _pending_marks
     cdef Roots _starts
     cdef Edges _belt
     cdef size_t _belt_head
@@ -37,10 +43,11 @@ cdef class ComponentSearch:
     cdef int run(self) except -1 nogil
     cdef int finished(self, uint32_t* states, size_t count, uint64_t marks) except -1 nogil
     cdef int _judge(self, uint64_t marks) except -1
-    cdef Edge _pop_pending(self) noexcept nogil
-    cdef int _turn_belt(self, size_t height, Edge* edge) except -1 nogil
-    cdef int _enter(self, uint32_t state, uint64_t entry_marks) except -1 nogil
-    cdef int _merge(self, uint32_t rank, uint64_t marks) except -1 nogil
-    cdef int _close(self) except -1 nogil
-    cdef int _accepts(self, uint64_t marks) except -1 nogil
+    cdef inline int _push_root(self, uint64_t entry_marks) except -1 nogil
+    cdef inline void _pop_root(self) noexcept nogil
+    cdef inline int _turn_belt(self, size_t height, Edge* edge) except -1 nogil
+    cdef inline int _enter(self, uint32_t state, uint64_t entry_marks) except -1 nogil
+    cdef inline int _merge(self, uint32_t rank, uint64_t marks) except -1 nogil
+    cdef inline int _close(self) except -1 nogil
+    cdef inline int _accepts(self, uint64_t marks) except -1 nogil
     cdef int _keep_top(self) except -1 nogil

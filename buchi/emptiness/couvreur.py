@@ -15,11 +15,13 @@ from __future__ import annotations
 
 import cython
 from cython import size_t
+from cython.cimports.buchi.emptiness.backlog import pop_edge, push_edge
+from cython.cimports.buchi.emptiness.couvreur import Root
 from cython.cimports.buchi.emptiness.roots import Roots
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import prefetch
 from cython.cimports.buchi.kernel.meter import Meter
-from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
+from cython.cimports.buchi.kernel.vectors import Edges, Ids
 from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
@@ -29,11 +31,10 @@ from buchi.emptiness.witness import Witness
 # A rank is 0 for a new state, its place on the live stack plus one, or one of these.
 DONE = cython.declare(cython.const[uint32_t], 0xFFFFFFFF)
 WAITING = cython.declare(cython.const[uint32_t], 0xFFFFFFFE)
-# On a pending edge: its marks are on their own stack.
-MARKED = cython.declare(cython.const[uint32_t], 1 << 31)
-# A root takes three words. The first has its rank in the upper half and the number of edges that were pending in the
-# lower. The second has the marks inside its component, and the third those of the edge that led to it.
-ROOT_WORDS = cython.declare(cython.const[size_t], 3)
+# The roots below the top take three words each: the rank, the height, and two short sets of marks. If either set is
+# too long for that, the third word is LONG_MARKS, and both lie in four more words below the rank.
+SHORT_MARK_BITS = cython.declare(cython.const[uint32_t], 15)
+LONG_MARKS = cython.declare(cython.const[uint32_t], 0xFFFFFFFF)
 BELT = cython.declare(cython.const[size_t], 32)
 LONG_BACKLOG = cython.declare(cython.const[size_t], 64)
 
@@ -62,9 +63,9 @@ class ComponentSearch:
         self._accepted: dict[int, bool] = {}
         self._rank = Ids()
         self._live = Ids()
-        self._roots = Words()
+        self._top = Root(0, 0, 0, 0)
+        self._roots = Ids()
         self._pending = Ids()
-        self._pending_marks = Words()
         self._starts = Roots(space, ())
         self._belt = Edges()
         self._belt.reserve(BELT)
@@ -94,7 +95,7 @@ class ComponentSearch:
         """Forget the states that the last run entered, and make the next run start elsewhere."""
         for state in entered.data[: entered.size]:
             self._rank.data[state] = 0
-        self._live.size = self._roots.size = self._pending.size = self._pending_marks.size = 0
+        self._live.size = self._roots.size = self._pending.size = self._top.rank = 0
         self.found.size = self._belt_size = 0
         self._starts.clear()
         for state in starts.data[: starts.size]:
@@ -105,21 +106,20 @@ class ComponentSearch:
         """Returns whether there is an accepting cycle; then `found` and `found_marks` say where."""
         edge: Edge = Edge(0, 0, 0)
         while True:
-            if not self._roots.size:
+            if not self._top.rank:
                 if self._starts.is_empty():
                     return False
                 edge = Edge(self._starts.take(), 0, 0)
                 self._rank.reserve(cython.cast(size_t, edge.target) + 1)
             else:
-                root: uint64_t = self._roots.data[self._roots.size - ROOT_WORDS]
-                height: size_t = cython.cast(uint32_t, root)
+                height: size_t = self._top.height
                 if not self._belt_size and self._pending.size > height + LONG_BACKLOG:
-                    self._belt_owner = root >> 32
+                    self._belt_owner = self._top.rank
                     self._turn_belt(height, cython.address(edge))
-                elif self._belt_size and root >> 32 <= self._belt_owner:
+                elif self._belt_size and self._top.rank <= self._belt_owner:
                     self._turn_belt(height, cython.address(edge))
                 elif self._pending.size > height:
-                    edge = self._pop_pending()
+                    edge = pop_edge(self._pending)
                 elif self._close():
                     return True
                 else:
@@ -131,9 +131,42 @@ class ComponentSearch:
             elif rank != DONE and self._merge(rank, edge.marks):
                 return True
 
-    def _pop_pending(self) -> Edge:
-        target: uint32_t = self._pending.pop()
-        return Edge(target & ~MARKED, 0, self._pending_marks.pop() if target & MARKED else 0)
+    def largest_open_component(self) -> int:
+        """Return the size of the largest component that a stopped search had not finished. The search cannot go on."""
+        largest: size_t = 0
+        end: size_t = self._live.size + 1
+        while self._top.rank:
+            largest, end = max(largest, end - self._top.rank), self._top.rank
+            self._pop_root()
+        return largest
+
+    def _push_root(self, entry_marks: uint64_t) -> cython.int:
+        self._roots.reserve(self._roots.size + 7)
+        words: cython.pointer[uint32_t] = self._roots.data + self._roots.size
+        if (self._top.marks | self._top.entry_marks) >> SHORT_MARK_BITS:
+            words[0], words[1] = self._top.marks, self._top.marks >> 32
+            words[2], words[3] = self._top.entry_marks, self._top.entry_marks >> 32
+            words += 4
+            words[2] = LONG_MARKS
+        else:
+            words[2] = self._top.marks << SHORT_MARK_BITS | self._top.entry_marks
+        words[0], words[1] = self._top.rank, self._top.height
+        self._roots.size = words + 3 - self._roots.data
+        self._top.rank, self._top.height = self._live.size, self._pending.size
+        self._top.marks, self._top.entry_marks = 0, entry_marks
+        return 0
+
+    def _pop_root(self) -> cython.void:
+        words: cython.pointer[uint32_t] = self._roots.data + self._roots.size - 3
+        self._top.rank, self._top.height = words[0], words[1]
+        if words[2] == LONG_MARKS:
+            words -= 4
+            self._top.marks = cython.cast(uint64_t, words[1]) << 32 | words[0]
+            self._top.entry_marks = cython.cast(uint64_t, words[3]) << 32 | words[2]
+        else:
+            self._top.marks = words[2] >> SHORT_MARK_BITS
+            self._top.entry_marks = words[2] & ((1 << SHORT_MARK_BITS) - 1)
+        self._roots.size = words - self._roots.data
 
     def _turn_belt(self, height: size_t, edge: cython.pointer[Edge]) -> cython.int:
         """Refill the belt and take its oldest edge.
@@ -142,7 +175,7 @@ class ComponentSearch:
         and then the ranks of that row's targets.
         """
         while self._belt_size < BELT and self._pending.size > height:
-            fresh: Edge = self._pop_pending()
+            fresh: Edge = pop_edge(self._pending)
             prefetch(self._rank.data + fresh.target)
             self.space.expect_later(fresh.target)
             self._belt.data[(self._belt_head + self._belt_size) % BELT] = fresh
@@ -178,15 +211,11 @@ class ComponentSearch:
             self.meter.visit(row.count)
         self._live.push(state)
         self._rank.data[state] = self._live.size
-        self._roots.push(cython.cast(uint64_t, self._live.size) << 32 | self._pending.size)
-        self._roots.push(0)
-        self._roots.push(entry_marks)
+        self._push_root(entry_marks)
         at: size_t
         for at in range(row.count):
             self._rank.reserve(cython.cast(size_t, row.edges[at].target) + 1)
             prefetch(self._rank.data + row.edges[at].target)
-            if not row.edges[at].tag & OFF_CYCLE:
-                self.space.expect_later(row.edges[at].target)
         edge: cython.pointer[Edge] = row.edges + row.count
         rank: uint32_t
         while edge != row.edges:
@@ -201,39 +230,34 @@ class ComponentSearch:
             elif rank and rank != WAITING:
                 if self._merge(rank, edge.marks):
                     return True
-            elif edge.marks:
-                self._pending.push(edge.target | MARKED)
-                self._pending_marks.push(edge.marks)
             else:
-                self._pending.push(edge.target)
+                push_edge(self._pending, edge.target, edge.marks)
+                self.space.expect_later(edge.target)
         return False
 
     def _merge(self, rank: uint32_t, marks: uint64_t) -> cython.int:
         """An edge with these marks leads back to a live state: all roots above that state become one."""
-        root: cython.pointer[uint64_t] = self._roots.data + self._roots.size - ROOT_WORDS
-        while root[0] >> 32 > rank:
-            marks |= root[1] | root[2]
-            root -= ROOT_WORDS
-        self._roots.size = root - self._roots.data + ROOT_WORDS
+        while self._top.rank > rank:
+            marks |= self._top.marks | self._top.entry_marks
+            self._pop_root()
         # If the component has gained no mark, it has already been found not to accept.
-        if root[1] and not marks & ~root[1]:
+        if self._top.marks and not marks & ~self._top.marks:
             return False
-        root[1] |= marks
-        if self._whole and root[1]:
+        self._top.marks |= marks
+        if self._whole and self._top.marks:
             return False
-        return self._accepts(root[1]) and self._keep_top()
+        return self._accepts(self._top.marks) and self._keep_top()
 
     def _close(self) -> cython.int:
-        root: cython.pointer[uint64_t] = self._roots.data + self._roots.size - ROOT_WORDS
-        first: size_t = (root[0] >> 32) - 1
-        if self._whole and root[1] and self._accepts(root[1]):
+        first: size_t = self._top.rank - 1
+        if self._whole and self._top.marks and self._accepts(self._top.marks):
             return self._keep_top()
-        watched: cython.bint = self.watch_all or root[1] & self.watched_marks != 0
-        if watched and self.finished(self._live.data + first, self._live.size - first, root[1]):
+        watched: cython.bint = self.watch_all or self._top.marks & self.watched_marks != 0
+        if watched and self.finished(self._live.data + first, self._live.size - first, self._top.marks):
             return True
         while self._live.size > first:
             self._rank.data[self._live.pop()] = DONE
-        self._roots.size -= ROOT_WORDS
+        self._pop_root()
         return False
 
     def _accepts(self, marks: uint64_t) -> cython.int:
@@ -250,9 +274,6 @@ class ComponentSearch:
         return self._accepted[marks]
 
     def _keep_top(self) -> cython.int:
-        root: cython.pointer[uint64_t] = self._roots.data + self._roots.size - ROOT_WORDS
-        at: size_t
-        for at in range((root[0] >> 32) - 1, self._live.size):
-            self.found.push(self._live.data[at])
-        self.found_marks = root[1]
+        self.found.append(self._live, self._top.rank - 1, self._live.size)
+        self.found_marks = self._top.marks
         return True

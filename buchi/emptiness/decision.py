@@ -9,6 +9,7 @@ from buchi.automata.acceptance import Acceptance
 from buchi.base.errors import LimitReached, UsageError
 from buchi.base.limits import Budget, usable_cores
 from buchi.emptiness.algorithms import default_for, search_named
+from buchi.emptiness.couvreur import ComponentSearch
 from buchi.emptiness.extraction import lasso_in, short_lasso
 from buchi.emptiness.witness import Path, Search, Witness
 from buchi.kernel.meter import Meter
@@ -18,7 +19,7 @@ from buchi.space.exploration import Exploration
 FIRST_PROBE = 16
 LAST_PROBE = 4096
 MAX_THREADS = 128
-# Past so many states, `auto` starts again on all cores.
+# Past so many states, `auto` may start again on all cores.
 LARGE = 50_000
 
 
@@ -69,22 +70,25 @@ class Decision:
     def _search_all(self, budget: Budget) -> None:
         if self._may_go_parallel() and (budget.limits.states or LARGE + 1) > LARGE:
             self.meter = Meter(budget.with_states(LARGE))
+            trial = ComponentSearch(self.space, self.acceptance, self.meter)
             try:
-                self._witness = self._search(self.space, self.acceptance, self.meter)
+                self._witness = trial.search()
                 return
             except LimitReached:
                 if self.meter.states <= LARGE:
                     raise
-            self.algorithm = "parallel"
-            self._search = search_named(self.algorithm, self.acceptance, self._threads)
+            # Threads pay where successors are costly, or where they can share one large component.
+            pays = self.space.lazy or trial.largest_open_component() > LARGE // 2
+            if pays and self.acceptance.clauses() is not None:
+                self.algorithm = "parallel"
+                self._search = search_named(self.algorithm, self.acceptance, self._threads)
+            del trial
         self.meter = Meter(budget)
         self._witness = self._search(self.space, self.acceptance, self.meter)
 
     def _may_go_parallel(self) -> bool:
-        """Threads pay where successors are costly, and where degeneralising would not multiply the states."""
-        one_set = self.acceptance.is_generalized_buchi and self.acceptance.inf_sets.bit_count() <= 1
-        wanted = self.strategy.algorithm == "auto" and self._threads > 1
-        return wanted and one_set and self.space.lazy and self.space.fork() is not None
+        wanted = self.strategy.algorithm == "auto" and self._threads > 1 and not self.acceptance.fin_sets
+        return wanted and self.space.fork() is not None
 
     def _probe(self, search: Search) -> bool:
         """Search ever larger balls around the start, which a dive would leave behind; did that decide?"""

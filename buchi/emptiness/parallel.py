@@ -1,34 +1,38 @@
-"""Run CNDFS on several threads, without the GIL, while the caller's thread watches the limits."""
+"""Run UFSCC on several threads, without the GIL, while the caller's thread watches the limits."""
 
 from __future__ import annotations
 
 from threading import Thread
 
+from buchi.automata.acceptance import Acceptance
 from buchi.base.errors import LimitReached
-from buchi.emptiness.cndfs import Worker
-from buchi.emptiness.colours import SharedColours
+from buchi.emptiness.shared_sets import SharedSets
+from buchi.emptiness.statuses import Statuses
+from buchi.emptiness.ufscc import Worker
 from buchi.emptiness.witness import Witness
 from buchi.emptiness.work_pool import WorkPool
 from buchi.kernel.meter import Meter
-from buchi.kernel.vectors import Ids
 from buchi.space.base import StateSpace
 
 SECONDS_BETWEEN_CHECKS = 0.01
+# The threads explore a component together once so many of its states are known to be strongly connected.
+LARGE_SET = 256
 
 
-def parallel(space: StateSpace, mark: int, meter: Meter, threads: int) -> Witness | None:
-    """Look for a cycle with an edge that has `mark`. A space that cannot be shared is searched by one thread."""
+def parallel(space: StateSpace, acceptance: Acceptance, meter: Meter, threads: int) -> Witness | None:
+    """Look for an accepting cycle. A space that cannot be shared is searched by one thread."""
     views = [space, *filter(None, (space.fork() for _ in range(threads - 1)))]
-    shared, pool, roots = SharedColours(), WorkPool(len(views)), space.initial_states()
+    pool, roots, clauses = WorkPool(len(views)), space.initial_states(), acceptance.clauses() or ()
+    shared = (Statuses(), SharedSets(len(views)), pool)
     quota = meter.budget.limits.states or 1 << 62
-    workers = [Worker(view, mark, shared, pool, roots, seed, quota) for seed, view in enumerate(views)]
-    regions: list[Ids] = []
+    workers = [Worker(at, view, roots, clauses, shared, LARGE_SET, quota) for at, view in enumerate(views)]
+    finders: list[Worker] = []
     failures: list[BaseException] = []
 
     def work(worker: Worker) -> None:
         try:
             if worker.run():
-                regions.append(worker.region)
+                finders.append(worker)
         except BaseException as failure:
             failures.append(failure)
         finally:
@@ -47,8 +51,13 @@ def parallel(space: StateSpace, mark: int, meter: Meter, threads: int) -> Witnes
             thread.join()
         meter.states += sum(worker.states for worker in workers)
         meter.transitions += sum(worker.transitions for worker in workers)
-    if regions:
-        return Witness(regions[0], shared.copy())
+    # A cycle is an answer even if another thread has reached a limit. Any other failure, such as a space's wish to
+    # start again, comes first. A thread that ran out of memory may have left a set half filled.
+    for failure in failures:
+        if not isinstance(failure, LimitReached):
+            raise failure
+    if finders:
+        return finders[0].witness()
     if failures:
         raise failures[0]
     # A worker that passed the limit on states has stopped the others. That must give `unknown`, not `empty`.

@@ -15,3 +15,5 @@ cdef class WorkPool:
 
     cdef int offer(self, uint32_t* states, size_t count) except -1 nogil
     cdef int take(self, Ids into) except -1 nogil
+
+cdef void rest(size_t rounds) noexcept nogil

@@ -21,6 +21,14 @@ SPINS_BEFORE_SLEEPING = cython.declare(cython.const[size_t], 200)
 SLEEP_MICROSECONDS = cython.declare(cython.const[cython.int], 100)
 
 
+def rest(rounds: size_t) -> cython.void:
+    """Let other threads run, for longer if this one has already waited for so many rounds."""
+    if rounds < SPINS_BEFORE_SLEEPING:
+        yield_core()
+    else:
+        usleep(SLEEP_MICROSECONDS)
+
+
 class WorkPool:
     def __cinit__(self) -> None:
         self._lock = PyThread_allocate_lock()
@@ -71,8 +79,5 @@ class WorkPool:
                 PyThread_release_lock(self._lock)
             while atomic_load(cython.address(self.hungry)) and not atomic_load(cython.address(self.stopped)):
                 spins += 1
-                if spins < SPINS_BEFORE_SLEEPING:
-                    yield_core()
-                else:
-                    usleep(SLEEP_MICROSECONDS)
+                rest(spins)
         return False

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import cython
 from cython import size_t
 from cython.cimports.buchi.kernel.edge import MAX_STATES, OFF_CYCLE, Row
+from cython.cimports.buchi.kernel.machine import atomic_publish
 from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
 from cython.cimports.buchi.space.base import StateSpace, too_many_states
 from cython.cimports.buchi.space.monitor import Monitor
@@ -93,7 +94,7 @@ class ProductSpace(StateSpace):
         self._load(state, cython.address(pair))
         self._model.successors(pair >> 32, row)
         if not row.count:
-            self._dead_end.data[0] = (pair >> 32) + 1
+            atomic_publish(self._dead_end.data, (pair >> 32) + 1)
         self._row.size = self._pairs.size = 0
         at: size_t
         for at in range(row.count):

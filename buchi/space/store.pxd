@@ -28,6 +28,7 @@ cdef class StateStore:
     cdef size_t _lane_number
     cdef uint32_t* _lane
     cdef Words _hashes
+    cdef uint8_t* _keys_last_seen
 
     cdef int intern_all(self, const uint8_t* keys, size_t stride, size_t count, uint32_t* ids) except -1 nogil
     cdef int load(self, uint32_t state, uint8_t* key) except -1 nogil

@@ -151,13 +151,14 @@ class StateStore:
     def load(self, state: uint32_t, key: cython.pointer[uint8_t]) -> cython.int:
         """Copy out the key of a state."""
         self._enter()
-        memcpy(key, self._table.keys.data + state * self._table.width, self._table.width)
+        self._keys_last_seen = self._table.keys.data
+        memcpy(key, self._keys_last_seen + state * self._table.width, self._table.width)
         atomic_publish(self._lane + INSIDE, 0)
         return 0
 
     def expect(self, state: uint32_t) -> cython.void:
         """A hint that the state will be loaded soon. Prefetching from keys that have moved is harmless."""
-        prefetch(self._table.keys.data + state * self._table.width)
+        prefetch(self._keys_last_seen + state * self._table.width)
 
     def intern_all(
         self, keys: cython.p_const_uchar, stride: size_t, count: size_t, ids: cython.pointer[uint32_t]
@@ -184,7 +185,7 @@ class StateStore:
             hashes[index] = hash_bytes(keys + index * stride, width)
             prefetch(slots + (hashes[index] & mask))
         for index in range(count):
-            slot = slots[hashes[index] & mask]
+            slot = atomic_load(slots + (hashes[index] & mask))
             prefetch(stored + ((slot & mask) - (slot != 0)) * width)
         for index in range(count):
             if self._lane[NEXT_ID] == self._lane[END_ID]:
@@ -238,7 +239,8 @@ class StateStore:
                     while atomic_load(self._table.lanes.data + lane * LANE_WORDS + INSIDE):
                         yield_core()
                 try:
-                    if self._table.issued[0] + IDS_PER_BLOCK > self._table.id_limit and not self._table.broken:
+                    first = atomic_load(self._table.issued)
+                    if first + IDS_PER_BLOCK > self._table.id_limit and not self._table.broken:
                         self._table.grow()
                 finally:
                     atomic_store(self._table.paused, 0)

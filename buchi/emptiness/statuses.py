@@ -1,21 +1,22 @@
 # cython: language_level=3
-"""A byte of colours for each state, shared by all threads. It grows by chunks, so no byte ever moves."""
+"""A word for each state, shared by all threads. The table grows by chunks, so no word ever moves."""
 
 from __future__ import annotations
 
 import cython
 from cython import size_t
+from cython.cimports.buchi.emptiness.statuses import IN_SET
 from cython.cimports.buchi.kernel.machine import atomic_replace_pointer, enlarge, release
-from cython.cimports.buchi.kernel.vectors import Bytes, out_of_memory
+from cython.cimports.buchi.kernel.vectors import Bytes, Ids, out_of_memory
 from cython.cimports.libc.stdint import uint8_t, uint32_t
 from cython.cimports.libc.stdlib import calloc, free
-from cython.cimports.libc.string import memcpy
 
 CHUNK_BYTES = cython.declare(cython.const[size_t], 1 << 21)
-CHUNKS = cython.declare(cython.const[size_t], 1024)
+CHUNK_STATES = cython.declare(cython.const[size_t], 1 << 19)
+CHUNKS = cython.declare(cython.const[size_t], 4096)
 
 
-class SharedColours:
+class Statuses:
     def __cinit__(self) -> None:
         self._chunks = cython.cast(
             cython.pointer[cython.pointer[uint8_t]], calloc(CHUNKS, cython.sizeof(cython.p_void))
@@ -29,14 +30,22 @@ class SharedColours:
             release(self._chunks[chunk], CHUNK_BYTES)
         free(self._chunks)
 
-    def copy(self) -> Bytes:
-        colours: Bytes = Bytes()
+    def survey(self, sets: Bytes) -> tuple[Bytes, Ids]:
+        """Return the states that were met, and the members of these sets. No thread may be searching."""
+        met: Bytes = Bytes()
+        members: Ids = Ids()
         chunk: size_t
+        state: size_t
         for chunk in range(CHUNKS):
-            if self._chunks[chunk]:
-                colours.extend_to((chunk + 1) * CHUNK_BYTES)
-                memcpy(colours.data + chunk * CHUNK_BYTES, self._chunks[chunk], CHUNK_BYTES)
-        return colours
+            statuses = cython.cast(cython.pointer[uint32_t], self._chunks[chunk])
+            if statuses:
+                met.extend_to((chunk + 1) * CHUNK_STATES)
+                for state in range(chunk * CHUNK_STATES, met.size):
+                    status: uint32_t = statuses[state % CHUNK_STATES]
+                    met.data[state] = status != 0
+                    if status & IN_SET and sets.get(status & ~IN_SET):
+                        members.push(state)
+        return met, members
 
     def _allocate(self, chunk: uint32_t) -> cython.int:
         fresh = cython.cast(cython.pointer[uint8_t], enlarge(cython.NULL, 0, CHUNK_BYTES))
