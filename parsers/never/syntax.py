@@ -1,71 +1,70 @@
+# cython: language_level=3
 """The text of a never claim to statements whose guards are formulas of a label table."""
 
 from __future__ import annotations
 
-from functools import cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from lark import Lark, Token, UnexpectedInput, v_args
-from lark.visitors import Transformer_NonRecursive
+import cython
+from cython.cimports.buchi.automata.labels import LabelTable
+from cython.cimports.buchi.parsers.never.grammar import Span, Token
 
 from buchi.automata.circuit import FALSE, TRUE
-from buchi.automata.labels import LabelTable
 from buchi.automata.spelling import unquote
-from buchi.base.errors import InputError
+from buchi.parsers.never.grammar import parse_text
 
 _CONSTANTS = {"true": TRUE, "skip": TRUE, "false": FALSE}
 
 
-class Statement(NamedTuple):
-    kind: str
-    """guard, assert, else, goto, break, if, do or atomic"""
-    content: Any = None
-    """A literal, a token, a list of options, or the sequence of an atomic block."""
-    labels: tuple[Token, ...] = ()
-
-
-class _Formula(NamedTuple):
-    literal: int | None
-    """None for a proposition, which is not declared until it is known not to be part of a comparison."""
-    start_pos: int
-    end_pos: int
-    name: str = ""
-
-
 def parse(text: str, file: str, labels: LabelTable) -> list[Statement]:
-    try:
-        tree = _parser().parse(text)
-    except UnexpectedInput as error:
-        token = getattr(error, "token", None)
-        if token is not None and token.type == "$END":
-            raise InputError("the claim is not closed; is the file cut short?", file, text.count("\n") + 1, 1) from None
-        found = str(token or getattr(error, "char", ""))
-        raise InputError(f"unexpected {found!r} in the never claim", file, error.line, error.column) from None
-    return _Statements(text, labels).transform(tree)
+    return parse_text(text, file, _Statements(text, labels))
 
 
-@cache
-def _parser() -> Lark:
-    return Lark(Path(__file__).with_name("never.lark").read_text(encoding="utf-8"), parser="lalr")
+class Statement:
+    def __init__(self, kind: str, content: Any) -> None:
+        self.kind = kind
+        self.content = content
+        self.labels: tuple[Token, ...] = ()
 
 
-@v_args(inline=True)
-class _Statements(Transformer_NonRecursive[Token, Any]):
+@cython.final
+@cython.cclass
+class _Formula(Span):
+    literal: object  # None for a proposition, which is not declared until it is known not to be part of a comparison
+    name: str
+
+
+@cython.cfunc
+def _formula(literal: object, first: Span, last: Span, name: str) -> _Formula:
+    formula: _Formula = _Formula.__new__(_Formula)
+    formula.literal, formula.start, formula.end, formula.name = literal, first.start, last.end, name
+    return formula
+
+
+@cython.final
+@cython.cclass
+class _Statements:
+    """It has a method for each rule of never.lark, which is called with the rule's children."""
+
+    _text: str
+    _labels: LabelTable
+
     def __init__(self, text: str, labels: LabelTable) -> None:
-        super().__init__()
         self._text = text
         self._labels = labels
 
-    def _literal(self, formula: _Formula) -> int:
-        if formula.literal is not None:
-            return formula.literal
-        return self._labels.variable(formula.name or " ".join(self._text[formula.start_pos : formula.end_pos].split()))
+    @cython.cfunc
+    def _name(self, formula: _Formula) -> str:
+        return formula.name or " ".join(self._text[formula.start : formula.end].split())
+
+    @cython.cfunc
+    def _literal(self, formula: _Formula) -> Any:
+        return self._labels.variable(self._name(formula)) if formula.literal is None else formula.literal
 
     def start(self, *parts: Any) -> list[Statement]:
         return parts[-1]
 
-    def sequence(self, *statements: Statement) -> list[Statement]:
+    def sequence(self, *statements: Any) -> list[Statement]:
         return list(statements)
 
     def run_on(self, *parts: Any) -> list[Statement]:
@@ -75,13 +74,14 @@ class _Statements(Transformer_NonRecursive[Token, Any]):
         return sequence
 
     def labelled(self, name: Token, statement: Statement) -> Statement:
-        return statement._replace(labels=(name, *statement.labels))
+        statement.labels = (name, *statement.labels)
+        return statement
 
-    def choice(self, *options: list[Statement]) -> Statement:
-        return Statement("if", options)
+    def choice(self, *options: Any) -> Statement:
+        return Statement("if", list(options))
 
-    def loop(self, *options: list[Statement]) -> Statement:
-        return Statement("do", options)
+    def loop(self, *options: Any) -> Statement:
+        return Statement("do", list(options))
 
     def atomic(self, sequence: list[Statement]) -> Statement:
         return Statement("atomic", sequence)
@@ -102,28 +102,27 @@ class _Statements(Transformer_NonRecursive[Token, Any]):
         return Statement("guard", self._literal(formula))
 
     def either(self, left: _Formula, right: _Formula) -> _Formula:
-        literal = self._labels.circuit.disjoin(self._literal(left), self._literal(right))
-        return _Formula(literal, left.start_pos, right.end_pos)
+        first = self._literal(left)
+        return _formula(self._labels.circuit.disjoin(first, self._literal(right)), left, right, "")
 
     def both(self, left: _Formula, right: _Formula) -> _Formula:
-        literal = self._labels.circuit.conjoin(self._literal(left), self._literal(right))
-        return _Formula(literal, left.start_pos, right.end_pos)
+        first = self._literal(left)
+        return _formula(self._labels.circuit.conjoin(first, self._literal(right)), left, right, "")
 
-    def negation(self, sign: Any, operand: _Formula) -> _Formula:
-        return _Formula(self._literal(operand) ^ 1, sign.start_pos, operand.end_pos)
+    def negation(self, sign: Token, operand: _Formula) -> _Formula:
+        return _formula(self._literal(operand) ^ 1, sign, operand, "")
 
     def opaque(self, *parts: Any) -> _Formula:
-        return _Formula(None, parts[0].start_pos, parts[-1].end_pos)
+        return _formula(None, parts[0], parts[-1], "")
 
-    def group(self, opening: Any, inner: _Formula, closing: Any) -> _Formula:
-        name = inner.name or " ".join(self._text[inner.start_pos : inner.end_pos].split())
-        return _Formula(inner.literal, opening.start_pos, closing.end_pos, name if inner.literal is None else "")
+    def group(self, opening: Token, inner: _Formula, closing: Token) -> _Formula:
+        return _formula(inner.literal, opening, closing, self._name(inner) if inner.literal is None else "")
 
-    def name(self, word: Any) -> _Formula:
-        return _Formula(_CONSTANTS.get(word), word.start_pos, word.end_pos)
+    def name(self, word: Token) -> _Formula:
+        return _formula(_CONSTANTS.get(word.text), word, word, word.text)
 
-    def number(self, digits: Any) -> _Formula:
-        return _Formula(TRUE if digits.strip("0") else FALSE, digits.start_pos, digits.end_pos)
+    def number(self, digits: Token) -> _Formula:
+        return _formula(TRUE if digits.text.strip("0") else FALSE, digits, digits, "")
 
-    def string(self, word: Any) -> _Formula:
-        return _Formula(None, word.start_pos, word.end_pos, unquote(str(word)))
+    def string(self, word: Token) -> _Formula:
+        return _formula(None, word, word, unquote(word.text))

@@ -8,8 +8,8 @@ from typing import Any
 
 from buchi.parsers.promela import syntax
 from buchi.parsers.promela.builder import Builder
-from buchi.parsers.promela.tables import Part, load_tables
 from buchi.parsers.promela.tokens import Token
+from buchi.parsers.tables import Part, load_tables
 
 _DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a string", "IN": "'in'", "$END": "the end"}
 _LIKELY = (";", ")", "]", "fi", "od", "}")
@@ -18,7 +18,7 @@ _tables = cache(load_tables)
 
 def parse_tokens(tokens: list[Token], start: str, origin: Token) -> syntax.Node:
     """The tree of a "program" or an "expression". Errors in an empty one are placed at `origin`."""
-    _, terminals, actions, rules, ends = _tables()
+    _, terminals, actions, rules, ends = _tables("promela", ("program", "expression"))
     first, last = ends[start]
     builder, states = Builder(), [first]
     values: list[Any] = []

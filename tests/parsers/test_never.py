@@ -40,6 +40,8 @@ def test_claims_that_spin_prints(formula, language):
         ("never { do :: true :: a -> break od; accept: do :: !b od }", "F(a & X G !b)"),
         ("never named { do :: a :: else -> break od b }", "a U (!a & X b)"),
         ("never { a; b; assert(a) }", "a & X b"),
+        ("never{// note\n/**/od:x.if<-1;accept:do::b od}", '"x.if<-1" & X G b'),
+        pytest.param("never { accept: do :: " + "(" * 50_000 + "a" + ")" * 50_000 + " od }", "G a", id="deep"),
         ("never { do :: assert(a) od }", "F !a"),
         ("never { accept_x: if :: (x[1] > 2 && !(y == z+1)) -> goto accept_x fi }", 'G("x[1] > 2" & !"y == z+1")'),
         ("#define p (a && b)\n#ifdef NOTES\nsome notes\n#endif\nnever { accept: do :: p od }", "G(a & b)"),
@@ -62,6 +64,9 @@ def test_blanks_in_a_comparison_do_not_matter(load_text, write):
         ("never {\n if :: a", "cut short"),
         ("never {\n x = 1 }", r":2:\d+: unexpected '='"),
         ("never { break }", "outside any loop"),
+        ("never { do :: a\n odb }", ":2:2: unexpected 'odb'"),
+        ("never { a;\n b /* open }", ":2:4: unexpected '/'"),
+        ("\n\n  never { L: -> b }", ":3:14: unexpected '->'"),
     ],
 )
 def test_errors(claim, cause, load_text):

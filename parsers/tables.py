@@ -1,4 +1,4 @@
-"""The LALR tables of promela.lark as plain data. lark builds them once, since it is slow even to import."""
+"""The LALR tables of a lark grammar as plain data. lark builds them once, since it is slow even to import."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ import sys
 from contextlib import suppress
 from typing import NamedTuple
 
-STARTS = ("program", "expression")
 Part = tuple[int, bool] | None
 """A child of a rule's node: a position in the rule and whether that is a list to be spliced in; or else a gap."""
 Rule = tuple[str, int, str | None, bool, list[Part]]
@@ -27,17 +26,17 @@ class Tables(NamedTuple):
     """The first and the last state of each start."""
 
 
-def load_tables() -> Tables:
-    """They are kept beside Python's own bytecode, and never in a shared folder."""
-    folder = os.path.dirname(__file__)
-    with open(os.path.join(folder, "promela.lark"), encoding="utf-8") as file:
+def load_tables(name: str, starts: tuple[str, ...]) -> Tables:
+    """Return the tables of NAME/NAME.lark. They are kept beside Python's own bytecode, and never in a shared folder."""
+    folder = os.path.join(os.path.dirname(__file__), name)
+    with open(os.path.join(folder, f"{name}.lark"), encoding="utf-8") as file:
         grammar = file.read()
-    path = os.path.join(folder, "__pycache__", f"promela.{sys.implementation.cache_tag}.lalr.tables")
+    path = os.path.join(folder, "__pycache__", f"{name}.{sys.implementation.cache_tag}.lalr.tables")
     with suppress(OSError, EOFError, ValueError, TypeError), open(path, "rb") as stored:
         tables = Tables(*marshal.loads(stored.read()))
         if tables.grammar == grammar:
             return tables
-    tables = _built(grammar)
+    tables = _built(grammar, starts)
     with suppress(OSError):
         os.makedirs(os.path.dirname(path), exist_ok=True)
         with open(f"{path}.{os.getpid()}", "wb") as written:
@@ -46,13 +45,13 @@ def load_tables() -> Tables:
     return tables
 
 
-def _built(grammar: str) -> Tables:
+def _built(grammar: str, starts: tuple[str, ...]) -> Tables:
     from lark import Lark
     from lark.grammar import Rule as LarkRule
     from lark.parsers.lalr_analysis import Shift
 
-    parser = Lark(grammar, parser="lalr", lexer="basic", start=list(STARTS))
-    table = parser.parse_interactive("", STARTS[0]).parser_state.parse_conf.parse_table
+    parser = Lark(grammar, parser="lalr", lexer="basic", start=list(starts))
+    table = parser.parse_interactive("", starts[0]).parser_state.parse_conf.parse_table
     numbers: dict[LarkRule, int] = {rule: number for number, rule in enumerate(parser.rules)}
     actions = [
         {sys.intern(str(symbol)): to if how is Shift else ~numbers[to] for symbol, (how, to) in row.items()}
@@ -72,5 +71,5 @@ def _built(grammar: str) -> Tables:
         method = None if name.startswith("_") else str(rule.alias or name)
         rules.append((name, len(rule.expansion), method, rule.options.expand1 and not rule.alias, parts))
     terminals = {str(terminal.pattern.value): sys.intern(str(terminal.name)) for terminal in parser.terminals}
-    ends = {start: (table.start_states[start], table.end_states[start]) for start in STARTS}
+    ends = {start: (table.start_states[start], table.end_states[start]) for start in starts}
     return Tables(grammar, terminals, actions, rules, ends)
