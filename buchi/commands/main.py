@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from functools import partial
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from buchi import __version__
@@ -61,9 +63,40 @@ def run_process() -> int:
     """`main` for a process that does nothing else."""
     # A check makes many objects and hardly any reference cycles, so collecting garbage is mostly wasted time.
     gc.set_threshold(200_000, 20, 100)
-    code = main()
-    gc.freeze()  # or Python would go over all of them once more on the way out
-    return code
+    codes: list[int] = []
+    atexit.register(_leave_at_once, codes)  # the first to be registered is the last to run
+    _import_dataclasses_alone()
+    codes.append(main())
+    return codes[0]
+
+
+def _leave_at_once(codes: list[int]) -> None:
+    """Skip the freeing of all modules and objects, which takes a tenth of a small check."""
+    if codes:
+        with suppress(OSError, ValueError, AttributeError):  # Python's own way out then reports the stream's fault
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(codes[0])
+
+
+class _InspectOnDemand(ModuleType):
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        if sys.modules.get("inspect") is self:
+            del sys.modules["inspect"]
+        return getattr(import_module("inspect"), name)
+
+
+def _import_dataclasses_alone() -> None:
+    """`dataclasses` imports `inspect`, which takes another tenth, but needs it only for a class without a docstring."""
+    stand_in = _InspectOnDemand("inspect")
+    sys.modules.setdefault("inspect", stand_in)
+    try:
+        import_module("dataclasses")
+    finally:
+        if sys.modules.get("inspect") is stand_in:
+            del sys.modules["inspect"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

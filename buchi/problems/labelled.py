@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
@@ -14,7 +14,6 @@ from buchi.automata.labels import ALWAYS, LabelTable
 from buchi.automata.lasso import Lasso
 from buchi.automata.lattice import GridGraph
 from buchi.automata.model import Question
-from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import LimitReached, UsageError
 from buchi.base.limits import Budget
 from buchi.emptiness.decision import Decision, Strategy
@@ -26,13 +25,13 @@ from buchi.space.base import StateSpace
 from buchi.space.explicit import ExplicitSpace
 from buchi.space.exploration import Exploration
 from buchi.space.grid import GridSpace
-from buchi.space.monitor import Monitor
-from buchi.space.product import product
 
 if TYPE_CHECKING:
+    from buchi.automata.transition_system import TransitionSystem
     from buchi.emptiness.model_lassos import ModelStep
     from buchi.planning.choice import Aim
     from buchi.problems.plans import Planned
+    from buchi.space.monitor import Monitor
 
 
 class LabelledSpace(NamedTuple):
@@ -63,7 +62,11 @@ class LabelledProblem(Problem):
         self.model = model
         self._question = question
         self._monitor = monitor
-        self._product = None if monitor is None else product(model.space, model.state_count, monitor, budget)
+        self._product = None
+        if monitor is not None:
+            from buchi.space.product import product
+
+            self._product = product(model.space, model.state_count, monitor, budget)
         self.space = self._product or model.space
         self.acceptance = model.acceptance if monitor is None else monitor.acceptance
         if model.weighted:
@@ -157,8 +160,8 @@ class LabelledProblem(Problem):
         if not self._product:
             return []
         found = []
-        robot = self.model.automaton
-        if isinstance(robot, TransitionSystem) and (goal := goal_in_dead_end(robot, self._question)) is not None:
+        robot = cast("TransitionSystem | None", self.model.automaton)
+        if robot is not None and robot.is_robot and (goal := goal_in_dead_end(robot, self._question)) is not None:
             found.append(dead_end_warning(robot.name(goal), is_goal=True))
         elif self.model.should_go_on and self._product.dead_end is not None:
             found.append(dead_end_warning(self.model.name(self._product.dead_end)))

@@ -14,12 +14,12 @@ from buchi.base.errors import UsageError
 from buchi.base.writing import replacing
 
 # Control characters, marks that reorder text, and the halves of pairs that undecodable file names leave.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_UNPRINTABLE = "[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 
 
 def printable(text: str) -> str:
     """Return the text with escapes in place of the characters that a terminal or an XML reader would act on."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+    return re.sub(_UNPRINTABLE, lambda found: ascii(found[0])[1:-1], text)
 
 
 def print_json(row: Mapping[str, Any]) -> None:
