@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import os
-import sys
 from collections.abc import Callable
 from copy import copy
 from time import monotonic
 from typing import NamedTuple
 
 from buchi.base.errors import LimitReached, UsageError
+from buchi.base.resources import free_bytes
+from buchi.base.resources import resident_bytes as resident_bytes
+from buchi.base.resources import usable_cores as usable_cores
 
 MEBIBYTE = 1 << 20
 # Stop short of all free memory, or the system kills the process before it can answer.
@@ -76,7 +77,7 @@ class Budget:
         """Raise LimitReached unless so many more bytes fit; return the bytes resident now."""
         resident = resident_bytes()
         if resident + extra_bytes >= self._ceiling_is_stale_at:  # other processes may have grown too
-            free = _free_bytes()
+            free = free_bytes(resident)
             self._reserve = int(free * SHARE_OF_FREE_MEMORY_LEFT) if self._reserve is None else self._reserve
             self._memory_ceiling = resident + free - self._reserve
             self._ceiling_is_stale_at = resident + self._reserve // 8
@@ -86,41 +87,6 @@ class Budget:
         if resident + extra_bytes > self._memory_ceiling:
             raise LimitReached(f"ran out of memory at {resident / MEBIBYTE:,.0f} MiB")
         return resident
-
-
-def resident_bytes(process: int | str = "self") -> int:
-    """Return the memory that a process holds now. Where there is no /proc, return the peak of this process."""
-    try:
-        with open(f"/proc/{process}/statm", "rb") as statm:
-            return int(statm.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    except OSError:
-        import resource
-
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _free_bytes() -> int:
-    """What the machine, or the container if it is smaller, can still give."""
-    available_kib = _number_in("/proc/meminfo", "MemAvailable:")
-    free = available_kib * 1024 if available_kib else os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    for folder, limit_file, used_key in (("", "max", "anon"), ("/memory", "limit_in_bytes", "total_rss")):
-        if limit := _number_in(f"/sys/fs/cgroup{folder}/memory.{limit_file}"):
-            free = min(free, limit - _number_in(f"/sys/fs/cgroup{folder}/memory.stat", used_key))
-    return free
-
-
-def _number_in(path: str, key: str | None = None) -> int:
-    """The number after `key` in a kernel file, or its first word; 0 if there is none."""
-    try:
-        with open(path, encoding="ascii") as file:
-            words = file.read().split()
-        return int(words[words.index(key) + 1 if key else 0])
-    except (OSError, ValueError, IndexError):
-        return 0
 
 
 def parse_size(size: float | str, name: str) -> int:

@@ -1,4 +1,4 @@
-"""Run jobs in forked processes. A worker that dies or hangs costs the job that it was on, and is replaced."""
+"""Run jobs in worker processes. A worker that dies or hangs costs the job that it was on, and is replaced."""
 
 from __future__ import annotations
 
@@ -6,12 +6,14 @@ import os
 import pickle
 import select
 import signal
+import sys
 from collections import deque
 from collections.abc import Generator, Iterable
 from time import monotonic
 from typing import Any
 
-from buchi.base.limits import Budget, resident_bytes
+from buchi.base.limits import Budget
+from buchi.base.resources import has_one_thread, resident_bytes
 from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of, stuck_row
 
 # A worker that has just been quick gets its next jobs early, so that it never waits for us.
@@ -20,19 +22,23 @@ QUICK_SECONDS, JOBS_AHEAD = 0.02, 3
 # starts with about the same free memory.
 MOST_BYTES_KEPT = 512 << 20
 LONGEST_WAIT_SECONDS = 0.1
+# A worker that cannot be forked starts with this, and with the parent's import path.
+_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from buchi.batch.workers import _serve; _serve{arguments}"
 
 
 class _Worker:
     def __init__(self, others: list[_Worker], wants_digests: bool) -> None:
         job_reader, self.job_writer = os.pipe()
         self.result_reader, result_writer = os.pipe()
-        parent, self.pid = os.getpid(), os.fork()
+        arguments = (job_reader, result_writer, wants_digests, os.getpid())
+        # After a fork, a lock that another thread held would stay locked for ever.
+        self.pid = os.fork() if has_one_thread() else _spawn(arguments)
         if not self.pid:
             try:
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
                 for worker in (*others, self):
                     worker.close()
-                _serve(job_reader, result_writer, wants_digests, parent)
+                _serve(*arguments)
             finally:
                 os._exit(0)
         os.close(job_reader)
@@ -89,6 +95,17 @@ class _Worker:
     def close(self) -> None:
         os.close(self.job_writer)
         os.close(self.result_reader)
+
+
+def _spawn(arguments: tuple[int, int, bool, int]) -> int:
+    """Start a worker in a new interpreter, which is slower than a fork, and return its process id."""
+    for pipe in arguments[:2]:
+        os.set_inheritable(pipe, True)
+    command = [sys.executable, "-c", _PROGRAM.format(arguments=arguments), *map(str, sys.path)]
+    # Ctrl-C is for the parent, which then ends the workers.
+    return os.posix_spawn(
+        sys.executable, command, os.environ, file_actions=[(os.POSIX_SPAWN_DUP2, 2, 1)], setsigmask=[signal.SIGINT]
+    )
 
 
 def run_locally(work: Iterable[Job | Done], processes: int, wants_digests: bool) -> Generator[Done, None, None]:

@@ -109,11 +109,17 @@ def test_a_limit_costs_one_row(limit, reason, process, write, tmp_path):
     assert reason in run.rows[0]["reason"]
 
 
+@pytest.fixture
+def forked(monkeypatch, recwarn):
+    """Only a forked worker has what a test has patched, so fork in spite of pytest's threads and Python's warning."""
+    monkeypatch.setattr(workers, "has_one_thread", lambda: True)
+
+
 @pytest.mark.parametrize(
     ("mishap", "verdict"),
     [(lambda: os.kill(os.getpid(), signal.SIGKILL), "error"), (lambda: time.sleep(600), "unknown")],
 )
-def test_a_worker_that_dies_or_hangs_costs_one_row(mishap, verdict, cli, write, tmp_path, monkeypatch):
+def test_a_worker_that_dies_or_hangs_costs_one_row(mishap, verdict, forked, cli, write, tmp_path, monkeypatch):
     real = workers.rows_of
     monkeypatch.setattr(
         workers, "rows_of", lambda job, *rest: mishap() if job.path.endswith("/17.hoa") else real(job, *rest)
@@ -125,7 +131,7 @@ def test_a_worker_that_dies_or_hangs_costs_one_row(mishap, verdict, cli, write, 
     assert verdicts(rows) == {(f"{number}.hoa", 0): "empty" for number in range(40)} | {("17.hoa", 0): verdict}
 
 
-def test_a_reader_that_pauses_costs_no_result(cli, write, tmp_path, monkeypatch):
+def test_a_reader_that_pauses_costs_no_result(forked, cli, write, tmp_path, monkeypatch):
     """While the first row is being printed, the second worker finishes one that is longer than a pipe holds."""
     write("a.hoa", FULL)
     write("b.hoa", chain(3000, closed=True))
