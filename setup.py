@@ -72,18 +72,18 @@ def stage_declarations() -> str:
 
 
 class BuildKernels(build_ext):
-    """Translate and compile on all cores; in a checkout, only the kernels whose source changed."""
+    """Translate and compile on all cores, or on BUCHI_JOBS; in a checkout, only the kernels whose source changed."""
 
     def run(self) -> None:
         from Cython.Build import cythonize
 
-        declared, self.parallel = self.extensions, os.cpu_count()
+        declared, self.parallel = self.extensions, int(os.environ.get("BUCHI_JOBS") or os.cpu_count() or 1)
         translated = cythonize(
             declared,
             build_dir="build/c",
             include_path=[".", stage_declarations()],
             compiler_directives=DIRECTIVES,
-            nthreads=self.parallel,
+            nthreads=self.parallel if self.parallel > 1 else 0,
         )
         for extension, result in zip(declared, translated, strict=True):
             extension.sources = result.sources

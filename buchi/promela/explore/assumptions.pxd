@@ -4,6 +4,13 @@ from libc.stdint cimport uint8_t, uint16_t, uint32_t
 from buchi.kernel.vectors cimport Bytes
 from buchi.promela.program.layout cimport MAX_PROCTYPES
 
+# For what one thread writes, with the GIL, while others read it without.
+cdef extern from "machine.h" nogil:
+    uint8_t load_flag "buchi_load"(uint8_t* address)
+    uint16_t load_who "buchi_load"(uint16_t* address)
+    void publish_flag "buchi_publish"(uint8_t* address, uint8_t value)
+    void publish_who "buchi_publish"(uint16_t* address, uint16_t value)
+
 # How the processes of a proctype are told apart: there is just one; by the order in which they begin; or not at all.
 cdef enum:
     BY_PROCTYPE
@@ -42,8 +49,7 @@ cdef struct EndEntry:
 cdef class Assumptions:
     cdef readonly bint laps_end
     cdef readonly bint pids_are_free
-    # A hint that the search under way is in vain; `revise` has the last word.
-    cdef readonly bint is_doubted
+    cdef uint8_t _is_doubted
     # Do states count the processes that have left?
     cdef bint counts_departures
     cdef bint _may_be_crowded
@@ -62,6 +68,10 @@ cdef class Assumptions:
     cdef Bytes _site_memory
     cdef Bytes _end_memory
     cdef object _watch
+
+    # A hint that the search under way is in vain; `revise` has the last word.
+    cdef inline bint has_doubts(self) noexcept nogil:
+        return load_flag(&self._is_doubted)
 
     cdef inline bint use(
         self, uint8_t* frame, size_t site, size_t channel, size_t pid, bint is_settled, bint has_company, bint counts

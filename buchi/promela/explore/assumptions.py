@@ -20,6 +20,10 @@ from cython.cimports.buchi.promela.explore.assumptions import (
     Pair,
     Sighting,
     SiteEntry,
+    load_flag,
+    load_who,
+    publish_flag,
+    publish_who,
 )
 from cython.cimports.buchi.promela.program.layout import BORN_AFTER, MAX_PROCESSES, PROCTYPE
 from cython.cimports.libc.stdint import uint8_t
@@ -31,7 +35,7 @@ from buchi.promela.reduce.reductions import Reductions
 
 
 class Assumptions:
-    """Threads share it. They write to its tables only while they hold the GIL."""
+    """Threads share it. They write to its tables only while they hold the GIL, and read them atomically."""
 
     def __init__(self, program: Program, reductions: Reductions) -> None:
         self._watch = watch = reductions.watch
@@ -39,6 +43,7 @@ class Assumptions:
         self._may_be_crowded = reductions.departures.are_counted
         for proctype in {site.proctype for site in watch.sites if site.proctype.instances > 1}:
             self._told_apart[proctype.number] = BY_BIRTH
+        self._is_doubted = False
         self._decide_counting()
         self._globals, self._per_process = len(program.area.channels), program.channels_per_process
         self._channels = 1 + self._globals + self._per_process * len(program.frames) if watch.sites else 0
@@ -97,59 +102,64 @@ class Assumptions:
             if is_hoped_for and counts:
                 if may_end or entry.is_shared:
                     self._doubt_tails(frame[PROCTYPE])
-                elif not entry.was_relied_on:
+                elif not load_flag(cython.address(entry.was_relied_on)):
                     self._note(entry, cython.NULL, seen)
             if self._sites[site].needs & bit:
                 if entry.is_shared:
                     is_independent = False
-                elif is_independent and not entry.was_relied_on:
+                elif is_independent and not load_flag(cython.address(entry.was_relied_on)):
                     self._note(entry, cython.NULL, seen)
         return is_independent or not self._sites[site].needs
 
     def mark_birth(self, frame: pointer[uint8_t], departed: uint8_t) -> None:
         if self._told_apart[frame[PROCTYPE]] == BY_BIRTH:
             frame[BORN_AFTER] = 1 + departed
-            if not self._was_born_late[frame[PROCTYPE]]:
+            if not load_flag(self._was_born_late + frame[PROCTYPE]):
                 with cython.gil:
-                    self._was_born_late[frame[PROCTYPE]] = True
+                    publish_flag(self._was_born_late + frame[PROCTYPE], True)
 
     def _doubt_tails(self, proctype: size_t) -> None:
-        if not self._doubts_tails[proctype]:
+        if not load_flag(self._doubts_tails + proctype):
             with cython.gil:
-                self._doubts_tails[proctype] = self.is_doubted = True
+                publish_flag(self._doubts_tails + proctype, True)
+                publish_flag(cython.address(self._is_doubted), True)
 
     def doubt_pids(self) -> None:
         with cython.gil:
-            self._doubts_pids = self.is_doubted = True
+            self._doubts_pids = True
+            publish_flag(cython.address(self._is_doubted), True)
 
     def give_up_laps(self) -> cython.int:
         """Going on would be slow, so the search is stopped at once."""
         with cython.gil:
-            self._doubts_laps = self.is_doubted = True
+            self._doubts_laps = True
+            publish_flag(cython.address(self._is_doubted), True)
             raise StartAgain
 
     def _see(self, entry: pointer[EndEntry], pair: pointer[Pair], seen: Sighting) -> None:
-        if pair.first.who != seen.who and not pair.second.who:
+        if load_who(cython.address(pair.first.who)) != seen.who and not load_who(cython.address(pair.second.who)):
             self._note(entry, pair, seen)
 
     def _note(self, entry: pointer[EndEntry], pair: pointer[Pair], seen: Sighting) -> None:
         """Record a process or, with no pair, that the end is relied on."""
         with cython.gil:
             if pair == cython.NULL:
-                entry.was_relied_on = True
+                publish_flag(cython.address(entry.was_relied_on), True)
             elif not pair.first.who:
-                pair.first = seen
+                pair.first.pid, pair.first.site = seen.pid, seen.site
+                publish_who(cython.address(pair.first.who), seen.who)
             elif pair.first.who != seen.who and not pair.second.who:
-                pair.second = seen
+                pair.second.pid, pair.second.site = seen.pid, seen.site
+                publish_who(cython.address(pair.second.who), seen.who)
             if entry.takers.second.who and entry.was_relied_on and not entry.is_shared:
-                self.is_doubted = True
+                publish_flag(cython.address(self._is_doubted), True)
 
     def revise(self) -> bool:
         """Between searches: drop what has turned out to be wrong. Did the last search rely on any of that?"""
-        was_in_vain: bool = self.is_doubted
+        was_in_vain: bool = self._is_doubted != 0
         self.laps_end &= not self._doubts_laps
         self.pids_are_free &= not self._doubts_pids
-        self.is_doubted = False
+        self._is_doubted = False
         at: size_t
         for at in range(2 * self._channels):
             self._ends[at].is_shared |= self._ends[at].takers.second.who != 0

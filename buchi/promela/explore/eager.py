@@ -135,7 +135,7 @@ class EagerStepper(Stepper):
             frame = self.machine.frames[pid]
             if self.machine.assumptions.counts_departures and state[DEPARTED]:
                 self.machine.assumptions.mark_birth(state + frame, state[DEPARTED])
-            self.machine.code(state, frame).promise(cython.address(self.context), state, frame, pid, 0)
+            self.machine.promiser(state, frame)(cython.address(self.context), state, frame, pid, 0)
         if not self.machine.assumptions.counts_departures or not before:
             return
         if state[DEPARTED] and state[DEPARTED] + max(before, state[PROCESS_COUNT]) >= MAX_PROCESSES:
@@ -227,9 +227,7 @@ class EagerStepper(Stepper):
         frame: cython.int = self.machine.frames[pid]
         listed = cython.cast(pointer[int32_t], self._listed.data)
         self.context.timeout = self._is_dependent = False
-        count: cython.int = self.machine.code(state, frame).options(
-            cython.address(self.context), state, frame, pid, listed
-        )
+        count: cython.int = self.machine.lister(state, frame)(cython.address(self.context), state, frame, pid, listed)
         if not count:
             return 0
         is_hopeful: bint = self.machine.location(state, pid).flags & HOPEFUL != 0

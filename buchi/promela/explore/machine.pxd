@@ -32,6 +32,12 @@ cdef struct Context:
 ctypedef int (*Lister)(Context* context, uint8_t* state, int frame, int pid, int32_t* options) noexcept nogil
 ctypedef int (*Firer)(Context* context, uint8_t* state, int frame, int pid, int option) noexcept nogil
 
+cdef extern from "machine.h" nogil:
+    Lister load_lister "buchi_load"(Lister* address)
+    Firer load_firer "buchi_load"(Firer* address)
+    void publish_lister "buchi_publish"(Lister* address, Lister function)
+    void publish_firer "buchi_publish"(Firer* address, Firer function)
+
 cdef struct LocationEntry:
     # The channels that it receives a rendezvous on, each as the bit of its id modulo 64.
     uint64_t listens
@@ -44,6 +50,7 @@ cdef struct OptionEntry:
     uint16_t level
     uint16_t kind
 
+# `install` replaces the functions while other threads run, so they are read only through the Machine's methods.
 cdef struct Code:
     Lister options
     Lister accepts
@@ -84,6 +91,18 @@ cdef class Machine:
 
     cdef inline Code* code(self, uint8_t* state, size_t frame) noexcept nogil:
         return self.codes + state[frame + PROCTYPE]
+
+    cdef inline Lister lister(self, uint8_t* state, size_t frame) noexcept nogil:
+        return load_lister(&self.code(state, frame).options)
+
+    cdef inline Lister acceptor(self, uint8_t* state, size_t frame) noexcept nogil:
+        return load_lister(&self.code(state, frame).accepts)
+
+    cdef inline Firer firer(self, uint8_t* state, size_t frame) noexcept nogil:
+        return load_firer(&self.code(state, frame).fire)
+
+    cdef inline Firer promiser(self, uint8_t* state, size_t frame) noexcept nogil:
+        return load_firer(&self.code(state, frame).promise)
 
     cdef inline LocationEntry* location(self, uint8_t* state, size_t pid) noexcept nogil:
         return self.code(state, self.frames[pid]).locations + (<uint16_t*>(state + self.frames[pid] + LOCATION))[0]

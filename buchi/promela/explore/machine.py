@@ -25,6 +25,8 @@ from cython.cimports.buchi.promela.explore.machine import (
     Lister,
     LocationEntry,
     OptionEntry,
+    publish_firer,
+    publish_lister,
 )
 from cython.cimports.buchi.promela.program.layout import CLAIM_PID, PROCTYPE, WORD_BYTES
 from cython.cimports.libc.stdint import uint8_t, uint16_t
@@ -118,10 +120,10 @@ class Machine:
         fire: size_t
         promise: size_t
         for number, (options, accepts, fire, promise) in enumerate(addresses):
-            self.codes[number].options = cython.cast(Lister, options)
-            self.codes[number].accepts = cython.cast(Lister, accepts)
-            self.codes[number].fire = cython.cast(Firer, fire)
-            self.codes[number].promise = cython.cast(Firer, promise)
+            publish_lister(cython.address(self.codes[number].options), cython.cast(Lister, options))
+            publish_lister(cython.address(self.codes[number].accepts), cython.cast(Lister, accepts))
+            publish_firer(cython.address(self.codes[number].fire), cython.cast(Firer, fire))
+            publish_firer(cython.address(self.codes[number].promise), cython.cast(Firer, promise))
 
 
 def _flags(location: Location, reductions: Reductions) -> int:

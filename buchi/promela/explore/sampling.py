@@ -46,7 +46,7 @@ class Sampler(EagerStepper):
         enough: size_t = EFFORT
         self.count_heads(start, 0)
         while self.effort < enough:
-            if self.machine.assumptions.is_doubted:  # the walks will be made again
+            if self.machine.assumptions.has_doubts():  # the walks will be made again
                 enough = min(enough, 2 * self.effort + EFFORT // 16)
             self.meter.work(1)
             following = cython.cast(cython.pointer[uint8_t], self._chosen.data) if steps % LONGEST_WALK else start

@@ -256,7 +256,7 @@ class ProgramSpace(VectorSpace):
             with cython.gil:
                 self._warm_at = self._on_warm(self._steps.effort)
         # A search that is in vain goes on for as long again, to find out what else is wrong before the next begins.
-        self._patience += -1 if self._machine.assumptions.is_doubted else 1
+        self._patience += -1 if self._machine.assumptions.has_doubts() else 1
         if not self._patience:
             self._patience = 1
             with cython.gil:

@@ -13,7 +13,7 @@ import cython
 from cython import bint, pointer, size_t
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Ids, Words
-from cython.cimports.buchi.promela.explore.machine import IN_D_STEP, Code, Machine, OptionEntry
+from cython.cimports.buchi.promela.explore.machine import IN_D_STEP, Machine, OptionEntry
 from cython.cimports.buchi.promela.explore.stepper import Course, Unfinished, copy_words, entry_words, is_ruled_out
 from cython.cimports.buchi.promela.program.layout import (
     CLAIM_PID,
@@ -163,9 +163,7 @@ class Stepper:
         frame: cython.int = self.machine.frames[pid]
         listed = cython.cast(pointer[int32_t], self._lists.data)
         self.context.timeout = course.timeout
-        count: cython.int = self.machine.code(state, frame).options(
-            cython.address(self.context), state, frame, pid, listed
-        )
+        count: cython.int = self.machine.lister(state, frame)(cython.address(self.context), state, frame, pid, listed)
         assert cython.cast(size_t, count) < self.machine.most_options, "the list has room for every option"
         taken: pointer[OptionEntry] = cython.NULL
         option: pointer[OptionEntry]
@@ -194,7 +192,6 @@ class Stepper:
         is_offered: bint = False
         is_taken: bint = False
         taken: pointer[OptionEntry]
-        code: pointer[Code]
         other: cython.int
         frame: cython.int
         joint.mover, joint.timeout = pid, course.timeout and self.machine.timeout_lasts
@@ -204,14 +201,13 @@ class Stepper:
             if not is_offered:
                 is_offered, frame, context.timeout = True, self.machine.frames[pid], course.timeout
                 copy_words(offering, state, self.machine.length(state))
-                if self.machine.code(state, frame).fire(context, offering, frame, pid, number) == EXIT_GOES_ON:
+                if self.machine.firer(state, frame)(context, offering, frame, pid, number) == EXIT_GOES_ON:
                     joint.waiting = pid
                 if self.recorder is not None:
                     self._record_turn(cython.address(joint), number, 1)
             frame, taken, context.timeout = self.machine.frames[other], cython.NULL, joint.timeout
             joint.moved = course.moved | cython.cast(uint64_t, 1) << (other & 63)
-            code = self.machine.code(state, frame)
-            for answer in listed[: code.accepts(context, state, frame, other, listed)]:
+            for answer in listed[: self.machine.acceptor(state, frame)(context, state, frame, other, listed)]:
                 if not is_ruled_out(self.machine.options + max(answer, ~answer), taken):
                     is_taken, taken = True, self.machine.options + max(answer, ~answer)
                     self._fire(offering, other, answer, joint)
@@ -231,7 +227,7 @@ class Stepper:
         before: size_t = state[PROCESS_COUNT]
         self.context.fuel, self.context.timeout, self.context.stirred = FUEL, course.timeout, False
         if number >= 0:
-            how = self.machine.code(state, frame).fire(cython.address(self.context), state, frame, pid, number)
+            how = self.machine.firer(state, frame)(cython.address(self.context), state, frame, pid, number)
         if state[PROCESS_COUNT] != before and how != EXIT_FAILED:
             self.count_heads(state, before)
         course.mover, course.timeout = pid, self.context.timeout
@@ -344,8 +340,6 @@ class Stepper:
         self._questions += 1
         frame: cython.int = self.machine.frames[pid]
         listed = cython.cast(pointer[int32_t], self._lists.data) + (self._questions + 1) * self.machine.most_options
-        count: cython.int = self.machine.code(state, frame).options(
-            cython.address(self.context), state, frame, pid, listed
-        )
+        count: cython.int = self.machine.lister(state, frame)(cython.address(self.context), state, frame, pid, listed)
         self._questions -= 1
         return count > 0
