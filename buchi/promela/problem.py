@@ -22,6 +22,7 @@ from buchi.promela.explore.packing import Packer
 from buchi.promela.explore.sampling import Sampler
 from buchi.promela.explore.space import ProgramSpace
 from buchi.promela.lower.channels import always_fails
+from buchi.promela.lower.claims import may_stop_following
 from buchi.promela.lower.preparation import Prepared
 from buchi.promela.program.layout import HEADER_SIZE, LOCATION, End
 from buchi.promela.program.schedule import Schedule
@@ -37,6 +38,10 @@ if TYPE_CHECKING:
 STATES_PER_LINE = 2000
 SHORT_SEARCH = 100_000
 MOST_WALKS = 6
+PARTIAL_COVERAGE = (
+    "a run is followed only while the property is undecided, so what comes later counts as unreached; "
+    "--assertions --coverage covers the model itself"
+)
 
 
 class _Compiler:
@@ -137,7 +142,8 @@ class ProgramProblem(Problem):
         broken: dict[object, str] = {}
         for pid, promise, other, breach in self._machine.assumptions.broken_promises():
             broken.setdefault((promise.use.at, breach.use.at), _broken_promise(pid, promise, other, breach))
-        return [*self._prepared.warnings, *broken.values()]
+        is_partial = empty and self._tally and may_stop_following(self._prepared.checked, self._prepared.program.claim)
+        return [*self._prepared.warnings, *broken.values(), *[PARTIAL_COVERAGE] * bool(is_partial)]
 
     def _begin(self) -> None:
         """A new space, under the assumptions that the random walks leave standing."""

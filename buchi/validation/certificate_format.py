@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from buchi.automata.acceptance import MAX_SETS, numbers
-from buchi.base.errors import InputError
+from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
 from buchi.kernel.vectors import Ids
 from buchi.parsers.source import Source
@@ -63,6 +63,8 @@ def packed(proof: Proof) -> bytes:
 
 def heading(subjects: Sequence[Subject]) -> bytes:
     listed = [{"automaton": place, "property": title and title[:LONGEST_NAME]} for place, title in subjects]
+    if len(json.dumps(listed)) > LONGEST_LINE - 100:
+        raise UsageError(f"one certificate cannot list {len(listed):,} proofs; split the file")
     return _compressed([{"format": FORMAT, "version": VERSION, "proofs": listed}])
 
 
@@ -100,6 +102,9 @@ class CertificateFile:
             raise InputError(f"this certificate is of version {version}, and this buchi reads version {VERSION}", name)
         try:
             self.subjects = [Subject(one["automaton"], one["property"]) for one in first["proofs"]]
+            backwards = list(enumerate(self.subjects))[::-1]
+            self._places = {subject: place for place, subject in backwards}
+            self._firsts = {subject.automaton: place for place, subject in backwards}
         except (KeyError, TypeError):
             raise self._damaged("the list of proofs is malformed") from None
         # Reading to the end lets gzip compare its checksums.
@@ -109,15 +114,14 @@ class CertificateFile:
 
     def place_of(self, subject: Subject) -> int:
         """Which proof is for this subject: the one with its title, or else the first for the same automaton."""
-        places = [place for place, own in enumerate(self.subjects) if own.automaton == subject.automaton]
         title = subject.property and subject.property[:LONGEST_NAME]
-        if not places:
+        if subject.automaton not in self._firsts:
             raise Unproven("the certificate has no proof for this automaton")
-        return next((place for place in places if self.subjects[place].property == title), places[0])
+        return self._places.get(Subject(subject.automaton, title), self._firsts[subject.automaton])
 
     def open_proof(self, place: int) -> str | None:
         """Go to the start of a proof, and return its property automaton. `states` and `numberings` read the rest."""
-        if place <= self._proofs_opened - 1:
+        if place < self._proofs_opened:
             self._rewind()
         start = None
         while self._proofs_opened <= place:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 
+from buchi.automata.acceptance import Acceptance, numbers
 from buchi.automata.automaton import Automaton
 from buchi.automata.propositions import used_propositions
-from buchi.automata.spelling import QUOTED
+from buchi.automata.spelling import HOA, QUOTED, quote
 from buchi.base import spot_bridge
-from buchi.base.errors import InputError, UsageError
-from buchi.base.limits import Budget
+from buchi.base.limits import MEBIBYTE, Budget, Limits, resident_bytes
 from buchi.parsers import hoa
 from buchi.parsers.pasted import naming_strange_characters, respelled
 from buchi.validation.numberings import Unproven
+
+MOST_SECONDS, MOST_MEMORY = 60, 512 * MEBIBYTE
 
 
 class Translator:
@@ -34,21 +36,41 @@ class Translator:
         if self.text in (None, text) or not fresh.graph.edge_count:
             self.text = text
             return fresh, propositions
-        assert self.text is not None
+        offered = self._offered(formula, propositions, most_states=4 * len(fresh.graph) + 16)
+        if offered is None or not self._includes(offered, text):
+            raise Unproven("the proof is for another formula")
+        return offered, propositions
+
+    def _offered(self, formula: str, propositions: list[str], most_states: int) -> Automaton | None:
+        """The certificate's automaton, if it looks like a translation of a formula over these propositions."""
+        text = str(self.text)
+        # A reader sets memory aside for the highest number of a state.
+        if any(len(word) > 9 or int(word) > len(text) for word in re.findall("[0-9]+", re.sub(QUOTED, "", text))):
+            return None
+        if re.search(r"(?m)(\]|^Start:)[\s0-9]+&", text):  # alternation
+            return None
         try:
-            offered = hoa.from_text(self.text, formula, self._budget) if _is_modest(self.text) else None
-            if (
-                offered
-                and offered.acceptance.is_generalized_buchi
-                and set(used_propositions(offered.labels)) <= set(propositions)
-                and spot_bridge.includes(self.text, text, self._budget)
-            ):
-                return offered, propositions
-        except (InputError, UsageError, StopIteration):
-            pass
-        raise Unproven("the proof is for another formula")
+            automaton = hoa.from_text(text, formula, self._bounded())
+        except (ValueError, StopIteration):
+            return None
+        is_plain = automaton.acceptance.is_generalized_buchi and len(automaton.initial) == 1
+        is_known = set(used_propositions(automaton.labels)) <= set(propositions)
+        return automaton if is_plain and is_known and len(automaton.graph) <= most_states else None
 
+    def _includes(self, offered: Automaton, fresh: str) -> bool:
+        """Spot gets the automaton as it was read here, so it cannot take the text to mean something else."""
+        labels, graph, sets = offered.labels, offered.graph, offered.acceptance.width
+        atoms = [str(number) for number in range(len(labels.propositions))]
+        lines = [f"HOA: v1 States: {len(graph)} Start: {offered.initial[0]}"]
+        lines += [f"AP: {len(atoms)} {' '.join(map(quote, labels.propositions))}"]
+        lines += [f"Acceptance: {sets} {Acceptance(offered.acceptance.formula, sets)}", "--BODY--"]
+        for state in range(len(graph)):
+            lines.append(f"State: {state}")
+            for target, label, marks, _ in graph.edges_of(state):
+                lines.append(f"[{labels.text(label, atoms, HOA)}] {target} {{{' '.join(map(str, numbers(marks)))}}}")
+        return spot_bridge.includes("\n".join([*lines, "--END--"]), fresh, self._bounded())
 
-def _is_modest(text: str) -> bool:
-    """Does every state's number fit the length of the text? A reader sets memory aside for the highest."""
-    return all(len(word) < 10 and int(word) <= len(text) for word in re.findall(r"[0-9]+", re.sub(QUOTED, "", text)))
+    def _bounded(self) -> Budget:
+        """A test of inclusion can explode, and anybody may have written the automaton."""
+        limits, memory = self._budget.limits, resident_bytes() + MOST_MEMORY
+        return Budget(Limits(limits.seconds or MOST_SECONDS, None, limits.memory_bytes or memory))

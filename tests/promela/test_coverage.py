@@ -78,6 +78,7 @@ def test_only_a_complete_search_that_was_asked_has_one(cli, write):
 
 def test_what_lies_beyond_the_claim_is_unreached():
     text = "bit x; active proctype A() { x = 1 }\nactive proctype B() { byte n; x == 1; n++;\nn++;\nn++ }"
+    assert "what comes later counts as unreached" in buchi.check(load(text), ltl="<> x", coverage=True).warnings[0]
     for reduce in ("auto", "none"):
         assert lines(load(text), ltl="!x U x", fair=True, reduce=reduce) == {2, 3, 4}
         assert lines(load(text + "never { do :: !x od }"), reduce=reduce) == {2, 3, 4}

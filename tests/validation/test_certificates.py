@@ -154,6 +154,23 @@ def test_another_translation_serves_but_a_smaller_automaton_does_not(proof, monk
     assert "another formula" in buchi.validate(LIGHT, proof, ltl="G(green -> !cars) & G F green").reason
 
 
+def test_a_forged_automaton_of_the_property_does_not_pass(proof):
+    buchi.check(LIGHT, ltl="G(green -> !cars) | G F green", certificate=proof)
+    lines, head = lines_of(proof), 'HOA: v1 Start: 0 AP: 1 "green" Acceptance: 1 Inf(0) --BODY-- State: 0'
+    whole = spot.translate("!G F green").to_str("hoa")
+    for forged in (
+        f"{head} --END--",
+        f"{head} [t] 0 --END--\n{whole}",
+        f"{whole.replace('--END--', '--ABORT--')}\n{head} --END--",
+        f"{head} [t] 0&0 --END--",
+        f"{head} [t] 16000000 --END--",
+        *("", "\ud800", "HOA:", "true |"),
+    ):
+        states = [f"{state}|0" for state in range(6)]
+        save(proof, [lines[0], {"proof": {"property_automaton": forged}}, {"states": states}, {"numbers": [0] * 6}])
+        assert "another formula" in buchi.validate(LIGHT, proof, ltl="G F green").reason
+
+
 def test_robots_states_go_by_their_names(proof):
     asked = {"mission": "G F dock & G F shelf & G !dock"}
     for mission in (asked["mission"], "F(dock & shelf)"):
