@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 from buchi.adapters import adapt, is_from
@@ -29,15 +30,26 @@ def as_question(
     reduce: str = "auto",
     free: bool = False,
     assertions: bool = False,
+    soft: Any = None,
+    why: bool = False,
 ) -> Question:
     if reduce not in ("auto", "none"):
         raise UsageError(f"reduce is 'auto' or 'none', not {reduce!r}")
     if never is not None:
         never = os.fsdecode(never) if isinstance(never, str | os.PathLike) else as_model(never)
     flags = (bool(safety), bool(non_progress), bool(fair), reduce != "none")
-    return Question(
-        _formula(ltl), _formula(mission), never, claim, *flags, free=bool(free), assertions=bool(assertions)
-    )
+    more: dict[str, Any] = {"free": bool(free), "assertions": bool(assertions), "why": bool(why)}
+    return Question(_formula(ltl), _formula(mission), never, claim, *flags, soft=_formulas(soft), **more)
+
+
+def _formulas(given: Any) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    is_one = isinstance(given, str) or is_from(given, "spot", "formula") or not isinstance(given, Iterable)
+    formulas = [_formula(one) for one in ([given] if is_one else given)]
+    if None in formulas:
+        raise UsageError("a wish is a string or a spot.formula, not None")
+    return tuple(map(str, formulas))
 
 
 def _formula(given: Any) -> str | None:

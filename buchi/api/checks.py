@@ -41,6 +41,10 @@ class Result(Outcome):
         The formula, or its name.
     reason : str or None
         Why the verdict is unknown.
+    why : object or None
+        If it was asked for, the reason for "infeasible": its `conflict` and `undo`, and `str` gives it in words.
+    dropped : list of str
+        The wishes that the plan does not meet.
     warnings : list of str
     certificate, vacuous, vacuity, unreached, failures, omissions
         The evidence for a good verdict, as far as it was asked for.
@@ -134,6 +138,8 @@ def check(
     mission: Any = None,
     never: Any = None,
     claim: str | None = None,
+    soft: Any = None,
+    why: bool = False,
     free: bool = False,
     safety: bool = False,
     assertions: bool = False,
@@ -172,6 +178,10 @@ def check(
         Is no run accepted by this automaton of bad runs?
     claim : str, optional
         The name of one of the model's own properties.
+    soft : list of str or spot.formula, optional
+        Wishes beside the mission, the most important first. They come after the model's own.
+    why : bool
+        Find the reason, if the mission is infeasible.
     free : bool
         Leave the propositions that the model does not declare unconstrained.
     safety, assertions, non_progress, fair, reduce, algorithm, threads, shortest, optimal
@@ -201,7 +211,7 @@ def check(
     >>> result.verdict, len(result.lasso.cycle) > 0
     ('violated', True)
     """
-    question = as_question(ltl, mission, never, claim, safety, non_progress, fair, reduce, free, assertions)
+    question = as_question(ltl, mission, never, claim, safety, non_progress, fair, reduce, free, assertions, soft, why)
     strategy = Strategy.of(algorithm, threads, shortest, optimal)
     tactics, limits = (
         Tactics.of(counterexamples, bitstate, swarm, scheduler),

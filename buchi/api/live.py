@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from warnings import warn
 
 from buchi.adapters.names import as_name
@@ -19,6 +19,10 @@ from buchi.dynamic.snapshot import left_out, snapshot
 from buchi.parsers.edits import parse_line
 from buchi.parsers.weights import parse_weight
 
+if TYPE_CHECKING:
+    from buchi.dynamic.reasons import Reasons
+    from buchi.problems.reasons.why import Why
+
 State = str | int | tuple[int, int]
 
 
@@ -30,7 +34,7 @@ class DynamicChecker:
 
     Parameters
     ----------
-    model, ltl, mission, never, claim, free
+    model, ltl, mission, never, claim, soft, free
         As for `check`. Of a model's own properties, the first is followed unless `claim` names another.
     engine : {"auto", "resume", "resume-lazy", "scratch"}
     optimal : bool
@@ -57,12 +61,13 @@ class DynamicChecker:
         mission: Any = None,
         never: Any = None,
         claim: str | None = None,
+        soft: Any = None,
         free: bool = False,
         engine: str = "auto",
         optimal: bool = False,
     ) -> None:
         budget = Budget()
-        question = with_never_loaded(as_question(ltl, mission, never, claim, free=free), None, budget)
+        question = with_never_loaded(as_question(ltl, mission, never, claim, free=free, soft=soft), None, budget)
         self._begin(Session.of(as_model(model), question, engine, budget, optimal))
         for note in (*self._session.notes, *self._session.vacuity_warnings(), *self._goal_warnings()):
             warn(note, stacklevel=2)
@@ -82,6 +87,7 @@ class DynamicChecker:
         self._driver = session.editor.driver
         self._lock = threading.Lock()
         self._empty: bool | None = None
+        self._reasons: Reasons | None = None
         self._name_verdicts()
         self._settled()
 
@@ -106,14 +112,32 @@ class DynamicChecker:
 
     @property
     def done(self) -> bool:
-        """Does the mission owe nothing any more, so that there are only things to avoid? A patrol never is done."""
+        """Do the mission and the kept wishes owe nothing any more, but things to avoid? A patrol never is done."""
         with self._lock:
             return self._session.done
+
+    @property
+    def dropped(self) -> list[str]:
+        """The wishes that the run so far and the plan do not meet, as they were written; all, if there is no plan."""
+        with self._lock:
+            return self._session.dropped
+
+    def why(self) -> Why | None:
+        """The reason why the mission is infeasible, or None if it is not. `str` gives the reason in words.
+
+        Its `conflict` is a minimal set of the mission's conjuncts that cannot be met together. Its `undo` is a minimal
+        list of lines for `apply` that make the mission feasible, or None if no block, closure or removal is to blame.
+        """
+        from buchi.dynamic.reasons import Reasons
+
+        with self._lock:
+            self._reasons = self._reasons or Reasons(self._editor, Budget())
+            return self._reasons.why()
 
     def next_step(self) -> str | None:
         """The state to move to, or None if there is no plan. A robot that keeps taking it satisfies the mission."""
         with self._lock:
-            step = self._driver.next_step()
+            step = self._session.next_step()
         if self._owes_a_proof:
             self._warn_if_unproven()
         return step
@@ -212,7 +236,7 @@ class DynamicChecker:
         self._update(self._editor.jump, as_name(state))
 
     def set_mission(self, formula: Any) -> None:
-        """Follow a new mission from here on, on the same edited model."""
+        """Follow a new mission from here on, on the same edited model. The wishes stay, and begin afresh."""
         mission = as_question(mission=formula).mission
         if mission is None:
             raise UsageError("a mission is a string or a spot.formula, not None")

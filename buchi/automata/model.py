@@ -44,8 +44,14 @@ class Question:
     """As `safety`, but a deadlock is no violation."""
     coverage: bool = False
     """Note which statements of a program the search reaches."""
+    soft: tuple[str, ...] = ()
+    """Wishes beside a mission, the most important first."""
+    why: bool = False
+    """Find the reason, if a mission is infeasible."""
 
     def __post_init__(self) -> None:
+        if self.soft and self.flags not in ([], ["--mission"], ["--claim"]):
+            raise UsageError(f"--soft adds a wish to a mission, so it does not go with {self.flags[0]}")
         if len(self.flags) > 1:
             raise UsageError(f"ask one question at a time, not both {self.flags[0]} and {self.flags[1]}")
 

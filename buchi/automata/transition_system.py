@@ -42,6 +42,7 @@ class TransitionSystem(Automaton):
         self.letters = self._letters(draft, labels)
         self.blocked = draft.blocked
         self.blocked_moves: list[Move] = []  # kept aside for `unblock`
+        self.removed_moves = draft.removed_moves()  # kept to say what would mend a mission
         graph: Graph | GridGraph
         if isinstance(draft.states, CellNumbers):
             irregular = draft.irregular_states()
@@ -139,6 +140,8 @@ class Draft:
     """More labels: the cells of each proposition, walls or not."""
     removed: set[tuple[int, int]] = field(default_factory=set)
     """The moves that the grid implies, but that the model does not have."""
+    removed_weights: dict[tuple[int, int], float] = field(default_factory=dict)
+    """What moves weighed before they were removed, whether the grid implies them or not."""
     layout: Layout = field(default_factory=Layout)
     action: Action | None = None
     """What the move between two named states is called."""
@@ -184,8 +187,18 @@ class Draft:
         moves = self.moves()
         self.sources, self.targets, self.weights = [], [], []
         self.removed |= pairs
-        for source, target, weight in [move for move in moves if move[:2] not in pairs]:
-            self.add_move(source, target, weight)
+        for source, target, weight in moves:
+            if (source, target) in pairs:
+                self.removed_weights[source, target] = weight
+            else:
+                self.add_move(source, target, weight)
+
+    def removed_moves(self) -> list[Move]:
+        """The moves that were removed and not added again."""
+        lost = dict.fromkeys(self.removed, 1.0) | self.removed_weights
+        for pair in zip(self.sources, self.targets, strict=True) if lost else ():
+            lost.pop(pair, None)
+        return sorted((*pair, weight) for pair, weight in lost.items())
 
     def moves(self, cells: Iterable[int] = ()) -> Iterator[Move]:
         """The moves that the grid implies for these states, and then all that were added."""

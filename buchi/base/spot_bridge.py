@@ -58,15 +58,11 @@ def translate(formula: str, negate: bool, state_based: bool, budget: Budget) -> 
 
 def split_goals(formula: str) -> tuple[list[str], str] | None:
     """The Boolean `p` of each conjunct `G F p`, and the other conjuncts as one formula; None if it is malformed."""
-    if any(map(_COMMENT_IN_NAME.search, _QUOTED.findall(formula))) or re.search(r"\{", _QUOTED.sub("p", formula)):
+    if "{" in _QUOTED.sub("p", formula) or (whole := _parsed(formula)) is None:
         return None
-    _check_size(_QUOTED.sub("p", formula))
     spot = spot_module()
-    parsed = spot.parse_infix_psl(formula.replace("\0", "?"))
-    if parsed.format_errors(spot.ostringstream()):
-        return None
     always, eventually = spot.formula.G, spot.formula.F
-    goals, others, pending = [], [], [parsed.f]
+    goals, others, pending = [], [], [whole]
     while pending:
         part = pending.pop()
         inner = part[0] if part._is(spot.op_G) else None
@@ -84,6 +80,29 @@ def split_goals(formula: str) -> tuple[list[str], str] | None:
         else:
             others.append(part)
     return sorted(set(goals)), spot.formula.And(others).to_str("spot")
+
+
+def conjuncts(formula: str) -> list[str]:
+    """The operands of the outermost conjunction, in their order and as they were written where that can be told."""
+    if (whole := _parsed(formula)) is None:
+        return [formula]
+    spot, pieces = spot_module(), _between_ands(formula)
+    written = [_parsed(piece) for piece in pieces]
+    if all(part is not None and not part._is(spot.op_And) for part in written) and spot.formula.And(written) == whole:
+        return list(dict(zip(written, pieces, strict=True)).values())
+    return [part.to_str("spot") for part in whole] if whole._is(spot.op_And) else [formula.strip()]
+
+
+def invariant(formula: str) -> str | None:
+    """The Boolean `p`, if the formula plainly says `G p`."""
+    if (whole := _parsed(formula)) is None:
+        return None
+    spot = spot_module()
+    whole = spot.negative_normal_form(whole)
+    parts = list(whole) if whole._is(spot.op_And) else [whole]
+    if not all(part._is(spot.op_G) and part[0].is_boolean() for part in parts):
+        return None
+    return spot.formula.And([part[0] for part in parts]).to_str("spot")
 
 
 def includes(larger: str, smaller: str, budget: Budget) -> bool:
@@ -111,6 +130,34 @@ def is_stutter_invariant(hoa: str, budget: Budget) -> bool:
     if hoa.count("State:") <= 6 and len(hoa) < 1500:
         return _is_stutter_invariant(hoa)
     return _in_child(_is_stutter_invariant, (hoa,), Budget(budget.limits._replace(seconds=STUTTER_SECONDS)))
+
+
+def _parsed(formula: str) -> Any:
+    """Return None if the formula is malformed."""
+    if any(map(_COMMENT_IN_NAME.search, _QUOTED.findall(formula))):
+        return None
+    _check_size(_QUOTED.sub("p", formula))
+    spot = spot_module()
+    parsed = spot.parse_infix_psl(formula.replace("\0", "?"))
+    return None if parsed.format_errors(spot.ostringstream()) else parsed.f
+
+
+def _between_ands(formula: str) -> list[str]:
+    """Split a text at each `&` outside brackets, and so each conjunction in brackets. Precedence is ignored."""
+    text = formula.strip()
+    pieces, depth, start, first_closed = [], 0, 0, 0
+    for token in re.finditer(rf"{_QUOTED.pattern}|&&?|/\\|[(){{}}]", text):
+        depth += (token[0] in "({") - (token[0] in ")}")
+        first_closed = first_closed or (0 if depth else token.end())
+        if not depth and token[0][0] in "&/":
+            pieces.append(text[start : token.start()])
+            start = token.end()
+    if pieces:
+        return [part for piece in [*pieces, text[start:]] for part in _between_ands(piece)]
+    if not text.startswith("(") or first_closed < len(text):
+        return [text]
+    whole = _parsed(text)
+    return _between_ands(text[1:-1]) if whole is not None and whole._is(spot_module().op_And) else [text]
 
 
 def _check_size(formula: str) -> None:

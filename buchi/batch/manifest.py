@@ -27,6 +27,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **{"counterexamples": (str, int), "bitstate": (str, *_NUMBER), "swarm": (int,)},
     **{"start": (str, int), "timeout": _NUMBER, "max_states": (int,), "max_memory": (str, *_NUMBER)},
     **{"unknown": _TEXT, "radius": _NUMBER, "cell": _NUMBER, "masks": (dict,), "graph": (int,), "task": _TEXT},
+    **{"soft": _TEXTS, "why": (bool,)},
     **{"certificates": _TEXT, "vacuity": (bool, str), "coverage": (bool, str)},
 }
 
@@ -71,6 +72,8 @@ class Manifest:
                 if key in entry
             },
             never=os.path.join(self.folder, entry["never"]) if "never" in entry else None,
+            soft=(*_texts(get("soft", [])), *(defaults.question.soft if "mission" in entry or "soft" in entry else ())),
+            why=get("why", defaults.question.why),
             fair=get("fair", defaults.question.fair),
             free=get("free", defaults.question.free),
             reduce=get("reduce") != "none" and defaults.question.reduce,

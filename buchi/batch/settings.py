@@ -14,6 +14,7 @@ def settings_of(request: Request) -> tuple[str, ...]:
     values = {field.name: getattr(question, field.name) for field in fields(question) if field.name != "name"}
     values |= {
         "reduce": None if question.reduce else "none",
+        "soft": ", ".join(question.soft) or None,
         "format": options.format,
         "start": options.start,
         "accepting": None if options.accepting is None else " ".join(options.accepting),

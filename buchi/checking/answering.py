@@ -20,7 +20,16 @@ OUT_OF_MEMORY = "ran out of memory"
 
 
 def questions_for(model: Model, asked: Question) -> list[Question]:
-    """What was asked, or else the properties that the model states."""
+    """What was asked, or else the properties that the model states. A mission gets the model's wishes first."""
+    questions = _plain_questions(model, replace(asked, soft=()) if asked.soft else asked)
+    if asked.soft and all(question.mission is None for question in questions):
+        raise UsageError("--soft adds a wish to a mission, and there is none; --mission true leaves only the wishes")
+    own = model.soft if isinstance(model, TransitionSystem) else []
+    soft = (*own, *(wish for wish in asked.soft if wish not in own))
+    return [one if one.mission is None else replace(one, soft=soft, why=asked.why) for one in questions]
+
+
+def _plain_questions(model: Model, asked: Question) -> list[Question]:
     if isinstance(model, OnTheFlyModel):
         return model.questions(asked)
     assert isinstance(model, Automaton)
@@ -60,15 +69,15 @@ def is_program(model: Model) -> bool:
     return isinstance(model, OnTheFlyModel) and model.is_program
 
 
-def answer(model: Model, question: Question, strategy: Strategy, budget: Budget) -> Outcome:
+def answer(model: Model, question: Question, strategy: Strategy, budget: Budget, with_lasso: bool = True) -> Outcome:
     """The outcome, which is `unknown` if a limit stopped the work. Bad input raises."""
-    outcome = Outcome(model.source, property=question.title, _model=model)
+    outcome = Outcome(model.source, property=question.title, _model=model, _question=question)
     try:
         problem = problem_for(model, question, budget)
         if reductions := problem.reductions():
             outcome.reductions = [name for name, why_off in reductions.items() if not why_off]
             outcome.reductions_off = {name: why_off for name, why_off in reductions.items() if why_off}
-        while (empty := _search(problem, strategy, budget, outcome)) is not False and problem.revise():
+        while (empty := _search(problem, strategy, budget, outcome, with_lasso)) is not False and problem.revise():
             continue
         assert empty is not None
         outcome.warnings += problem.warnings(empty, budget)
@@ -83,12 +92,12 @@ def answer(model: Model, question: Question, strategy: Strategy, budget: Budget)
     return outcome
 
 
-def _search(problem: Problem, strategy: Strategy, budget: Budget, outcome: Outcome) -> bool | None:
+def _search(problem: Problem, strategy: Strategy, budget: Budget, outcome: Outcome, with_lasso: bool) -> bool | None:
     """Is the problem's space empty? None if it asks to start again. The counts and the lasso go into `outcome`."""
     decision = Decision(problem.space, problem.acceptance, strategy, budget)
     try:
-        if decision.is_empty():
-            return True
+        if (empty := decision.is_empty()) or not with_lasso:
+            return empty
         if not strategy.shortest and (planned := problem.plan(strategy.optimal, budget)):
             outcome.lasso, outcome.warnings = planned
             return False

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from buchi.automata.lasso import Lasso
-from buchi.automata.model import Model
+from buchi.automata.model import Model, Question
+
+if TYPE_CHECKING:
+    from buchi.problems.reasons.why import Why
 
 EXIT_GOOD, EXIT_BAD, EXIT_ERROR, EXIT_UNKNOWN = 0, 1, 2, 3
 _EXIT_CODES = {
@@ -59,8 +62,11 @@ class Outcome:
     """What makes a good verdict a failure."""
     omissions: list[str] = field(default_factory=list)
     """The evidence that was asked for, but that a limit stopped."""
+    why: Why | None = None
+    dropped: list[str] = field(default_factory=list)
     _error: Exception | None = field(default=None, repr=False, compare=False)
     _model: Model | None = field(default=None, repr=False, compare=False)
+    _question: Question | None = field(default=None, repr=False, compare=False)
 
     @classmethod
     def failure(cls, file: str, index: int, error: Exception, title: str | None = None) -> Outcome:
@@ -72,7 +78,8 @@ class Outcome:
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the model out when the outcome is pickled."""
-        return vars(self) | {"_model": None}
+        question = self._question if self._question and self._question.soft else None  # another may hold a model
+        return vars(self) | {"_model": None, "_question": question}
 
     def as_json(self) -> dict[str, Any]:
         """The object that `buchi check --json` prints."""
@@ -84,6 +91,10 @@ class Outcome:
         if self.coverage is not None:
             row["coverage"] = self.coverage
         row |= {key: getattr(self, key) for key in ("vacuous", "unreached") if getattr(self, key) is not None}
+        if self._question and self._question.soft:
+            row["dropped"] = self.dropped
+        if self.why:
+            row["why"] = self.why._as_json()
         optional = {
             "error" if self.verdict == "error" else "reason": self.reason,
             "shortest": self.shortest,

@@ -25,6 +25,10 @@ def answers(
         raise UsageError(f"{tactics.flag} is a search of its own, so --algorithm does not go with it")
     budget = budget.with_states(budget.limits.states) if tactics.flag else budget  # one clock for all its results
     first = _first(model, question, strategy, tactics, budget)
+    if question.soft or (question.why and first.verdict == "infeasible"):
+        from buchi.checking.missions import follow_up
+
+        follow_up(first, model, question, strategy, budget)
     if tactics.counterexamples == 1 or not first.lasso:
         outcomes: Iterator[Outcome] = iter([first])
     else:

@@ -39,6 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, which you must trust")
     options.add_json_flag(parser)
     options.add_question_flags(parser)
+    options.add_mission_flags(parser)
     options.add_search_flags(parser)
     options.add_evidence_flags(parser, of_folders=True)
     options.add_limit_flags(parser)

@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("files", metavar="FILE", nargs="+", help="a model, perhaps gzipped; - reads stdin")
     options.add_json_flag(parser)
     options.add_question_flags(parser)
+    options.add_mission_flags(parser)
     options.add_search_flags(parser)
     parser.add_argument("--scheduler", metavar="ADDRESS", dest="swarm_scheduler", help="run --swarm on a Dask cluster")
     options.add_evidence_flags(parser)
@@ -67,6 +68,10 @@ def run(arguments: Namespace) -> int:
 
 
 def _show(outcome: Outcome, arguments: Namespace) -> None:
+    if outcome.verdict == "infeasible" and options.is_for_people(arguments):
+        from buchi.checking.missions import reason_if_cheap
+
+        outcome.why = reason_if_cheap(outcome)
     for warning in outcome.warnings:
         print_notice("warning", warning)
     if arguments.json:

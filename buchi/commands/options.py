@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import sys
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 from buchi.automata.model import Model, Question
 from buchi.base.errors import UsageError
@@ -48,6 +50,12 @@ def add_question_flags(parser: ArgumentParser) -> None:
     add("--non-progress", action="store_true", help="Promela: is there a cycle without a progress label?")
     add("--fair", action="store_true", help="Promela: only weakly fair runs count")
     add("--reduce", choices=("auto", "none"), default="auto", help="Promela: `none` stores every state")
+
+
+def add_mission_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("beside a mission").add_argument
+    add("--soft", metavar="F", action="append", help="a wish to meet if possible; repeatable, the most important first")
+    add("--why", action="store_true", help="if it is infeasible, say what conflicts and which edits would mend it")
 
 
 def add_search_flags(parser: ArgumentParser) -> None:
@@ -122,6 +130,11 @@ def check_outputs(*paths: str | None) -> None:
             raise UsageError(f"{path} holds a model, so no report is written to it")
 
 
+def is_for_people(arguments: Namespace) -> bool:
+    """Does text go to a terminal? Then a reason is given unasked, if it is cheap."""
+    return not arguments.json and (sys.stderr if picture_takes_stdout(arguments) else sys.stdout).isatty()
+
+
 def picture_takes_stdout(arguments: Namespace) -> bool:
     return "-" in (arguments.dot, arguments.html)
 
@@ -142,7 +155,11 @@ def read_options(arguments: Namespace) -> ReadOptions:
 
 def question(arguments: Namespace) -> Question:
     names = ("ltl", "mission", "never", "claim", "safety", "assertions", "non_progress", "fair", "free")
-    return Question(**{name: getattr(arguments, name) for name in names}, reduce=arguments.reduce != "none")
+    beside: dict[str, Any] = {
+        "soft": tuple(getattr(arguments, "soft", None) or ()),
+        "why": getattr(arguments, "why", False),
+    }
+    return Question(**{name: getattr(arguments, name) for name in names}, reduce=arguments.reduce != "none", **beside)
 
 
 def evidence(arguments: Namespace) -> Evidence:

@@ -13,6 +13,7 @@ from __future__ import annotations
 import os
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
@@ -27,6 +28,7 @@ from buchi.dynamic.snapshot import left_out, snapshot
 from buchi.dynamic.tracker import ENGINES
 from buchi.parsers.edits import stream_lines
 from buchi.parsers.source import open_source
+from buchi.problems.reasons.why import Why
 from buchi.report.output import check_writable, print_notice
 from buchi.report.pictures import write_pictures
 from buchi.report.pictures.views import Timeline
@@ -52,6 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--optimal", action="store_true", help="keep the lap the cheapest there is after every update")
     options.add_json_flag(parser)
     options.add_question_flags(parser)
+    options.add_mission_flags(parser)
     options.add_picture_flags(parser)
     options.add_limit_flags(parser)
     options.add_model_flags(parser)
@@ -68,7 +71,7 @@ def run(arguments: Namespace) -> int:
     options.check_outputs(arguments.certificate)
     session = _session(arguments, budget)
     drives = arguments.json or options.wants_pictures(arguments)
-    replay = Replay(session, perf_counter() - started, drives)
+    replay = Replay(session, perf_counter() - started, drives, _explanation(session, arguments))
     if arguments.save:
         check_writable(arguments.save)
         format_for(session.model, arguments.save)
@@ -110,12 +113,24 @@ def _session(arguments: Namespace, budget: Budget) -> Session:
     own, kept = session.question, session.editor.options
     differences = {
         "its own question": (asked.ltl or asked.mission) and (asked.ltl, asked.mission) != (own.ltl, own.mission),
+        "its own wishes": not set(asked.soft) <= set(own.soft),
         "a plan that need not be optimal": arguments.optimal and not kept.optimal,
         f"the engine {kept.engine}": arguments.engine not in ("auto", kept.engine),
     }
     if found := [text for text, differs in differences.items() if differs]:
         session.notes.append(f"{arguments.checkpoint} goes on with {' and '.join(found)}, whatever the flags say")
     return session
+
+
+def _explanation(session: Session, arguments: Namespace) -> Callable[[bool], Why | None] | None:
+    if not (arguments.why or options.is_for_people(arguments) or options.wants_pictures(arguments)):
+        return None
+    from buchi.dynamic.reasons import CheapReasons, Reasons
+
+    if not arguments.why:
+        return CheapReasons(session.editor).why
+    reasons = Reasons(session.editor, session.budget)
+    return lambda _: reasons.why()
 
 
 def _write_checkpoint(session: Session, path: str) -> None:
@@ -142,7 +157,7 @@ def _script(path: str) -> list[str]:
 
 def _view(session: Session, arguments: Namespace) -> Any:
     if arguments.json:
-        return JsonView(session, arguments.lassos)
+        return JsonView(session, arguments.lassos, arguments.why)
     from buchi.report.terminal.replay import ReplayView
 
     return ReplayView(session, arguments.updates == "-", arguments.lassos, options.picture_takes_stdout(arguments))

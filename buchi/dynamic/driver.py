@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import cython
 from cython.cimports.buchi.dynamic.tracker import Tracker
@@ -11,9 +12,17 @@ from cython.cimports.buchi.kernel.vectors import Ids
 from cython.cimports.buchi.space.world import Observer, World
 from cython.cimports.libc.stdint import uint32_t
 
+from buchi.problems.histories import History
+
+# The history is condensed whenever it has grown by so many stretches.
+STRETCHES_BETWEEN_CONDENSING = 128
+
 
 class Driver(Observer):
-    """It passes each edit and move on to all `trackers`. The first of them gives the verdict and the steps."""
+    """It passes each edit and move on to all `trackers`. The first gives the verdict, and the `lead` gives the steps.
+
+    The lead is the first tracker, or one for the mission together with some wishes.
+    """
 
     def __init__(self, world: World, name_of: Callable[[int], str]) -> None:
         self.trackers: list[Tracker] = []
@@ -22,6 +31,21 @@ class Driver(Observer):
         self._name_of = name_of
         self._labels = Ids()
         self._next_state = -1
+        self.lead: Any = None
+        self.condense: Any = None
+        self.history = ()
+
+    @property
+    def history(self) -> History:
+        """What the monitors have read since the mission began, or a shorter history that has the same effect."""
+        return (*self._earlier, ((self._label,), self._repeats)) if self._repeats else self._earlier
+
+    @history.setter
+    def history(self, history: History) -> None:
+        self._earlier, self._repeats = history, 0
+        if history and len(history[-1][0]) == 1:
+            self._earlier, ((self._label,), self._repeats) = history[:-1], history[-1]
+        self._longest_history = (len(history) // STRETCHES_BETWEEN_CONDENSING + 1) * STRETCHES_BETWEEN_CONDENSING
 
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
         tracker: Tracker
@@ -43,10 +67,14 @@ class Driver(Observer):
 
     def settle(self) -> bool:
         """Return whether the product is empty now."""
-        return cython.cast(Tracker, self.trackers[0]).settle()
+        first: Tracker = self.trackers[0]
+        # A plan for the mission and some wishes is one for the mission too.
+        if self.lead is not first and self.lead.guide is not None and not self.lead.empty and not self.lead.settle():
+            return False
+        return first.settle()
 
     def next_step(self) -> str | None:
-        state: cython.long = cython.cast(Tracker, self.trackers[0]).next_state()
+        state: cython.long = self.lead.next_state()
         if state != self._next_state:
             self._next_name = None if state < 0 else self._name_of(state)
             self._next_state = state
@@ -76,4 +104,18 @@ class Driver(Observer):
         for tracker in self.trackers:
             tracker.move(self._labels, target, jumps)
         self.current = [target]
+        if self._repeats and self._labels.size == 1 and self._labels.data[0] == self._label:
+            self._repeats += 1
+            return 0
+        return self._remember()
+
+    def _remember(self) -> cython.int:
+        """Begin a new stretch of the history, with the labels that were just read."""
+        self._earlier, self._repeats = self.history, 0
+        if self._labels.size == 1:
+            self._label, self._repeats = self._labels.data[0], 1
+        else:
+            self._earlier += ((tuple(sorted(set(self._labels))), 1),)
+        if len(self._earlier) >= self._longest_history:
+            self.history = self.condense(self.history)
         return 0

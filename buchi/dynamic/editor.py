@@ -15,18 +15,18 @@ from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import InputError, LimitReached, suggestion
 from buchi.dynamic.driver import Driver
 from buchi.dynamic.names import Names
+from buchi.dynamic.recollection import Recollection
 from buchi.dynamic.tracker import Options, Tracker
 from buchi.parsers.edits import Edit
 from buchi.parsers.guards import parse_guard
 from buchi.problems.monitors import monitor_for
+from buchi.problems.reasons.situation import Lane, Lanes, removed_from, world_of
+from buchi.problems.wishes import all_of
 from buchi.space.live_space import LiveSpace
 from buchi.space.monitor import Monitor
-from buchi.space.world import World
 
 MAX_NODES = (1 << 31) - 16
 MOST_NAMES_TO_SUGGEST_FROM = 20_000
-Lane = tuple[int, int, float]
-"""The label, marks and weight of one of the transitions between two states."""
 
 
 class Editor:
@@ -38,19 +38,16 @@ class Editor:
         self.robot = model if isinstance(model, TransitionSystem) else None
         self.letters = array("I", self.robot.letters if self.robot else ())
         self.names = Names(model)
-        self.world = World(model.adjacency)
+        self.world = world_of(model)
         self.driver = Driver(self.world, self.names.name)
-        self.closed: dict[tuple[int, int], list[Lane]] = {}
+        self.closed: Lanes = {}
+        self.removed = removed_from(model)
+        self.walls: set[int] = set()  # those that an edit has named, but none has opened
         self.mission_is_new = False
         self._guards: dict[str, int] = {}
         self._undo: list[Callable[[], object]] | None = None
         self.driver.current = list(model.initial)
-        self.driver.trackers = [self._tracker(question, monitor)]
-        if self.robot:
-            for state in self.robot.blocked:
-                self.world.set_blocked(state, True, self.driver)
-            for source, target, weight in self.robot.blocked_moves:
-                self.world.add(source, target, self.letters[source], 0, weight, self.driver)
+        self._follow(question, monitor)
 
     @property
     def has_progressed(self) -> bool:
@@ -132,15 +129,17 @@ class Editor:
         origin, destination, guard = self._state(source), self._state(target), self._guard(label)
         closed = self.closed.get((origin, destination), [])
         kept = [lane for lane in closed if guard is not None and not self.model.labels.equivalent(guard, lane[0])]
-        if removed := len(kept) < len(closed):
-            self._set_closed((origin, destination), kept)
+        if removed := [lane for lane in closed if lane not in kept]:
+            self._set_lanes(self.closed, (origin, destination), kept)
         for _, own_guard, marks, weight in self.world.outgoing(origin, destination):
             if guard is None or self.model.labels.equivalent(guard, own_guard):
                 self._remove((origin, destination), (own_guard, marks, weight))
-                removed = True
-        return (
-            None if removed else f"there is no {'' if guard is None else 'such '}transition from {source} to {target}"
-        )
+                removed.append((own_guard, marks, weight))
+        if not removed:
+            return f"there is no {'' if guard is None else 'such '}transition from {source} to {target}"
+        earlier = () if self.robot else self.removed.get((origin, destination), ())
+        self._set_lanes(self.removed, (origin, destination), list({*earlier, *removed}) if earlier else removed)
+        return None
 
     def set_blocked(self, name: str, blocked: bool) -> str | None:
         if ".." in name and self._is_rectangle(name):
@@ -150,6 +149,9 @@ class Editor:
             return f"{name} is {'blocked already' if blocked else 'not blocked'}"
         if self._undo is not None:  # the most frequent edit spares itself the call
             self._on_undo(self.world.set_blocked, state, not blocked, self.driver)
+        if state in self.walls:
+            self.walls.remove(state)
+            self._on_undo(self.walls.add, state)
         return None
 
     def _set_cell_blocked(self, name: str, blocked: bool) -> str | None:
@@ -201,7 +203,7 @@ class Editor:
         if pair not in self.closed and not row:
             raise InputError(f"there is no transition from {source} to {target}")
         if pair in self.closed:
-            self._set_closed(pair, [(label, marks, weight) for label, marks, _ in self.closed[pair]])
+            self._set_lanes(self.closed, pair, [(label, marks, weight) for label, marks, _ in self.closed[pair]])
         for _, label, marks, old in row:
             if old != weight:
                 self._reweigh(pair, (label, marks, old), weight)
@@ -215,7 +217,7 @@ class Editor:
                 if pair in self.closed
                 else (f"there is no transition from {source} to {target}")
             )
-        self._set_closed(pair, self.closed.get(pair, []) + lanes)
+        self._set_lanes(self.closed, pair, self.closed.get(pair, []) + lanes)
         for lane in lanes:
             self._remove(pair, lane)
         return None
@@ -228,13 +230,13 @@ class Editor:
             return f"there is no transition from {source} to {target}"
         for label, marks, weight in self.closed[pair]:
             self._add(pair, (self.letters[pair[0]] if self.robot else label, marks, weight))
-        self._set_closed(pair, [])
+        self._set_lanes(self.closed, pair, [])
         return None
 
     def start(self, name: str) -> str | None:
         state = self._state(name)
         self._remember_place()
-        self.driver.current = [state]
+        self.driver.current, self.driver.history = [state], ()
         for tracker in self.driver.trackers:
             tracker.place_at([state], tracker.fresh_progress)
             if tracker.guide is not None:
@@ -261,15 +263,36 @@ class Editor:
         return self._obstacle(name, target)
 
     def set_mission(self, formula: str) -> None:
-        question = Question(mission=formula, free=self.driver.trackers[0].question.free)
+        """The wishes stay, and begin afresh like the mission."""
+        old = self.driver.trackers[0].question
+        soft = old.soft if old.mission is not None or not self.robot else tuple(self.robot.soft)
+        question = Question(mission=formula, free=old.free, soft=soft)
         self.options.budget.restart()
-        monitor = monitor_for(question, self.model.labels, self.model.acceptance, self.options.budget, bool(self.robot))
-        tracker = self._tracker(question, monitor)
-        self._on_undo(setattr, self.driver, "trackers", self.driver.trackers)
+        monitor = self.monitor_of(question)
+        if old.mission is None:
+            self.check_wishes(question)
+        for name in ("trackers", "lead", "condense", "history"):
+            self._on_undo(setattr, self.driver, name, getattr(self.driver, name))
         self._on_undo(setattr, self, "mission_is_new", self.mission_is_new)
-        self.driver.trackers, self.mission_is_new = [tracker, *self.driver.trackers[1:]], True
+        self._follow(question, monitor)
+        self.mission_is_new = True
 
-    def _tracker(self, question: Question, monitor: Monitor | None) -> Tracker:
+    def check_wishes(self, question: Question) -> None:
+        """Raise InputError for a faulty wish now, and not when it is first tried."""
+        for wish in question.soft:
+            self.monitor_of(all_of(question, [wish]))
+
+    def monitor_of(self, mission: Question) -> Monitor:
+        monitor = monitor_for(mission, self.model.labels, self.model.acceptance, self.options.budget, bool(self.robot))
+        assert monitor is not None
+        return monitor
+
+    def _follow(self, question: Question, monitor: Monitor | None) -> None:
+        driver, tracker = self.driver, self.new_tracker(question, monitor)
+        driver.trackers, driver.lead, driver.history = [tracker], tracker, ()
+        driver.condense = Recollection(self.model, question, monitor).condense
+
+    def new_tracker(self, question: Question, monitor: Monitor | None) -> Tracker:
         space = LiveSpace(self.world, monitor, monitor.acceptance if monitor else self.model.acceptance)
         _check_room(space, len(self.names))
         tracker = Tracker(question, space, self.options)
@@ -280,6 +303,7 @@ class Editor:
         if self._undo is None:
             return
         self._on_undo(setattr, self.driver, "current", self.current)
+        self._on_undo(setattr, self.driver, "history", self.driver.history)
         for tracker in self.driver.trackers:
             self._on_undo(tracker.place_at, self.current, tracker.progress)
             if tracker.guide is not None:
@@ -298,10 +322,10 @@ class Editor:
         self.world.set_weight(pair[0], self.world.outgoing(pair[0]).index((pair[1], *lane)), weight, self.driver)
         self._on_undo(self._reweigh, pair, (*lane[:2], weight), lane[2])
 
-    def _set_closed(self, pair: tuple[int, int], lanes: list[Lane]) -> None:
-        self._on_undo(self._set_closed, pair, self.closed.pop(pair, []))
+    def _set_lanes(self, table: Lanes, pair: tuple[int, int], lanes: list[Lane]) -> None:
+        self._on_undo(self._set_lanes, table, pair, table.pop(pair, []))
         if lanes:
-            self.closed[pair] = lanes
+            table[pair] = lanes
 
     def _relabel(self, state: int, letter: int) -> None:
         self.letters[state] = letter
@@ -373,6 +397,8 @@ class Editor:
         """A wall becomes a state, a blocked one, when an edit first names it."""
         state = self.new_state(name, propositions)
         self.set_blocked(name, True)
+        self.walls.add(state)
+        self._on_undo(self.walls.discard, state)
         for neighbour in neighbours:
             if self.names.find(neighbour) is not None:
                 self.add_edge(name, neighbour, None, ())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from math import ceil, log
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from buchi.base.errors import InputError, LimitReached
 from buchi.checking.answering import OUT_OF_MEMORY
 from buchi.dynamic.session import Session
 from buchi.parsers.edits import parse_line
+from buchi.problems.reasons.why import Why
 
 EFFORTS = ("constant", "mended", "searched")
 # Times are counted in buckets this wide, so that a stream without end needs no more memory.
@@ -30,11 +31,25 @@ class Update(NamedTuple):
     error: InputError | None = None
     next: str | None = None
     done: bool = False
+    dropped: list[str] | None = None
+    """None if there are no wishes."""
+    why: Why | None = None
 
 
 class Replay:
-    def __init__(self, session: Session, setup_seconds: float, drives: bool = False) -> None:
-        """With `drives`, each update of a mission also says where to go next."""
+    def __init__(
+        self,
+        session: Session,
+        setup_seconds: float,
+        drives: bool = False,
+        explain: Callable[[bool], Why | None] | None = None,
+    ) -> None:
+        """With `drives`, each update of a mission also says where to go next.
+
+        `explain` gives the reason for an infeasible update; it is told whether the one before was infeasible too.
+        """
+        self._explain = explain
+        self._dropped: list[str] | None = None
         self._drives = drives
         self._told: set[str] = set()
         self._next: str | None = None
@@ -76,8 +91,10 @@ class Replay:
 
     def _settle(self) -> tuple[bool | None, str | None]:
         self._next = None
+        self._dropped = list(self.session.question.soft) or None
         try:
             empty = self.session.settle()
+            self._dropped = self._dropped and self.session.dropped
             if self._drives and self.session.question.mission is not None:
                 self._next = self.session.next_step()
             return empty, None
@@ -88,8 +105,16 @@ class Replay:
         self, step: int, line: int, text: str, empty: bool | None, reason: str | None, warnings: list[str]
     ) -> Update:
         if empty is None:
-            return Update(step, line, text.strip(), "unknown", warnings=tuple(warnings), reason=reason)
+            return Update(
+                step, line, text.strip(), "unknown", warnings=tuple(warnings), reason=reason, dropped=self._dropped
+            )
         flipped = self._last_empty is (not empty)
+        why = None
+        if empty and self._explain and self.session.question.mission is not None:
+            try:
+                why = self._explain(bool(self._last_empty))
+            except (LimitReached, MemoryError) as stop:
+                warnings.append(f"no reason is given: the search for one {str(stop) or OUT_OF_MEMORY}")
         if empty is not self._last_empty:
             warnings += self.session.vacuity_warnings()
         self._last_empty = empty
@@ -97,13 +122,15 @@ class Replay:
         warnings += [warning for warning in self.session.plan_warnings() if warning not in self._told]
         self._told.update(self.session.plan_warnings())
         verdict = self.session.question.verdict(empty)
-        return self._with_plan(Update(step, line, text.strip(), verdict, empty, flipped, tuple(warnings)))
+        return self._with_plan(Update(step, line, text.strip(), verdict, empty, flipped, tuple(warnings), why=why))
 
     def _with_plan(self, update: Update) -> Update:
+        if self._dropped is not None:
+            update = update._replace(dropped=self._dropped)
         return update._replace(next=self._next, done=self.session.done) if self._drives else update
 
     def _record(self, seconds: float) -> None:
-        self._counts[EFFORTS[self.session.tracker.effort]] += 1
+        self._counts[EFFORTS[self.session.effort]] += 1
         self._buckets[ceil(log(max(seconds, 1e-9), BUCKET_RATIO))] += 1
         self._seconds += seconds
         self._worst = max(self._worst, seconds)

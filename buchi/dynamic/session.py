@@ -13,6 +13,7 @@ from buchi.base.limits import Budget
 from buchi.checking.answering import questions_for, state_graph
 from buchi.dynamic.editor import Editor
 from buchi.dynamic.tracker import ENGINES, Options, Tracker
+from buchi.dynamic.wishes import Wishes
 from buchi.emptiness.emerson_lei import emerson_lei
 from buchi.kernel.meter import Meter
 from buchi.planning.finishing import is_content
@@ -32,7 +33,8 @@ class Session:
         self.budget = editor.options.budget
         self.notes: list[str] = []
         self.settle = editor.driver.settle
-        self.next_step = editor.driver.next_step
+        self.wishes = Wishes(editor) if self.question.soft or (editor.robot and editor.robot.soft) else None
+        self.next_step = (self.wishes or editor.driver).next_step
         self._is_content = cache(is_content)
         self._describer = (-1, Describer(self.model.labels, self.model.acceptance))
 
@@ -46,6 +48,7 @@ class Session:
         automaton = automaton.prepared_for(question)
         monitor = monitor_for(question, automaton.labels, automaton.acceptance, budget, automaton.is_robot)
         session = cls(Editor(automaton, question, monitor, Options(engine, bool(optimal), budget)))
+        session.editor.check_wishes(question)
         if others:
             session.notes.append(f"following {question.title!r}; --claim picks another of the model's properties")
         if not (acceptance := session.tracker.space.acceptance).is_generalized_buchi:
@@ -60,16 +63,31 @@ class Session:
         return self.editor.driver.trackers[0]
 
     @property
+    def lead(self) -> Tracker:
+        """The tracker that gives the plan: that of the mission and the best wishes, or else the question's own."""
+        return self.editor.driver.lead if self.wishes and self.wishes.choose() else self.tracker
+
+    @property
+    def dropped(self) -> list[str]:
+        return self.wishes.dropped() if self.wishes else []
+
+    @property
+    def effort(self) -> int:
+        """How the latest update was answered."""
+        effort: int = (self.tracker if self.tracker.settled else self.editor.driver.lead).effort
+        return effort
+
+    @property
     def question(self) -> Question:
         return self.tracker.question
 
     def ahead(self, count: int) -> list[str]:
         """Return the next states of the plan, or none if there is no plan."""
-        tracker = self.tracker
+        tracker = self.lead
         return [] if tracker.next_state() < 0 else list(map(self.editor.names.name, tracker.guide.ahead(count)))
 
     def lasso(self) -> Lasso | None:
-        found = self.tracker.trace()
+        found = self.lead.trace()
         if found is None:
             return None
         labels, robot = self.model.labels, self.editor.robot
@@ -81,7 +99,7 @@ class Session:
     @property
     def done(self) -> bool:
         """Does the mission owe nothing any more, counting the labels of the state that the robot is on?"""
-        tracker, editor = self.tracker, self.editor
+        tracker, editor = self.lead, self.editor
         if not tracker.finished:
             return False
         monitor = tracker.space.monitor
@@ -102,7 +120,7 @@ class Session:
 
     def plan_warnings(self) -> list[str]:
         """Say so if the plan that has been made was to be optimal, but is not proven so."""
-        planner = getattr(self.tracker.guide, "planner", None)
+        planner = getattr(self.editor.driver.lead.guide, "planner", None)
         return [UNPROVEN] if self.editor.options.optimal and planner and not (planner.stale or planner.exact) else []
 
     def dead_end_warnings(self, only_goals: bool = False) -> list[str]:

@@ -67,6 +67,9 @@ def _of_robot(editor: Editor, robot: TransitionSystem) -> TransitionSystem:
             draft.removed.update((source, target) for target in draft.grid.lattice.targets(source))
         for target, _, _, weight in world.outgoing(state):
             draft.add_move(source, renumbered([target])[0], weight)
+    for pair, lanes in (editor.removed | editor.closed).items():
+        source, target = renumbered(pair)
+        draft.removed_weights[source, target] = min(weight for _, _, weight in lanes)
     for letter, states in groupby(range(len(names)), editor.letters.__getitem__):
         if propositions := robot.labels.letter_of(letter):
             draft.labels.update({state: set(propositions) for state in renumbered(states)})

@@ -8,7 +8,7 @@ anew. All decisions rest on the graph and on what `state` returns, so a restored
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import cython
@@ -146,6 +146,27 @@ class Planner:
             place = places[joint]
             cursor.lap = [*cursor.lap[:place], Waypoint(joint, 0, Field(self.roads, [joint])), *cursor.lap[place:]]
             self._head_for(place)
+
+    def itinerary(self, place_of: Callable[[int], object]) -> list[tuple[object, bool]]:
+        """Return the place of each waypoint's state from the heading on, and whether this round still owes it."""
+        cursor: Cursor = self.cursor
+        lap, width = cursor.lap[cursor.place :] + cursor.lap[: cursor.place], self.roads.space.width
+        return [(place_of(stop.node // width), stop.duty & cursor.owed != 0) for stop in lap if stop.duty]
+
+    def take_over(self, itinerary: list[tuple[object, bool]], place_of: Callable[[int], object]) -> None:
+        """Go on with another planner's round, as far as both have the same places. The plan must be up to date."""
+        cursor: Cursor = self.cursor
+        own = {place_of(stop.node // self.roads.space.width): at for at, stop in enumerate(cursor.lap) if stop.duty}
+        shared = [(own[place], is_owed) for place, is_owed in itinerary if place in own]
+        if not shared or self.roads.is_finished(cursor.heading.node):
+            return
+        owing = [at for at, is_owed in shared if is_owed]
+        cursor.owed = cursor.need
+        for at, _ in shared:
+            if owing and at not in owing:
+                cursor.owed &= ~cython.cast(Waypoint, cursor.lap[at]).duty
+        self._head_for(owing[0] if owing else shared[0][0])
+        self.stale = self.under_way = True
 
     def trace(self) -> Trace:
         return Trace.of_plan(self.roads.space, self.cursor)

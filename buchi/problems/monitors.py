@@ -12,7 +12,7 @@ from buchi.automata.model import Question
 from buchi.automata.propositions import bind, used_propositions
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
-from buchi.base.spot_bridge import split_goals
+from buchi.base.spot_bridge import conjuncts, invariant, split_goals
 from buchi.parsers.pasted import respelled
 from buchi.problems.ltl import translate
 from buchi.space.monitor import Monitor
@@ -54,6 +54,28 @@ def monitor_for(
         return None
     automaton, propositions = found
     return Monitor.of(automaton, labels, acceptance, bind(propositions, labels, question), budget)
+
+
+def conjuncts_of(mission: str) -> list[str]:
+    return conjuncts(respelled(mission))
+
+
+def invariant_of(formula: str, question: Question, labels: LabelTable, budget: Budget) -> int | None:
+    """Return `p` as a label of the model, if the formula plainly says `G p`."""
+    condition = invariant(respelled(formula))
+    return None if condition is None else _label_of(condition, question, labels, budget)
+
+
+def confined(monitor: Monitor, label: int, budget: Budget) -> Monitor:
+    """Return a monitor with the same states that reads only the letters which satisfy this label."""
+    labels = monitor.labels
+    edges = [
+        (source, target, labels.conjunction(own, label), off_cycle, marks)
+        for source, target, own, off_cycle, marks in monitor.edges()
+        if labels.compatible(own, label, budget)
+    ]
+    graph = Monitor.graph_of(len(monitor.graph), edges)
+    return Monitor(graph, monitor.initial, monitor.acceptance, labels, budget, monitor.goals)
 
 
 def _label_of(condition: str, question: Question, labels: LabelTable, budget: Budget) -> int:

@@ -10,7 +10,8 @@ from buchi.report.output import print_json
 
 
 class JsonView:
-    def __init__(self, session: Session, lassos: bool) -> None:
+    def __init__(self, session: Session, lassos: bool, reasons: bool) -> None:
+        self._reasons = reasons
         self._session = session
         self._lassos = lassos
 
@@ -18,6 +19,10 @@ class JsonView:
         row: dict[str, Any] = {"step": update.step, "verdict": update.verdict, "empty": update.empty}
         if self._session.question.mission is not None:
             row |= {"next": update.next, "done": update.done}
+        if update.dropped is not None:
+            row["dropped"] = update.dropped
+        if update.why and self._reasons:
+            row["why"] = update.why._as_json()
         if self._lassos:
             lasso = self._session.lasso() if update.empty is False else None
             row |= lasso._as_json() if lasso else {"lasso": None, "word": None}

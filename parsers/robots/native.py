@@ -40,7 +40,9 @@ def read(document: Node, source: Source, options: ReadOptions) -> TransitionSyst
         if isinstance(states.value, dict):
             draft.add_labels(state, [name.text() for name in states.get(node.text()).items()])
     if removed := document.get("removed").items():
-        draft.remove_moves({move[:2] for edge in removed for move in _moves(draft, edge, closed=True)})
+        weights = {move[:2]: move[2] for edge in removed for move in _moves(draft, edge, closed=True)}
+        draft.removed_weights |= weights
+        draft.remove_moves(set(weights))
     # Where states are listed, an edge to any other is a typing error.
     closed, actions = bool(draft.states), []
     for edge in document.get("edges").items():

@@ -205,3 +205,17 @@ def test_a_graph_is_drawn_at_its_coordinates(browse, write):
     words = ["check", write("g.geojson", ROUTES), "--start=1", "--label=a=7", "--mission=G F a"]
     origin, *others = (complex(x, -y) for x, y in browse(words, script))
     assert [3 * (point - origin) / abs(others[1] - origin) for point in others] == pytest.approx([3 + 4j, 3])
+
+
+@needs_chromium
+def test_the_page_shows_what_is_within_reach_and_the_cut(browse, write):
+    script = write("day.edits", "unblock 12,8\nblock 12,2; block 12,8; block 3,1\nmove 1,2\n")
+    probe = """showFrame(3);
+        const canvas = document.querySelector("canvas"), size = canvas.width / 23;
+        const pixel = ([x, y]) => canvas.getContext("2d").getImageData(x * size, y * size, 1, 1).data;
+        const isGreen = (at) => pixel(at)[1] - pixel(at)[0] > 30;
+        return [[[2.5, 3.5], [14.5, 1.5]].map(isGreen), reasonOf(view, view.frames[3]).cut, byId("remark").textContent,
+            byId("legend").textContent];"""
+    green, cut, remark, legend = browse(["replay", "models/warehouse.yaml", script, "--why"], probe)
+    assert (green, cut) == ([True, False], [["12,2"], ["12,8"]])
+    assert remark.startswith("shelf cannot be reached") and "within reach" in legend

@@ -11,7 +11,6 @@ from buchi.automata.graph import GraphBuilder
 from buchi.automata.grid import CellNumbers, Grid, Picture, Run, WallLabels
 from buchi.automata.labels import LabelTable
 from buchi.automata.lattice import GridGraph
-from buchi.automata.model import Question
 from buchi.automata.transition_system import Draft, TransitionSystem
 from buchi.dynamic.checkpoints import properties
 
@@ -30,7 +29,7 @@ def model_data(model: Automaton) -> dict[str, Any]:
 def model_from(data: dict[str, Any], propositions: list[str]) -> Automaton:
     model = _robot_from(data, propositions) if "robot" in data else _automaton_from(data, propositions)
     model.title, model.captions = data["title"], dict(data["captions"])
-    model.questions = [Question(**question) for question in data["questions"]]
+    model.questions = list(map(properties.question_from, data["questions"]))
     return model
 
 

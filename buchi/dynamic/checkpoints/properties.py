@@ -6,6 +6,7 @@ The monitor itself is stored, because another translation of the same formula ma
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from buchi.automata.acceptance import Acceptance, Formula
@@ -51,7 +52,12 @@ def acceptance_from(data: list[Any]) -> Acceptance:
 
 def question_data(question: Question) -> dict[str, Any]:
     never = question.never.source if isinstance(question.never, Model) else question.never
-    return {key: getattr(question, key) for key in ("ltl", "mission", "claim", "name", "free")} | {"never": never}
+    keys = ("ltl", "mission", "claim", "name", "free", *["soft"] * bool(question.soft))
+    return {key: getattr(question, key) for key in keys} | {"never": never}
+
+
+def question_from(data: dict[str, Any]) -> Question:
+    return replace(Question(**data), soft=tuple(data.get("soft", ())))
 
 
 def monitor_data(monitor: Monitor) -> dict[str, Any]:

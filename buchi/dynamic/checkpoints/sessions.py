@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from buchi.automata.model import Question
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.dynamic.checkpoints import envelope, models, properties
 from buchi.dynamic.editor import Editor
 from buchi.dynamic.session import Session
 from buchi.dynamic.tracker import Options, Tracker
+from buchi.dynamic.wishes import Selection, Wishes
+from buchi.problems.histories import history_to
 
 # The model as loaded never changes, and it is most of the work.
 _model_sections: WeakKeyDictionary[Session, str] = WeakKeyDictionary()
@@ -26,6 +27,9 @@ def checkpoint_text(session: Session) -> str:
         "optimal": editor.options.optimal,
         "trackers": list(map(_tracker_data, editor.driver.trackers)),
     }
+    if wishes := session.wishes:
+        wishes.follow_mission()
+        questions["wishes"] = {"selections": list(wishes.trackers), "chosen": wishes.chosen}
     changing = [envelope.section("edits", _edits_data(editor)), envelope.section("questions", questions)]
     return envelope.sealed([_model_sections[session], *changing])
 
@@ -37,15 +41,33 @@ def restored(path: str, budget: Budget) -> Session:
         edits, questions = sections["edits"], sections["questions"]
         model = models.model_from(sections["model"], edits["propositions"])
         model.labels.free.update(edits["free"])
-        (tracker,) = questions["trackers"]
+        tracker, *others = questions["trackers"]
         monitor = tracker["monitor"] and properties.monitor_from(tracker["monitor"], model.labels, budget)
         options = Options(questions["engine"], questions["optimal"], budget)
-        editor = Editor(model, Question(**tracker["question"]), monitor, options)
+        editor = Editor(model, properties.question_from(tracker["question"]), monitor, options)
         _redo_edits(edits, editor)
         editor.driver.trackers[0].restore(editor.current, tracker["state"])
+        if "history" not in edits and monitor:
+            labels = sorted(set(editor.letters) or {edge[2] for edge in monitor.edges()})
+            editor.driver.history = history_to(monitor, tracker["state"]["progress"], labels)
+        session = Session(editor)
+        if session.wishes and "wishes" in questions:
+            _restore_wishes(questions["wishes"], others, session.wishes, editor)
     except (LookupError, TypeError, ValueError, OverflowError, AttributeError, UsageError) as error:
         raise envelope.damaged(path, f"its contents do not fit together ({error})") from None
-    return Session(editor)
+    return session
+
+
+def _restore_wishes(data: dict[str, Any], stored: list[dict[str, Any]], wishes: Wishes, editor: Editor) -> None:
+    trackers = list(editor.driver.trackers)
+    for one in stored:
+        monitor = properties.monitor_from(one["monitor"], editor.model.labels, editor.options.budget)
+        trackers.append(editor.new_tracker(properties.question_from(one["question"]), monitor))
+        trackers[-1].restore(editor.current, one["state"])
+    wishes.adopt(dict(zip((Selection(*map(tuple, parts)) for parts in data["selections"]), trackers, strict=True)))
+    if data["chosen"]:
+        wishes.chosen = Selection(*map(tuple, data["chosen"]))
+        editor.driver.lead = wishes.trackers[wishes.chosen]
 
 
 def _tracker_data(tracker: Tracker) -> dict[str, Any]:
@@ -64,7 +86,8 @@ def _edits_data(editor: Editor) -> dict[str, Any]:
     rows = [(state, world.marks_of(state), world.outgoing(state)) for state in states]
     letters = [(state, editor.letters[state]) for state in states] if editor.robot else []
     used = [edge[1] for _, _, row in rows for edge in row] + [letter for _, letter in letters]
-    used += [label for lanes in editor.closed.values() for label, _, _ in lanes]
+    used += [label for lanes in (*editor.closed.values(), *editor.removed.values()) for label, _, _ in lanes]
+    used += [label for labels, _ in editor.driver.history for label in labels]
     return {
         "propositions": table.propositions,
         "free": sorted(table.free),
@@ -74,6 +97,9 @@ def _edits_data(editor: Editor) -> dict[str, Any]:
         "letters": letters,
         "blocked": [state for state in world.blocked.members() if state < count],
         "closed": list(editor.closed.items()),
+        "removed": list(editor.removed.items()),
+        "walls": sorted(editor.walls),
+        "history": editor.driver.history,
         "weighted": world.weighted,
         "current": editor.current,
         "mission_is_new": editor.mission_is_new,
@@ -95,8 +121,11 @@ def _redo_edits(data: dict[str, Any], editor: Editor) -> None:
             world.add(state, target, labels[label], marks, weight, driver)
     for state in data["blocked"]:
         world.set_blocked(state, True, driver)
-    for (source, target), lanes in data["closed"]:
-        editor.closed[source, target] = [(labels[label], marks, weight) for label, marks, weight in lanes]
+    for table, pairs in ((editor.closed, data["closed"]), (editor.removed, data.get("removed", ()))):
+        for (source, target), lanes in pairs:
+            table[source, target] = [(labels[label], marks, weight) for label, marks, weight in lanes]
+    editor.walls.update(data.get("walls", ()))
+    driver.history = tuple((tuple(labels[label] for label in read), steps) for read, steps in data.get("history", ()))
     if not all(0 <= state < len(editor.names) for state in data["current"]):
         raise ValueError("the robot is outside the model")
     world.weighted, driver.current, editor.mission_is_new = data["weighted"], data["current"], data["mission_is_new"]

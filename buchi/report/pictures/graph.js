@@ -105,6 +105,15 @@ function graphStage(view, stage) {
     drawEdges(svg, frame.scene);
     frame.scene.nodes.forEach((node) => drawNode(svg, node));
     frame.steps.forEach((_, step) => shapesOf(frame, step).forEach((shape) => shape.classList.add(partOf(frame, step))));
+    const reason = reasonOf(view, frame);
+    reason?.reached.forEach((name) => nodes.get(name)?.children[1].style.setProperty("fill", REACHED));
+    for (const [from, to] of reason?.cut ?? []) {
+      if (to === undefined) nodes.get(from)?.children[1].style.setProperty("fill", CUT);
+      else if (nodes.has(from) && nodes.has(to)) {
+        const { d } = route(layout.boxes.get(from), layout.boxes.get(to), false);
+        addShape(svg, "path", { d, fill: "none", stroke: CUT, "stroke-width": 3, "stroke-dasharray": "6 4", "marker-end": "url(#arrow)" });
+      }
+    }
     for (const { name, items } of findings) {
       for (const item of items) {
         const [shape, style] = Array.isArray(item) ? [edges.get(pairKey(...item)), "stroke"] : [nodes.get(item), "fill"];

@@ -92,6 +92,24 @@ function gridStage(view, stage) {
     if (pixels < 400 && runs.length) write(label, runs[0][2] * size + 9, runs[0][0] * size - 5);
   }
 
+  function drawReached(runs) {
+    const shape = new Path2D();
+    runs.forEach(([y, first, end]) => shape.rect(first * size, y * size, (end - first) * size, size));
+    Object.assign(pen, { fillStyle: REACHED, globalAlpha: 0.7 });
+    pen.fill(shape);
+    pen.globalAlpha = 1;
+  }
+
+  // A halo, beneath the mark of a blocked cell or a closed move, that shows at any scale.
+  function drawCut(names) {
+    const cells = names.map(cellOf), radius = Math.max(7, size * (names.length > 1 ? 0.45 : 0.85));
+    if (!cells.every(Boolean)) return;
+    pen.fillStyle = CUT;
+    pen.beginPath();
+    pen.arc(...[0, 1].map((axis) => ((cells[0][axis] + cells.at(-1)[axis] + 1) / 2) * size), radius, 0, 2 * Math.PI);
+    pen.fill();
+  }
+
   function drawScale() {
     const metres = roundLength((Math.min(120, (width * size) / 3) / size) * world.resolution), bottom = height * size - 10;
     const length = (metres / world.resolution) * size;
@@ -120,9 +138,11 @@ function gridStage(view, stage) {
     for (const { name, items } of findings) {
       for (const item of items) if (!Array.isArray(item)) paint(item, FINDING_COLOURS.get(name), items.length < 200 ? -1 : gap);
     }
+    const reason = reasonOf(view, frame);
     areas.forEach(drawArea);
+    if (picture || !findings.length) cells.forEach(([name]) => paint(name, "#fafbfc", gap));
+    if (reason) drawReached(reason.reached), areas.forEach(drawArea), reason.cut.forEach(drawCut);
     for (const [name, cell] of cells) {
-      if (picture || !findings.length) paint(name, "#fafbfc", gap);
       cell.labels.forEach((label, nth) => paint(name, colourOf(label), nth || findings.length ? size * 0.15 * (nth + 1) : -1));
       cell.cut.forEach((other) => bar(name, other));
     }

@@ -70,7 +70,10 @@ function layoutStage(view, stage) {
         if (isOneWay || name < exit) line(svg, name, exit, "#a9b0bb", 1.2, 0, isOneWay);
       }
     }
-    const fills = new Map();
+    const fills = new Map(), reason = reasonOf(view, frame);
+    const halo = (name, colour) => points.has(name) && addShape(svg, "circle", { cx: points.get(name).x, cy: points.get(name).y, r: 11, fill: colour });
+    reason?.reached.forEach((name) => halo(name, REACHED));
+    reason?.cut.forEach((names) => (names.length > 1 ? line(svg, ...names, CUT, 5, 0, true) : halo(names[0], CUT)));
     for (const { name, items } of findings) {
       for (const item of items) {
         if (Array.isArray(item)) line(svg, ...item, FINDING_COLOURS.get(name), 2.6);

@@ -30,7 +30,7 @@ function showFrame(number) {
   listSteps(frame);
   const findings = (view.findings ?? []).filter((finding) => !hiddenFindings.has(finding.name));
   // The legend takes its room first, and the stage gets what is left.
-  showLegend(frame, stage.showFrame(number, findings));
+  showLegend(frame, [...reasonKey(reasonOf(view, frame)), ...stage.showFrame(number, findings)]);
   stage.showFrame(number, findings);
   showStep(stage.firstStep ?? 0);
 }

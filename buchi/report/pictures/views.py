@@ -2,7 +2,8 @@
 
 A view has a `title`, perhaps a `grid`, a `layout` or a `program`, and `frames`: one, or one for each step of a replay.
 A frame has a `verdict`, the `steps` of its lasso with `loop` where the cycle starts, and a `scene` or, on
-a grid or a layout, the `cells` that differ from the frame before.
+a grid or a layout, the `cells` that differ from the frame before. An infeasible one may have a `reason`, or the number
+of an earlier frame that has the same.
 """
 
 from __future__ import annotations
@@ -16,11 +17,13 @@ from buchi.automata.lasso import Lasso
 from buchi.automata.spelling import true_part
 from buchi.base.errors import BuchiError
 from buchi.checking.answering import is_program
+from buchi.checking.missions import reason_if_cheap
 from buchi.checking.outcome import Outcome, exit_code
 from buchi.dynamic.replay import Update
 from buchi.dynamic.session import Session
 from buchi.parsers.edits import parse_line
 from buchi.report.pictures.floors import cells_of, floor_of
+from buchi.report.pictures.reasons import reason_of
 from buchi.report.pictures.scenes import Drawable, scene, scene_of_run
 
 View = dict[str, Any]
@@ -39,9 +42,13 @@ def of_outcome(outcome: Outcome) -> View:
         outcome.reason or outcome.vacuity or (outcome.lasso and outcome.lasso.violation),
     )
     view: View = {"title": outcome.file, "subject": outcome.property or "", "frames": [frame]}
+    why = reason_if_cheap(outcome)
+    frame["remark"] = _remarks(frame["remark"], why, outcome.dropped if outcome.lasso else None)
     if isinstance(model, Automaton):
         graph = Drawable.of(model)
         view |= floor_of(graph)
+        if why:
+            frame["reason"] = reason_of(why, graph)
         frame["scene"] = scene(graph, [step["state"] for step in frame["steps"]])
         return view
     if model and is_program(model):
@@ -92,6 +99,7 @@ class Timeline:
         self._frames: list[dict[str, Any]] = []
         self._touched: set[str] = set()
         self._left_out: Update | None = None
+        self._last_reason: int | None = None
         self._floor = floor_of(Drawable.edited(session.editor))
 
     def update(self, update: Update) -> None:
@@ -115,6 +123,12 @@ class Timeline:
         )
         frame |= {"step": update.step, "edit": update.text or "as loaded", "at": list(map(graph.name, graph.initial))}
         frame["remark"] = frame["remark"] or "done" * update.done
+        frame["remark"] = _remarks(frame["remark"], update.why, None if update.empty else update.dropped)
+        if update.why:
+            reason = reason_of(update.why, graph)
+            is_known = self._last_reason is not None and self._frames[self._last_reason]["reason"] == reason
+            frame["reason"] = self._last_reason if is_known else reason
+            self._last_reason = self._last_reason if is_known else len(self._frames)
         frame["drives"] = update.text.startswith("move") and ";" not in update.text
         if self._floor:
             frame["cells"] = cells_of(graph, self._touched)
@@ -123,6 +137,10 @@ class Timeline:
         frame["scene"] = scene(graph, [*(step["state"] for step in frame["steps"]), *sorted(self._touched)])
         self._frames.append(frame)
         self._touched, self._left_out = set(), None
+
+
+def _remarks(remark: str, why: object, dropped: list[str] | None) -> str:
+    return "; ".join(filter(None, [remark, str(why or ""), f"dropped: {', '.join(dropped)}" if dropped else ""]))
 
 
 def _frame(verdict: str, lasso: Lasso | None, model: Any, remark: object = None) -> dict[str, Any]:

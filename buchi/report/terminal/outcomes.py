@@ -54,6 +54,10 @@ def show_outcome(outcome: Outcome, out: Console) -> None:
     if outcome.reductions:
         _show_reductions_off(out, outcome.reductions_off)
     show_evidence(out, outcome)
+    if outcome.why:
+        out.print(text(f"  Why: {outcome.why}"), soft_wrap=True)
+    if outcome.lasso and outcome._question and outcome._question.soft:
+        out.print(wishes_text(outcome.dropped), soft_wrap=True)
     if outcome.lasso and outcome._model and is_program(outcome._model):
         from buchi.report.terminal.promela import show_counterexample
 
@@ -64,6 +68,10 @@ def show_outcome(outcome: Outcome, out: Console) -> None:
         )
     if outcome.shortest == "heuristic":
         out.print(text("  The lasso is short, but not proven the shortest.", "dim"))
+
+
+def wishes_text(dropped: list[str]) -> Text:
+    return text(f"  Wishes dropped: {'; '.join(dropped)}", "yellow") if dropped else text("  No wish is dropped.")
 
 
 def _show_reductions_off(out: Console, reasons: dict[str, str]) -> None:

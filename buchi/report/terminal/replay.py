@@ -10,7 +10,7 @@ from buchi.dynamic.replay import Update
 from buchi.dynamic.session import Session
 from buchi.dynamic.snapshot import snapshot
 from buchi.report.terminal.excerpts import show_error
-from buchi.report.terminal.outcomes import show_lasso
+from buchi.report.terminal.outcomes import show_lasso, wishes_text
 from buchi.report.terminal.pieces import console, count, duration, text, verdict_text
 
 # Drawing a plan takes a copy of the model.
@@ -24,22 +24,32 @@ class ReplayView:
         self._lassos = lassos
         self._out = console(stderr)
         self._last: Update | None = None
+        self._told_why = ""
+        self._told_dropped: list[str] = []
 
     def update(self, update: Update) -> None:
         if update.error:
             show_error(str(update.error), update.error)
             return
         changed = self._last is None or update.verdict != self._last.verdict
+        why = str(update.why) if update.why and (changed or str(update.why) != self._told_why) else ""
+        has_other_wishes = update.empty is False and (update.dropped or []) != self._told_dropped
         if self._last is None:
             title = self._session.question.title
             subject = text(f"{title} " if title else "", "italic")
             self._print(text(self._session.model.source, "bold"), ": ", subject, verdict_text(update.verdict))
-        elif changed or self._every_step:
+        elif changed or self._every_step or why or has_other_wishes:
             was = text(f"{self._last.verdict} -> " if changed else "", "dim")
             place = f"step {update.step}, line {update.line}: "
             self._print(place, was, verdict_text(update.verdict), "  ", text(update.text, longest=200))
         if update.reason:
             self._print(text(f"  {update.reason}", "dim"))
+        if why:
+            self._told_why = why
+            self._print(text(f"  Why: {why}"))
+        if has_other_wishes:
+            self._told_dropped = update.dropped or []
+            self._print(wishes_text(self._told_dropped))
         self._last = update
         if self._lassos:
             self._show_lasso()

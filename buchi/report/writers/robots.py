@@ -30,7 +30,9 @@ def write_yaml(model: TransitionSystem, out: TextIO) -> list[str]:
     lines += _section("positions", [_position(model, name) for name in model.layout.positions])
     lines += _section("labels", [f"{_text(name)}: {_list(where)}" for name, where in _places(model).items()])
     added, removed = _unusual_moves(model)
-    lines += _section("removed", [f"- {_list(move[:2])}" for move in removed])
+    lost = {move[:2]: move[2] for move in removed}
+    lost |= {(model.name(source), model.name(target)): weight for source, target, weight in model.removed_moves}
+    lines += _section("removed", [_plain_edge(*ends, weight) for ends, weight in lost.items()])
     lines += _section("edges", [_edge(model, *move) for move in added])
     if model.blocked:
         lines.append(f"blocked: {_list(map(model.name, sorted(model.blocked)))}")
@@ -93,6 +95,10 @@ def _edge(model: TransitionSystem, source: str, target: str, weight: float) -> s
     if action := model.action and model.action((source, target)):
         ends = f"from: {_text(source)}, to: {_text(target)}"
         return f"- {{{ends}, weight: {weight_text(weight)}, action: {_text(action)}}}"
+    return _plain_edge(source, target, weight)
+
+
+def _plain_edge(source: str, target: str, weight: float) -> str:
     return f"- [{_text(source)}, {_text(target)}{'' if weight == 1 else ', ' + weight_text(weight)}]"
 
 

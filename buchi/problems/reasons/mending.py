@@ -1,0 +1,97 @@
+"""Which blocks, closures and removals to take back, so that a mission becomes feasible."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from buchi.automata.labels import ALWAYS
+from buchi.automata.spelling import quote, state_word, weight_text
+from buchi.base.limits import Budget
+from buchi.emptiness.emerson_lei import emerson_lei
+from buchi.emptiness.extraction import short_lasso
+from buchi.kernel.meter import Meter
+from buchi.problems.reasons.situation import Lane, Situation
+from buchi.problems.reasons.switches import SwitchedSpace
+from buchi.space.live_space import LiveSpace
+
+MOST_WAYS = 3
+
+
+class Undoing(NamedTuple):
+    """One edit that takes something back."""
+
+    verb: str
+    """`unblock`, `open` or `+`."""
+    states: tuple[int, ...]
+    lanes: tuple[Lane, ...] = ()
+
+    def line(self, situation: Situation) -> str:
+        ends = " ".join(state_word(situation.name(state)) for state in self.states)
+        if self.verb != "+":
+            return f"{self.verb} {ends}"
+        ((label, marks, weight),), model = self.lanes, situation.model
+        words = ["+", ends]
+        if not model.is_robot and label != ALWAYS:
+            letter = model.labels.letter_of(label) or ()
+            words.append(f"[{quote(*letter) if len(letter) == 1 else model.labels.text(label)}]")
+        if visible := model.acceptance.visible(marks):
+            words.append("{" + " ".join(map(str, visible)) + "}")
+        return " ".join(words) + f"; weight {ends} {weight_text(weight)}" * (weight != 1 or situation.world.weighted)
+
+
+def undoings(situation: Situation) -> dict[int, Undoing]:
+    """Return all that could be taken back, by the number of its switch."""
+    world, walls = situation.world, situation.walls
+    blocked = (state for state in world.blocked.members() if state not in walls)
+    found = {state + 1: Undoing("unblock", (state,)) for state in blocked}
+    return found | dict(enumerate(_lost_lanes(situation), world.state_count + 1))
+
+
+def _lost_lanes(situation: Situation) -> Iterator[Undoing]:
+    letters = situation.letters
+    for pair, lanes in sorted(situation.closed.items()):
+        yield Undoing("open", pair, tuple((letters[pair[0]] if letters else lane[0], *lane[1:]) for lane in lanes))
+    for pair, lanes in sorted(situation.removed.items()):
+        if not letters:
+            yield from (Undoing("+", pair, (lane,)) for lane in lanes)
+        elif pair not in situation.closed and not situation.world.outgoing(*pair):
+            yield Undoing("+", pair, ((letters[pair[0]], 0, min(lane[2] for lane in lanes)),))
+
+
+def ways_to_mend(product: LiveSpace, candidates: dict[int, Undoing], budget: Budget) -> list[list[Undoing]]:
+    """Return a few minimal ways that have no edit in common, the shortest first; none if nothing would help.
+
+    The product is searched once. All other searches are of its strong components and the lost edges between them.
+    """
+    if not candidates:
+        return []
+    space = SwitchedSpace(product)
+    for switch, undoing in candidates.items():
+        budget.check()
+        if undoing.verb == "unblock":
+            space.add_blocked(*undoing.states)
+        for label, marks, _ in undoing.lanes:
+            space.add_lane(undoing.states[0], undoing.states[1], label, marks, switch)
+    space.shrink(Meter(budget))
+    ways: list[list[Undoing]] = []
+    unused = set(candidates)
+    while len(ways) < MOST_WAYS and (switches := _minimal_switches(space, unused, budget)):
+        ways.append([candidates[switch] for switch in switches])
+        unused.difference_update(switches)
+    return sorted(ways, key=lambda way: (len(way), way))
+
+
+def _minimal_switches(space: SwitchedSpace, allowed: set[int], budget: Budget) -> list[int]:
+    """Take those that a short lasso needs, and try without each of them in turn."""
+    space.switch_on(allowed)
+    witness = emerson_lei(space, space.acceptance, meter := Meter(budget))
+    if witness is None:
+        return []
+    path = short_lasso(space, space.acceptance, witness, meter.states, Meter(budget))
+    needed = {switch for step in path.prefix + path.cycle for switch in space.switches_of(*step)}
+    for switch in sorted(needed, reverse=True):
+        space.switch_on(needed - {switch})
+        if emerson_lei(space, space.acceptance, Meter(budget)):
+            needed.remove(switch)
+    return sorted(needed)

@@ -1,0 +1,51 @@
+"""A reason in words for people."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import groupby
+
+from buchi.automata.spelling import QUOTED, unquote
+from buchi.problems.reasons.mending import Undoing
+
+MOST_LISTED = 6
+NO_WAY_TO_MEND = "taking back blocks, closures and removals would not mend it"
+_VERBS = {"unblock": "unblocking", "open": "opening", "+": "putting back"}
+_NAME = rf"{QUOTED}|[a-z_]\w*"
+_GOAL = re.compile(rf"[\s(]*(?:G|\[\])?[\s(]*(?:F|<>)[\s(]*({_NAME})[\s)]*")
+
+
+def names_in(formula: str) -> list[str]:
+    """Return the words of a formula that may be propositions."""
+    return list(dict.fromkeys(map(unquote, re.findall(_NAME, formula))))
+
+
+def conflict_words(conflict: Sequence[str], out_of_reach: Sequence[str] = ()) -> str:
+    """`out_of_reach` has the propositions that are to blame for a conflict of one conjunct."""
+    if not conflict:
+        return "no run goes on for ever from here"
+    if len(conflict) > 1:
+        return f"{_listed(conflict, 'and')} cannot be met together"
+    if not out_of_reach:
+        return f"{conflict[0]} cannot be met"
+    unreached = f"{_listed(out_of_reach, 'and')} cannot be reached"
+    return unreached if _GOAL.fullmatch(conflict[0]) else f"{conflict[0]} cannot be met, and {unreached}"
+
+
+def mending_words(ways: Sequence[Sequence[Undoing]], name: Callable[[int], str]) -> str:
+    """The first way is the shortest. If that is one edit, the others of one edit are named too."""
+    is_single = len(ways[0]) == 1
+    edits, word = ([way[0] for way in ways if len(way) == 1], "or") if is_single else (list(ways[0]), "and")
+    parts = [
+        f"{_VERBS[verb]} {_listed([' -> '.join(map(name, edit.states)) for edit in same], word)}"
+        for verb, same in groupby(edits, lambda edit: edit.verb)
+    ]
+    return f"{_listed(parts, word)} would mend it"
+
+
+def _listed(items: Sequence[str], word: str) -> str:
+    *others, last = (
+        items if len(items) <= MOST_LISTED else [*items[: MOST_LISTED - 1], f"{len(items) - MOST_LISTED + 1:,} more"]
+    )
+    return f"{', '.join(others)} {word} {last}" if others else last
