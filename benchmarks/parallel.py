@@ -31,16 +31,16 @@ def cases() -> Iterator[tuple[str, list[object]]]:
     yield "deep automaton", [automata.deep_automaton()]
     yield "small components", [automata.many_components()]
     yield "warehouse of 2048 by 2048, a patrol that cannot be met", patrol(2048)
-    corridor = [ROOT / "models/promela/corridor.pml", "-DROBOTS=5", *UNREDUCED]
-    yield "corridor.pml, 5 robots, safety", [*corridor, "--safety"]
-    yield "corridor.pml, 5 robots, `crosses`, `--fair`", [*corridor, "--claim", "crosses", "--fair"]
-    for name, formula in (
+    yield "corridor.pml, 5 robots, safety", [ROOT / "models/promela/corridor.pml", "-DROBOTS=5", "--safety", *UNREDUCED]
+    for name, formula, *flags in (
         ("peterson.4", "[] !(P_0@CS && P_1@CS)"),
         ("peterson.4", "[] <> (P_0@CS || P_1@CS || P_2@CS || P_3@CS)"),
         ("szymanski.4", "[] <> (!P_0@CS || !P_1@NCS || !P_2@CS)"),
+        ("peterson.4", "[] (P_0@wait -> <> P_0@CS)", "--fair"),
     ):
         if BEEM.exists():
-            yield f"{name}, `{formula}`".replace("|", "\\|"), [BEEM / f"{name}.pm", "--ltl", formula, *UNREDUCED]
+            title = ", ".join([name, *(f"`{words}`" for words in (formula, *flags))]).replace("|", "\\|")
+            yield title, [BEEM / f"{name}.pm", "--ltl", formula, *flags, *UNREDUCED]
 
 
 def search(words: list[object], algorithm: str) -> dict[str, object]:

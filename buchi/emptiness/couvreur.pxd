@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from buchi.emptiness.roots cimport Roots
 from buchi.kernel.edge cimport Edge
 from buchi.kernel.meter cimport Meter
-from buchi.kernel.vectors cimport Edges, Ids
+from buchi.kernel.vectors cimport Edges, Ids, Words
 from buchi.space.base cimport StateSpace
 
 cdef struct Root:
@@ -28,6 +28,8 @@ cdef class ComponentSearch:
     cdef uint64_t _need
     cdef dict _accepted
     cdef Ids _rank
+    # A bit for each state whose rank is DONE. They stay in the cache where the ranks would not.
+    cdef Words _done
     cdef Ids _live
     cdef Root _top
     cdef Ids _roots  # those below the top
@@ -43,6 +45,8 @@ cdef class ComponentSearch:
     cdef int run(self) except -1 nogil
     cdef int finished(self, uint32_t* states, size_t count, uint64_t marks) except -1 nogil
     cdef int _judge(self, uint64_t marks) except -1
+    cdef inline bint _is_done(self, uint32_t state) noexcept nogil
+    cdef inline int _set_rank(self, uint32_t state, uint32_t rank) except -1 nogil
     cdef inline int _push_root(self, uint64_t entry_marks) except -1 nogil
     cdef inline void _pop_root(self) noexcept nogil
     cdef inline int _turn_belt(self, size_t height, Edge* edge) except -1 nogil

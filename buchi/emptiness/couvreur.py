@@ -21,7 +21,7 @@ from cython.cimports.buchi.emptiness.roots import Roots
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import prefetch
 from cython.cimports.buchi.kernel.meter import Meter
-from cython.cimports.buchi.kernel.vectors import Edges, Ids
+from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
 from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
@@ -62,6 +62,7 @@ class ComponentSearch:
         self._empty_marks_reject = not acceptance.accepts(0)
         self._accepted: dict[int, bool] = {}
         self._rank = Ids()
+        self._done = Words()
         self._live = Ids()
         self._top = Root(0, 0, 0, 0)
         self._roots = Ids()
@@ -87,14 +88,14 @@ class ComponentSearch:
         self._confined = True
         for state in states[:count]:
             self._rank.reserve(cython.cast(size_t, state) + 1)
-            self._rank.data[state] = WAITING
+            self._set_rank(state, WAITING)
             self._starts.stack.push(state)
         return 0
 
     def start_over(self, entered: Ids, starts: Ids) -> cython.int:
         """Forget the states that the last run entered, and make the next run start elsewhere."""
         for state in entered.data[: entered.size]:
-            self._rank.data[state] = 0
+            self._set_rank(state, 0)
         self._live.size = self._roots.size = self._pending.size = self._top.rank = 0
         self.found.size = self._belt_size = 0
         self._starts.clear()
@@ -139,6 +140,18 @@ class ComponentSearch:
             largest, end = max(largest, end - self._top.rank), self._top.rank
             self._pop_root()
         return largest
+
+    def _is_done(self, state: uint32_t) -> cython.bint:
+        return self._done.get(state >> 6) >> (state & 63) & 1
+
+    def _set_rank(self, state: uint32_t, rank: uint32_t) -> cython.int:
+        """Change a rank to or from DONE."""
+        self._rank.data[state] = rank
+        self._done.reserve((state >> 6) + 1)
+        word: cython.pointer[uint64_t] = self._done.data + (state >> 6)
+        bit: uint64_t = cython.cast(uint64_t, 1) << (state & 63)
+        word[0] = word[0] | bit if rank == DONE else word[0] & ~bit
+        return 0
 
     def _push_root(self, entry_marks: uint64_t) -> cython.int:
         self._roots.reserve(self._roots.size + 7)
@@ -214,14 +227,20 @@ class ComponentSearch:
         self._push_root(entry_marks)
         at: size_t
         for at in range(row.count):
-            self._rank.reserve(cython.cast(size_t, row.edges[at].target) + 1)
-            prefetch(self._rank.data + row.edges[at].target)
+            if not self._is_done(row.edges[at].target):
+                self._rank.reserve(cython.cast(size_t, row.edges[at].target) + 1)
+                prefetch(self._rank.data + row.edges[at].target)
+                if not (self._belt_size or row.edges[at].tag & OFF_CYCLE):
+                    self.space.expect_later(row.edges[at].target)
         edge: cython.pointer[Edge] = row.edges + row.count
         rank: uint32_t
         while edge != row.edges:
             edge -= 1
+            if self._is_done(edge.target):
+                continue
             rank = self._rank.data[edge.target]
-            if rank == DONE or edge.marks & self.avoid or (rank == 0 and self._confined):
+            assert rank != DONE, "the bits agree with the ranks"
+            if edge.marks & self.avoid or (rank == 0 and self._confined):
                 continue
             if edge.tag & OFF_CYCLE:
                 if rank == 0:
@@ -232,7 +251,10 @@ class ComponentSearch:
                     return True
             else:
                 push_edge(self._pending, edge.target, edge.marks)
-                self.space.expect_later(edge.target)
+                if self._belt_size:
+                    self.space.expect_later(edge.target)
+                else:
+                    self.space.expect(edge.target)
         return False
 
     def _merge(self, rank: uint32_t, marks: uint64_t) -> cython.int:
@@ -256,7 +278,7 @@ class ComponentSearch:
         if watched and self.finished(self._live.data + first, self._live.size - first, self._top.marks):
             return True
         while self._live.size > first:
-            self._rank.data[self._live.pop()] = DONE
+            self._set_rank(self._live.pop(), DONE)
         self._pop_root()
         return False
 

@@ -14,4 +14,5 @@ cdef class Roots:
 
     cdef bint is_empty(self) noexcept nogil
     cdef uint32_t take(self) noexcept nogil
+    cdef uint32_t upcoming(self) noexcept nogil
     cdef void clear(self) noexcept nogil

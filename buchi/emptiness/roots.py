@@ -43,5 +43,9 @@ class Roots:
         self._head += 1
         return self._ring.data[(self._head - 1) % RING]
 
+    def upcoming(self) -> uint32_t:
+        """Return the state that went into the ring last, or 0 if none has."""
+        return self._ring.data[(self._tail - 1) % RING]
+
     def clear(self) -> cython.void:
         self.stack.size = self._head = self._tail = 0

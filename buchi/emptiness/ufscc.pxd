@@ -5,7 +5,7 @@ from buchi.emptiness.roots cimport Roots
 from buchi.emptiness.shared_sets cimport SharedSets
 from buchi.emptiness.statuses cimport Statuses
 from buchi.emptiness.work_pool cimport WorkPool
-from buchi.kernel.edge cimport Edge
+from buchi.kernel.edge cimport Edge, Row
 from buchi.kernel.vectors cimport Bytes, Ids, Words
 from buchi.space.base cimport StateSpace
 
@@ -68,6 +68,7 @@ cdef class Worker:
     cdef inline int push_frame(self, uint32_t state, uint64_t entry_marks) except -1 nogil
     cdef inline int enter(self, uint32_t state, uint64_t entry_marks) except -1 nogil
     cdef int reserve_sighted(self, size_t spared) except -1 nogil
+    cdef inline int join_at_once(self, uint32_t state, Row row) except -1 nogil
     cdef inline int claim(self, uint32_t state, size_t edge_count) except -1 nogil
     cdef inline int merge(self, size_t depth, uint64_t marks) except -1 nogil
     cdef inline bint accepts(self, uint64_t marks) noexcept nogil

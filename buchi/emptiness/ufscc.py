@@ -134,6 +134,7 @@ class Worker:
                 if self.roots.is_empty() and not self.pool.take(self.roots.stack):
                     break
                 edge = Edge(self.roots.take(), 0, 0)
+                prefetch(self.statuses.of(self.roots.upcoming()))
             else:
                 backlog: size_t = self.pending.size - self.frames[self.frame_count - 1].first_pending
                 if self.belt_depth == self.frame_count - 1 if self.belt_size else backlog > LONG_BACKLOG:
@@ -202,14 +203,19 @@ class Worker:
         return 0
 
     def enter(self, state: uint32_t, entry_marks: uint64_t) -> cython.int:
-        """Give a state a frame of its own and look at its edges. Return whether one closes an accepting cycle."""
+        """Put a state on the stack and look at its edges. Return whether one closes an accepting cycle."""
         row = cython.declare(Row)
         self.space.successors(state, cython.address(row))
         at: size_t
         for at in range(row.count):
             prefetch(self.statuses.of(row.edges[at].target))
-        self.push_frame(state, entry_marks)
-        self.claim(state, row.count)
+            if not (self.belt_size or row.edges[at].tag & OFF_CYCLE):
+                self.space.expect_later(row.edges[at].target)
+        if not (self.top_is_shared() and self.join_at_once(state, row)):
+            self.push_frame(state, entry_marks)
+            self.claim(state, row.count)
+        elif self.merge(self.frame_count - 1, entry_marks):
+            return True
         # The first two threads take a row from its two ends, and the others begin somewhere in the middle.
         first: size_t = 0
         if self.thread > 1:
@@ -224,7 +230,10 @@ class Worker:
             depth: size_t = self.depth_of(edge.target, atomic_load(self.statuses.known(edge.target)))
             if depth == ELSEWHERE:
                 push_edge(self.pending, edge.target, edge.marks)
-                self.space.expect_later(edge.target)
+                if not self.belt_size:
+                    self.space.expect(edge.target)
+                elif not self.top_is_shared():
+                    self.space.expect_later(edge.target)
             elif depth != DEAD and self.merge(depth, edge.marks):
                 return True
         if self.sighted.size >= BELT:
@@ -241,6 +250,22 @@ class Worker:
         memmove(self.sighted.data, self.sighted.data + end, spared * cython.sizeof(uint32_t))
         self.sighted.size = spared
         return 0
+
+    def join_at_once(self, state: uint32_t, row: Row) -> cython.int:
+        """If a new state has an edge back into the set on top, put it there without a frame of its own, and say so."""
+        hold: cython.pointer[Hold] = self.holds + self.hold_count - 1
+        for edge in row.edges[: row.count]:
+            status: uint32_t = atomic_load(self.statuses.known(edge.target))
+            if not status & IN_SET or edge.tag & OFF_CYCLE:
+                continue
+            rank: uint32_t = self.alias_ranks.get(status & ~IN_SET)
+            if hold.first_alias < rank != DEAD:
+                if not atomic_replace(self.statuses.known(state), 0, IN_SET | hold.number):
+                    return False
+                self.entered += 1
+                self.transitions += row.count
+                return True
+        return False
 
     def claim(self, state: uint32_t, edge_count: size_t) -> cython.int:
         """Put a state on the live stack, and count it if no other thread has."""
@@ -259,6 +284,8 @@ class Worker:
         """An edge with these marks leads back to a frame, so all above become part of it. Does it accept now?"""
         assert depth < self.frame_count, "the target's frame is on the stack"
         frame: cython.pointer[Frame] = self.frames + depth
+        if depth == self.frame_count - 1 and not marks & ~frame.marks and self.top_is_shared():
+            return False
         while self.frame_count > depth + 1:
             self.frame_count -= 1
             marks |= self.frames[self.frame_count].marks | self.frames[self.frame_count].entry_marks
