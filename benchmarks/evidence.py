@@ -69,21 +69,22 @@ def promela() -> None:
 def coverage() -> None:
     def rows() -> Iterator[list[object]]:
         beem, protocols = CORPUS / "promela" / "beem", ROOT / "benchmarks" / "protocols"
-        for path, defines in (
-            (beem / "peterson.4.pm", {}),
-            (beem / "at.3.pm", {}),
-            (protocols / "election.pml", {"N": 13}),
+        for path, defines, formula in (
+            (beem / "peterson.4.pm", {}, None),
+            (beem / "at.3.pm", {}, None),
+            (protocols / "election.pml", {"N": 13}, None),
+            (protocols / "election.pml", {"N": 13}, "[] (leaders <= 1)"),
+            (protocols / "election.pml", {"N": 5}, "(leaders == 0) W (leaders == 1)"),
         ):
+            check = partial(buchi.check, ltl=formula, assertions=not formula)
             model = buchi.load(path, defines=defines)
             # The two take turns, so that a slow spell of the machine meets both.
-            pairs = [
-                [timed(partial(buchi.check, model, assertions=True, coverage=wanted)) for wanted in (False, True)]
-                for _ in range(5)
-            ]
+            pairs = [[timed(partial(check, model, coverage=wanted)) for wanted in (False, True)] for _ in range(5)]
             plain, covered = (min(pair[at][0] for pair in pairs) for at in (0, 1))
             result = pairs[0][1][1]
             assert result.unreached is not None
-            yield [path.stem, f"{result.states:,}", f"{plain:.3f}", f"{covered:.3f}", f"{covered / plain - 1:+.0%}"]
+            name = path.stem + (f", `{formula}`" if formula else "")
+            yield [name, f"{result.states:,}", f"{plain:.3f}", f"{covered:.3f}", f"{covered / plain - 1:+.0%}"]
 
     table("Coverage", ["model", "states", "check s", "with coverage s", "cost"], rows())
 

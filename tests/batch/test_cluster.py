@@ -160,3 +160,12 @@ def test_a_map_its_image_and_its_mask_travel_with_the_site(client, write):
     write("m/site.yaml", SITE)
     (row,), _ = finish(client("--include", "site.yaml"))
     assert row["verdict"] == "infeasible"
+
+
+def test_certificates_travel_to_be_validated(one_thread, cli, write, tmp_path, monkeypatch):
+    write("own/m.pml", "init { skip }")
+    monkeypatch.chdir(tmp_path)
+    command, remotely = ("batch", "own", "--certificates", "proofs", "--json"), ("--scheduler", one_thread)
+    assert "not write them" in cli(*command, *remotely).rows[0]["error"]
+    cli(*command)
+    assert cli(*command, *remotely, "--validate").rows[0]["algorithm"] == "certificate"

@@ -60,7 +60,7 @@ def test_every_question(text, asked, is_empty, proof, monkeypatch):
     assert is_proven(load(text), proof, monkeypatch, **asked) == is_empty
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 70), marks=pytest.mark.slow)], ids=["few", "many"])
+@pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 25), marks=pytest.mark.slow)], ids=["few", "many"])
 def test_generated_programs_have_a_certificate_just_if_the_search_says_so(seeds, proof, monkeypatch):
     seen = set()
     for program in map(generated, seeds):

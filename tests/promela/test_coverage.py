@@ -91,9 +91,9 @@ def test_the_reductions_stay_on_beside_a_claim_that_never_stops():
         assert buchi.check(model, coverage=True, **asked).reductions == buchi.check(model, **asked).reductions
 
 
-def test_the_page_has_them(cli, write, tmp_path):
-    cli("check", write("m.pml", DEAD), "--coverage", "--html", tmp_path / "page.html")
-    assert re.search(r'"line": ?21, ?"statement": ?"x = 100"', (tmp_path / "page.html").read_text())
+@pytest.mark.parametrize("algorithm", ["ndfs", "tarjan", "owcty", "emerson-lei", "parallel"])
+def test_every_search_gives_the_same(algorithm):
+    assert lines(load(DEAD), ltl="[] <> !x", algorithm=algorithm, threads=2) == lines(load(DEAD))
 
 
 SEEDS = pytest.mark.parametrize(

@@ -219,3 +219,10 @@ def test_the_page_shows_what_is_within_reach_and_the_cut(browse, write):
     green, cut, remark, legend = browse(["replay", "models/warehouse.yaml", script, "--why"], probe)
     assert (green, cut) == ([True, False], [["12,2"], ["12,8"]])
     assert remark.startswith("shelf cannot be reached") and "within reach" in legend
+
+
+@needs_chromium
+def test_unreached_statements_are_marked_in_the_source(browse, write):
+    model = write("dead.pml", "bit x;\ninit { if\n:: x ->\n  x = 0\n:: else\nfi }")
+    script = 'return [...document.querySelectorAll(".source .unreached")].map((line) => line.dataset.line);'
+    assert browse(["check", model, "--coverage"], script) == ["4"]

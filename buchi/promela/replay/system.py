@@ -18,7 +18,7 @@ from buchi.validation.numberings import Unproven
 from buchi.validation.systems import System
 
 MOST_STATES = 250_000
-"""The interpreter needs about a minute for so many."""
+"""The interpreter needs up to a minute for so many."""
 REMEMBERED_STATES = 1 << 14
 
 
