@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.model import Model, Question
-from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import LimitReached, UsageError, suggestion
 from buchi.base.limits import Budget
 from buchi.checking.outcome import Outcome
@@ -15,6 +14,9 @@ from buchi.emptiness.decision import Decision, Strategy
 from buchi.kernel.bulk import no_collection
 from buchi.problems.labelled import LabelledProblem, LabelledSpace
 from buchi.problems.problem import OnTheFlyModel, Problem, StartAgain
+
+if TYPE_CHECKING:
+    from buchi.automata.transition_system import TransitionSystem
 
 OUT_OF_MEMORY = "ran out of memory"
 
@@ -24,7 +26,7 @@ def questions_for(model: Model, asked: Question) -> list[Question]:
     questions = _plain_questions(model, replace(asked, soft=()) if asked.soft else asked)
     if asked.soft and all(question.mission is None for question in questions):
         raise UsageError("--soft adds a wish to a mission, and there is none; --mission true leaves only the wishes")
-    own = model.soft if isinstance(model, TransitionSystem) else []
+    own = cast("TransitionSystem", model).soft if isinstance(model, Automaton) and model.is_robot else []
     soft = (*own, *(wish for wish in asked.soft if wish not in own))
     return [one if one.mission is None else replace(one, soft=soft, why=asked.why) for one in questions]
 
@@ -84,8 +86,8 @@ def answer(model: Model, question: Question, strategy: Strategy, budget: Budget,
         outcome.unreached = problem.unreached() if empty else None
         if empty and isinstance(model, Automaton) and model.is_plain_graph and not question.flags:
             outcome.warnings += _reach_warnings(model)
-        if outcome.lasso and isinstance(model, TransitionSystem):
-            model.add_details(outcome.lasso)
+        if outcome.lasso and isinstance(model, Automaton) and model.is_robot:
+            cast("TransitionSystem", model).add_details(outcome.lasso)
         outcome.empty, outcome.verdict = empty, question.verdict(empty, is_program(model))
     except (LimitReached, MemoryError) as stop:
         outcome.lasso, outcome.reason = None, str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY

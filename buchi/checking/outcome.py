@@ -38,6 +38,8 @@ def evidence_code(failures: object, omissions: object) -> int:
 
 @dataclass
 class Outcome:
+    """A verdict, with its counts, its lasso and its evidence."""
+
     file: str
     index: int = 0
     property: str | None = None

@@ -96,11 +96,19 @@ def test_help_has_an_example(command, cli):
 
 
 def test_a_small_check_imports_nothing_heavy():
-    heavy = {"rich", "lark", "spot", "yaml", "llvmlite", "numpy", "importlib.metadata"}
+    heavy = {"rich", "lark", "spot", "yaml", "llvmlite", "numpy", "importlib.metadata", "PIL", "dask", "rustworkx"}
+    heavy |= {"threading", "subprocess", "tempfile", "shutil", "hashlib", "logging", "gzip", "csv"}
+    heavy |= {"inspect"} if sys.version_info < (3, 12) else set()  # later `dataclasses` need it for every class
+    heavy |= {f"buchi.{name}" for name in ("promela", "dynamic", "planning", "batch", "validation", "structure", "api")}
+    heavy |= {"buchi.automata.transition_system", "buchi.space.product", "buchi.parsers.hoa.large"}
     program = (
-        f"import sys; from buchi.commands.main import main; main(['check', '--json', {LIGHT!r}]); print(*sys.modules)"
+        f"import sys; before = set(sys.modules); sys.argv[1:] = 'check', '--json', {LIGHT!r}; "
+        "from buchi.commands.main import run_process; code = run_process(); print(*set(sys.modules) - before); "
+        "sys.exit(code)"
     )
-    assert not heavy & set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
+    imported = set(done.stdout.splitlines()[1].split())
+    assert (done.returncode, "buchi.parsers.hoa" in imported, heavy & imported) == (1, True, set())
 
 
 def test_without_spot_only_formulas_fail(cli, monkeypatch):
