@@ -80,20 +80,20 @@ def simulate(
     >>> buchi.simulate(path, lasso=buchi.check(path)).violation
     'assertion'
     """
-    from buchi.checking.simulating import Session
+    from buchi.checking.simulating import SimulationRun
 
     if interactive is not None and not callable(interactive):
         raise UsageError("interactive is a function that picks one of the possible moves")
     loaded, saved = as_model(model), None if lasso is None else _saved(lasso)
     most_steps = DEFAULT_STEPS if steps is None and not saved else steps
-    session = Session(loaded, Budget(Limits.of(timeout, None, None)), seed, most_steps, interactive, saved)
-    taken = list(session.steps())
-    summary = session.summary()
+    simulation = SimulationRun(loaded, Budget(Limits.of(timeout, None, None)), seed, most_steps, interactive, saved)
+    taken = list(simulation.steps())
+    summary = simulation.summary()
     return Simulation(
         "".join(output for _, output in taken),
         [step for step, _ in taken],
         *(summary["ending"], summary["violation"], summary.get("cause"), summary["seed"]),
-        loaded.warnings + session.warnings,
+        loaded.warnings + simulation.warnings,
     )
 
 

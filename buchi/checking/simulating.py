@@ -22,7 +22,7 @@ from buchi.validation.lassos import validate
 SEEDS = 1 << 31
 
 
-class Session:
+class SimulationRun:
     """One simulation. Go through `outputs` or `steps`, and then read the `summary`."""
 
     def __init__(

@@ -9,7 +9,7 @@ from argparse import ArgumentParser, Namespace
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.checking.outcome import EXIT_BAD, EXIT_GOOD
-from buchi.checking.simulating import Session
+from buchi.checking.simulating import SimulationRun
 from buchi.commands import options
 from buchi.parsers.lassos import read_lassos
 from buchi.parsers.source import open_source
@@ -47,18 +47,18 @@ def run(arguments: Namespace) -> int:
     saved = None if arguments.lasso is None else read_lassos(open_source(arguments.lasso, budget))
     view = SimulationView(model.source, arguments.json)
     chooser = view.ask if arguments.interactive else None
-    session = Session(model, budget, arguments.seed, arguments.steps, chooser, saved, asked)
-    for warning in session.warnings:
+    simulation = SimulationRun(model, budget, arguments.seed, arguments.steps, chooser, saved, asked)
+    for warning in simulation.warnings:
         print_notice("warning", warning)
     try:
         if arguments.json or arguments.trace:
-            for step, output in session.steps():
+            for step, output in simulation.steps():
                 view.show_step(step, output)
         else:
-            for output in session.outputs():
+            for output in simulation.outputs():
                 view.show_output(output)
     except KeyboardInterrupt:
-        view.show_summary(session.summary())  # it has the seed
+        view.show_summary(simulation.summary())  # it has the seed
         raise
-    view.show_summary(summary := session.summary())
+    view.show_summary(summary := simulation.summary())
     return EXIT_BAD if summary["violation"] else EXIT_GOOD

@@ -12,7 +12,7 @@ from buchi.emptiness.extraction import lasso_in, lasso_through, short_lasso
 from buchi.emptiness.witness import Witness
 from buchi.kernel.meter import Meter
 from buchi.kernel.vectors import Ids
-from buchi.promela.bitstate.plans import Trail
+from buchi.promela.bitstate.recipes import Trail
 from buchi.promela.bitstate.search import Search
 from buchi.promela.explore.failures import FailureScan
 from buchi.promela.problem import ProgramProblem

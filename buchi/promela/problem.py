@@ -14,9 +14,9 @@ from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.emptiness.witness import Path
 from buchi.problems.problem import Problem, StartAgain
+from buchi.promela.compile.checklist import Checklist
 from buchi.promela.compile.codegen import FUNCTIONS, module_text
 from buchi.promela.compile.native import NativeCode, give_back_pages
-from buchi.promela.compile.tally import Tally
 from buchi.promela.explore.machine import Machine
 from buchi.promela.explore.packing import Packer
 from buchi.promela.explore.sampling import Sampler
@@ -47,8 +47,10 @@ PARTIAL_COVERAGE = (
 class _Compiler:
     """Gives a machine plain code at once, and optimised code on request."""
 
-    def __init__(self, prepared: Prepared, reductions: Reductions, machine: Machine, tally: Tally | None) -> None:
-        self.text = module_text(prepared.program, reductions, tally)
+    def __init__(
+        self, prepared: Prepared, reductions: Reductions, machine: Machine, checklist: Checklist | None
+    ) -> None:
+        self.text = module_text(prepared.program, reductions, checklist)
         self._count = sum(1 for _ in prepared.program.with_claim())
         self._machine = machine
         self._unoptimized = Lock()
@@ -76,8 +78,8 @@ class ProgramProblem(Problem):
         self._prepared, self._reductions, self._budget = prepared, reductions, budget
         self._start = Semantics(prepared.program).initial(prepared.file).vector
         self._machine = Machine(prepared.program, reductions)
-        self._tally = Tally(prepared.program) if coverage else None
-        self._compiler = _Compiler(prepared, reductions, self._machine, self._tally)
+        self._checklist = Checklist(prepared.program) if coverage else None
+        self._compiler = _Compiler(prepared, reductions, self._machine, self._checklist)
         self.acceptance = prepared.rules.acceptance
         self._begin()
 
@@ -95,8 +97,8 @@ class ProgramProblem(Problem):
 
     def failures(self, way: list[tuple[int, int]], state: int) -> Iterator[Lasso]:
         """Yield a counterexample for each violation in the state that these edges lead to."""
-        prefix = [self._space.stride(*edge) for edge in way]
-        for last in self._space.failing_strides(state):
+        prefix = [self._space.hop(*edge) for edge in way]
+        for last in self._space.failing_hops(state):
             yield self._retraced(Schedule([*prefix, last], []))
 
     def is_cycle(self, path: Path) -> bool:
@@ -134,15 +136,17 @@ class ProgramProblem(Problem):
     def unreached(self) -> list[dict[str, Any]] | None:
         from buchi.promela.lower.unreached import unreached
 
-        if self._tally is None:
+        if self._checklist is None:
             return None
-        return unreached(self._prepared.program, self._prepared.outlines, self._tally.carried_out())
+        return unreached(self._prepared.program, self._prepared.outlines, self._checklist.carried_out())
 
     def warnings(self, empty: bool, budget: Budget) -> list[str]:
         broken: dict[object, str] = {}
         for pid, promise, other, breach in self._machine.assumptions.broken_promises():
             broken.setdefault((promise.use.at, breach.use.at), _broken_promise(pid, promise, other, breach))
-        is_partial = empty and self._tally and may_stop_following(self._prepared.checked, self._prepared.program.claim)
+        is_partial = (
+            empty and self._checklist and may_stop_following(self._prepared.checked, self._prepared.program.claim)
+        )
         return [*self._prepared.warnings, *broken.values(), *[PARTIAL_COVERAGE] * bool(is_partial)]
 
     def _begin(self) -> None:
@@ -154,8 +158,8 @@ class ProgramProblem(Problem):
                 packer = self._packer(self._machine, self._budget)
             if (not self._machine.assumptions.revise() or walks >= MOST_WALKS) and packer:
                 break
-        if self._tally:
-            self._tally.clear()  # the walks ignore the claim, and an earlier search rested on a wrong assumption
+        if self._checklist:
+            self._checklist.clear()  # the walks ignore the claim, and an earlier search rested on a wrong assumption
         self.space = self._space = ProgramSpace(self._machine, packer, self._start, self._prepared.rules, self._budget)
         self._space.when_warm(SHORT_SEARCH, self._compiler.warm_up)
 
@@ -168,8 +172,8 @@ class ProgramProblem(Problem):
 
     def _schedule(self, path: Path) -> Schedule:
         """A path that reaches the sink ends there."""
-        prefix = [self._space.stride(*edge) for edge in path.prefix if self._space.vector(edge[0]) is not None]
-        cycle = [self._space.stride(*edge) for edge in path.cycle if self._space.vector(edge[0]) is not None]
+        prefix = [self._space.hop(*edge) for edge in path.prefix if self._space.vector(edge[0]) is not None]
+        cycle = [self._space.hop(*edge) for edge in path.cycle if self._space.vector(edge[0]) is not None]
         return Schedule(prefix, cycle)
 
     def _packer(self, machine: Machine, budget: Budget) -> Packer:

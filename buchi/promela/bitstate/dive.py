@@ -25,7 +25,7 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memmove
 
 from buchi.automata.acceptance import numbers
-from buchi.promela.bitstate.plans import Order, Plan, Trail
+from buchi.promela.bitstate.recipes import Order, Recipe, Trail
 
 FORWARD = cython.declare(cython.int, Order.FORWARD)
 RANDOM = cython.declare(cython.int, Order.RANDOM)
@@ -42,22 +42,22 @@ class Dive:
     """`advance` runs it. What it finds is appended to `trails`."""
 
     def __init__(
-        self, space: VectorSpace, changes: Changes, table: BitTable, sample: BitTable, plan: Plan, room: size_t
+        self, space: VectorSpace, changes: Changes, table: BitTable, sample: BitTable, recipe: Recipe, room: size_t
     ) -> None:
         """`room` is how many bytes the stack may take. Visits to the states in `sample` are noted."""
         self._sample, self._sightings = sample, Words()
         self._space, self._changes, self._table = space, changes, table
         self._room = min(room // cython.sizeof(uint32_t), 1 << 31)
-        self._most_depth, self._order = plan.depth or self._room, plan.order
-        self._root = self._random = plan.salt
+        self._most_depth, self._order = recipe.depth or self._room, recipe.order
+        self._root = self._random = recipe.salt
         self._stack, self._shuffled, self._accepting = Ids(), Ids(), Ids()
         self._needed, self._on_path = Words(), Words()
         self.states = self.transitions = self.additions = self.cuts = self._shared_at = 0
         self.trails: list[Trail] = []
-        self._seeks_cycles = plan.needed is not None
-        if plan.needed is not None:
+        self._seeks_cycles = recipe.needed is not None
+        if recipe.needed is not None:
             self._on_path.extend_to(PATH_SLOTS)
-            for number in numbers(plan.needed):
+            for number in numbers(recipe.needed):
                 self._needed.push(cython.cast(uint64_t, 1) << cython.cast(size_t, number))
 
     @property

@@ -10,7 +10,7 @@ from buchi.promela.bitstate.changes import Changes
 from buchi.promela.bitstate.coverage import Coverage, share_kept
 from buchi.promela.bitstate.crew import run_together
 from buchi.promela.bitstate.dive import Dive
-from buchi.promela.bitstate.plans import Plan, Trail
+from buchi.promela.bitstate.recipes import Recipe, Trail
 from buchi.promela.bitstate.table import BitTable
 from buchi.promela.bitstate.walks import Walker
 from buchi.promela.explore.machine import Machine
@@ -31,11 +31,11 @@ class Target(NamedTuple):
     alternatives: Sequence[int | None]
     """Each is a set of marks with which a cycle is accepted. If no cycle can be, there is just None."""
 
-    def changes(self, plan: Plan) -> Changes:
-        return Changes(self.machine, self.initial, self.forgotten, plan.salt)
+    def changes(self, recipe: Recipe) -> Changes:
+        return Changes(self.machine, self.initial, self.forgotten, recipe.salt)
 
-    def walker(self, plan: Plan) -> Walker:
-        return Walker(self.space.fork(), self.changes(plan))
+    def walker(self, recipe: Recipe) -> Walker:
+        return Walker(self.space.fork(), self.changes(recipe))
 
 
 class Tally(NamedTuple):
@@ -48,17 +48,18 @@ class Tally(NamedTuple):
 
 
 class Pass:
-    def __init__(self, target: Target, size: int, plan: Plan, threads: int, budget: Budget) -> None:
+    def __init__(self, target: Target, size: int, recipe: Recipe, threads: int, budget: Budget) -> None:
         budget.check_memory(size)
         self._budget = budget
-        self._table, watched = BitTable(size, plan.bits_per_state), BitTable(SAMPLE_BYTES, 4)
-        self._sample = target.walker(plan).sample(min(FEWEST_SAMPLED + size // 64, MOST_SAMPLED), plan.salt)
+        self._table, watched = BitTable(size, recipe.bits_per_state), BitTable(SAMPLE_BYTES, 4)
+        self._sample = target.walker(recipe).sample(min(FEWEST_SAMPLED + size // 64, MOST_SAMPLED), recipe.salt)
         watched.update(self._sample)
         # A nested search is right only in the order of one thread.
-        threads = threads if plan.needed is None else 1
-        room = max(plan.stack_bytes, size // TABLE_BYTES_PER_STACK_BYTE) // threads
+        threads = threads if recipe.needed is None else 1
+        room = max(recipe.stack_bytes, size // TABLE_BYTES_PER_STACK_BYTE) // threads
         self._dives = [
-            Dive(target.space.fork(), target.changes(plan), self._table, watched, plan, room) for _ in range(threads)
+            Dive(target.space.fork(), target.changes(recipe), self._table, watched, recipe, room)
+            for _ in range(threads)
         ]
         self._dives[0].start()
 

@@ -13,7 +13,7 @@ from buchi.base.limits import Budget
 from buchi.problems.problem import StartAgain
 from buchi.promela.bitstate.crew import on_threads
 from buchi.promela.bitstate.passes import Pass, Tally, Target
-from buchi.promela.bitstate.plans import Order, Plan, Trail, of_member
+from buchi.promela.bitstate.recipes import Order, Recipe, Trail, of_member
 from buchi.promela.bitstate.shortcuts import way_to
 
 ROOMY_BITS = 4
@@ -29,7 +29,7 @@ class Search:
     def __init__(self, target: Target, size: int, threads: int, budget: Budget) -> None:
         self._target, self._size, self._threads, self._budget = target, size, threads, budget
         self.tallies: list[Tally] = []
-        self._finder: tuple[Plan, int] | None = None
+        self._finder: tuple[Recipe, int] | None = None
 
     def alone(self) -> Generator[Trail, None, None]:
         """One search on all threads.
@@ -40,9 +40,9 @@ class Search:
         for needed in self._target.alternatives:
             tallies: list[Tally] = []
             try:
-                plan = Plan(seed=0, bits_per_state=ROOMY_BITS, needed=needed)
-                if not (yield from self._pass(plan, self._threads, tallies, lambda one: one.load < ROOMY_LOAD)):
-                    yield from self._pass(Plan(seed=1, needed=needed), self._threads, tallies, lambda _: True)
+                recipe = Recipe(seed=0, bits_per_state=ROOMY_BITS, needed=needed)
+                if not (yield from self._pass(recipe, self._threads, tallies, lambda one: one.load < ROOMY_LOAD)):
+                    yield from self._pass(Recipe(seed=1, needed=needed), self._threads, tallies, lambda _: True)
             finally:
                 self.tallies += sorted(tallies)[-1:]
 
@@ -58,8 +58,10 @@ class Search:
         def work() -> None:
             while not stopped.is_set() and (member := next(waiting, None)) is not None:
                 for needed in self._target.alternatives:
-                    plan = of_member(member)._replace(needed=needed)
-                    with closing(self._pass(plan, 1, self.tallies, goes_on, self._budget.with_states(None))) as trails:
+                    recipe = of_member(member)._replace(needed=needed)
+                    with closing(
+                        self._pass(recipe, 1, self.tallies, goes_on, self._budget.with_states(None))
+                    ) as trails:
                         found.extend(islice(trails, 1))
                     if found:
                         return stopped.set()
@@ -71,18 +73,18 @@ class Search:
         """Return a trail with the same end, and perhaps a far shorter way there."""
         if len(trail.prefix) <= SHORT_ENOUGH:
             return trail
-        way = way_to(self._target.space, *self._target.walker(Plan()).follow(trail.prefix))
+        way = way_to(self._target.space, *self._target.walker(Recipe()).follow(trail.prefix))
         return trail if way is None else trail._replace(prefix=min(way, trail.prefix, key=len))
 
     def shortened(self, trail: Trail) -> Trail:
         """A dive may have gone very far. Look for a short way to where it ended, or else dive again less deeply."""
         assert self._finder
-        plan, states = self._finder
+        recipe, states = self._finder
         with suppress(LimitReached, StartAgain):
             trail = self.shortcut(trail)
             most, depth = max(2 * states, LEAST_STATES_FOR_SHORTENING), SHORT_ENOUGH
             while 4 * depth < trail.length:
-                shallow = plan._replace(depth=depth, order=Order.RANDOM)
+                shallow = recipe._replace(depth=depth, order=Order.RANDOM)
                 again = Pass(self._target, min(self._size, 4 * most), shallow, 1, self._budget.with_states(None))
                 if shorter := next(again.trails(lambda: again.states < most), None):  # noqa: B023
                     return shorter
@@ -91,17 +93,17 @@ class Search:
 
     def _pass(
         self,
-        plan: Plan,
+        recipe: Recipe,
         threads: int,
         tallies: list[Tally],
         goes_on: Callable[[Pass], bool],
         budget: Budget | None = None,
     ) -> Generator[Trail, None, bool]:
         """Yield what one pass finds, and return whether it ran to its end."""
-        one = Pass(self._target, self._size, plan, threads, budget or self._budget)
+        one = Pass(self._target, self._size, recipe, threads, budget or self._budget)
         try:
             for trail in one.trails(partial(goes_on, one)):
-                self._finder = plan, one.states
+                self._finder = recipe, one.states
                 yield trail
             return one.is_done
         finally:

@@ -11,8 +11,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import pairwise
 
+from buchi.promela.compile.checklist import Checklist
 from buchi.promela.compile.instructions import Tables, Writer
-from buchi.promela.compile.tally import Tally
 from buchi.promela.program import ir
 from buchi.promela.program.layout import FUEL_AT, LOCATION, OWNER_AT, STIRRED_AT, TIMEOUT_AT, USE_AT, Exit, Kind
 from buchi.promela.program.proctypes import Action, Location, Proctype, Program
@@ -28,7 +28,7 @@ _DECLARATIONS = [
 _WHERE = ir.operation("+", ir.FRAME, LOCATION)
 
 
-def module_text(program: Program, reductions: Reductions, tally: Tally | None = None) -> str:
+def module_text(program: Program, reductions: Reductions, checklist: Checklist | None = None) -> str:
     """Options are numbered through all locations of all proctypes, in order."""
     tables = Tables()
     lines: list[str] = []
@@ -38,7 +38,7 @@ def module_text(program: Program, reductions: Reductions, tally: Tally | None = 
         for location in proctype.locations:
             numbers[location] = first_option
             first_option += len(location.options)
-        lines += _ProctypeCode(program, reductions, proctype, numbers, tables, tally).lines
+        lines += _ProctypeCode(program, reductions, proctype, numbers, tables, checklist).lines
     return "\n".join([*_DECLARATIONS, *tables.definitions(), *lines])
 
 
@@ -50,13 +50,13 @@ class _ProctypeCode:
         proctype: Proctype,
         numbers: dict[Location, int],
         tables: Tables,
-        tally: Tally | None,
+        checklist: Checklist | None,
     ) -> None:
         self.lines: list[str] = []
         self._proctype = proctype
         self._program, self._reductions = program, reductions
         self._numbers = numbers
-        self._tables, self._tally = tables, tally
+        self._tables, self._checklist = tables, checklist
         may_be_stopped = proctype.provided is not ir.TRUE or "priority" in program.features
         self._uses_timeout = "timeout" in program.features
         self._direct = {
@@ -127,8 +127,8 @@ class _ProctypeCode:
             if self._reductions.footprints.of[action].writes & (BUFFERS | PROCESSES):
                 writer.lines.append(f"store i32 1, ptr {writer.field(STIRRED_AT)}")
             writer.perform([_clearing(*span) for span in self._reductions.forgets.get(action, ())])
-            if self._tally:
-                self._tally.note(writer, action)
+            if self._checklist:
+                self._checklist.note(writer, action)
             target = action.target
             goes_on = target in self._reductions.merged or (action.keeps_control and action.kind is not Kind.SEND)
             if self._uses_timeout and not self._program.keeps_timeout(action):

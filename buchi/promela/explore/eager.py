@@ -247,6 +247,7 @@ class EagerStepper(Stepper):
         """
         least = cython.cast(pointer[uint8_t], self._least.data)
         order: cython.int = -1
+        self.machine.forget(state)
         if laps > 1 and (laps < FIRST_LAPS or laps & (laps - 1)):
             order = pid - self._least_pid or memcmp(state, least, WORD_BYTES * self.machine.length(state))
         if order < 0:

@@ -82,10 +82,13 @@ cdef class Machine:
     # Where a trace assertion keeps its location, or 0; and the flags of its locations.
     cdef size_t _trace_at
     cdef Ids _trace_flags
+    # The offset and the size of each run of forgotten bytes.
+    cdef Ids _forgotten
     cdef Bytes _locations
     cdef Bytes _options
     cdef list _compiled
 
+    cdef void forget(self, uint8_t* state) noexcept nogil
     cdef bint lends_channel(self, uint8_t* state, size_t pid) noexcept nogil
     cdef bint _holds_from(self, uint8_t* area, size_t number, size_t channel) noexcept nogil
 

@@ -30,6 +30,7 @@ from cython.cimports.buchi.promela.explore.machine import (
 )
 from cython.cimports.buchi.promela.program.layout import CLAIM_PID, PROCTYPE, WORD_BYTES
 from cython.cimports.libc.stdint import uint8_t, uint16_t
+from cython.cimports.libc.string import memset
 
 from buchi.promela.program.layout import Kind
 from buchi.promela.program.proctypes import Location, Program
@@ -80,6 +81,7 @@ class Machine:
         if program.trace:
             self._trace_at = program.trace.address
             self._trace_flags = Ids([_flags(location, reductions) for location in program.trace.locations])
+        self._forgotten = Ids([number for span in reductions.forgotten_spans for number in span])
         self.assumptions = Assumptions(program, reductions)
         self._global_channels, self._channels_per_process = len(program.area.channels), program.channels_per_process
         self._holders, self._first_holders = Ids(), Ids([0])
@@ -87,6 +89,12 @@ class Machine:
             for offset in reductions.departures.holders.get(area, ()):
                 self._holders.push(offset)
             self._first_holders.push(self._holders.size)
+
+    def forget(self, state: cython.pointer[uint8_t]) -> None:
+        """Clear the globals that are not kept from one step to the next."""
+        at: size_t
+        for at in range(0, self._forgotten.size, 2):
+            memset(state + self._forgotten.data[at], 0, self._forgotten.data[at + 1])
 
     def lends_channel(self, state: cython.pointer[uint8_t], pid: size_t) -> cython.bint:
         """Does anything outside the frame of the youngest process have the id of one of its channels?"""

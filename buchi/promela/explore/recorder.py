@@ -8,7 +8,7 @@ from buchi.promela.program.proctypes import Action
 from buchi.promela.program.schedule import Turn
 
 
-class End(NamedTuple):
+class StepEnd(NamedTuple):
     """The end of a step."""
 
     turn: int
@@ -21,8 +21,8 @@ class Recorder:
     """Turns are numbered from 1, and each knows the one before it, since steps that branch share their beginnings."""
 
     def __init__(self) -> None:
-        self.ends: list[End] = []
-        self.failures: list[End] = []
+        self.ends: list[StepEnd] = []
+        self.failures: list[StepEnd] = []
         self.claim_move = 0
         self._turns: list[tuple[int, Turn]] = []
 
@@ -31,13 +31,13 @@ class Recorder:
         return len(self._turns)
 
     def add_end(self, turn: int, is_endless: bool, fails: bool) -> None:
-        (self.failures if fails else self.ends).append(End(turn, is_endless, self.claim_move))
+        (self.failures if fails else self.ends).append(StepEnd(turn, is_endless, self.claim_move))
 
     def take_back(self) -> None:
         """Drop the steps that go with the claim's current move."""
         self.ends = [end for end in self.ends if end.claim_move != self.claim_move]
 
-    def turns(self, end: End) -> list[Turn]:
+    def turns(self, end: StepEnd) -> list[Turn]:
         found, number = [], end.turn
         while number:
             number, turn = self._turns[number - 1]

@@ -23,22 +23,22 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from buchi.base.errors import LimitReached
 from buchi.base.limits import Budget
 from buchi.problems.problem import StartAgain
-from buchi.promela.explore.recorder import End, Recorder
+from buchi.promela.explore.recorder import Recorder, StepEnd
 from buchi.promela.program.rules import Rules
-from buchi.promela.program.schedule import Stride
+from buchi.promela.program.schedule import Hop
 
 LEAST_PATIENCE = cython.declare(cython.const[size_t], 1000)
 
 
-def _stride_to(end: End, move: int, claim: Recorder, processes: Recorder) -> Stride:
+def _hop_to(end: StepEnd, move: int, claim: Recorder, processes: Recorder) -> Hop:
     watching = claim.turns(claim.ends[end.claim_move + move]) if claim.ends else []
-    return Stride(watching, processes.turns(end), end.is_endless)
+    return Hop(watching, processes.turns(end), end.is_endless)
 
 
-def _failing_strides(claim: Recorder, processes: Recorder) -> list[Stride]:
+def _failing_hops(claim: Recorder, processes: Recorder) -> list[Hop]:
     """If nothing fails, the violation is a deadlock."""
-    strides = [Stride(claim.turns(end), []) for end in claim.failures]
-    return strides + [_stride_to(end, 0, claim, processes) for end in processes.failures] or [Stride([], [])]
+    hops = [Hop(claim.turns(end), []) for end in claim.failures]
+    return hops + [_hop_to(end, 0, claim, processes) for end in processes.failures] or [Hop([], [])]
 
 
 @cython.cclass
@@ -206,18 +206,18 @@ class ProgramSpace(VectorSpace):
         vector = cython.cast(cython.pointer[uint8_t], self._vector.data)
         return vector[: WORD_BYTES * self._machine.length(vector)] if self._load(state) else None
 
-    def stride(self, state: uint32_t, position: int) -> Stride:
+    def hop(self, state: uint32_t, position: int) -> Hop:
         """What happens on an edge that leaves a state other than the sink."""
         edges, claim, processes = self._recorded(state)
         violations: int = len(edges) - len(processes.ends) * self._steps.move_count
         if position < violations:
-            return _failing_strides(claim, processes)[0]
+            return _failing_hops(claim, processes)[0]
         step, move = divmod(position - violations, self._steps.move_count)
-        return _stride_to(processes.ends[step], move, claim, processes)
+        return _hop_to(processes.ends[step], move, claim, processes)
 
-    def failing_strides(self, state: uint32_t) -> list[Stride]:
+    def failing_hops(self, state: uint32_t) -> list[Hop]:
         """Every way to a finite violation from a state that has one."""
-        return _failing_strides(*self._recorded(state)[1:])
+        return _failing_hops(*self._recorded(state)[1:])
 
     def _recorded(self, state: uint32_t) -> tuple[list[tuple[int, int, int]], Recorder, Recorder]:
         """The edges of a state, and the turns that the claim and the processes take on them."""

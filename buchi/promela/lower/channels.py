@@ -26,7 +26,7 @@ class Pattern(NamedTuple):
     store: Callable[[Expression], Effect] | None
 
 
-class Observer(Protocol):
+class TraceHook(Protocol):
     """A trace assertion."""
 
     def watches(self, end: End, channel: Expression) -> Expression: ...
@@ -43,7 +43,7 @@ class Port(NamedTuple):
     """The formats that it may have, each with the test for it."""
     probe: Expression
     """Fails if there is no such channel."""
-    observer: Observer | None
+    trace_hook: TraceHook | None
 
     def test(self, word: str) -> Expression:
         """`len`, `empty`, `nempty`, `full` or `nfull`. A rendezvous channel is empty and never full."""
@@ -61,7 +61,7 @@ class Port(NamedTuple):
 
     def unless_watched(self, end: End, condition: Expression) -> Expression:
         """Operations that a trace assertion watches are not independent of each other."""
-        return ir.select(self.observer.watches(end, self.id), ir.FALSE, condition) if self.observer else condition
+        return ir.select(self.trace_hook.watches(end, self.id), ir.FALSE, condition) if self.trace_hook else condition
 
     def poll(self, patterns: list[Pattern], random: bool) -> Expression:
         def holds(form: Format) -> Expression:
@@ -110,7 +110,7 @@ class Port(NamedTuple):
         return self._probed(found)
 
     def _observed(self, end: End, fields: list[Expression]) -> list[Effect]:
-        return self.observer.observe(end, self.id, fields) if self.observer else []
+        return self.trace_hook.observe(end, self.id, fields) if self.trace_hook else []
 
     def _constant_id(self) -> int | None:
         return self.id.value if isinstance(self.id, ir.Const) else None
@@ -179,7 +179,7 @@ class ChannelDirectory:
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        self.observer: Observer | None = None
+        self.trace_hook: TraceHook | None = None
         self._globals = len(program.area.channels)
         self._per_process = program.channels_per_process
         listed: list[Channel | None] = [None, *program.area.channels]
@@ -205,7 +205,7 @@ class ChannelDirectory:
         if not form.capacity:
             buffer = ir.let(index, lambda _: ir.Const(ALWAYS_ZERO))
         channel = self.id_of(variable.area, operation("+", index, variable.first_channel))
-        return Port(channel, buffer, [(ir.TRUE, form)], index, self.observer)
+        return Port(channel, buffer, [(ir.TRUE, form)], index, self.trace_hook)
 
     def variable(self, channel: Expression, name: str) -> Port:
         """The channel whose id is known only when the statement runs."""
@@ -227,7 +227,7 @@ class ChannelDirectory:
 
         number = ir.Lookup(self._format_numbers, ir.let(channel, entry))
         formats = [(operation("==", number, at), form) for at, form in enumerate(self._formats, 1)]
-        return Port(channel, ir.let(channel, buffer), formats, number, self.observer)
+        return Port(channel, ir.let(channel, buffer), formats, number, self.trace_hook)
 
     def _owner(self, channel: Expression) -> Expression:
         return operation("/", operation("-", channel, self._globals + 1), self._per_process)

@@ -114,7 +114,7 @@ class Lowering:
             raise units[1].at.error("as in Spin, a model may have only one trace or notrace assertion")
         for unit in units:
             assertion = TraceAssertion(unit, self.program.area.size, self._declarations, self.globals)
-            self.program.trace, self._directory.observer = assertion.trace, assertion
+            self.program.trace, self._directory.trace_hook = assertion.trace, assertion
             self.program.area.size += WORD.size
 
     def _starting_processes(self, sources: dict[Proctype, syntax.Proctype], run: set[str]) -> list[Proctype]:

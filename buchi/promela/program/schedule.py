@@ -16,7 +16,7 @@ class Turn(NamedTuple):
     """How many it begins in all."""
 
 
-class Stride(NamedTuple):
+class Hop(NamedTuple):
     """One edge of the search: the claim moves, and then the processes. With no turn of theirs, nothing can move."""
 
     claim: list[Turn]
@@ -26,7 +26,7 @@ class Stride(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """With no cycle, the last stride of the prefix ends in a violation."""
+    """With no cycle, the last hop of the prefix ends in a violation."""
 
-    prefix: list[Stride]
-    cycle: list[Stride]
+    prefix: list[Hop]
+    cycle: list[Hop]

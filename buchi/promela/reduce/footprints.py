@@ -14,7 +14,7 @@ from buchi.promela.program.proctypes import Action, Location, Proctype, Program
 from buchi.promela.reduce.cells import BUFFERS, PROCESSES, TELLTALES, TIMEOUT, Cells
 
 
-class Transfer(NamedTuple):
+class Dependence(NamedTuple):
     """Some cells may get a value that depends on what others held before the action."""
 
     sources: int
@@ -24,9 +24,9 @@ class Transfer(NamedTuple):
 class Footprint(NamedTuple):
     decides: int
     """The cells that decide whether the action can run, and whether it fails."""
-    transfers: list[Transfer]
-    arguments: list[Transfer]
-    """The transfers into the variables of a process that the action starts."""
+    dependences: list[Dependence]
+    arguments: list[Dependence]
+    """The dependences into the variables of a process that the action starts."""
     reads: int
     writes: int
     overwrites: int
@@ -72,7 +72,7 @@ class Footprints:
         may_fail = tracer.checks > 0 or (action.target.in_d_step and may_block(action.target))
         return Footprint(
             conditions | tracer.decides,
-            tracer.transfers,
+            tracer.dependences,
             tracer.arguments,
             tracer.reads,
             tracer.writes,
@@ -93,8 +93,8 @@ class _Tracer:
 
     def __init__(self, cells: Cells) -> None:
         self.decides = self.reads = self.writes = self.overwrites = self.checks = 0
-        self.transfers: list[Transfer] = []
-        self.arguments: list[Transfer] = []
+        self.dependences: list[Dependence] = []
+        self.arguments: list[Dependence] = []
         self._cells = cells
         self._temps: dict[ir.Expression, int] = {
             ir.PID: 0,
@@ -188,21 +188,21 @@ class _Tracer:
             sources = sources_of(cells, self.arguments)
             cells &= self._cells.public  # the locals that are named are those of the new process
         self.reads |= cells
-        return sources | cells & ~self.overwrites | (sources_of(cells, self.transfers) if cells & self.writes else 0)
+        return sources | cells & ~self.overwrites | (sources_of(cells, self.dependences) if cells & self.writes else 0)
 
     def _write(self, sources: int, targets: int) -> None:
         if self._is_new_process and targets & ~self._cells.public:
-            self.arguments.append(Transfer(sources, targets & ~self._cells.public))
+            self.arguments.append(Dependence(sources, targets & ~self._cells.public))
             targets &= self._cells.public
         if targets:
-            self.transfers.append(Transfer(sources, targets))
+            self.dependences.append(Dependence(sources, targets))
             self.writes |= targets
 
 
-def sources_of(cells: int, transfers: list[Transfer]) -> int:
+def sources_of(cells: int, dependences: list[Dependence]) -> int:
     """The cells whose values may end up in these."""
     found = 0
-    for sources, targets in transfers:
+    for sources, targets in dependences:
         if targets & cells:
             found |= sources
     return found

@@ -37,7 +37,7 @@ class Liveness:
     def reads(self, action: Action) -> int:
         """The cells that an action reads to some purpose."""
         footprint = self._footprints.of[action]
-        passed_on = sources_of(self.after(action), footprint.transfers)
+        passed_on = sources_of(self.after(action), footprint.dependences)
         return footprint.decides | passed_on | sources_of(self._at_birth | self.needed, footprint.arguments)
 
     def writes(self, action: Action) -> int:

@@ -31,8 +31,8 @@ class Reductions:
     footprints: Footprints
     off: dict[str, str] = field(default_factory=dict)
     """Why each reduction is off that is."""
-    forgotten: list[int] = field(default_factory=list)
-    """The bytes of the globals that are not kept from one state to the next."""
+    forgotten_spans: list[tuple[int, int]] = field(default_factory=list)
+    """The offset and size of the globals that are not kept from one state to the next."""
     forgets: dict[Action, list[tuple[int, int]]] = field(default_factory=dict)
     """The offset and size of the locals that no longer matter after an action, and are reset."""
     unread_fields: int = 0
@@ -44,6 +44,11 @@ class Reductions:
     departures: Departures = field(default_factory=Departures)
     off_cycle: Collection[Location] = ()
     """The locations of the claim that lie on no accepting cycle."""
+
+    @property
+    def forgotten(self) -> list[int]:
+        """The offset of each byte of the globals that is not kept."""
+        return [at for offset, size in self.forgotten_spans for at in range(offset, offset + size)]
 
     def is_idle(self, effect: ir.Effect) -> bool:
         """Does it only fill in a field that nobody reads? Left out, the field stays zero."""
@@ -67,8 +72,7 @@ def reductions_for(prepared: Prepared, reduce: bool, budget: Budget, coverage: b
     kept = NAMELESS | cells.watched | footprints.reads(*prepared.atoms.values())
     kept |= cells.of_area(program.claim.area) if program.claim else 0
     liveness = Liveness(program, footprints, kept if reduce else kept | cells.everything & ~hidden)
-    spans = cells.spans(program.area, ~liveness.needed)
-    found.forgotten = [at for offset, size in spans for at in range(offset, offset + size)]
+    found.forgotten_spans = cells.spans(program.area, ~liveness.needed)
     if reduce:
         found.unread_fields = cells.fields & ~liveness.needed
         for proctype in program.proctypes:

@@ -14,7 +14,7 @@ from buchi.base.limits import Budget
 from buchi.promela.lower.preparation import Prepared
 from buchi.promela.program import ir
 from buchi.promela.program.layout import CLAIM_PID, Kind
-from buchi.promela.program.schedule import Schedule, Stride, Turn
+from buchi.promela.program.schedule import Hop, Schedule, Turn
 from buchi.promela.replay.interpreter import Failure
 from buchi.promela.replay.repetition import Link, endless_movers, repeats
 from buchi.promela.replay.semantics import Configuration, Move, Semantics
@@ -50,17 +50,17 @@ class Retracer:
         ]
 
     def run(self, schedule: Schedule) -> Run:
-        for stride in schedule.prefix if schedule.cycle else schedule.prefix[:-1]:
-            self._stride(stride)
+        for hop in schedule.prefix if schedule.cycle else schedule.prefix[:-1]:
+            self._hop(hop)
         return self._lasso(schedule.cycle) if schedule.cycle else self._ending(schedule.prefix[-1])
 
-    def _lasso(self, cycle: list[Stride]) -> Run:
+    def _lasso(self, cycle: list[Hop]) -> Run:
         starts: dict[Configuration, int] = {}
         self._marks = 0
         while self._at not in starts and len(starts) < MOST_LAPS:
             starts[self._at] = len(self._links)
-            for stride in cycle:
-                self._stride(stride, counts_marks=len(starts) == 1)
+            for hop in cycle:
+                self._hop(hop, counts_marks=len(starts) == 1)
         _require(self._rules.acceptance.accepts(self._marks), "the cycle is not accepted")
         start, end = starts.get(self._at), len(self._links)
         if start is None:
@@ -69,29 +69,29 @@ class Retracer:
             _require(is_lap, "the cycle does not close")
         return Run(self._links[:start], self._links[start:end], self._endless)
 
-    def _ending(self, stride: Stride) -> Run:
-        if fault := self._move_claim(stride.claim):
+    def _ending(self, hop: Hop) -> Run:
+        if fault := self._move_claim(hop.claim):
             return Run(self._links, [], self._endless, fault)
-        if stride.turns:
+        if hop.turns:
             # If no statement that was begun fails, the guard of the next does, or a d_step blocks there.
-            fault = self._take(stride.turns) or self._move(stride.turns[-1].pid, [])
+            fault = self._take(hop.turns) or self._move(hop.turns[-1].pid, [])
             _require(fault is not None, "the last statement does not fail")
             return Run(self._links, [], self._endless, fault)
         _require(self._semantics.is_deadlock(self._at), "the last state is no deadlock")
         return Run([*self._links, Link(self._at, None)], [], self._endless, DEADLOCK)
 
-    def _stride(self, stride: Stride, counts_marks: bool = False) -> None:
+    def _hop(self, hop: Hop, counts_marks: bool = False) -> None:
         self._budget.check()
-        _require(self._move_claim(stride.claim) is None, "the claim fails too early")
+        _require(self._move_claim(hop.claim) is None, "the claim fails too early")
         start, first = self._at, len(self._links)
-        movers = {turn.pid for turn in stride.turns}
-        if stride.is_endless:
-            pid = stride.turns[0].pid
+        movers = {turn.pid for turn in hop.turns}
+        if hop.is_endless:
+            pid = hop.turns[0].pid
             _require(bool(endless_movers(self._semantics, start, pid, self._budget)), "an atomic sequence ends")
             self._endless[start] = pid
             self._links.append(Link(start, None))
-        elif stride.turns:
-            _require(self._take(stride.turns) is None, "a statement fails too early")
+        elif hop.turns:
+            _require(self._take(hop.turns) is None, "a statement fails too early")
             _require(self._at.exclusive is None, "an atomic sequence is left unfinished")
             self._require_unseen(self._links[first:])
         else:

@@ -115,9 +115,15 @@ class Simulator:
     def _again(self, saved: Move) -> Move:
         if saved.firings[0].before == self._at.vector:
             return saved
-        wanted = [firing[:2] for firing in saved.firings]
         moves = self._semantics.moves_begun_by(self._at, saved.firings[0].pid)
-        return next(move for move in moves if [firing[:2] for firing in move.firings] == wanted)
+        return next(move for move in moves if _statements_of(move) == _statements_of(saved))
+
+
+def _statements_of(move: Move) -> list[tuple[object, ...]]:
+    """The same for a move of another lowering of the model, whose actions are other objects."""
+    return [
+        (pid, action.at.line, action.at.column, action.text, action.target.number) for pid, action, _, _ in move.firings
+    ]
 
 
 def _length_of(links: Sequence[Link]) -> int:

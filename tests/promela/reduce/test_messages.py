@@ -195,6 +195,10 @@ def test_data_that_decides_nothing_is_not_stored():
     assert check(COUNTING, ltl="[] tally < 50").verdict == "violated"
 
 
+def test_a_counter_does_not_make_a_private_loop_longer():
+    assert len(check("bit x; byte laps; init { do :: laps++ od }", ltl="<> x").lasso.cycle) < 10
+
+
 def test_a_lasso_shows_true_values_and_is_valid_though_they_never_come_round(cli, write):
     model = write("m.pml", COUNTING + "ltl { <> [] table[0].flag }")
     run = cli("check", "--json", model)

@@ -14,7 +14,7 @@ class Order(IntEnum):
     RANDOM = 2
 
 
-class Plan(NamedTuple):
+class Recipe(NamedTuple):
     seed: int = 0
     """It picks the hash function and the random order."""
     bits_per_state: int = 2
@@ -49,7 +49,7 @@ class Trail(NamedTuple):
 _DEPTHS = (None, 100, None, 1000, 30, 10_000, 300, None, 3000, 60, 100_000)
 
 
-def of_member(member: int) -> Plan:
-    """The plan of one search of a swarm (Holzmann, Joshi and Groce, "Swarm Verification Techniques", 2011)."""
+def of_member(member: int) -> Recipe:
+    """The recipe of one search of a swarm (Holzmann, Joshi and Groce, "Swarm Verification Techniques", 2011)."""
     order = {0: Order.FORWARD, 2: Order.BACKWARD}.get(member, Order.RANDOM)
-    return Plan(seed=1000 + member, order=order, depth=_DEPTHS[member % len(_DEPTHS)], stack_bytes=16 << 20)
+    return Recipe(seed=1000 + member, order=order, depth=_DEPTHS[member % len(_DEPTHS)], stack_bytes=16 << 20)

@@ -11,7 +11,7 @@ from buchi.promela.program.layout import MAX_FIELDS, OFFERED_AT, Kind
 from buchi.promela.program.proctypes import Action, Program
 
 
-class Tally:
+class Checklist:
     """One byte for each action of the processes, which all threads share."""
 
     def __init__(self, program: Program) -> None:
