@@ -46,9 +46,12 @@ def large() -> None:
 def small() -> None:
     path = ROOT / "models" / "traffic-light.hoa"
     theirs = run(sys.executable, "-c", f"import spot; spot.automaton({str(path)!r}).is_empty()", repeat=20)
-    ours = run(BUCHI, "check", "--json", path, repeat=20)
-    row = [f"{theirs.seconds * 1000:.0f}", f"{ours.seconds * 1000:.0f}", ratio(theirs.seconds, ours.seconds)]
-    table("A small file, whole process", ["Spot ms", "buchi ms", "ratio"], [row])
+    rows = []
+    for output, flags in (("`--json`", ["--json"]), ("text", [])):
+        ours = run(BUCHI, "check", *flags, path, repeat=20)
+        times = (f"{theirs.seconds * 1000:.0f}", f"{ours.seconds * 1000:.0f}")
+        rows.append([output, *times, f"{theirs.seconds / ours.seconds:.2f}x"])
+    table("A small file, whole process", ["output", "Spot ms", "buchi ms", "ratio"], rows)
 
 
 def main() -> None:

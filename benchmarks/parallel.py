@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from benchmarks import automata
-from benchmarks.harness import BUCHI, CORPUS, ROOT, ratio, run, table
+from benchmarks.harness import BUCHI, CORPUS, ROOT, ratio, run, run_parts, table
 from benchmarks.workloads import MISSION, warehouse
 
 SEQUENTIAL = ("couvreur", "ndfs", "tarjan")
 BEEM = CORPUS / "promela" / "beem"
 UNREDUCED = ["--reduce", "none"]
+Cases = Iterator[tuple[str, list[object]]]
 
 
 def patrol(size: int) -> list[object]:
@@ -22,7 +23,7 @@ def patrol(size: int) -> list[object]:
     return [floor.model.source, "--start=0,0", *labels, "--mission", MISSION]
 
 
-def cases() -> Iterator[tuple[str, list[object]]]:
+def products() -> Cases:
     layered = automata.layered_system()
     yield "layered automaton, `G(a -> F b)`", [layered, "--ltl", "G(a -> F b)"]
     yield "layered automaton, `G F a -> G F b`", [layered, "--ltl", "G F a -> G F b"]
@@ -31,6 +32,9 @@ def cases() -> Iterator[tuple[str, list[object]]]:
     yield "deep automaton", [automata.deep_automaton()]
     yield "small components", [automata.many_components()]
     yield "warehouse of 2048 by 2048, a patrol that cannot be met", patrol(2048)
+
+
+def programs() -> Cases:
     yield "corridor.pml, 5 robots, safety", [ROOT / "models/promela/corridor.pml", "-DROBOTS=5", "--safety", *UNREDUCED]
     for name, formula, *flags in (
         ("peterson.4", "[] !(P_0@CS && P_1@CS)"),
@@ -49,7 +53,7 @@ def search(words: list[object], algorithm: str) -> dict[str, object]:
     return min((json.loads(run(*command).output) for _ in range(3)), key=lambda result: result["seconds"])
 
 
-def main() -> None:
+def compare(cases: Callable[[], Cases]) -> None:
     def rows() -> Iterator[list[object]]:
         for name, words in cases():
             best = min((search(words, algorithm) for algorithm in SEQUENTIAL), key=lambda result: result["seconds"])
@@ -59,3 +63,7 @@ def main() -> None:
             yield [name, f"{best['states']:,}", best["algorithm"], *times]
 
     table("Search alone", ["product", "states", "best sequential", "its s", "parallel s", "speed-up"], rows())
+
+
+def main() -> None:
+    run_parts(automata=lambda: compare(products), promela=lambda: compare(programs))

@@ -24,7 +24,7 @@ FORMATS = [
     ("grph", 100_000, lines("", lambda a, b: f"{a} {b}\n")),
     ("map", 100_000, grid),
     ("yaml", 10_000, lines("buchi: 1\nstart: 0\nedges:\n", lambda a, b: f"  - [{a}, {b}, 2]\n")),
-    ("never", 2000, lines("never {\n", lambda a, b: f"S{a}: if :: (p && !q) -> goto S{b} fi;\n", "SLAST: false }")),
+    ("never", 20_000, lines("never {\n", lambda a, b: f"S{a}: if :: (p && !q) -> goto S{b} fi;\n", "SLAST: false }")),
 ]
 
 

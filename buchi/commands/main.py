@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import argparse
-import atexit
 import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout, suppress
+from contextlib import redirect_stdout
 from functools import partial
 from importlib import import_module
-from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from buchi import __version__
 from buchi.base.errors import BuchiError, LimitReached
+from buchi.commands import shortcuts
+
+if TYPE_CHECKING:
+    import argparse
 
 COMMANDS = {
     "check": "is there an accepting run? check automata, properties and missions",
@@ -32,8 +33,6 @@ EXAMPLE = """example:
   buchi check models/traffic-light.hoa --ltl 'G(request -> F green)'
 
 `buchi COMMAND --help` describes a command."""
-# With a width of its own, argparse does not import shutil to ask the terminal.
-_FORMATTER = partial(argparse.RawDescriptionHelpFormatter, width=110, max_help_position=28)
 EXIT_INTERRUPTED = 130
 EXIT_PIPE_CLOSED = 141
 
@@ -63,40 +62,8 @@ def run_process() -> int:
     """`main` for a process that does nothing else."""
     # A check makes many objects and hardly any reference cycles, so collecting garbage is mostly wasted time.
     gc.set_threshold(200_000, 20, 100)
-    codes: list[int] = []
-    atexit.register(_leave_at_once, codes)  # the first to be registered is the last to run
-    _import_dataclasses_alone()
-    codes.append(main())
-    return codes[0]
-
-
-def _leave_at_once(codes: list[int]) -> None:
-    """Skip the freeing of all modules and objects, which takes a tenth of a small check."""
-    if codes:
-        with suppress(OSError, ValueError, AttributeError):  # Python's own way out then reports the stream's fault
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(codes[0])
-
-
-class _InspectOnDemand(ModuleType):
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        if sys.modules.get("inspect") is self:
-            del sys.modules["inspect"]
-        return getattr(import_module("inspect"), name)
-
-
-def _import_dataclasses_alone() -> None:
-    """`dataclasses` imports `inspect`, which takes another tenth, but needs it only for a class without a docstring."""
-    stand_in = _InspectOnDemand("inspect")
-    sys.modules.setdefault("inspect", stand_in)
-    try:
-        import_module("dataclasses")
-    finally:
-        if sys.modules.get("inspect") is stand_in:
-            del sys.modules["inspect"]
+    shortcuts.import_lightly()
+    return shortcuts.then_leave_at_once(main)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -134,16 +101,18 @@ def _run(words: list[str]) -> int:
         _top_parser().parse_args(words)
     # Only the chosen command is imported.
     command = import_module(f"buchi.commands.{words[0]}")
-    parser = argparse.ArgumentParser(
+    parser = _parser(
         prog=f"buchi {words[0]}",
         description=command.__doc__,
         epilog=f"examples:\n{command.EXAMPLES}",
-        formatter_class=_FORMATTER,
         allow_abbrev=False,
     )
     command.add_arguments(parser)
     bare_flags = getattr(command, "BARE_FLAGS", {})
-    arguments = parser.parse_intermixed_args(_settle_bare_flags(_joined_starts(words[1:]), bare_flags))
+    settled = _settle_bare_flags(_joined_starts(words[1:]), bare_flags)
+    arguments, left_over = parser.parse_known_args(settled)
+    if left_over:  # files may stand between flags, but parsing so is slower
+        arguments = parser.parse_intermixed_args(settled)
     try:
         return command.run(arguments)
     except (BuchiError, MemoryError) as error:
@@ -175,12 +144,19 @@ def _settle_bare_flags(words: list[str], bare_values: dict[str, str]) -> list[st
     return settled
 
 
+def _parser(**settings: Any) -> argparse.ArgumentParser:
+    import argparse  # not before `shortcuts` has had its turn
+
+    # With a width of its own, argparse does not import shutil to ask the terminal.
+    formatter = partial(argparse.RawDescriptionHelpFormatter, width=110, max_help_position=28)
+    return argparse.ArgumentParser(formatter_class=formatter, **settings)
+
+
 def _top_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _parser(
         prog="buchi",
         description="A model checker built around one question: does this Büchi automaton accept anything?",
         epilog=EXAMPLE,
-        formatter_class=_FORMATTER,
     )
     parser.add_argument("--version", action="version", version=f"buchi {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)

@@ -97,7 +97,7 @@ def test_help_has_an_example(command, cli):
 
 def test_a_small_check_imports_nothing_heavy():
     heavy = {"rich", "lark", "spot", "yaml", "llvmlite", "numpy", "importlib.metadata", "PIL", "dask", "rustworkx"}
-    heavy |= {"threading", "subprocess", "tempfile", "shutil", "hashlib", "logging", "gzip", "csv"}
+    heavy |= {"threading", "subprocess", "tempfile", "shutil", "hashlib", "logging", "gzip", "csv", "gettext", "locale"}
     heavy |= {"inspect"} if sys.version_info < (3, 12) else set()  # later `dataclasses` need it for every class
     heavy |= {f"buchi.{name}" for name in ("promela", "dynamic", "planning", "batch", "validation", "structure", "api")}
     heavy |= {"buchi.automata.transition_system", "buchi.space.product", "buchi.parsers.hoa.large"}
