@@ -74,7 +74,7 @@ def coverage() -> None:
             (beem / "at.3.pm", {}, None),
             (protocols / "election.pml", {"N": 13}, None),
             (protocols / "election.pml", {"N": 13}, "[] (leaders <= 1)"),
-            (protocols / "election.pml", {"N": 5}, "(leaders == 0) W (leaders == 1)"),
+            (protocols / "election.pml", {"N": 13}, "(leaders == 0) W (leaders == 1)"),
         ):
             check = partial(buchi.check, ltl=formula, assertions=not formula)
             model = buchi.load(path, defines=defines)

@@ -85,9 +85,9 @@ def test_what_lies_beyond_the_claim_is_unreached():
         assert lines(load(text), ltl="[] (x <= 1)", reduce=reduce) == set()
 
 
-def test_the_reductions_stay_on_beside_a_claim_that_never_stops():
+def test_the_reductions_stay_on():
     model = load(DEAD + "never { do :: true :: x == 9 -> break od }")
-    for asked in ({}, {"ltl": "[] (x < 9)"}, {"safety": True}):
+    for asked in ({}, {"ltl": "[] (x < 9)"}, {"ltl": "<> x"}, {"safety": True}):
         assert buchi.check(model, coverage=True, **asked).reductions == buchi.check(model, **asked).reductions
 
 

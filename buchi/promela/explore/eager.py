@@ -20,6 +20,7 @@ from cython.cimports.buchi.promela.explore.machine import (
     LOOP_HEAD,
     MAY_LEAVE,
     MAY_RUN,
+    PAUSES,
     Machine,
     OptionEntry,
 )
@@ -104,7 +105,8 @@ class EagerStepper(Stepper):
         return 0
 
     def arrive(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
-        if self._is_hasty and course.forks < MOST_FORKS:
+        pauses: bint = self.machine.location(self._source, course.first).flags & PAUSES != 0
+        if self._is_hasty and course.forks < MOST_FORKS and not pauses:
             was_watching: bint = self._is_watching
             self._is_watching = self._has_company(state)
             is_over: bint = self._hurry(state, course)
@@ -163,7 +165,8 @@ class EagerStepper(Stepper):
                 return self.expand_one(state, pid)
             self._is_calm &= ways != 1
             blocked |= _bit(pid) if ways == 0 else 0
-            self._ready |= _bit(pid) if ways == 1 and self.machine.assumptions.laps_end else 0
+            if ways == 1 and self.machine.assumptions.laps_end and not flags & PAUSES:
+                self._ready |= _bit(pid)
         self._is_partial = False
         return self.expand_all(state, blocked)
 

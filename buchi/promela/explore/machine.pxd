@@ -17,6 +17,7 @@ cdef enum:
     MAY_LEAVE = 64
     MAY_RUN = 128
     HOPEFUL = 256
+    PAUSES = 512
 
 # What compiled code is given beside the state; layout.py has the offsets of its fields.
 cdef struct Context:

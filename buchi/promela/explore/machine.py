@@ -20,6 +20,7 @@ from cython.cimports.buchi.promela.explore.machine import (
     LOOP_HEAD,
     MAY_LEAVE,
     MAY_RUN,
+    PAUSES,
     VALID_END,
     Firer,
     Lister,
@@ -141,6 +142,7 @@ def _flags(location: Location, reductions: Reductions) -> int:
         | EAGER * (location in reductions.eager)
         | LOOP_HEAD * (location in reductions.loop_heads)
         | HOPEFUL * (location in reductions.watch.hopeful)
+        | PAUSES * (location in reductions.pauses)
         | LONELY * (location in reductions.watch.lonely)
         | MAY_LEAVE * (location in reductions.departures.ends)
         | MAY_RUN * (location in reductions.departures.may_run)

@@ -58,6 +58,24 @@ class Independence:
             if location.in_d_step or _has_fallback(location) or (location in committed and may_block(location))
         }
 
+    def seen_steps(self) -> set[Location]:
+        """The locations at which a step may begin that changes what the claim sees."""
+        program = self._program
+        watched = self._touched_by(program.claim)[0] if program.claim else 0
+
+        def is_seen(location: Location) -> bool:
+            return is_visible(location, program) or any(
+                self._liveness.writes(action) & watched or is_visible(action.target, program)
+                for action in location.actions
+            )
+
+        def is_rendezvous(location: Location) -> bool:
+            return any(action.kind in (Kind.SEND, Kind.RECEIVE) for action in location.actions)
+
+        # A rendezvous hands the step on to another process, so any may lead to one that is seen.
+        ends = {one: [at for at in one.locations if is_seen(at) or is_rendezvous(at)] for one in program.proctypes}
+        return set().union(*(backward(one, ends[one], lambda action: action.keeps_control) for one in ends))
+
     def _tails(self, proctype: Proctype) -> set[Location]:
         def is_plain(location: Location) -> bool:
             actions = location.actions

@@ -15,6 +15,7 @@ from buchi.promela.program import ir
 from buchi.promela.program.proctypes import Action, Location, Proctype
 from buchi.promela.program.variables import Field
 from buchi.promela.reduce.cells import NAMELESS
+from buchi.promela.reduce.control_flow import onward
 from buchi.promela.reduce.departures import Departures, departures_of
 from buchi.promela.reduce.exclusive import Watch, watch_of
 from buchi.promela.reduce.footprints import Footprints
@@ -40,6 +41,8 @@ class Reductions:
     eager: Collection[Location] = ()
     loop_heads: Collection[Location] = ()
     merged: Collection[Location] = ()
+    pauses: Collection[Location] = ()
+    """A step from here goes no further than it must: the claim may stop at it, and coverage must not count more."""
     watch: Watch = field(default_factory=Watch)
     departures: Departures = field(default_factory=Departures)
     off_cycle: Collection[Location] = ()
@@ -85,18 +88,22 @@ def reductions_for(prepared: Prepared, reduce: bool, budget: Budget, coverage: b
 def _reorder(prepared: Prepared, liveness: Liveness, found: Reductions, budget: Budget, coverage: bool) -> None:
     """The reductions that leave out orders in which processes may move."""
     program = prepared.program
-    if reason := _why_order_matters(prepared, budget, coverage):
+    if reason := _why_order_matters(prepared, budget):
         found.off = dict.fromkeys((MERGING, CHANNELS, EXITS), reason)
         return
     independence = Independence(program, found.footprints, liveness)
     found.eager, found.loop_heads, found.merged = independence.eager, independence.loop_heads, independence.merged
+    if coverage and may_stop_following(prepared.checked, program.claim):
+        found.pauses = independence.seen_steps()
+        taken = onward(found.pauses, lambda action: action.keeps_control)
+        found.merged = independence.merged - {action.target for location in taken for action in location.actions}
     found.watch = watch_of(program, independence, liveness)
     found.departures = departures_of(program, liveness)
     reasons = {CHANNELS: found.watch.why_off, EXITS: found.departures.why_off}
     found.off = {name: reason for name, reason in reasons.items() if reason}
 
 
-def _why_order_matters(prepared: Prepared, budget: Budget, coverage: bool) -> str | None:
+def _why_order_matters(prepared: Prepared, budget: Budget) -> str | None:
     program, rules = prepared.program, prepared.rules
     if used := [words for feature, words in _FORBIDDING_FEATURES.items() if feature in program.features]:
         return f"the model uses {' and '.join(used)}"
@@ -104,8 +111,6 @@ def _why_order_matters(prepared: Prepared, budget: Budget, coverage: bool) -> st
         return "--fair asks which processes could have moved"
     if program.claim and rules.has_accept_labels:
         return "processes have accept labels beside the claim"
-    if coverage and may_stop_following(prepared.checked, program.claim):
-        return "--coverage asks how far the processes get before the claim stops"
     if program.claim and prepared.stutter_invariant is None:
         from buchi.promela.reduce.stuttering import why_steps_count
 
