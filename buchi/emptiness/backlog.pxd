@@ -25,4 +25,5 @@ cdef inline Edge pop_edge(Ids backlog) noexcept nogil:
     cdef uint32_t word = backlog.data[backlog.size - 1]
     backlog.size = edge_below(backlog, backlog.size)
     cdef uint32_t* bottom = backlog.data + backlog.size
-    return Edge(word & ~MARKED, 0, (bottom[0] | <uint64_t>bottom[1] << 32) & -<uint64_t>(word >> 31))
+    # An edge without marks may be the last word of the memory, so nothing above it is read.
+    return Edge(word & ~MARKED, 0, (bottom[0] | <uint64_t>bottom[word >> 31] << 32) & -<uint64_t>(word >> 31))
