@@ -25,12 +25,17 @@ cdef packed struct Entry:
     uint8_t level
     uint8_t flags
 
+# For the counts that other threads read while a dive runs.
+cdef extern from "machine.h" nogil:
+    uint64_t load_count "buchi_load"(uint64_t* address)
+    void publish_count "buchi_publish"(uint64_t* address, uint64_t value)
+
 @cython.final
 cdef class Dive:
-    cdef readonly uint64_t states
+    cdef uint64_t _states
     cdef readonly uint64_t transitions
     # States put into the table, those of nested searches included; and edges not followed for lack of depth or room.
-    cdef readonly uint64_t additions
+    cdef uint64_t _additions
     cdef readonly uint64_t cuts
     cdef readonly list trails
     cdef VectorSpace _space

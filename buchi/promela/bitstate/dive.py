@@ -18,7 +18,15 @@ from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import mix
 from cython.cimports.buchi.kernel.vectors import Ids, Words
 from cython.cimports.buchi.promela.bitstate.changes import Changes, Successor
-from cython.cimports.buchi.promela.bitstate.dive import ACCEPTING, ENTERED, ENTRY_ITEMS, RED, Entry
+from cython.cimports.buchi.promela.bitstate.dive import (
+    ACCEPTING,
+    ENTERED,
+    ENTRY_ITEMS,
+    RED,
+    Entry,
+    load_count,
+    publish_count,
+)
 from cython.cimports.buchi.promela.bitstate.table import BitTable
 from cython.cimports.buchi.promela.explore.unstored import VectorSpace
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
@@ -52,13 +60,21 @@ class Dive:
         self._root = self._random = recipe.salt
         self._stack, self._shuffled, self._accepting = Ids(), Ids(), Ids()
         self._needed, self._on_path = Words(), Words()
-        self.states = self.transitions = self.additions = self.cuts = self._shared_at = 0
+        self._states = self.transitions = self._additions = self.cuts = self._shared_at = 0
         self.trails: list[Trail] = []
         self._seeks_cycles = recipe.needed is not None
         if recipe.needed is not None:
             self._on_path.extend_to(PATH_SLOTS)
             for number in numbers(recipe.needed):
                 self._needed.push(cython.cast(uint64_t, 1) << cython.cast(size_t, number))
+
+    @property
+    def states(self) -> int:
+        return load_count(cython.address(self._states))
+
+    @property
+    def additions(self) -> int:
+        return load_count(cython.address(self._additions))
 
     @property
     def is_idle(self) -> bool:
@@ -74,23 +90,23 @@ class Dive:
         self._entry(ENTRY_ITEMS)[0] = Entry(self._root, 0, 0, 0, 0)
         if not self._seeks_cycles:
             self._table.add(self._root)
-            self.additions += 1
+            publish_count(cython.address(self._additions), self._additions + 1)
 
     def advance(self, states: uint64_t) -> None:
         """Go on until so many more states are expanded, something is found, or nothing is left."""
-        until: uint64_t = self.states + states
+        until: uint64_t = self._states + states
         steps: uint64_t = 0
         self._has_found = False
         with cython.nogil:
-            while self._stack.size and self.states < until and steps < 8 * states and not self._has_found:
+            while self._stack.size and self._states < until and steps < 8 * states and not self._has_found:
                 self._step()
                 steps += 1
 
     def share_with(self, other: Dive) -> bool:
         """Give an idle dive every second edge that waits, if that is worth it now."""
-        if (self.states - self._shared_at) * ITEMS_PER_STATE < self._stack.size:
+        if (self._states - self._shared_at) * ITEMS_PER_STATE < self._stack.size:
             return False
-        self._shared_at, other._shared_at = self.states, other.states
+        self._shared_at, other._shared_at = self._states, other._states
         other._stack.append(self._stack, 0, self._stack.size)
         if other._thin_out(0) < 2:
             other._stack.size = 0
@@ -135,7 +151,7 @@ class Dive:
             key: uint64_t = entry.hash + RED_TERM if entry.flags & RED else entry.hash
             is_new = self._table.add(key)
             if is_new:
-                self.additions += 1
+                publish_count(cython.address(self._additions), self._additions + 1)
             elif not entry.flags & ACCEPTING:
                 self._stack.size = self._below(self._stack.size)
                 return 0
@@ -154,7 +170,7 @@ class Dive:
         entry.flags = ENTERED | RED
         if not self._table.add(entry.hash + RED_TERM):
             return 0
-        self.additions += 1
+        publish_count(cython.address(self._additions), self._additions + 1)
         end: size_t = self._below(self._stack.size)
         while not self._entry(end).flags & ENTERED:
             end = self._below(end)
@@ -167,7 +183,7 @@ class Dive:
             cython.cast(pointer[uint8_t], self._changes.current.data), self._changes, cython.address(row)
         )
         if not source.flags & RED:
-            self.states += 1
+            publish_count(cython.address(self._states), self._states + 1)
             self.transitions += row.count
             if self._sample.has(source.hash - source.level * LEVEL_TERM):
                 self._sightings.push(source.hash - source.level * LEVEL_TERM)
@@ -214,7 +230,7 @@ class Dive:
         if not self._has_room():
             self.cuts += not self._table.has(hash)
         elif self._table.add(hash):
-            self.additions += 1
+            publish_count(cython.address(self._additions), self._additions + 1)
             self._push(index, Entry(hash, index + self._space.has_failed, 0, 0, 0))
         return 0
 
