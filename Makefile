@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 STAGE := build/typecheck
 
-.PHONY: setup demo test test-slow lint stage bench clean
+.PHONY: setup demo test test-slow lint stage bench wheel clean
 
 setup: .venv/installed
 	@$(BIN)/python setup.py --quiet build_ext --inplace
@@ -42,6 +42,9 @@ stage:
 
 bench: setup
 	$(BIN)/python -m benchmarks
+
+wheel:
+	PYTHON=$(PYTHON) .ci/wheel
 
 clean:
 	rm -rf build dist *.egg-info .venv/installed
