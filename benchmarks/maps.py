@@ -5,8 +5,10 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterator
+from functools import partial
 
-from benchmarks.harness import BUCHI, CORPUS, run, table
+import buchi
+from benchmarks.harness import BUCHI, CORPUS, run, run_parts, table, timed
 
 WAREHOUSE = CORPUS / "ros" / "nav2" / "warehouse.yaml"
 START = "1.715m,1.925m"
@@ -32,7 +34,7 @@ print(live.verdict, live.next_step())
 """
 
 
-def main() -> None:
+def first_steps() -> None:
     def rows() -> Iterator[list[object]]:
         for name, mission, radius in MISSIONS:
             flags = [f"--start={START}", f"--radius={radius}", *(f"--label={goal}={at}" for goal, at in GOALS.items())]
@@ -43,7 +45,39 @@ def main() -> None:
             assert json.loads(once.output)["verdict"] == verdict and (step == "None") == (verdict == "infeasible")
             yield [name, f"`{mission}`", *(f"{done.seconds:.2f} / {done.mebibytes:.0f}" for done in (once, live))]
 
-    if not WAREHOUSE.exists():
-        print(f"{WAREHOUSE} is not there; see docs/benchmarks.md")
-        return
     table("Seconds / MiB", ["mission", "formula", "`check`", "`DynamicChecker` and `next_step()`"], rows())
+
+
+def reasons() -> None:
+    """The search that finds the mission infeasible, beside `why()`."""
+    model = buchi.load(WAREHOUSE, start=START, labels=GOALS | {"wet": "-3m,-23m..5m,-20m"})
+    cases = [
+        ("a line of blocked cells", "G F a & G F b & G F c", "-16m,-15m..16m,-15m"),
+        ("a barrier of 0.2 m", "G F a & G F b & G F c", "-16m,-15m..16m,-14.8m"),
+        ("a line, and goals in order", "F(a & F b) & G F c", "-16m,-15m..16m,-15m"),
+        ("a goal on the wet floor", "G F a & G F b & G F c & G !wet", "-16m,15m..0m,15m"),
+    ]
+
+    def rows() -> Iterator[list[object]]:
+        for name, mission, blocked in cases:
+            live = buchi.DynamicChecker(model, mission=mission, engine="scratch")
+            live.block(blocked)
+            search = timed(partial(live.start, START))[0]
+            seconds, why = timed(live.why)
+            yield [
+                name,
+                f"`{mission}`",
+                len(why.undo or ()),
+                f"{search:.2f}",
+                f"{seconds:.2f}",
+                f"{seconds / search:.1f}",
+            ]
+
+    table("Reasons", ["cause", "formula", "lines of `undo`", "one search, s", "`why()`, s", "searches"], rows())
+
+
+def main() -> None:
+    if WAREHOUSE.exists():
+        run_parts(first_steps=first_steps, reasons=reasons)
+    else:
+        print(f"{WAREHOUSE} is not there; see docs/benchmarks.md")

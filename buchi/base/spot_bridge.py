@@ -20,6 +20,7 @@ _QUOTED = re.compile(r'"(?:[^"\\]|\\.)*"')
 # Spot's scanner loses its place there, and may then fill all memory with complaints.
 _COMMENT_IN_NAME = re.compile(r'(?:^"|\\.|[\n\r])/\*+["\\\n\r]')
 STUTTER_SECONDS = 3
+_BRACKETED = r'\([^()"]*\)'
 _Value = TypeVar("_Value")
 _INSTALL = (
     "LTL formulas, ltl2dstar, LBTT and alternating automata other than Büchi need Spot: "
@@ -85,7 +86,10 @@ def split_goals(formula: str) -> tuple[list[str], str] | None:
 def conjuncts(formula: str) -> list[str]:
     """The operands of the outermost conjunction, in their order and as they were written where that can be told."""
     if (whole := _parsed(formula)) is None:
-        return [formula]
+        # Promela's comparisons, such as `(x == 1)`, are no formulas of Spot's until they are quoted.
+        quoted = re.sub(_BRACKETED, lambda part: f'"{part[0]}"' if _parsed(part[0]) is None else part[0], formula)
+        parts = [] if _parsed(quoted) is None else conjuncts(quoted)
+        return [re.sub(f'"({_BRACKETED})"', r"\1", part) for part in parts] or [formula]
     spot, pieces = spot_module(), _between_ands(formula)
     written = [_parsed(piece) for piece in pieces]
     if all(part is not None and not part._is(spot.op_And) for part in written) and spot.formula.And(written) == whole:

@@ -8,7 +8,7 @@ from buchi.automata.automaton import Automaton
 from buchi.automata.model import Question
 from buchi.base.limits import Budget
 from buchi.problems.histories import History, condensed
-from buchi.problems.monitors import conjuncts_of, monitor_for
+from buchi.problems.monitors import conjuncts_of, is_patrol, monitor_for
 from buchi.problems.wishes import all_of
 from buchi.space.monitor import Monitor
 
@@ -28,6 +28,7 @@ class Recollection:
     def _monitors(self) -> list[Monitor]:
         model, question = self._model, self._question
         conjuncts = conjuncts_of(str(question.mission))
-        parts = [all_of(question, [part]) for part in (*(conjuncts if len(conjuncts) > 1 else ()), *question.soft)]
+        formulas = [*(conjuncts if len(conjuncts) > 1 else ()), *question.soft]
+        parts = [all_of(question, [formula]) for formula in formulas if not is_patrol(formula)]
         monitors = [monitor_for(part, model.labels, model.acceptance, Budget(), model.is_robot) for part in parts]
         return [monitor for monitor in (self._monitor, *monitors) if monitor is not None]

@@ -53,6 +53,7 @@ class Replay:
         self._drives = drives
         self._told: set[str] = set()
         self._next: str | None = None
+        self._done = False
         self.session = session
         self._setup_seconds = setup_seconds
         self._last_empty: bool | None = None
@@ -90,16 +91,19 @@ class Replay:
             yield self._update(step, number, line, empty, reason, [f"{file}:{number}: {text}" for text in warnings])
 
     def _settle(self) -> tuple[bool | None, str | None]:
-        self._next = None
-        self._dropped = list(self.session.question.soft) or None
+        """Return whether the product is empty, and what stopped the work. A limit on the wishes spares the verdict."""
+        session, empty = self.session, None
+        self._next, self._done = None, False
+        self._dropped = list(session.question.soft) or None
         try:
-            empty = self.session.settle()
-            self._dropped = self._dropped and self.session.dropped
-            if self._drives and self.session.question.mission is not None:
-                self._next = self.session.next_step()
+            empty = session.settle()
+            dropped = self._dropped and session.dropped
+            if self._drives and session.question.mission is not None:
+                self._next, self._done = session.next_step(), session.done
+            self._dropped = dropped
             return empty, None
         except (LimitReached, MemoryError) as stop:
-            return None, str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY
+            return empty if self._dropped else None, str(stop) if isinstance(stop, LimitReached) else OUT_OF_MEMORY
 
     def _update(
         self, step: int, line: int, text: str, empty: bool | None, reason: str | None, warnings: list[str]
@@ -122,12 +126,14 @@ class Replay:
         warnings += [warning for warning in self.session.plan_warnings() if warning not in self._told]
         self._told.update(self.session.plan_warnings())
         verdict = self.session.question.verdict(empty)
-        return self._with_plan(Update(step, line, text.strip(), verdict, empty, flipped, tuple(warnings), why=why))
+        return self._with_plan(
+            Update(step, line, text.strip(), verdict, empty, flipped, tuple(warnings), reason, why=why)
+        )
 
     def _with_plan(self, update: Update) -> Update:
         if self._dropped is not None:
             update = update._replace(dropped=self._dropped)
-        return update._replace(next=self._next, done=self.session.done) if self._drives else update
+        return update._replace(next=self._next, done=self._done) if self._drives else update
 
     def _record(self, seconds: float) -> None:
         self._counts[EFFORTS[self.session.effort]] += 1

@@ -60,6 +60,12 @@ def conjuncts_of(mission: str) -> list[str]:
     return conjuncts(respelled(mission))
 
 
+def is_patrol(formula: str) -> bool:
+    """Does the formula have only conjuncts `G F p`, so that no beginning of a run makes a difference to it?"""
+    split = split_goals(respelled(formula))
+    return split is not None and split[1] == "1"
+
+
 def invariant_of(formula: str, question: Question, labels: LabelTable, budget: Budget) -> int | None:
     """Return `p` as a label of the model, if the formula plainly says `G p`."""
     condition = invariant(respelled(formula))

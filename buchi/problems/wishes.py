@@ -27,7 +27,7 @@ def best_wishes(count: int, is_feasible: Callable[[Kept], bool], guess: Kept) ->
 def all_of(question: Question, formulas: Iterable[str]) -> Question:
     """Return the question whose mission is to meet all of these formulas, and which has no wishes."""
     parts = list(formulas) or ["true"]
-    return replace(question, mission=parts[0] if len(parts) == 1 else " & ".join(f"({one})" for one in parts), soft=())
+    return replace(question, mission=parts[0] if len(parts) == 1 else " && ".join(f"({one})" for one in parts), soft=())
 
 
 def with_wishes(question: Question, kept: Kept) -> Question:

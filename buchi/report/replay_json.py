@@ -24,7 +24,7 @@ class JsonView:
         if update.why and self._reasons:
             row["why"] = update.why._as_json()
         if self._lassos:
-            lasso = self._session.lasso() if update.empty is False else None
+            lasso = self._session.lasso() if update.empty is False and not update.reason else None
             row |= lasso._as_json() if lasso else {"lasso": None, "word": None}
         optional = {
             "line": update.line,

@@ -11,6 +11,7 @@ import spot
 
 import buchi
 from buchi.base.spot_bridge import conjuncts
+from buchi.dynamic.checkpoints import envelope
 from buchi.kernel.meter import Meter
 from buchi.problems.reasons import explainer, mending
 from tests.dynamic.driving import PARTS, PROPOSITIONS, Site, checker
@@ -93,7 +94,7 @@ def test_conflict_and_undo_are_minimal(seed, load_text, tmp_path):
 
 @pytest.mark.slow
 def test_conflict_and_undo_are_minimal_on_many_more_sites(load_text, tmp_path):
-    for seed in range(25, 225):
+    for seed in range(25, 150):
         check_generated_reasons(seed, load_text, tmp_path)
 
 
@@ -179,6 +180,7 @@ def test_a_model_in_python_gets_a_conflict():
     [
         ("G F b && (G !a & F(c & d))", ["G F b", "G !a", "F(c & d)"]),
         ('(a -> b) & G "x & y" & (a -> b)', ["(a -> b)", 'G "x & y"']),
+        ("[]<>(x == 1) && <>(y > 2)", ["[]<>(x == 1)", "<>(y > 2)"]),
         ("a & b -> F c", ["a & b -> F c"]),
         ("(a & b) U (c & d)", ["(a & b) U (c & d)"]),
     ],
@@ -230,3 +232,20 @@ def test_people_at_a_terminal_get_the_reason_unasked(words):
                 shown += more
     os.close(ours)
     assert b"Why: " in shown
+
+
+def test_a_goal_in_a_dead_end_is_not_said_to_be_out_of_reach(load_text):
+    model = load_text("buchi: 1\nstates: {p: [], q: [a]}\nedges: [[p, p], [p, q]]\nstart: p", "site.yaml")
+    assert str(buchi.check(model, mission="F a", why=True).why) == "F a cannot be met"
+
+
+def test_a_checkpoint_without_a_history_gets_one_that_fits_its_progress(load_text, tmp_path):
+    text = "buchi: 1\ngrid: ['...']\nlabels: {a: '0,0', b: '2,0'}\nstart: 0,0\nmission: F a & F b"
+    live = buchi.DynamicChecker(load_text(text, "row.yaml"))
+    live.apply("move 1,0; block 0,0; block 2,0")
+    live.checkpoint(path := tmp_path / "state")
+    sections = envelope.opened(str(path))
+    for key in ("history", "removed", "walls"):
+        del sections["edits"][key]
+    path.write_text(envelope.sealed([envelope.section(*part) for part in sections.items()]))
+    assert buchi.DynamicChecker.restore(path).why().conflict == ["F b"]

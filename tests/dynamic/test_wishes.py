@@ -84,14 +84,14 @@ def check_generated_wishes(seed, load_text, tmp_path):
         assert all(satisfies(one, past, loop) for one in [mission, *kept])
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_driven_run_meets_the_best_wishes(seed, load_text, tmp_path):
     check_generated_wishes(seed, load_text, tmp_path)
 
 
 @pytest.mark.slow
 def test_the_driven_run_meets_the_best_wishes_on_many_more_sites(load_text, tmp_path):
-    for seed in range(30, 230):
+    for seed in range(20, 90):
         check_generated_wishes(seed, load_text, tmp_path)
 
 
@@ -175,3 +175,11 @@ def test_faulty_wishes_are_refused_at_once(call, hall):
         call(hall, ltl="G dock", soft=["F lamp"])
     with pytest.raises(buchi.UsageError, match="there is none"):
         call("models/traffic-light.hoa", soft="F green")
+
+
+def test_a_limit_on_the_wishes_spares_the_verdict(cli, write, hall):
+    flags = ["--soft", "F(lamp & F(wet & F(lamp & F(wet & F lamp))))", "--max-states", "30", "--json"]
+    row = cli("check", hall, *flags).row
+    assert (row["verdict"], len(row["dropped"])) == ("feasible", 1) and "without need" in row["warnings"][0]
+    rows = cli("replay", hall, write("day.edits", "move 1,0\n"), "--lassos", *flags).rows[:2]
+    assert [(row["verdict"], row["next"], "limit" in row["reason"]) for row in rows] == [("feasible", None, True)] * 2

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import compress
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder
@@ -46,7 +47,7 @@ class Explainer:
         if not self._has_run(alone):
             conflict, cause = [], _why_stuck(situation)
         elif culprit := self._culprit(situation, list(labels)):
-            conflict, cause = [culprit], self._blame(situation, culprit, labels)
+            conflict, cause = [culprit], self._blame(situation, culprit, reached)
         else:
             conflict = minimal_conflict(
                 self._conjuncts, lambda parts: not parts or self._has_run(self._product(situation, parts))
@@ -71,14 +72,15 @@ class Explainer:
         anywhere = situation._replace(world=World(builder.build(1)), current=[0])
         return next((one for one in self._conjuncts if not self._has_run(self._product(anywhere, (one,)))), None)
 
-    def _blame(self, situation: Situation, conjunct: str, within: Iterable[int] | None) -> str:
-        """`within` has the labels within reach, if they alone rule out the conjunct."""
+    def _blame(self, situation: Situation, conjunct: str, reached: bytes | None) -> str:
+        """`reached` has the states within reach, if their labels alone rule out the conjunct."""
         monitor, table = self._monitor((conjunct,)), self._model.labels
         if monitor.edges() and not progress_after(monitor, situation.history):
             return f"the run so far has broken {conjunct}"
-        if within is None:
+        if reached is None:
             return words.conflict_words([conjunct])
-        seen = {name for label in within for name in table.letter_of(label) or ()} | table.free
+        letters = set(compress(situation.letters, reached))
+        seen = {name for letter in letters for name in table.letter_of(letter) or ()} | table.free
         return words.conflict_words(
             [conjunct], [one for one in words.names_in(conjunct) if one in table and one not in seen]
         )

@@ -119,7 +119,10 @@ class Timeline:
     def _add(self, update: Update) -> None:
         graph = Drawable.edited(self._session.editor)
         frame = _frame(
-            update.verdict, self._session.lasso() if update.empty is False else None, graph.model, update.reason
+            update.verdict,
+            self._session.lasso() if update.empty is False and not update.reason else None,
+            graph.model,
+            update.reason,
         )
         frame |= {"step": update.step, "edit": update.text or "as loaded", "at": list(map(graph.name, graph.initial))}
         frame["remark"] = frame["remark"] or "done" * update.done

@@ -69,7 +69,7 @@ class ReplayView:
         self._print(f"Time per update: {times}; set-up {duration(summary['setup_seconds'])}")
 
     def _show_lasso(self) -> None:
-        if self._last and self._last.empty is False and (lasso := self._session.lasso()):
+        if self._last and self._last.empty is False and not self._last.reason and (lasso := self._session.lasso()):
             editor = self._session.editor
             model = snapshot(editor) if len(editor.names) <= MOST_STATES_TO_DRAW else None
             show_lasso(self._out, self._last.verdict, lasso, model)
