@@ -140,6 +140,11 @@ class Source:
     def _normalize(self, content: bytes) -> bytes:
         if len(content) > MAX_BYTES:
             raise InputError("the file is larger than the limit of 4 GiB", self.name)
+        if len(content) >= _LARGE_BYTES:
+            from buchi.kernel.files import is_plain
+
+            if is_plain(content):
+                return content.removesuffix(b"\x1a")
         if encoding := wide_encoding(content):
             try:
                 content = content.decode(encoding).encode()

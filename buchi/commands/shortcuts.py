@@ -1,10 +1,11 @@
-"""What a process that only runs one command can leave out. Together, that is a fifth of a small check."""
+"""What a process that only runs one command can leave out. Together, that is a quarter of a small check."""
 
 from __future__ import annotations
 
 import atexit
 import os
 import sys
+import typing
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
@@ -13,12 +14,18 @@ from typing import Any
 
 
 def import_lightly() -> None:
-    """Import two standard modules without the larger ones that they import and that buchi seldom needs."""
+    """Import what every command needs, without the parts of the standard library's work that buchi has no use for."""
     _import_with("dataclasses", _StandIn("inspect"))  # it needs that only for a class without a docstring
     untranslated = _StandIn("gettext")  # buchi's messages are in English, so those of argparse may be
     vars(untranslated).update(gettext=lambda text: text)
     vars(untranslated).update(ngettext=lambda one, many, count: one if count == 1 else many)
     _import_with("argparse", untranslated)
+    # A NamedTuple compiles each of its annotations, in case it is ever evaluated. For that, its text does as well.
+    vars(typing)["compile"] = lambda text, *_: text
+    try:
+        import_module("buchi.checking.files")
+    finally:
+        del vars(typing)["compile"]
 
 
 def then_leave_at_once(main: Callable[[], int]) -> int:

@@ -226,9 +226,8 @@ class ComponentSearch:
         self._rank.data[state] = self._live.size
         self._push_root(entry_marks)
         at: size_t
-        for at in range(row.count):
+        for at in range(row.count if row.count > 1 else 0):  # with one edge, there is nothing to do while it comes
             if not self._is_done(row.edges[at].target):
-                self._rank.reserve(cython.cast(size_t, row.edges[at].target) + 1)
                 prefetch(self._rank.data + row.edges[at].target)
                 if not (self._belt_size or row.edges[at].tag & OFF_CYCLE):
                     self.space.expect_later(row.edges[at].target)
@@ -238,6 +237,7 @@ class ComponentSearch:
             edge -= 1
             if self._is_done(edge.target):
                 continue
+            self._rank.reserve(cython.cast(size_t, edge.target) + 1)
             rank = self._rank.data[edge.target]
             assert rank != DONE, "the bits agree with the ranks"
             if edge.marks & self.avoid or (rank == 0 and self._confined):

@@ -11,6 +11,8 @@ from cython.cimports.buchi.kernel.pages import ask_for_huge_pages
 from cython.cimports.cpython.buffer import PyBUF_WRITE
 from cython.cimports.cpython.bytes import PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cython.cimports.cpython.memoryview import PyMemoryView_FromMemory
+from cython.cimports.libc.stdint import uint64_t
+from cython.cimports.libc.string import memcpy
 
 from buchi.kernel.bulk import in_parallel
 
@@ -29,3 +31,35 @@ def read_large(descriptor: int, size: size_t) -> bytes | None:
 
     in_parallel(fill, size)
     return None if any(missing) or os.pread(descriptor, 1, size) else content
+
+
+def is_plain(content: bytes) -> bool:
+    """Is it all ASCII, without NUL or carriage return? One pass on all cores answers all three."""
+    text: cython.p_const_uchar = content
+    faults = []
+
+    def look(first: size_t, end: size_t) -> None:
+        found: cython.bint
+        with cython.nogil:
+            found = _has_odd_byte(text + first, end - first)
+        faults.append(found)
+
+    in_parallel(look, len(content))
+    return not any(faults)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _has_odd_byte(text: cython.p_const_uchar, count: size_t) -> cython.bint:
+    ones: uint64_t = 0x0101010101010101
+    word: uint64_t = 0
+    # Where all bytes are below 128, subtracting 1 from each sets a top bit only if one of them is 0.
+    tops: uint64_t = 0
+    at: size_t
+    for at in range(count // 8):
+        memcpy(cython.address(word), text + 8 * at, 8)
+        tops |= word | (word - ones) | ((word ^ ones * ord("\r")) - ones)
+    for at in range(count - count % 8, count):
+        tops |= text[at] | (text[at] == 0 or text[at] == ord("\r")) << 7
+    return tops & ones << 7 != 0

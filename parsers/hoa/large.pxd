@@ -23,6 +23,6 @@ cdef class _Joiner:
     cdef size_t entry_count
     cdef uint32_t highest
 
-    cdef bint join(self, Piece piece) except -1
+    cdef int join(self, Piece piece) except -1
     cdef Edges kinds_of(self, Piece piece)
-    cdef bint add_rows(self, Piece piece, Edges kinds) except -1
+    cdef bint add_rows(self, Piece piece, Edges kinds) except -1 nogil

@@ -9,6 +9,7 @@ reader starts again from the top, so errors have one source.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -29,8 +30,9 @@ from buchi.base.limits import usable_cores
 from buchi.kernel.bulk import together
 from buchi.parsers.hoa.scanner import Aborted
 
-PIECE_BYTES = 2 << 20
-MOST_PIECES_AT_ONCE = 8  # joining takes one core, so more would gain little
+PIECE_BYTES = 1 << 19
+PIECES_FOR_A_CORE = 6
+MOST_CORES = 8  # joining takes one core, so more would gain little
 
 
 def read_large_body(scanner: Scanner, header: Any) -> tuple[Graph | PackedGraph, dict[int, str], int] | None:
@@ -51,25 +53,40 @@ def _read_pieces(scanner: Scanner, header: Any, joiner: _Joiner) -> bool:
     """Read and join all entries, and leave the scanner after the last. Return whether they were in order."""
     data = scanner.source.data
     limits = (header.state_limit, header.acceptance.declared, joiner.labels.letter_count())
-    pieces = [Piece(data, *limits) for _ in range(min(usable_cores(), MOST_PIECES_AT_ONCE))]
+    cores = min(usable_cores(), MOST_CORES)
+    # While one batch of pieces is read, the one before is joined.
+    batch, other_batch = ([Piece(data, *limits) for _ in range(cores * PIECES_FOR_A_CORE)] for _ in range(2))
+    unjoined: list[Piece] = []
     scanner.peek()
     end: size_t = scanner.offset
     piece: Piece
     while data.startswith(b"State:", end):
         scanner.source.budget.check()
         cuts = [end]
-        while len(cuts) <= len(pieces) and cuts[len(cuts) - 1] < len(data):
-            cut = data.find(b"State:", cuts[len(cuts) - 1] + PIECE_BYTES)
+        while len(cuts) <= len(batch) and cuts[-1] < len(data):
+            cut = data.find(b"State:", cuts[-1] + PIECE_BYTES)
             cuts.append(len(data) if cut < 0 else cut)
-        together([partial(reader.read, *span) for reader, span in zip(pieces, pairwise(cuts), strict=False)])
-        for piece in pieces[: len(cuts) - 1]:
+        jobs = iter([partial(reader.read, *span) for reader, span in zip(batch, pairwise(cuts), strict=False)])
+        together([partial(_work, joiner, unjoined, jobs), *[partial(_work, joiner, [], jobs)] * (cores - 1)])
+        unjoined = []
+        for piece in batch[: len(cuts) - 1]:
             if piece.start != end:
                 break
-            if not (piece.is_sound and joiner.join(piece)):
+            if not piece.is_sound:
                 return False
+            unjoined.append(piece)
             end = piece.end
+        batch, other_batch = other_batch, batch
+    _work(joiner, unjoined, iter([]))
     scanner.at = scanner.start + end
     return joiner.entry_count > 0
+
+
+def _work(joiner: _Joiner, unjoined: list[Piece], jobs: Iterator[Callable[[], None]]) -> None:
+    for piece in unjoined:
+        joiner.join(piece)
+    for job in jobs:
+        job()
 
 
 class _Joiner:
@@ -87,8 +104,7 @@ class _Joiner:
         if header.weights is not None:
             self.packed, self.graph = None, self.packed.stored()
 
-    def join(self, piece: Piece) -> cython.bint:
-        """Add the next piece, or return False if it defines a state for the second time."""
+    def join(self, piece: Piece) -> cython.int:
         kinds: Edges = self.kinds_of(piece)
         self.highest = max(self.highest, piece.highest)
         if self.packed is not None and not self.packed.make_room(self.highest):
@@ -98,7 +114,12 @@ class _Joiner:
             self.scanner.at = self.scanner.start + cython.cast(uint32_t, caption)
             self.captions[caption >> 32] = self.scanner.string()
         self.entry_count += piece.entries.size
-        return self.add_rows(piece, kinds)
+        are_new: cython.bint
+        with cython.nogil:
+            are_new = self.add_rows(piece, kinds)
+        if not are_new:
+            raise self.scanner.error("a state is defined twice")
+        return 0
 
     def kinds_of(self, piece: Piece) -> Edges:
         """Read the piece's labels. For each of its kinds, return the kind in `packed`, the label and the marks."""
@@ -119,6 +140,7 @@ class _Joiner:
         return kinds
 
     def add_rows(self, piece: Piece, kinds: Edges) -> cython.bint:
+        """Store the edges of a piece, or return False if it defines a state for the second time."""
         is_packed: cython.bint = self.packed is not None
         size: size_t = self.packed.edges.size if is_packed else self.graph.edges.size
         if is_packed:

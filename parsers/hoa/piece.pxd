@@ -22,6 +22,7 @@ cdef class Piece:
     cdef Words edges
     # Pairs of a label's number and marks.
     cdef Numbering kinds
+    cdef Ids _unmarked_kinds  # by label: its kind without marks, plus one
     # Pairs of a text's length and its key, tagged with its offset. An implicit label has length 0 and its index as key.
     cdef Numbering labels
     # A state in the upper half, and the offset of its quoted name in the lower.

@@ -73,6 +73,7 @@ class Piece:
         self.entries = Edges()
         self.edges = Words()
         self.kinds = Numbering()
+        self._unmarked_kinds = Ids()
         self.labels = Numbering()
         self.captions = Words()
         self._data = data
@@ -86,6 +87,7 @@ class Piece:
         self.start, self.is_sound = start, False
         self.entries.size = self.edges.size = self.captions.size = self.highest = 0
         self.kinds.clear()
+        self._unmarked_kinds.release()
         self.labels.clear()
         at: Text = next_token(self._text + start)
         with cython.nogil:
@@ -130,7 +132,12 @@ class Piece:
         at = self._state(at, cython.address(target))
         if at and at[0] == ord("{"):
             at = self._marks(at, cython.address(marks))
-        self.edges.push(cython.cast(uint64_t, self.kinds.number(label, marks)) << 32 | target)
+        kind: uint64_t = 0 if marks else self._unmarked_kinds.get(label)
+        if not kind:
+            kind = self.kinds.number(label, marks) + 1
+            if not marks:
+                self._unmarked_kinds.put(label, kind)
+        self.edges.push((kind - 1) << 32 | target)
         return at
 
     def _label(self, at: Text, label: cython.pointer[uint32_t]) -> Text:

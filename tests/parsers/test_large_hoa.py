@@ -8,7 +8,7 @@ import spot
 import buchi
 from buchi.automata.packed import PackedGraph
 from buchi.base.errors import InputError
-from buchi.kernel.files import read_large
+from buchi.kernel.files import is_plain, read_large
 from buchi.parsers import hoa
 from buchi.parsers.hoa import large
 from buchi.parsers.source import ReadOptions, Source
@@ -69,6 +69,7 @@ def in_pieces(monkeypatch):
     def cut(piece_bytes, cores):
         monkeypatch.setattr(hoa, "LARGE_BODY_BYTES", 0)
         monkeypatch.setattr(large, "PIECE_BYTES", piece_bytes)
+        monkeypatch.setattr(large, "PIECES_FOR_A_CORE", 1 + piece_bytes % 4)
         monkeypatch.setattr(large, "usable_cores", lambda: cores)
 
     return cut
@@ -134,3 +135,12 @@ def test_a_large_file_is_read_whole_or_not_at_all(tmp_path):
         assert read_large(file.fileno(), len(content)) == content
         assert read_large(file.fileno(), len(content) + 1) is None
         assert read_large(file.fileno(), len(content) - 1) is None
+
+
+@pytest.mark.parametrize("size", [19, 200_003])
+def test_one_odd_byte_anywhere_makes_a_text_not_plain(size):
+    plain = (bytes(set(range(1, 128)) - {13}) * size)[:size]
+    assert is_plain(plain)
+    for at in {*range(19), size // 2 - 1, size // 2, size - 2, size - 1}:
+        for odd in (b"\0", b"\r", b"\x80", b"\x8d", b"\xff"):
+            assert not is_plain(plain[:at] + odd + plain[at + 1 :])
