@@ -7,9 +7,11 @@ process, which the budget and Ctrl-C can stop.
 from __future__ import annotations
 
 import re
+from _thread import RLock
 from collections.abc import Callable, Sequence
+from functools import wraps
 from types import ModuleType
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from buchi.base.errors import InputError, LimitReached, UsageError
 from buchi.base.limits import Budget
@@ -22,6 +24,8 @@ _COMMENT_IN_NAME = re.compile(r'(?:^"|\\.|[\n\r])/\*+["\\\n\r]')
 STUTTER_SECONDS = 3
 _BRACKETED = r'\([^()"]*\)'
 _Value = TypeVar("_Value")
+_Arguments = ParamSpec("_Arguments")
+_TURN = RLock()
 _INSTALL = (
     "LTL formulas, ltl2dstar, LBTT and alternating automata other than Büchi need Spot: "
     "`pip install spottl` (Linux x86-64) or "
@@ -37,6 +41,17 @@ def spot_module() -> ModuleType:
     if not hasattr(spot, "translate"):
         raise UsageError(_INSTALL)
     return spot
+
+
+def _in_turn(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
+    """Let one thread at a time into Spot. With two, its bindings now and then refuse a good argument."""
+
+    @wraps(function)
+    def locked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Value:
+        with _TURN:
+            return function(*arguments, **keywords)
+
+    return locked
 
 
 def translate(formula: str, negate: bool, state_based: bool, budget: Budget) -> tuple[str, list[str], bool]:
@@ -57,6 +72,7 @@ def translate(formula: str, negate: bool, state_based: bool, budget: Budget) -> 
     return _translate(*arguments) if small else _in_child(_translate, arguments, budget)
 
 
+@_in_turn
 def split_goals(formula: str) -> tuple[list[str], str] | None:
     """The Boolean `p` of each conjunct `G F p`, and the other conjuncts as one formula; None if it is malformed."""
     if "{" in _QUOTED.sub("p", formula) or (whole := _parsed(formula)) is None:
@@ -83,6 +99,7 @@ def split_goals(formula: str) -> tuple[list[str], str] | None:
     return sorted(set(goals)), spot.formula.And(others).to_str("spot")
 
 
+@_in_turn
 def conjuncts(formula: str) -> list[str]:
     """The operands of the outermost conjunction, in their order and as they were written where that can be told."""
     if (whole := _parsed(formula)) is None:
@@ -97,6 +114,7 @@ def conjuncts(formula: str) -> list[str]:
     return [part.to_str("spot") for part in whole] if whole._is(spot.op_And) else [formula.strip()]
 
 
+@_in_turn
 def invariant(formula: str) -> str | None:
     """The Boolean `p`, if the formula plainly says `G p`."""
     if (whole := _parsed(formula)) is None:
@@ -176,6 +194,7 @@ def _check_size(formula: str) -> None:
         raise InputError(f"the formula is nested deeper than the limit of {MAX_FORMULA_DEPTH}")
 
 
+@_in_turn
 def _translate(text: str, negate: bool, state_based: bool, small: bool) -> tuple[str, list[str], bool]:
     spot = spot_module()
     parsed = spot.parse_infix_psl(text.replace("\0", "?"))
@@ -239,6 +258,7 @@ def _read_automata(text: str) -> tuple[list[str], InputError | None]:
     return texts, None
 
 
+@_in_turn
 def _is_stutter_invariant(hoa: str) -> bool:
     spot = spot_module()
     automaton = spot.to_generalized_buchi(spot.automaton(hoa + "\n"))
@@ -253,10 +273,12 @@ def _to_state_buchi(hoa: str) -> str:
         raise InputError(f"Spot cannot make a Büchi automaton of it: {str(error).strip().splitlines()[0]}") from None
 
 
+@_in_turn
 def word_object(word: str, dictionary: Any = None) -> Any:
     return spot_module().parse_word(word, *([] if dictionary is None else [dictionary]))
 
 
+@_in_turn
 def run_object(automaton: Any, steps: Sequence[tuple[str, str, Sequence[int]]], loop_start: int) -> Any:
     """A `twa_run` of the automaton, from the state, label and marks of each step."""
     spot = spot_module()
