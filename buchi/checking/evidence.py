@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -72,9 +73,14 @@ class Examiner:
         if self._written and os.path.realpath(model.source) == os.path.realpath(str(evidence.certificate)):
             raise UsageError(f"{evidence.certificate} is the model, so no certificate is written to it")
         covered = replace(question, coverage=True) if evidence.coverage and is_program(model) else question
-        outcomes = answers(model, covered, self._strategy, self._tactics, budget)
-        if self._stored:
-            outcomes = _validated(self._stored, outcomes, model, place, covered, budget)
+        search = partial(answers, model, covered, self._strategy, self._tactics, budget)
+        outcomes = _validated(self._stored, search, model, place, covered, budget) if self._stored else search()
+        return self._examined(outcomes, model, place, question, budget)
+
+    def _examined(
+        self, outcomes: Iterator[Outcome], model: Model, place: int, question: Question, budget: Budget
+    ) -> Iterator[Outcome]:
+        evidence = self._evidence
         for outcome in outcomes:
             if outcome.empty and self._written:
                 self._certify(self._written, outcome, model, place, question, budget)
@@ -113,7 +119,12 @@ class Examiner:
 
 
 def _validated(
-    stored: StoredCertificate, search: Iterator[Outcome], model: Model, place: int, question: Question, budget: Budget
+    stored: StoredCertificate,
+    search: Callable[[], Iterator[Outcome]],
+    model: Model,
+    place: int,
+    question: Question,
+    budget: Budget,
 ) -> Iterator[Outcome]:
     """Where the certificate proves nothing, the search tells a missing proof from a verdict that can have none."""
     started = perf_counter()
@@ -125,8 +136,10 @@ def _validated(
     if not fault and not question.coverage:
         verdict = question.verdict(True, is_program(model))
         seconds = perf_counter() - started
-        search = iter([Outcome(model.source, 0, question.title, verdict, True, "certificate", states, 0, seconds)])
-    for outcome in search:
+        outcomes = iter([Outcome(model.source, 0, question.title, verdict, True, "certificate", states, 0, seconds)])
+    else:
+        outcomes = search()
+    for outcome in outcomes:
         if outcome.empty and fault:
             outcome.failures.append(f"not proven: {fault}")
         elif outcome.empty:

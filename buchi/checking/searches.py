@@ -18,7 +18,10 @@ BITSTATE_HINT = "; --bitstate SIZE looks for violations in a fixed amount of mem
 def answers(
     model: Model, question: Question, strategy: Strategy, tactics: Tactics, budget: Budget
 ) -> Iterator[Outcome]:
-    """Yield one outcome or, if several counterexamples are wanted, each as it is found. Bad input raises."""
+    """One outcome or, if several counterexamples are wanted, each as it is found. Bad input raises.
+
+    The first search is made at once: inside a generator, a StopIteration from a user's model would not arrive intact.
+    """
     if tactics.flag and not is_program(model):
         raise UsageError(f"{tactics.flag} applies to Promela models only")
     if tactics.bitstate and strategy.algorithm != "auto":
@@ -35,8 +38,12 @@ def answers(
         from buchi.checking.gathering import gathered
 
         outcomes = gathered(first, model, question, strategy, tactics, budget)
+    return _with_hint(outcomes) if is_program(model) and not tactics.bitstate else outcomes
+
+
+def _with_hint(outcomes: Iterator[Outcome]) -> Iterator[Outcome]:
     for outcome in outcomes:
-        if outcome.reason and "memory" in outcome.reason and is_program(model) and not tactics.bitstate:
+        if outcome.reason and "memory" in outcome.reason:
             outcome.reason += BITSTATE_HINT
         yield outcome
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
 from buchi.base.errors import UsageError
-from buchi.base.limits import Budget
+from buchi.base.limits import Budget, Limits
 from buchi.emptiness.witness import Path
 from buchi.problems.problem import Problem, StartAgain
 from buchi.promela.compile.checklist import Checklist
@@ -167,8 +167,9 @@ class ProgramProblem(Problem):
         from buchi.promela.replay.counterexample import Narrator
         from buchi.promela.replay.retracing import Retracer
 
-        run = Retracer(self._prepared, self._budget).run(schedule)
-        return Narrator(Semantics(self._prepared.program), self._budget).lasso(run)
+        # The verdict is known by now, so only memory limits this.
+        budget = Budget(Limits(memory_bytes=self._budget.limits.memory_bytes))
+        return Narrator(Semantics(self._prepared.program), budget).lasso(Retracer(self._prepared, budget).run(schedule))
 
     def _schedule(self, path: Path) -> Schedule:
         """A path that reaches the sink ends there."""

@@ -70,7 +70,9 @@ def test_the_four_faults_of_the_thesis(edges, accepting, edits, answers, load_te
     assert seen == answers
 
 
-@pytest.mark.parametrize("accepting", [(0,), (1,), (0, 1), (1, 2), (0, 1, 2)])
+@pytest.mark.parametrize(
+    "accepting", [(1, 2), *(pytest.param(one, marks=pytest.mark.slow) for one in [(0,), (1,), (0, 1), (0, 1, 2)])]
+)
 def test_all_graphs_of_three_states_with_all_pairs_of_edits(accepting, load_text):
     """Each pair of toggles is made and taken back, so the engines also carry their evidence from pair to pair."""
     pairs = list(product(range(3), repeat=2))
