@@ -1,5 +1,6 @@
 """What users stored with a release opens, whole, in this one."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -61,3 +62,32 @@ def test_checkpoints():
 def test_certificates(model, question, cli, monkeypatch):
     monkeypatch.chdir("../0.2.0")
     assert cli("validate", model, *question, "--certificate", f"{model}.cert").code == 0
+
+
+@pytest.fixture
+def in_site(monkeypatch):
+    monkeypatch.chdir("../0.2.0/site")
+
+
+def test_a_site_with_its_manifest_and_cache(cli, in_site, tmp_path):
+    run = cli("batch", ".", "--json", "--cache", shutil.copy("results.cache", tmp_path))
+    assert (run.rows[-1]["summary"]["expected"], run.rows[-1]["summary"]["unexpected"], run.err) == (3, 0, "")
+    assert buchi.check("edited.yaml").dropped == ["G !wet"]
+
+
+def test_the_edits_of_driving(cli, in_site):
+    *rows, _ = cli("replay", "site.yaml", "site.edits", "--json").rows
+    assert [row["step"] for row in rows if row["empty"]] == [6]
+    assert [row["step"] for row in rows if row["dropped"]] == [3, 4, 5, 6]
+
+
+def test_a_checkpoint_with_wishes(in_site):
+    live = buchi.DynamicChecker.restore("wishes.checkpoint")
+    assert (live.next_step(), live.dropped) == ("5,2", ["G !wet"])
+    live.unblock("5,4")
+    assert live.dropped == []
+
+
+@pytest.mark.parametrize(("model", "lasso"), [("site.yaml", "plan.json"), ("tally.pml", "tally.json")])
+def test_lassos_with_positions_and_with_values_that_never_come_round(model, lasso, cli, in_site):
+    assert cli("validate", model, "--lasso", lasso).code == 0

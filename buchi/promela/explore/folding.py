@@ -24,7 +24,6 @@ PIECE = cython.declare(cython.const[size_t], 32)
 WIDEST_UNFOLDED = cython.declare(cython.const[size_t], 80)
 
 
-@cython.cclass
 class FoldedStore:
     """One thread's handle, with the calls of a StateStore."""
 
@@ -48,9 +47,6 @@ class FoldedStore:
         else:
             self._store.key(state)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def intern_all(
         self, keys: cython.pointer[uint8_t], stride: size_t, count: size_t, ids: cython.pointer[uint32_t]
     ) -> cython.int:
@@ -71,9 +67,6 @@ class FoldedStore:
         lists = cython.cast(cython.pointer[uint8_t], self._folded.data)
         return self._above.intern_all(lists, 4 * self._piece_count, count, ids)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def load(self, state: uint32_t, key: cython.pointer[uint8_t]) -> cython.int:
         if not self._piece_count:
             return self._store.load(state, key)
@@ -88,10 +81,7 @@ class FoldedStore:
         self._recent_ids.size = self._piece_count
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def expect(self, state: uint32_t) -> cython.void:
+    def expect(self, state: uint32_t) -> None:
         if self._piece_count:
             self._above.expect(state)
         else:

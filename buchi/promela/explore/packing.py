@@ -49,7 +49,6 @@ def _flip(
     return change & ~(layout.packed | layout.forgotten)
 
 
-@cython.cclass
 class Packer:
     """First `observe` some states, then `settle`, then `pack`. Each thread has its own `fork`."""
 
@@ -64,10 +63,7 @@ class Packer:
         for at in forgotten:
             cython.cast(cython.pointer[uint8_t], cython.address(self._layouts[at // 8].forgotten))[at % 8] = 0xFF
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def observe(self, state: cython.pointer[uint8_t]) -> cython.void:
+    def observe(self, state: cython.pointer[uint8_t]) -> None:
         words = cython.cast(cython.pointer[uint64_t], state)
         at: size_t
         for at in range(self._machine.length(state)):
@@ -99,9 +95,6 @@ class Packer:
         twin.width, twin.stride, twin._in_hardware = self.width, self.stride, self._in_hardware
         return twin
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def pack(self, state: cython.pointer[uint8_t], key: cython.pointer[uint64_t]) -> cython.int:
         words = cython.cast(cython.pointer[uint64_t], state)
         length: size_t = self._machine.length(state)
@@ -112,9 +105,6 @@ class Packer:
             rare |= _flip(key, self._layouts + at, words[at] ^ self._layouts[at].usual, self._in_hardware)
         return self._pack_rarities(words, length, key) if rare else 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def repack(
         self,
         old: cython.pointer[uint8_t],
@@ -142,9 +132,6 @@ class Packer:
             start += BITS
         return self._pack_rarities(words, length, key) if rare else 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _pack_rarities(
         self, words: cython.pointer[uint64_t], length: size_t, key: cython.pointer[uint64_t]
     ) -> cython.int:
@@ -163,9 +150,6 @@ class Packer:
         key[0] = key[0] >> LIST_BITS << LIST_BITS | rarity.next
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def unpack(self, key: cython.pointer[uint64_t], state: cython.pointer[uint8_t]) -> cython.int:
         words = cython.cast(cython.pointer[uint64_t], state)
         rarity: Rarity = Rarity(cython.cast(uint32_t, key[0]), 0, 0)

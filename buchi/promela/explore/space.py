@@ -8,14 +8,13 @@ from typing import Any
 
 import cython
 from cython import size_t
-from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
+from cython.cimports.buchi.kernel.edge import Edge, Row
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
-from cython.cimports.buchi.promela.explore.eager import EagerStepper
 from cython.cimports.buchi.promela.explore.folding import FoldedStore
 from cython.cimports.buchi.promela.explore.machine import ACCEPTING, VALID_END, Machine
 from cython.cimports.buchi.promela.explore.packing import Packer
-from cython.cimports.buchi.promela.explore.stepper import Course, Stepper, copy_words
+from cython.cimports.buchi.promela.explore.successors import ClaimMoves, Successors
 from cython.cimports.buchi.promela.explore.unstored import Receiver, VectorSpace
 from cython.cimports.buchi.promela.program.layout import CLAIM_PID, NOBODY, PROCESS_COUNT, WORD_BYTES
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
@@ -41,130 +40,19 @@ def _failing_hops(claim: Recorder, processes: Recorder) -> list[Hop]:
     return hops + [_hop_to(end, 0, claim, processes) for end in processes.failures] or [Hop([], [])]
 
 
-@cython.cclass
-class _ClaimMoves(Stepper):
-    """Each move is its marks and then the state after it, all of one length."""
-
-    moves: Words
-    count: size_t
-
-    def __init__(self, machine: Machine, budget: Budget) -> None:
-        Stepper.__init__(self, machine, budget)
-        self.moves = Words()
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def emit(self, state: cython.pointer[uint8_t], course: cython.pointer[Course]) -> cython.int:
-        length: size_t = self.machine.length(state)
-        self.moves.reserve((self.count + 1) * (length + 1))
-        move = self.moves.data + self.count * (length + 1)
-        move[0] = course.marks
-        copy_words(cython.cast(cython.pointer[uint8_t], move + 1), state, length)
-        self.count += 1
-        return 0
-
-
-@cython.cclass
-class _Successors(EagerStepper):
-    """Pairs each step of the processes with some moves of the claim. The first edge is kept free."""
-
-    packer: Packer
-    receiver: Receiver  # if there is one, it takes the vectors, and no keys are made
-    loaded: cython.pointer[uint8_t]
-    loaded_key: cython.pointer[uint64_t]
-    spare: Words
-    keys: Words
-    edges: Edges
-    moves: cython.pointer[uint64_t]
-    move_count: size_t
-    move_words: size_t
-    frame_words: size_t
-    fair_pids: uint64_t
-    fair_shift: size_t
-    all_off_cycle: cython.bint
-    first_edge: size_t
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def take_back(self) -> cython.int:
-        self.edges.size = self.first_edge
-        if self.recorder is not None:
-            with cython.gil:
-                self.recorder.take_back()
-        return 0
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def emit(self, state: cython.pointer[uint8_t], course: cython.pointer[Course]) -> cython.int:
-        tag: uint32_t = course.first
-        marks: uint64_t = (course.moved & self.fair_pids) << self.fair_shift
-        if not self.frame_words:
-            return self._add(state, tag | OFF_CYCLE * self.all_off_cycle, marks)
-        frame: size_t = self.machine.frames[CLAIM_PID]
-        if state == cython.cast(cython.pointer[uint8_t], self.moves + 1):  # a step that leads back must not alter it
-            state = cython.cast(cython.pointer[uint8_t], self.spare.data)
-            copy_words(state, cython.cast(cython.pointer[uint8_t], self.moves + 1), self.move_words - 1)
-        move: cython.pointer[uint64_t] = self.moves
-        _at: size_t
-        for _at in range(self.move_count):
-            copy_words(state + frame, cython.cast(cython.pointer[uint8_t], move + 1) + frame, self.frame_words)
-            is_off_cycle: cython.bint = self.machine.location(state, CLAIM_PID).flags & OFF_CYCLE != 0
-            self._add(state, tag | OFF_CYCLE * is_off_cycle, marks | move[0])
-            move += self.move_words
-        return 0
-
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def _add(self, state: cython.pointer[uint8_t], tag: uint32_t, marks: uint64_t) -> cython.int:
-        if self.receiver is not None:
-            self.receiver.receive(self.edges.size - 1, state)
-            return self.edges.push(0, tag, marks)
-        self.keys.reserve((self.edges.size + 1) * self.packer.stride)
-        self.packer.repack(self.loaded, self.loaded_key, state, self.keys.data + self.edges.size * self.packer.stride)
-        return self.edges.push(0, tag, marks)
-
-
-@cython.cclass
 class ProgramSpace(VectorSpace):
     """A finite violation is an edge, the first of its row, to a sink whose loop is accepted.
 
     An edge's tag is the process that begins the step, the claim, or NOBODY.
     """
 
-    _machine: Machine
-    _rules: Any
-    _budget: Any
-    _initial: bytes
-    _on_warm: Any
-    _warm_at: cython.longlong
-    _patience: size_t
-    _store: FoldedStore
-    _packer: Packer
-    _claim: _ClaimMoves
-    _steps: _Successors
-    _key: Words
-    _vector: Words
-    _ids: Ids
-    _alarm: uint64_t
-    _fair_count: size_t
-    _stutters: cython.bint
-    _finds_deadlocks: cython.bint
-    _finds_failures: cython.bint
-    _has_accept_labels: cython.bint
-    _claim_writes: cython.bint
-
     def __init__(
         self, machine: Machine, packer: Packer, initial: bytes, rules: Rules, budget: Budget, twin: FoldedStore = None
     ) -> None:
         self._machine, self._packer, self._initial, self._rules, self._budget = machine, packer, initial, rules, budget
         self._store = FoldedStore(packer.width, budget, twin)
-        self._on_warm, self._warm_at = None, -1
+        self._on_warm: Any = None
+        self._warm_at = -1
         self._patience = LEAST_PATIENCE
         self._alarm, self._fair_count, self._stutters = rules.alarm, rules.fair_count, rules.stutters
         self._finds_deadlocks, self._finds_failures = rules.finds_deadlocks, rules.finds_failures
@@ -172,8 +60,8 @@ class ProgramSpace(VectorSpace):
         self._key, self._vector, self._ids = Words(), Words(), Ids()
         self._key.reserve(packer.stride)
         self._vector.reserve(machine.longest)
-        self._claim = _ClaimMoves(machine, budget)
-        self._steps = steps = _Successors(machine, budget)
+        self._claim = ClaimMoves(machine, budget)
+        self._steps = steps = Successors(machine, budget)
         steps.packer, steps.keys, steps.edges = packer, Words(), Edges()
         steps.loaded, steps.loaded_key = cython.cast(cython.pointer[uint8_t], self._vector.data), self._key.data
         steps.spare = Words()
@@ -227,15 +115,9 @@ class ProgramSpace(VectorSpace):
         finally:
             self._claim.recorder = self._steps.recorder = None
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def expect(self, state: uint32_t) -> cython.void:
+    def expect(self, state: uint32_t) -> None:
         self._store.expect(state)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def spread(self, vector: cython.pointer[uint8_t], receiver: Receiver, row: cython.pointer[Row]) -> cython.int:
         if self._steps.receiver is not receiver:
             with cython.gil:
@@ -245,11 +127,6 @@ class ProgramSpace(VectorSpace):
         row[0] = Row(self._steps.edges.data + 1, self._steps.edges.size - 1)
         return 0
 
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _begin_expansion(self) -> cython.int:
         self._steps.effort += 1
         if 0 <= self._warm_at <= cython.cast(cython.longlong, self._steps.effort):
@@ -264,9 +141,6 @@ class ProgramSpace(VectorSpace):
         self._steps.edges.size = 1
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
         assert self._steps.receiver is None, "a view either spreads vectors or has ids"
         self._begin_expansion()
@@ -290,11 +164,6 @@ class ProgramSpace(VectorSpace):
             row.edges[at].target = self._ids.data[at]
         return 0
 
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def _load(self, state: uint32_t) -> cython.int:
         """Unpack a state, unless it is the sink."""
         self._store.load(state, cython.cast(cython.pointer[uint8_t], self._key.data))
@@ -303,10 +172,6 @@ class ProgramSpace(VectorSpace):
         self._packer.unpack(self._key.data, cython.cast(cython.pointer[uint8_t], self._vector.data))
         return True
 
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(-2, check=False)
     def _expand(self, vector: cython.pointer[uint8_t]) -> cython.int:
         """Collect the edges of a state. Returns who commits a violation in it, or -1."""
         if not self._steps.frame_words:
@@ -327,10 +192,6 @@ class ProgramSpace(VectorSpace):
             culprit = found if culprit < 0 else culprit
         return culprit
 
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(-2, check=False)
     def _move_processes(self, vector: cython.pointer[uint8_t]) -> cython.int:
         first: size_t = self._steps.edges.size
         self._steps.first_edge = first
@@ -355,10 +216,6 @@ class ProgramSpace(VectorSpace):
             edges[at].marks |= marks
         return culprit
 
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _count(self, vector: cython.pointer[uint8_t], flag: uint64_t) -> size_t:
         """How many processes are at a location with this flag."""
         count: size_t = 0
@@ -367,10 +224,6 @@ class ProgramSpace(VectorSpace):
             count += self._machine.location(vector, pid).flags & flag != 0
         return count
 
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _is_unfinished(self, vector: cython.pointer[uint8_t]) -> cython.bint:
         """As in Spin, a trace assertion must be at a valid end too, unless no process is left."""
         if self._count(vector, VALID_END) < vector[PROCESS_COUNT]:
