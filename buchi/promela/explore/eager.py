@@ -109,10 +109,10 @@ class EagerStepper(Stepper):
         if self._is_hasty and course.forks < MOST_FORKS and not pauses:
             was_watching: bint = self._is_watching
             self._is_watching = self._has_company(state)
-            is_over: bint = self._hurry(state, course)
-            self._is_watching = was_watching
-            if not is_over:
+            if not self._hurry(state, course):
+                self._is_watching |= was_watching  # what is left of the step may be taken up later
                 return 0
+            self._is_watching = was_watching
         return Stepper.arrive(self, state, course)
 
     def fail(self, course: pointer[Course]) -> cython.int:
