@@ -1,11 +1,14 @@
-"""Run UFSCC on several threads, without the GIL, while the caller's thread watches the limits."""
+"""Run UFSCC or CNDFS on several threads, without the GIL, while the caller's thread watches the limits."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from threading import Thread
 
 from buchi.automata.acceptance import Acceptance
 from buchi.base.errors import LimitReached
+from buchi.emptiness import cndfs
+from buchi.emptiness.colours import SharedColours
 from buchi.emptiness.shared_sets import SharedSets
 from buchi.emptiness.statuses import Statuses
 from buchi.emptiness.ufscc import Worker
@@ -25,11 +28,17 @@ def parallel(space: StateSpace, acceptance: Acceptance, meter: Meter, threads: i
     pool, roots, clauses = WorkPool(len(views)), space.initial_states(), acceptance.clauses() or ()
     shared = (Statuses(), SharedSets(len(views)), pool)
     quota = meter.budget.limits.states or 1 << 62
-    workers = [Worker(at, view, roots, clauses, shared, LARGE_SET, quota) for at, view in enumerate(views)]
-    finders: list[Worker] = []
+    workers: Sequence[Worker | cndfs.Worker]
+    if space.lazy and len(clauses) == 1 and (mark := max(clauses)).bit_count() <= 1:
+        # With one set there is nothing to degeneralise, and on products the nested search gains more from its threads.
+        colours = SharedColours()
+        workers = [cndfs.Worker(view, mark, colours, pool, roots, at, quota) for at, view in enumerate(views)]
+    else:
+        workers = [Worker(at, view, roots, clauses, shared, LARGE_SET, quota) for at, view in enumerate(views)]
+    finders: list[Worker | cndfs.Worker] = []
     failures: list[BaseException] = []
 
-    def work(worker: Worker) -> None:
+    def work(worker: Worker | cndfs.Worker) -> None:
         try:
             if worker.run():
                 finders.append(worker)
