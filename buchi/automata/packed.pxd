@@ -23,3 +23,14 @@ cdef class PackedGraph:
         cdef Edge edge = self.kinds.data[self.edges.data[at] & ((1u << self.kind_bits) - 1)]
         edge.target = self.edges.data[at] >> self.kind_bits
         return edge
+
+    # The fields are read once, because the compiler must assume that writing an edge changes them.
+    cdef inline void unpack_row(self, size_t first, size_t count, Edge* row) noexcept nogil:
+        cdef uint32_t* words = self.edges.data + first
+        cdef Edge* kinds = self.kinds.data
+        cdef uint32_t bits = self.kind_bits, word
+        cdef size_t at
+        for at in range(count):
+            word = words[at]
+            row[at] = kinds[word & ((1u << bits) - 1)]
+            row[at].target = word >> bits

@@ -46,6 +46,7 @@ cdef class ComponentSearch:
     cdef int finished(self, uint32_t* states, size_t count, uint64_t marks) except -1 nogil
     cdef int _judge(self, uint64_t marks) except -1
     cdef inline bint _is_done(self, uint32_t state) noexcept nogil
+    cdef inline bint _is_near(self, uint32_t state, uint32_t other) noexcept nogil
     cdef inline int _set_rank(self, uint32_t state, uint32_t rank) except -1 nogil
     cdef inline int _push_root(self, uint64_t entry_marks) except -1 nogil
     cdef inline void _pop_root(self) noexcept nogil

@@ -37,6 +37,7 @@ SHORT_MARK_BITS = cython.declare(cython.const[uint32_t], 15)
 LONG_MARKS = cython.declare(cython.const[uint32_t], 0xFFFFFFFF)
 BELT = cython.declare(cython.const[size_t], 32)
 LONG_BACKLOG = cython.declare(cython.const[size_t], 64)
+NEAR = cython.declare(cython.const[uint32_t], 8)
 
 
 def couvreur(space: StateSpace, acceptance: Acceptance, meter: Meter) -> Witness | None:
@@ -144,6 +145,10 @@ class ComponentSearch:
     def _is_done(self, state: uint32_t) -> cython.bint:
         return self._done.get(state >> 6) >> (state & 63) & 1
 
+    def _is_near(self, state: uint32_t, other: uint32_t) -> cython.bint:
+        """Does the other state's data lie next to this one's, so that fetching it ahead would be wasted?"""
+        return self.space.stored and cython.cast(uint32_t, other - state + NEAR) <= 2 * NEAR
+
     def _set_rank(self, state: uint32_t, rank: uint32_t) -> cython.int:
         """Change a rank to or from DONE."""
         self._rank.data[state] = rank
@@ -227,7 +232,7 @@ class ComponentSearch:
         self._push_root(entry_marks)
         at: size_t
         for at in range(row.count if row.count > 1 else 0):  # with one edge, there is nothing to do while it comes
-            if not self._is_done(row.edges[at].target):
+            if not (self._is_near(state, row.edges[at].target) or self._is_done(row.edges[at].target)):
                 prefetch(self._rank.data + row.edges[at].target)
                 if not (self._belt_size or row.edges[at].tag & OFF_CYCLE):
                     self.space.expect_later(row.edges[at].target)
@@ -253,7 +258,7 @@ class ComponentSearch:
                 push_edge(self._pending, edge.target, edge.marks)
                 if self._belt_size:
                     self.space.expect_later(edge.target)
-                else:
+                elif not self._is_near(state, edge.target):
                     self.space.expect(edge.target)
         return False
 

@@ -42,9 +42,7 @@ class ExplicitSpace(StateSpace):
         first: size_t = self._spans.data[state] >> 32
         count: size_t = cython.cast(uint32_t, self._spans.data[state])
         self._room.reserve(count)
-        at: size_t
-        for at in range(count):
-            self._room.data[at] = self._packed.unpacked(first + at)
+        self._packed.unpack_row(first, count, self._room.data)
         row[0] = Row(self._room.data, count)
         return 0
 
