@@ -16,6 +16,8 @@ from buchi.base.isolation import ChildDied, from_child
 from buchi.base.limits import Budget
 from buchi.batch.build import Build
 from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of, stuck_row
+from buchi.checking.certifying import kept_in, store
+from buchi.checking.outcome import Outcome
 from buchi.parsers.source import read_bytes
 
 TASKS_PER_THREAD = 3
@@ -32,10 +34,11 @@ class _Stuck(Exception):
 
 
 class _Ending(NamedTuple):
-    """The last message of a job's process: the digests of what it read, or the path of one more file that it needs."""
+    """The last message of a job's process: the digests of what it read and what it wrote, or a file that it needs."""
 
     digests: dict[str, str]
     wanted: str | None = None
+    certificate: bytes | None = None
 
 
 class _Answer(NamedTuple):
@@ -80,20 +83,28 @@ def run_on_cluster(
             if answer.ending.wanted is not None:
                 submit(job, bundle, answer.ending.wanted)
             else:
-                yield Done(job, answer.rows, answer.ending.digests, fingerprint=answer.fingerprint)
+                yield _delivered(job, answer)
 
         for job in work:
             if isinstance(job, Done):
                 yield job
-                continue
-            if job.request.evidence.certificate and not job.request.evidence.validates:
-                yield Done(job, [lost_row(job, 0, "a cluster can validate certificates, but not write them")], {})
                 continue
             submit(job, {}, job.path)
             while len(sent) >= room or running.has_ready():
                 yield from collect()
         while sent:
             yield from collect()
+
+
+def _delivered(job: Job, answer: _Answer) -> Done:
+    """Write the certificate that came back. Its path is the job's own, so a worker has no say in it."""
+    rows, evidence = answer.rows, job.request.evidence
+    if answer.ending.certificate is not None and evidence.certificate is not None and not evidence.validates:
+        try:
+            store(evidence.certificate, answer.ending.certificate, makes_folder=True)
+        except UsageError as error:
+            rows = [*rows, Outcome.failure(job.path, len(rows), error).as_json()]
+    return Done(job, rows, answer.ending.digests, fingerprint=answer.fingerprint)
 
 
 def _content(path: str) -> bytes | OSError:
@@ -155,9 +166,10 @@ def _supervise(job: Job, bundle: Bundle) -> tuple[list[Row], _Ending]:
 
 def _check(job: Job, bundle: Bundle) -> Iterator[Row | _Ending | None]:
     """Run the job in its child process. The first message is None, and tells the worker to start the job's clock."""
+    written: dict[str, bytes] = {}
 
     def read(path: str) -> bytes:
-        content = bundle.get(path)
+        content = written.get(path) or bundle.get(path)
         if content is None:
             raise _NotSent(path)
         if isinstance(content, OSError):
@@ -167,7 +179,8 @@ def _check(job: Job, bundle: Bundle) -> Iterator[Row | _Ending | None]:
     yield None
     digests: dict[str, str] = {}
     try:
-        yield from rows_of(job, Budget(job.request.limits), digests, read)
-        yield _Ending(digests)
+        with kept_in(written):
+            yield from rows_of(job, Budget(job.request.limits), digests, read)
+        yield _Ending(digests, certificate=next(iter(written.values()), None))
     except _NotSent as wanted:
         yield _Ending({}, str(wanted))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,6 +18,8 @@ from buchi.parsers.source import content_of
 from buchi.validation.certificate_format import CertificateFile, Subject, heading, packed
 from buchi.validation.certificates import check_proof
 from buchi.validation.numberings import Unproven
+
+_kept: ContextVar[dict[str, bytes] | None] = ContextVar("kept_certificates", default=None)
 
 
 class Certificate:
@@ -42,11 +46,29 @@ class Certificate:
         return fault
 
     def write(self, path: str, makes_folder: bool = False) -> None:
-        if makes_folder:
-            with suppress(OSError):  # writing then fails, and says why
-                os.makedirs(os.path.dirname(path), exist_ok=True)
-        with replacing(path) as draft, open(draft, "wb") as file:
-            file.writelines([heading(self._subjects), *self._proofs])
+        content = b"".join([heading(self._subjects), *self._proofs])
+        if (kept := _kept.get()) is not None:
+            kept[path] = content
+        else:
+            store(path, content, makes_folder)
+
+
+def store(path: str, content: bytes, makes_folder: bool) -> None:
+    if makes_folder:
+        with suppress(OSError):  # writing then fails, and says why
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+    with replacing(path) as draft, open(draft, "wb") as file:
+        file.write(content)
+
+
+@contextmanager
+def kept_in(files: dict[str, bytes]) -> Iterator[None]:
+    """Put certificates here, by their paths, where the disk is not the user's."""
+    token = _kept.set(files)
+    try:
+        yield
+    finally:
+        _kept.reset(token)
 
 
 @dataclass

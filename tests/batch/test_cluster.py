@@ -162,10 +162,18 @@ def test_a_map_its_image_and_its_mask_travel_with_the_site(client, write):
     assert row["verdict"] == "infeasible"
 
 
-def test_certificates_travel_to_be_validated(one_thread, cli, write, tmp_path, monkeypatch):
-    write("own/m.pml", "init { skip }")
+def test_certificates_travel_both_ways(client, cli, write, tmp_path, monkeypatch):
+    write("m/deep/m.pml", '#include "body.h"')
+    write("m/deep/body.h", "init { skip }")
     monkeypatch.chdir(tmp_path)
-    command, remotely = ("batch", "own", "--certificates", "proofs", "--json"), ("--scheduler", one_thread)
-    assert "not write them" in cli(*command, *remotely).rows[0]["error"]
-    cli(*command)
-    assert cli(*command, *remotely, "--validate").rows[0]["algorithm"] == "certificate"
+    cli("batch", "m", "--certificates", "local")
+    proof = tmp_path / "proofs/deep/m.pml.cert"
+    for is_cached in (False, True, False):
+        (row,), _ = finish(client("--certificates", "proofs", "--cache", "cache"))
+        assert (row["certificate"], row.get("cached", False)) == ("proofs/deep/m.pml.cert", is_cached)
+        assert proof.read_bytes() == (tmp_path / "local/deep/m.pml.cert").read_bytes()
+        if is_cached:
+            proof.unlink()
+    assert finish(client("--certificates", "proofs", "--validate"))[0][0]["algorithm"] == "certificate"
+    write("a-file", "")
+    assert "cannot write a-file/deep" in finish(client("--certificates", "a-file"))[0][1]["error"]
