@@ -75,12 +75,20 @@ class PythonModel(OnTheFlyModel):
         from buchi.validation.systems import Labelled
 
         table = LabelTable(self._propositions or ())
+        numbers: dict[Hashable, int] = {}
+        states: list[Any] = []
 
-        def edges_of(state: Any) -> Iterable[tuple[Hashable, int, int, float]]:
-            letter = table.letter(as_propositions(self._labels(state)))
-            return ((target, letter, 0, 1) for target in self._successors(state))
+        def number(state: Hashable) -> int:
+            if numbers.setdefault(state, len(states)) == len(states):
+                states.append(state)
+            return numbers[state]
 
-        model = Labelled(self._initial, edges_of, str, table, Acceptance(True, 0), 0)
+        def edges_of(source: int) -> Iterable[tuple[int, int, int, float]]:
+            letter = table.letter(as_propositions(self._labels(states[source])))
+            return ((number(target), letter, 0, 1) for target in self._successors(states[source]))
+
+        initial = list(map(number, self._initial))
+        model = Labelled(initial, edges_of, lambda state: str(states[state]), table, Acceptance(True, 0), 0)
         return labelled_system(model, question, translate, budget, self._propositions is not None)
 
 

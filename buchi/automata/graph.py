@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 from cython import size_t
@@ -40,14 +41,14 @@ class Graph:
 
     def edges_of(self, state: uint32_t) -> list[tuple[int, int, int, float]]:
         """The (target, label, marks, weight) that leave a state; without weights, each weighs 1."""
-        return [self.edge(state, position) for position in range(self._checked_row(state).count)]
+        row: Row = self._checked_row(state)
+        return [_as_tuple(self, row.edges + position) for position in range(row.count)]
 
     def edge(self, state: uint32_t, position: size_t) -> tuple[int, int, int, float]:
         row: Row = self._checked_row(state)
         if position >= row.count:
             raise IndexError(f"state {state} has no edge {position}")
-        edge: cython.pointer[Edge] = row.edges + position
-        return edge.target, edge.tag & ~OFF_CYCLE, edge.marks, self.weight_of(edge)  # type: ignore[attr-defined]
+        return _as_tuple(self, row.edges + position)
 
     def all_states(self) -> Bytes:
         """The set of all states."""
@@ -76,6 +77,11 @@ class Graph:
         self.weights.extend_to(self.edges.size)
         for at, weight in enumerate(weights):
             cython.cast(cython.p_double, self.weights.data)[at] = weight
+
+
+@cython.cfunc
+def _as_tuple(graph: Graph, edge: cython.pointer[Edge]) -> Any:
+    return edge.target, edge.tag & ~OFF_CYCLE, edge.marks, graph.weight_of(edge)  # type: ignore[attr-defined]
 
 
 class GraphBuilder:

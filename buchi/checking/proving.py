@@ -22,7 +22,7 @@ from buchi.structure.reachability import breadth_first
 from buchi.validation.certificate_format import COST_OF_A_NUMBERING, LONGEST_NAME, Proof, room_for_numberings
 from buchi.validation.certificates import Table, is_listed_by_number, system_of
 from buchi.validation.numberings import Key, NumberingCheck, Unproven
-from buchi.validation.systems import System, tabulate
+from buchi.validation.systems import System
 from buchi.validation.translation import Translator
 
 
@@ -68,7 +68,7 @@ def _named(system: System, names: list[str], budget: Budget) -> Table:
         return len(names) - 1
 
     with no_collection():
-        graph = tabulate(system, place_of, 0, budget)
+        graph = system.tabulate(place_of, 0, budget)
     return Table(graph, Ids(range(len(names))), system.acceptance, names.__getitem__)
 
 

@@ -23,7 +23,7 @@ from buchi.parsers.pasted import respelled
 from buchi.validation.certificate_format import LONGEST_NAME, CertificateFile
 from buchi.validation.formulas import Formula
 from buchi.validation.numberings import Key, NumberingCheck, Unproven
-from buchi.validation.systems import Alone, Labelled, Product, System, tabulate
+from buchi.validation.systems import Alone, Labelled, Product, System
 from buchi.validation.translation import Translator
 
 MOST_GOALS_TO_TRANSLATE = 4
@@ -152,5 +152,5 @@ def _table_by_name(system: System, names: Iterable[str], budget: Budget) -> Tabl
         first_free[hash(name)], placed[place] = next_free.get(place), state
         return place
 
-    graph = tabulate(system, place_of, len(hashes), budget)
+    graph = system.tabulate(place_of, len(hashes), budget)
     return Table(graph, Ids(range(len(hashes))), system.acceptance, lambda place: system.name(placed[place]))

@@ -6,8 +6,13 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import cython
 from cython import size_t
 from cython.cimports.buchi.automata.graph import Graph
+from cython.cimports.buchi.kernel.edge import Edge, Row
+from cython.cimports.buchi.kernel.meter import Meter
+from cython.cimports.buchi.kernel.pairs import PairTable
+from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
@@ -32,13 +37,34 @@ class System:
     def name(self, state: Any) -> str:
         raise NotImplementedError
 
+    def tabulate(self, place_of: Callable[[Any], int], size: size_t, budget: Budget) -> Graph:
+        """Write down the edges between the places of a list, in a graph of at least this size.
+
+        `place_of` is asked once about each initial state and each target of an edge, and raises if it has no place.
+        """
+        graph: Graph = Graph()
+        places = {state: place_of(state) for state in dict.fromkeys(self.initial)}
+        placed = list(places)
+        for source in placed:
+            budget.check(len(placed))
+            start: size_t = graph.edges.size
+            for target, marks in self.edges(source):
+                place = places.get(target)
+                if place is None:
+                    place = places[target] = place_of(target)
+                    placed.append(target)
+                graph.edges.push(place, 0, marks)
+            graph.close_row(places[source], start)
+        graph.spans.extend_to(size)
+        return graph
+
 
 class Labelled(NamedTuple):
-    """A model whose edges are (target, label, marks, weight)."""
+    """A model whose states are numbers, and whose edges are (target, label, marks, weight)."""
 
-    initial: Sequence[Hashable]
-    edges_of: Callable[[Any], Iterable[tuple[Hashable, int, int, float]]]
-    name: Callable[[Any], str]
+    initial: Sequence[int]
+    edges_of: Callable[[int], Iterable[tuple[int, int, int, float]]]
+    name: Callable[[int], str]
     labels: LabelTable
     acceptance: Acceptance
     size: int
@@ -75,55 +101,58 @@ class Product(System):
     ) -> None:
         self._goals = goals
         self._model, self._watcher, self._names, self._budget = model, watcher, names, budget
-        self._known_moves: dict[tuple[int, int], list[tuple[int, int]]] = {}
         self._adopted: dict[int, int] = {}
         self.acceptance = model.acceptance.beside(watcher.acceptance)
-        self.initial = [(state, progress) for state in model.initial for progress in watcher.initial]
+        self._initial_pairs = [(state, progress) for state in model.initial for progress in watcher.initial]
         self.most_states = max(model.size * len(watcher.graph), budget.limits.states or 0, MOST_STATES)
-
-    def edges(self, state: Any) -> list[tuple[Hashable, int]]:
-        source, progress = state
-        return [
-            ((target, onward), marks | more_marks)
-            for target, label, marks, _ in self._model.edges_of(source)
-            for onward, more_marks in self.moves(progress, label)
-        ]
 
     def name(self, state: Any) -> str:
         return f"{self._model.name(state[0])}|{state[1]}"
 
-    def moves(self, progress: int, label: int) -> list[tuple[int, int]]:
-        """Where the property's automaton can go while the model reads this label, and with which marks."""
-        found = self._known_moves.get((progress, label))
-        if found is None:
-            found, labels = [], self._model.labels
-            met = sum([marks for goal, marks in self._goals if labels.compatible(label, goal, self._budget)])
-            for target, own, marks, _ in self._watcher.graph.edges_of(progress):
-                if own not in self._adopted:
-                    self._adopted[own] = labels.adopt(self._watcher.labels, own, self._names)
-                if labels.compatible(label, self._adopted[own], self._budget):
-                    found.append((target, (marks | met) << self._model.acceptance.width))
-            self._known_moves[progress, label] = found
-        return found
+    def tabulate(self, place_of: Callable[[Any], int], size: size_t, budget: Budget) -> Graph:
+        """Work out the edges in compiled code and without `edges`, as there may be millions of pairs."""
+        graph: Graph = Graph()
+        placed: PairTable = PairTable()  # tagged with their places
+        asked: PairTable = PairTable()
+        moves: Graph = Graph()  # a row for each state of the automaton and label that were asked about
+        meter: Meter = Meter(budget)
+        edges_of = self._model.edges_of
+        marks: uint64_t
+        for state, progress in self._initial_pairs:
+            _place(placed, state, progress, place_of)
+        done: size_t = 0
+        while done < placed.pairs.size:
+            source: Edge = placed.pairs.data[done]
+            start: size_t = graph.edges.size
+            for target, label, marks, _ in edges_of(source.target):
+                number: size_t = asked.number(label, source.marks)
+                if number == moves.spans.size:
+                    self._add_moves(moves, source.marks, label)
+                row: Row = moves.row(number)
+                for move in row.edges[: row.count]:
+                    graph.edges.push(_place(placed, target, move.target, place_of), 0, marks | move.marks)
+            graph.close_row(source.tag, start)
+            meter.visit(graph.edges.size - start)
+            done += 1
+        graph.spans.extend_to(size)
+        return graph
+
+    def _add_moves(self, moves: Graph, progress: int, label: int) -> None:
+        """Add a row: where the property's automaton can go while the model reads this label, and with which marks."""
+        labels, start = self._model.labels, moves.edges.size
+        met = sum([marks for goal, marks in self._goals if labels.compatible(label, goal, self._budget)])
+        for target, own, marks, _ in self._watcher.graph.edges_of(progress):
+            if own not in self._adopted:
+                self._adopted[own] = labels.adopt(self._watcher.labels, own, self._names)
+            if labels.compatible(label, self._adopted[own], self._budget):
+                moves.edges.push(target, 0, (marks | met) << self._model.acceptance.width)
+        moves.close_row(moves.spans.size, start)
 
 
-def tabulate(system: System, place_of: Callable[[Any], int], size: size_t, budget: Budget) -> Graph:
-    """Write down the system's edges between the places of a list, in a graph of at least this size.
-
-    `place_of` is asked once about each initial state and each target of an edge, and raises if it has no place for it.
-    """
-    graph: Graph = Graph()
-    places = {state: place_of(state) for state in dict.fromkeys(system.initial)}
-    placed = list(places)
-    for source in placed:
-        budget.check(len(placed))
-        start: size_t = graph.edges.size
-        for target, marks in system.edges(source):
-            place = places.get(target)
-            if place is None:
-                place = places[target] = place_of(target)
-                placed.append(target)
-            graph.edges.push(place, 0, marks)
-        graph.close_row(places[source], start)
-    graph.spans.extend_to(size)
-    return graph
+@cython.cfunc
+def _place(placed: PairTable, state: uint32_t, progress: uint32_t, place_of: Any) -> uint32_t:
+    known: size_t = placed.pairs.size
+    number: size_t = placed.number(state, progress)
+    if number == known:
+        placed.pairs.data[number].tag = place_of((state, progress))
+    return placed.pairs.data[number].tag

@@ -1,18 +1,9 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
+from buchi.kernel.pairs cimport PairTable
 from buchi.kernel.vectors cimport Edges, Ids, Words
 from buchi.parsers.hoa.tokens cimport Text
-
-@cython.final
-cdef class Numbering:
-    # By number: the pair, as `target` and `marks`. The `tag` is the caller's.
-    cdef Edges pairs
-    cdef Ids _slots
-
-    cdef inline long number(self, uint32_t small, uint64_t large) except -1 nogil
-    cdef int _grow(self) except -1 nogil
-    cdef int clear(self) except -1 nogil
 
 @cython.final
 cdef class Piece:
@@ -21,10 +12,10 @@ cdef class Piece:
     # By edge: its kind in the upper half, and its target in the lower.
     cdef Words edges
     # Pairs of a label's number and marks.
-    cdef Numbering kinds
+    cdef PairTable kinds
     cdef Ids _unmarked_kinds  # by label: its kind without marks, plus one
     # Pairs of a text's length and its key, tagged with its offset. An implicit label has length 0 and its index as key.
-    cdef Numbering labels
+    cdef PairTable labels
     # A state in the upper half, and the offset of its quoted name in the lower.
     cdef Words captions
     cdef uint32_t highest

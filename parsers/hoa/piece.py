@@ -13,68 +13,20 @@ import cython
 from cython import size_t
 from cython.cimports.buchi.kernel.edge import Edge
 from cython.cimports.buchi.kernel.machine import hash_bytes, same_bytes
+from cython.cimports.buchi.kernel.pairs import PairTable
 from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
 from cython.cimports.buchi.parsers.hoa.tokens import Text, is_digit, next_token, number_below
 from cython.cimports.libc.stdint import uint32_t, uint64_t
-from cython.cimports.libc.string import memchr, memset, strchr, strncmp
-
-FIRST_SLOTS = cython.declare(cython.const[size_t], 1024)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _hash(small: uint32_t, large: uint64_t) -> size_t:
-    odd: uint64_t = 0x9E3779B97F4A7C15
-    return ((large ^ large >> 32) * odd + small) * odd >> 32
-
-
-class Numbering:
-    """Numbers pairs of integers in the order in which they first come."""
-
-    def __init__(self) -> None:
-        self.pairs = Edges()
-        self._slots = Ids()
-        self._slots.extend_to(FIRST_SLOTS)
-
-    def number(self, small: uint32_t, large: uint64_t) -> cython.long:
-        at: size_t = _hash(small, large) & (self._slots.size - 1)
-        while self._slots.data[at]:
-            pair: cython.pointer[Edge] = self.pairs.data + self._slots.data[at] - 1
-            if pair.target == small and pair.marks == large:
-                return self._slots.data[at] - 1
-            at = (at + 1) & (self._slots.size - 1)
-        self.pairs.push(small, 0, large)
-        self._slots.data[at] = self.pairs.size
-        if 4 * self.pairs.size > self._slots.size:
-            self._grow()
-        return self.pairs.size - 1
-
-    def _grow(self) -> cython.int:
-        memset(self._slots.data, 0, self._slots.size * cython.sizeof(uint32_t))
-        self._slots.extend_to(4 * self._slots.size)
-        number: size_t
-        for number in range(self.pairs.size):
-            at: size_t = _hash(self.pairs.data[number].target, self.pairs.data[number].marks)
-            while self._slots.data[at & (self._slots.size - 1)]:
-                at += 1
-            self._slots.data[at & (self._slots.size - 1)] = number + 1
-        return 0
-
-    def clear(self) -> cython.int:
-        memset(self._slots.data, 0, self._slots.size * cython.sizeof(uint32_t))
-        self.pairs.size = 0
-        return 0
+from cython.cimports.libc.string import memchr, strchr, strncmp
 
 
 class Piece:
     def __init__(self, data: bytes, state_limit: int, set_count: int, letter_count: int) -> None:
         self.entries = Edges()
         self.edges = Words()
-        self.kinds = Numbering()
+        self.kinds = PairTable()
         self._unmarked_kinds = Ids()
-        self.labels = Numbering()
+        self.labels = PairTable()
         self.captions = Words()
         self._data = data
         self._text = cython.cast(Text, self._data)
