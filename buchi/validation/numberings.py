@@ -148,14 +148,17 @@ def _cases(condition: Formula, marks: int, budget: Budget) -> Iterator[tuple[int
 
 
 def _simplified(condition: Formula, possible: int, certain: int) -> Formula:
-    """The condition for cycles that see none but the `possible` marks, and all of the `certain` ones."""
+    """The condition for cycles that see none but the `possible` marks, and all of the `certain` ones.
+
+    The `Inf` of a certain mark stays, because a finer part may lack that mark and is then harmless.
+    """
     if isinstance(condition, bool):
         return condition
     kind = condition[0]
     if kind in ("Inf", "Fin"):
         if not possible >> condition[1] & 1:
             return kind == "Fin"
-        return kind == "Inf" if certain >> condition[1] & 1 else condition
+        return False if kind == "Fin" and certain >> condition[1] & 1 else condition
     kept: list[Formula] = []
     for operand in condition[1:]:
         part = _simplified(operand, possible, certain)

@@ -121,6 +121,14 @@ def test_fin_needs_its_finer_numberings(load_text, proof):
     assert "lack a numbering without the marks 0, 2" in buchi.validate(model, proof).reason
 
 
+def test_a_mark_under_both_fin_and_inf(load_text, proof):
+    """Only the loop with both marks has mark 0, so the finer part without it must still be asked for that mark."""
+    sample = Sample(1, [0], [(0, "t", 0, {0, 1}), (0, "t", 0, set())], 2, "(Fin(0) | Fin(1)) & Inf(0)")
+    assert sample.in_spot().is_empty()
+    assert buchi.check(model := load_text(sample.hoa), certificate=proof).verdict == "empty"
+    assert buchi.validate(model, proof)
+
+
 def test_many_rabin_pairs_need_one_numbering_each(load_text, proof):
     edges = [(0, "t", 0, {2 * pair, 2 * pair + 1}) for pair in range(30)]
     condition = " | ".join(f"Fin({2 * pair}) & Inf({2 * pair + 1})" for pair in range(30))
