@@ -73,6 +73,7 @@ def _named_header(sample: list[Row], separator: str) -> int | None:
             others = [row for row in sample if row[1] != cells]
             follows_edges = any(_recurs(above[:2], sample[place + 1 :]) for place, (_, above) in enumerate(sample[:at]))
             is_edge = _recurs(cells[:2], others) or (separator == BLANKS and not others)
+            is_edge |= len(cells) == 3 and cells[2] != "0" and is_weight(cells[2])  # pandas calls a column 0
             return None if is_edge or (follows_edges and separator in (BLANKS, "\t")) else at
     return None
 

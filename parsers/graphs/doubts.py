@@ -80,7 +80,8 @@ def about_names(layout: Layout, states: Mapping[str, int]) -> Iterator[Doubt]:
 
 
 def about_comments(layout: Layout, rows: Rows, states: Mapping[str, int]) -> Iterator[Doubt]:
-    for number in islice(rows.comments, SAMPLED_ROWS):
+    above = [] if layout.columns.header else layout.comments_above
+    for number in islice(above + rows.comments, SAMPLED_ROWS):
         line = layout.lines[number - 1].strip()
         if line.startswith("#") and layout.separator == BLANKS:
             continue

@@ -20,9 +20,11 @@ class Layout:
     def __init__(self, lines: list[str], separator: str, first_line: int = 1) -> None:
         self.lines = lines
         self.separator = separator
-        self.sample: list[Row] = list(islice(Rows(lines, separator, first_line), SAMPLED_ROWS))
+        rows = Rows(lines, separator, first_line)
+        self.sample: list[Row] = list(islice(rows, SAMPLED_ROWS))
         is_quoted = bool(self.sample) and lines[self.sample[-1][0] - 1].startswith('"')
         self.columns: Columns = find_columns(self.sample, separator, is_quoted)
+        self.comments_above = [line for line in rows.comments if line < self.columns.first_line]
         self.body = [cells for line, cells in self.sample if line >= self.columns.first_line]
         self.edges = [ends for ends in map(self.columns.ends, self.body) if ends]
         self.is_whole = bool(self.edges) and len(self.edges) == len(self.body)
@@ -77,7 +79,7 @@ def _choose(blank: Layout, table: Layout, extension: str) -> Layout:
     if all(any(name.endswith(separator) or name.startswith(separator) for name in ends) for ends in blank.edges):
         return table
     if all(_CELL.fullmatch(name) or separator not in name for name in names) and separator in ",|":
-        return blank if blank.links >= table.links else table
+        return blank if blank.links >= table.links or extension == ".grph" else table
     is_table_usual = extension in (".csv", ".tsv") or (extension != ".grph" and separator != "|")
     best, other = (
         (table, blank) if (table.links, is_table_usual) > (blank.links, not is_table_usual) else (blank, table)

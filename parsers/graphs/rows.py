@@ -11,6 +11,7 @@ from itertools import chain
 import cython
 
 from buchi.automata.spelling import QUOTED, unquote
+from buchi.parsers.graphs.cells import is_weight
 
 BLANKS = " "
 """The separator of a list whose names are set apart by any white space."""
@@ -68,15 +69,19 @@ class Rows:
         return self._cells(line, iter(()))[0]
 
     def _is_comment(self, line: str) -> bool:
-        """A line that starts with `%` is an edge if its source is the target of another."""
+        """A line that starts with `%` is an edge if its source is a target too, or is a name like such a target."""
         mark = line.lstrip()[:1]
         if mark != "%":
             return mark == "#"
         if self._targets is None:
             rows = (self.split(other) for other in self.lines if "%" in other.lstrip()[1:])
-            self._targets = {cells[1] for cells in rows if 2 <= len(cells) <= 3 and cells[0].strip("%")}
+            targets = (cells[1] for cells in rows if 2 <= len(cells) <= 3 and cells[0].strip("%"))
+            self._targets = {name for name in targets if name.startswith("%")}
         cells = self.split(line)
-        return not (2 <= len(cells) <= 3 and cells[0] in self._targets)
+        if not 2 <= len(cells) <= 3:
+            return True
+        is_alike = bool(self._targets) and cells[0][1:2].isalnum() and all(map(is_weight, cells[2:]))
+        return not (is_alike or cells[0] in self._targets)
 
     def _cells(self, line: str, following: Iterator[str]) -> tuple[list[str], int]:
         """The cells, and how many more lines a quoted one took."""

@@ -32,6 +32,8 @@ CLEAR = [
     ("r1,full r2,full 2\nr2,full r1,full\n", {("r1,full", "r2,full", 2), ("r2,full", "r1,full", 1)}),
     ("a b\nb\t\ta\n", RING),
     ("%0 %1\n%1 %0\n", {("%0", "%1", 1), ("%1", "%0", 1)}),
+    ("%entry %loop\n%loop %loop\n", {("%entry", "%loop", 1), ("%loop", "%loop", 1)}),
+    ("%our plant 2024 edition\n%0 %0\n", {("%0", "%0", 1)}),
     ("2 1\n1 2\n", {("2", "1", 1), ("1", "2", 1)}),
 ]
 DOUBTFUL = [
@@ -44,6 +46,8 @@ DOUBTFUL = [
     ("Here,There\na,b\nb,a\n", {("Here", "There", 1), *RING}, "touches no other"),
     ("3 2\n0 1\n1 2\n", {("0", "1", 1), ("1", "2", 1)}, "numbers of nodes and edges"),
     ("source target\ntarget source\n", {("source", "target", 1), ("target", "source", 1)}, "not as a header"),
+    ("source target 2\na b\n", {("source", "target", 2), ("a", "b", 1)}, "not as a header"),
+    ("%top a\na b\nb a\n", RING, "skipped as a comment"),
     ("a;b;1,500\nb;a;2\n", WEIGHED, "not as thousands"),
 ]
 
