@@ -13,8 +13,9 @@ from buchi.kernel.bulk import no_collection
 from buchi.parsers.never.claim import read_claim
 from buchi.parsers.source import ReadOptions, Source
 
+_GAP = r"(?:\s|/\*(?:[^*]|\*(?!/))*(?:\*/|\Z)|//[^\n]*(?:\n|\Z))*"
 _KEYWORD = re.compile(
-    rf"{QUOTED}|/\*.*?(?:\*/|\Z)|//[^\n]*|(?P<never>\bnever\b(?=\s*\w*\s*(?:\{{|/[*/]|\Z)))", re.DOTALL
+    rf"{QUOTED}|/\*.*?(?:\*/|\Z)|//[^\n]*|(?P<never>\bnever\b(?={_GAP}(?:\w+{_GAP})?(?:\{{|\Z)))", re.DOTALL
 )
 
 

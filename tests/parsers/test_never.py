@@ -72,3 +72,8 @@ def test_blanks_in_a_comparison_do_not_matter(load_text, write):
 def test_errors(claim, cause, load_text):
     with pytest.raises(buchi.InputError, match=cause):
         load_text(claim, "claim.never")
+
+
+def test_a_proposition_called_never_does_not_begin_a_claim(cli, write):
+    claim = "never /* one */ { accept: do :: never /* two */ && a od }\n"
+    assert [row["verdict"] for row in cli("check", write("m.never", claim * 2), "--json").rows] == ["nonempty"] * 2
