@@ -15,6 +15,7 @@ _HEADINGS = {
 }
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
 _FILLERS = re.compile(r"nodes?|states?|vertex|name|id|edge|\(.*\)|\[.*\]|[\W_]")
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")
 # These may as well be the names of two states.
 _PAIRS = (
     "u/v v1/v2 x1/x2 x0/x1 0/1 1/2 a/b n1/n2 var1/var2 column1/column2 col1/col2 start/end start/stop begin/end "
@@ -33,6 +34,15 @@ def role_of(heading: str) -> str | None:
 
 def could_be_headings(first: str, second: str) -> bool:
     return (_bare(first), _bare(second)) in _POSSIBLE_HEADINGS
+
+
+def qualified_roles(first: str, second: str) -> tuple[str | None, str | None]:
+    """The roles of two headings that differ in just one word, such as `from_stop` and `to_stop`."""
+    words = [_WORD.findall(heading[:80]) for heading in (first, second)]
+    differing = [(one, other) for one, other in zip(*words, strict=False) if one != other]
+    if len(differing) != 1 or len(words[0]) != len(words[1]):
+        return None, None
+    return role_of(differing[0][0]), role_of(differing[0][1])
 
 
 def _bare(heading: str) -> str:

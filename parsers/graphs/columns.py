@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from buchi.parsers.graphs.cells import MISSING, could_be_headings, is_weight, role_of
+from buchi.parsers.graphs.cells import MISSING, could_be_headings, is_weight, qualified_roles, role_of
 from buchi.parsers.graphs.rows import BLANKS, Row
 
 MOST_TITLE_ROWS = 10
+_RULE = re.compile(r"[-:=+]{4,}")  # under the header, in Markdown and from SQL shells
 
 
 @dataclass
@@ -84,6 +85,7 @@ def names_the_ends(cells: list[str]) -> bool:
 
 def _by_name(sample: list[Row], separator: str, is_quoted: bool) -> Columns:
     (line, header), *body = sample
+    last_line = body.pop(0)[0] if body and _RULE.fullmatch("".join(body[0][1])) else line
     has_row_names = bool(body) and all(len(cells) == len(header) + 1 for _, cells in body)
     has_row_names &= is_quoted or (separator != "," and _counts_rows(body, 0))
     roles = [None] * has_row_names + [role_of(cell) for cell in header]
@@ -94,7 +96,7 @@ def _by_name(sample: list[Row], separator: str, is_quoted: bool) -> Columns:
         return spelled.index(role) if role in spelled else roles.index(role) if role in roles else None
 
     source, target, weight = place("source") or 0, place("target") or 0, place("weight")
-    columns = Columns(source, target, weight, place("type"), len(roles), line + 1, header, True)
+    columns = Columns(source, target, weight, place("type"), len(roles), last_line + 1, header, True)
     for role in ("source", "target"):
         if roles.count(role) > 1:
             chosen = header[(place(role) or 0) - has_row_names]
@@ -119,6 +121,8 @@ def _by_position(sample: list[Row], separator: str) -> Columns:
         columns.assumptions.append((line, "the first column was taken for the numbers of the rows"))
     elif has_row_names or _looks_like_header(first[margin:], body, margin, separator):
         names = first[source - is_short :]
+        if qualified_roles(names[0], names[1]) == ("target", "source"):
+            columns.source, columns.target, names = source + 1, source, names[1::-1]
         columns.first_line, columns.header = line + 1, first
         columns.width = max(columns.width, len(first) + is_short)
         if not _has_weights(body, source + 2):
@@ -138,6 +142,8 @@ def _looks_like_header(first: list[str], body: list[Row], margin: int, separator
     """For headings that are not known: a word above weights, or names unlike all those below them."""
     if len(first) < 2 or not body or not all(first[:2]) or _recurs(first[:2], body):
         return False
+    if separator != BLANKS and set(qualified_roles(first[0], first[1])) == {"source", "target"}:
+        return True
     is_usual = could_be_headings(first[0], first[1])
     if len(first) > 2 and not _fits_weight(first[2]):
         return _has_weights(body, margin + 2) or (separator != BLANKS and is_usual)

@@ -61,9 +61,14 @@ def about_names(layout: Layout, states: Mapping[str, int]) -> Iterator[Doubt]:
     """Of each kind, only the first is told."""
     told = set()
     for name in states:
-        if name[-1:].isalnum() and name[0].isalnum() and name not in MISSING and "\n" not in name and name[-2:] != ".0":
+        # A spreadsheet puts a capital at the start of a cell unasked.
+        has_twin = layout.separator != BLANKS and len(name) > 2 and name.istitle() and name.lower() in states
+        is_usual = name[-1:].isalnum() and name[0].isalnum() and "\n" not in name and name[-2:] != ".0"
+        if is_usual and not has_twin and name not in MISSING:
             continue
-        if name.endswith(".0") and name[:-2] in states and name[:-2].isdigit():
+        if has_twin:
+            kind, cause = "case", f"{name!r} and {name.lower()!r} were taken for two states"
+        elif name.endswith(".0") and name[:-2] in states and name[:-2].isdigit():
             kind, cause = "number", f"{name!r} and {name[:-2]!r} were taken for two states"
         elif layout.separator == BLANKS and len(name) > 1 and name.strip(",;") != name:
             kind, cause = "separator", f"names were taken to be separated by blanks, so {name!r} is one"

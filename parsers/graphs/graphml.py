@@ -15,7 +15,8 @@ from buchi.parsers.graphs.cells import weight_in
 from buchi.parsers.source import ReadOptions, Source, clean_text
 
 _BYTES_AT_A_TIME = 1 << 20
-_YES = ("true", "1", "yes")
+_YES = ("true", "t", "1", "1.0", "yes", "y", "x")
+_NO = ("false", "f", "0", "0.0", "no", "n", "nan", "na", "none", "")
 
 
 @dataclass(slots=True)
@@ -167,13 +168,6 @@ def _automaton(source: Source, options: ReadOptions, graph: _Graph, defaults: di
         if not edge.is_directed and origin != target:
             builder.add(target, origin, 0, 0, weight)
 
-    def having(key: str) -> list[int] | None:
-        values = [node.data.get(key, defaults["node"].get(key)) for node in graph.nodes.values()]
-        return [state for state, value in enumerate(values) if str(value).lower() in _YES] if any(values) else None
-
-    start = graph.own.data.get("start")
-    first = [states[graph.edges[0].ends[0]]] if graph.edges else [0]
-    initial = [states[start]] if start in states else having("initial") or first
     drawn = [node.data.get("drawn label", "") for node in graph.nodes.values()]
     captions = [
         text or node.data.get("label") or node.data.get("name", "")
@@ -184,7 +178,15 @@ def _automaton(source: Source, options: ReadOptions, graph: _Graph, defaults: di
     # yEd makes its ids up, and never shows them.
     is_drawn = all(drawn) and len(aliases) == len(states)
     names, known = (drawn, states | aliases) if is_drawn else (list(states), aliases | states)
-    automaton = assemble(source, options, builder, names, known, initial, having("accepting"))
+    start, initial = graph.own.data.get("start"), None
+    if options.start is None:
+        initial = [known[start]] if start in known else _having("initial", source, graph, defaults["node"])
+    first = [states[graph.edges[0].ends[0]]] if graph.edges else [0]
+    accepting = _having("accepting", source, graph, defaults["node"]) if options.accepting is None else None
+    automaton = assemble(source, options, builder, names, known, initial or first, accepting)
+    if options.start is None and start is not None and start not in known:
+        cause = f"the graph's start {start!r} is not a node, so {names[automaton.initial[0]]!r} was taken"
+        automaton.warnings.append(str(InputError(cause, source.name, graph.own.line)))
     automaton.captions = {state: caption for state, caption in enumerate(captions) if caption not in ("", names[state])}
     for edge in graph.edges:
         if edge.is_directed and edge.data.get("arrows", "target") != "target":
@@ -193,3 +195,14 @@ def _automaton(source: Source, options: ReadOptions, graph: _Graph, defaults: di
             automaton.warnings.append(str(InputError(cause, source.name, edge.line)))
             break
     return automaton
+
+
+def _having(key: str, source: Source, graph: _Graph, defaults: dict[str, str]) -> list[int] | None:
+    """The nodes with this flag, or None if the file does not use it."""
+    values = [node.data.get(key, defaults.get(key, "")) for node in graph.nodes.values()]
+    for value, node in zip(values, graph.nodes.values(), strict=True):
+        if value.lower() not in _YES + _NO:
+            flag = "--start" if key == "initial" else "--accepting"
+            cause = f"`{key}` is true or false, not {value[:60]!r}; with {flag} it is ignored"
+            raise InputError(cause, source.name, node.line)
+    return [state for state, value in enumerate(values) if value.lower() in _YES] if any(values) else None

@@ -34,6 +34,7 @@ CLEAR = [
     ("%0 %1\n%1 %0\n", {("%0", "%1", 1), ("%1", "%0", 1)}),
     ("%entry %loop\n%loop %loop\n", {("%entry", "%loop", 1), ("%loop", "%loop", 1)}),
     ("%our plant 2024 edition\n%0 %0\n", {("%0", "%0", 1)}),
+    ("| from | to |\n|:--|---|\n| a | b |\n| b | a |\n", RING),
     ("2 1\n1 2\n", {("2", "1", 1), ("1", "2", 1)}),
 ]
 DOUBTFUL = [
@@ -48,6 +49,9 @@ DOUBTFUL = [
     ("source target\ntarget source\n", {("source", "target", 1), ("target", "source", 1)}, "not as a header"),
     ("source target 2\na b\n", {("source", "target", 2), ("a", "b", 1)}, "not as a header"),
     ("%top a\na b\nb a\n", RING, "skipped as a comment"),
+    ("ORIGIN_ROOM,DESTINATION_ROOM\nMain hall,Room 1\nRoom 1,Main hall\n", ROOMS, "header"),
+    ("to_stop,from_stop\ngate,yard\n", {("yard", "gate", 1)}, "from 'from_stop' to 'to_stop'"),
+    ("Idle,busy\nbusy,idle\n", {("Idle", "busy", 1), ("busy", "idle", 1)}, "two states"),
     ("a;b;1,500\nb;a;2\n", WEIGHED, "not as thousands"),
 ]
 
@@ -87,6 +91,24 @@ def test_what_was_assumed_is_said(text, edges, doubt, load_text):
 def test_refusals(text, name, cause, load_text):
     with pytest.raises(buchi.InputError, match=cause):
         load_text(text, name)
+
+
+def graphml_loop(accepting, **about):
+    graph = nx.DiGraph([("b", "c"), ("a", "a")], **about)
+    graph.add_node("a", accepting=accepting, label="Hall")
+    return "\n".join(nx.generate_graphml(graph))
+
+
+@pytest.mark.parametrize("flag", [True, 1, 1.0, "Y", "x", False, 0.0, "no", float("nan")], ids=repr)
+def test_flags_of_graphml_nodes(flag, load_text):
+    model = load_text(graphml_loop(flag, start="Hall"), "m.graphml")
+    assert buchi.check(model).empty == (flag not in (True, "Y", "x"))
+
+
+def test_graphml_data_that_makes_no_sense_is_named(load_text):
+    with pytest.raises(buchi.InputError, match=r":\d+: `accepting` is true or false, not 'perhaps'"):
+        load_text(graphml_loop("perhaps"), "m.graphml")
+    assert "'2024' is not a node" in load_text(graphml_loop(True, start="2024"), "m.graphml").warnings[0]
 
 
 @pytest.mark.parametrize("kind", [nx.DiGraph, nx.Graph])
