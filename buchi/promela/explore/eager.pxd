@@ -40,6 +40,10 @@ cdef class EagerStepper(Stepper):
     @cython.final
     cdef int _has_come_round(self, uint8_t* state, int pid, size_t laps) except -1 nogil
     @cython.final
+    cdef inline bint _may_pass(self, uint8_t* state, int pid) noexcept nogil
+    @cython.final
+    cdef inline bint _is_counting(self, uint8_t* state, int pid) noexcept nogil
+    @cython.final
     cdef bint _may_leave(self, uint8_t* state, int pid) noexcept nogil
     @cython.final
     cdef inline void _use(self, uint8_t* state, int site, int channel, int pid, bint is_settled) noexcept nogil

@@ -5,7 +5,8 @@
 A state in which some process is at an eager location, other than a loop head, is expanded by that process alone. Any
 other is expanded in full. Either way a step does not end with its statement: every process that has exactly one way to
 go on alone does so, and those that have ended leave. Only a step of a full expansion passes loop heads, so every cycle
-of stored states has one that is expanded in full. All of this depends on the state alone. See reduce/independence.py.
+of stored states has one that is expanded in full. The head of a loop that counts is held to that at just one value
+of its counter. All of this depends on the state alone. See reduce/independence.py.
 """
 
 from __future__ import annotations
@@ -46,6 +47,8 @@ MOST_FORKS = cython.declare(cython.const[uint8_t], 2)
 MOST_TURNS = cython.declare(cython.const[size_t], 64)
 MOST_LAPS = cython.declare(cython.const[size_t], 1 << 20)
 FIRST_LAPS = cython.declare(cython.const[size_t], 8)
+# Any value would do; few loops that end get to this one.
+PAUSE_AT = cython.declare(cython.const[uint8_t], 253)
 DEPENDENT = cython.declare(cython.const[cython.int], -1)
 
 
@@ -160,7 +163,7 @@ class EagerStepper(Stepper):
             if not flags & EAGER:
                 continue
             ways = self._ways(state, pid)
-            if ways > 0 and not flags & LOOP_HEAD:
+            if ways > 0 and (not flags & LOOP_HEAD or self._is_counting(state, pid)):
                 self._is_partial, self._is_calm = True, False
                 return self.expand_one(state, pid)
             self._is_calm &= ways != 1
@@ -188,7 +191,7 @@ class EagerStepper(Stepper):
             if flags & LOOP_HEAD and has_lapped and asks_all:
                 pid, has_lapped = pid + 1, False
                 continue
-            if flags & LOOP_HEAD and (self._is_partial or not self.machine.assumptions.laps_end):
+            if flags & LOOP_HEAD and not self._may_pass(state, pid):
                 flags = 0
             is_eager = flags & EAGER != 0 or (flags & MAY_LEAVE != 0 and self._may_leave(state, pid))
             if not is_eager or self._ways(state, pid) != 1:
@@ -260,6 +263,15 @@ class EagerStepper(Stepper):
         if laps == MOST_LAPS:
             self.machine.assumptions.give_up_laps()
         return order == 0
+
+    def _may_pass(self, state: pointer[uint8_t], pid: cython.int) -> bint:
+        """May the step under way take the process past the loop head at which it stands?"""
+        return self.machine.assumptions.laps_end and (not self._is_partial or self._is_counting(state, pid))
+
+    def _is_counting(self, state: pointer[uint8_t], pid: cython.int) -> bint:
+        """Is the process at the head of a loop that counts, and need not let the others in on this lap?"""
+        counter: size_t = self.machine.location(state, pid).counter
+        return counter != 0 and state[self.machine.frames[pid] + counter] != PAUSE_AT
 
     def _may_leave(self, state: pointer[uint8_t], pid: cython.int) -> bint:
         """Can nothing tell whether this process, which has ended, leaves now or later?"""

@@ -42,7 +42,9 @@ cdef extern from "machine.h" nogil:
 cdef struct LocationEntry:
     # The channels that it receives a rendezvous on, each as the bit of its id modulo 64.
     uint64_t listens
-    uint64_t flags
+    uint32_t flags
+    # At the head of a loop that counts: where in the frame its counter lies; or else 0.
+    uint32_t counter
 
 cdef struct OptionEntry:
     uint64_t channel

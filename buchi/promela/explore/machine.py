@@ -63,6 +63,7 @@ class Machine:
             self.codes[proctype.number].has_channels = bool(proctype.area.channels)
             for location in proctype.locations:
                 entry.flags = _flags(location, reductions)
+                entry.counter = reductions.counters.get(location, 0)
                 for action, level, group, marks in location.options:
                     option[0] = OptionEntry(_channel_bit(action.channel), marks, group, level, action.kind)
                     if action.kind is Kind.RECEIVE:

@@ -4,7 +4,8 @@ At an eager location every option is invisible to the property and independent o
 can run are an ample set. An operation on a channel is independent only in some states; see exclusive.py.
 
 No process may be put off for ever. So every cycle of eager locations has a loop head, and a head is passed alone only
-in a step that began in a state in which all processes were tried. That depends on no order of search.
+in a step that began in a state in which all processes were tried. That depends on no order of search. The head of a
+loop that counts needs to be one only now and then; see counting.py.
 
 Kurshan, Levin, Minea, Peled and Yenigün, "Static Partial Order Reduction", 1998.
 Nalumasu and Gopalakrishnan, "An Efficient Partial Order Reduction Algorithm with an Alternative Proviso
@@ -17,6 +18,7 @@ from buchi.promela.program.layout import Kind
 from buchi.promela.program.proctypes import Action, Location, Proctype, Program
 from buchi.promela.reduce.cells import BUFFERS, PROCESSES, TIMEOUT
 from buchi.promela.reduce.control_flow import Follows, backward, lonely_locations, loop_heads, onward
+from buchi.promela.reduce.counting import counters_of
 from buchi.promela.reduce.footprints import Footprints, may_block
 from buchi.promela.reduce.liveness import Liveness
 
@@ -44,6 +46,7 @@ class Independence:
         """The eager locations that go on into such a tail."""
         self.eager: set[Location] = set()
         self.loop_heads: set[Location] = set()
+        self.counters: dict[Location, int] = {}
         self.merged: set[Location] = set()
         for proctype in program.proctypes:
             self._find_eager(proctype)
@@ -157,6 +160,10 @@ class Independence:
         self.eager.update(eager)
         self.hopeful |= {at for at in eager if any(one.keeps_control and one.target in loud for one in at.actions)}
         self.loop_heads |= looping.intersection(eager)
+        # A counter is read between steps, so no atomic sequence may lead to its head, or from there to any head.
+        atomic = [(one, action.target) for one in graph for action in one.actions if action.keeps_control]
+        plain = heads.intersection(eager) - {to for _, to in atomic} - {one for one, to in atomic if to in looping}
+        self.counters |= counters_of(proctype, graph.keys(), plain, self._footprints, self._liveness)
         self.merged |= set(eager) - loud - looping - (risky if self._program.claim else set())
 
     @staticmethod

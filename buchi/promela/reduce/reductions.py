@@ -40,6 +40,8 @@ class Reductions:
     """The cells of the fields of messages that matter to no receiver."""
     eager: Collection[Location] = ()
     loop_heads: Collection[Location] = ()
+    counters: dict[Location, int] = field(default_factory=dict)
+    """For the head of a loop that counts: where in the frame its counter lies."""
     merged: Collection[Location] = ()
     pauses: Collection[Location] = ()
     """A step from here goes no further than it must: the claim may stop at it, and coverage must not count more."""
@@ -93,6 +95,7 @@ def _reorder(prepared: Prepared, liveness: Liveness, found: Reductions, budget: 
         return
     independence = Independence(program, found.footprints, liveness)
     found.eager, found.loop_heads, found.merged = independence.eager, independence.loop_heads, independence.merged
+    found.counters = independence.counters
     if coverage and may_stop_following(prepared.checked, program.claim):
         found.pauses = independence.seen_steps()
         taken = onward(found.pauses, lambda action: action.keeps_control)
