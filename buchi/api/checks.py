@@ -54,6 +54,10 @@ class Result(Outcome):
 
     counterexamples: Sequence[Lasso] = ()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A result that an earlier release pickled lacks the later fields."""
+        vars(self).update(vars(Outcome("")) | state)
+
     def _repr_html_(self) -> str:
         from buchi.report.pictures import notebook_frame
         from buchi.report.pictures.views import of_outcome

@@ -1,5 +1,7 @@
 """What users stored with a release opens, whole, in this one."""
 
+import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -41,6 +43,12 @@ def test_saved_lassos(model, lasso, cli):
 def test_a_saved_lasso_with_statements_that_are_now_shortened(cli, monkeypatch):
     monkeypatch.chdir("../0.1.0-long-steps")
     assert cli("validate", "long-guard.pml", "--lasso", "long-guard.json").code == 0
+
+
+def test_a_pickled_result():
+    folder = Path("../0.1.0-pickled")
+    result = pickle.loads((folder / "result.pickle").read_bytes())
+    assert (result.as_json(), result.failures) == (json.loads((folder / "result.json").read_text()), [])
 
 
 def test_checkpoints():
