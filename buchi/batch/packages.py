@@ -6,7 +6,7 @@ import re
 from typing import Literal
 
 from buchi.base.errors import BuchiError
-from buchi.checking.formats import built_in_for, extension_of
+from buchi.checking.formats import extension_of, format_for
 from buchi.parsers.source import open_source
 
 _KEY = re.compile(rb"""(?m)^([ \t]*)["']?([A-Za-z_]+)["']?[ \t]*:""")
@@ -15,7 +15,7 @@ _FLOW_KEY = re.compile(rb"""[{,]\s*["']?([A-Za-z_]+)["']?\s*:""")
 
 def kind_of(path: str) -> Literal["model", "site", "other"]:
     """A site is a map or a graph, which says nothing of a start or a mission. In doubt, a file is a model."""
-    format = built_in_for(extension_of(path))
+    format = format_for(extension_of(path))
     if format not in ("yaml", "geojson"):
         return "model"
     try:

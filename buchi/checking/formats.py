@@ -56,7 +56,11 @@ FORMATS = {
         ("start", "labels", "unknown", "radius", "cell", "masks", "graph", "task"),
     ),
     "geojson": Format(
-        "buchi.parsers.robots", (".geojson",), rb'(?s)\s*\{.*"features"\s*:', ("start", "labels", "masks", "task")
+        "buchi.parsers.robots",
+        (".geojson",),
+        rb'(?s)\s*\{.*"features"\s*:',
+        ("start", "labels", "masks", "task"),
+        (".geojson",),
     ),
     "promela": Format(
         "buchi.promela.model",
@@ -100,8 +104,9 @@ def format_for(extension: str) -> str | None:
     """
     if not extension:
         return None
-    shared = next((name for name, format in FORMATS.items() if extension in format.shared_extensions), None)
-    return built_in_for(extension) or plugins.format_for(extension) or shared
+    if shared := next((name for name, format in FORMATS.items() if extension in format.shared_extensions), None):
+        return plugins.format_for(extension) or shared
+    return built_in_for(extension) or plugins.format_for(extension)
 
 
 def is_model_file(path: str) -> bool:
@@ -118,8 +123,9 @@ def is_model_file(path: str) -> bool:
 
 
 def _is_plugins(name: str) -> bool:
-    """A plugin may have the name of a format that has no extension of its own."""
-    return (name not in FORMATS or not FORMATS[name].extensions) and name in plugins.formats()
+    """A plugin may have the name of a format that shares all its extensions."""
+    is_free = name not in FORMATS or set(FORMATS[name].extensions) <= set(FORMATS[name].shared_extensions)
+    return is_free and name in plugins.formats()
 
 
 def detect(source: Source, named: str | None = None) -> str:

@@ -20,7 +20,7 @@ import buchi
 
 
 class Arrows:
-    extensions = (".arrows",)
+    extensions = (".arrows", ".geojson", ".graphml", ".csv")
 
     @staticmethod
     def read(text, path):
@@ -56,6 +56,13 @@ def test_a_format(with_plugin, process, write, tmp_path):
         in process("check", "--json", write("m", ""), "--format", "arrows", env=with_plugin).row["error"]
     )
     assert process("check", path, "--format", "arrows").code == 2
+
+
+def test_a_plugin_keeps_the_extensions_that_buchi_has_since_learnt(with_plugin, process, write, tmp_path):
+    for extension in ("geojson", "graphml", "csv"):
+        write(f"m.{extension}", "a>b b>a")
+    rows = process("batch", "--json", tmp_path, "--ltl", "G F b", env=with_plugin).rows
+    assert [row["verdict"] for row in rows[:-1]] == ["holds"] * 3
 
 
 def test_an_algorithm_gets_a_lasso_and_is_not_believed_blindly(with_plugin, process, write):
