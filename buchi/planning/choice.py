@@ -113,7 +113,7 @@ def relocate(roads: Roads, lap: list[Waypoint], marked: Ids) -> bool:
         least: double = now
         for node in marked.data[: marked.size]:
             if outward.cost(node) < INFINITY:
-                cost: double = outward.cost(node) + after.field.choose(node, waypoint.duty)
+                cost: double = outward.cost(node) + after.field.cost_by(node, waypoint.duty)
                 if is_less(cost, least):
                     best, least = node, cost
         if best != waypoint.node:

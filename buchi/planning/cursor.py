@@ -14,7 +14,6 @@ import cython
 from cython import double, size_t
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.planning.field import Field
-from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
@@ -27,7 +26,7 @@ class Waypoint:
         self.field = field
 
     def cost_to(self, other: Waypoint) -> double:
-        return other.field.choose(self.node, self.duty) if self.duty else other.field.cost(self.node)
+        return other.field.cost_by(self.node, self.duty) if self.duty else other.field.cost(self.node)
 
 
 class Cursor:
@@ -59,7 +58,7 @@ class Cursor:
         while not duty and self.node == self.heading.node:
             duty = self.heading.duty
             self.pass_heading()
-        if self.heading.field.choose(self.node, duty) == INFINITY:
+        if not self.heading.field.choose(self.node, duty):
             raise AssertionError("the plan leads nowhere")
         self.taken = self.heading.field.chosen
         self.node = self.taken.target

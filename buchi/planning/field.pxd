@@ -6,6 +6,10 @@ from buchi.kernel.vectors cimport Ids
 from buchi.planning.costs cimport Costs
 from buchi.planning.roads cimport Roads
 
+cdef enum:
+    # So many equally good edges are compared by what follows them.
+    MOST_TIES = 4
+
 @cython.final
 cdef class Field:
     cdef Costs costs
@@ -14,7 +18,11 @@ cdef class Field:
     cdef Roads _roads
 
     cpdef double cost(self, uint32_t node) noexcept
-    cdef double choose(self, uint32_t node, uint64_t duty) except -1
+    cdef double cost_by(self, uint32_t node, uint64_t duty) except -1
+    cdef bint choose(self, uint32_t node, uint64_t duty) except -1
+    cdef long nearest(self, Ids nodes) noexcept
+    cdef double _through(self, uint32_t node, Edge edge) noexcept
+    cdef bint _forks(self, uint32_t node) except -1
     cdef bint repair(self, Ids doubted, size_t allowance) except -1
     cdef bint _find_unsupported(self, Ids doubted, size_t allowance) except -1
     cdef double _least(self, uint32_t node, bint unchanged_only) except -1

@@ -10,9 +10,11 @@ from collections.abc import Iterable
 
 import cython
 from cython import double, size_t
-from cython.cimports.buchi.kernel.edge import Row
+from cython.cimports.buchi.kernel.edge import Edge, Row
+from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.vectors import Ids
 from cython.cimports.buchi.planning.costs import Costs, Queue, bits_of, further, number_of
+from cython.cimports.buchi.planning.field import MOST_TIES
 from cython.cimports.buchi.planning.roads import Roads
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import uint32_t, uint64_t
@@ -44,16 +46,65 @@ class Field:
     def cost(self, node: uint32_t) -> double:
         return self.costs.get(node)
 
-    def choose(self, node: uint32_t, duty: uint64_t) -> double:
-        """Set `chosen` to the first of the best edges that have the marks of `duty`, and return the cost through it."""
+    def cost_by(self, node: uint32_t, duty: uint64_t) -> double:
+        """Return the cost from a node that is left by an edge with the marks of `duty`."""
         row = cython.declare(Row)
         self._roads.space.successors(node, cython.address(row))
         least: double = INFINITY
         for edge in row.edges[: row.count]:
-            cost: double = further(self.costs.get(edge.target), self._roads.weight(node, edge.target, edge.tag))
-            if cost < least and edge.marks & duty == duty:
-                least, self.chosen = cost, edge
+            if edge.marks & duty == duty:
+                least = min(least, self._through(node, edge))
         return least
+
+    def choose(self, node: uint32_t, duty: uint64_t) -> cython.bint:
+        """Set `chosen` to one of the best edges that have the marks of `duty`. Return False if none leads to the goal.
+
+        It prefers one after which there is again more than one best way, so that the next obstacle costs no detour.
+        """
+        row = cython.declare(Row)
+        self._roads.space.successors(node, cython.address(row))
+        best = cython.declare(Edge[MOST_TIES])
+        count: size_t = 0
+        least: double = INFINITY
+        for edge in row.edges[: row.count]:
+            cost: double = self._through(node, edge)
+            if cost <= least and cost < INFINITY and edge.marks & duty == duty:
+                count, least = (count if cost == least else 0), cost
+                if count < MOST_TIES:
+                    best[count] = edge
+                    count += 1
+        at: size_t
+        for at in range(count if count > 1 else 0):
+            if self._forks(best[at].target):
+                self.chosen = best[at]
+                return True
+        if count:
+            self.chosen = best[0]
+        return count > 0
+
+    def nearest(self, nodes: Ids) -> cython.long:
+        """Return the first of the nodes from which the goal is cheapest to reach, or -1 if none leads there."""
+        nearest: cython.long = -1
+        least: double = INFINITY
+        for node in nodes.data[: nodes.size]:
+            if self.costs.get(node) < least:
+                nearest, least = node, self.costs.get(node)
+        return nearest
+
+    def _through(self, node: uint32_t, edge: Edge) -> double:
+        return further(self.costs.get(edge.target), self._roads.weight(node, edge.target, edge.tag))
+
+    def _forks(self, node: uint32_t) -> cython.bint:
+        """Do the best edges from this node lead to more than one state of the model?"""
+        row = cython.declare(Row)
+        self._roads.forward.read(node, cython.address(row))
+        state: uint32_t = NO_ID
+        for edge in row.edges[: row.count]:
+            if self._through(node, edge) <= self.costs.get(node):
+                if state != NO_ID and state != edge.target // self._roads.space.width:
+                    return True
+                state = edge.target // self._roads.space.width
+        return False
 
     def repair(self, doubted: Ids, allowance: size_t) -> cython.bint:
         """Make the costs exact again, given all nodes whose edges have changed.
@@ -121,8 +172,7 @@ class Field:
         least: double = INFINITY
         for edge in row.edges[: row.count]:
             if not (unchanged_only and self._roads.is_changed.get(edge.target)):
-                cost: double = further(self.costs.get(edge.target), self._roads.weight(node, edge.target, edge.tag))
-                least = min(least, cost)
+                least = min(least, self._through(node, edge))
         return least
 
     def _note(self, node: uint32_t) -> cython.int:

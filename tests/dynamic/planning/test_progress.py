@@ -107,6 +107,23 @@ def test_obstacles_do_not_make_it_dither(optimal, region, load_text):
     assert min(visits[name] for name in corners) >= 1500 / lap / 2
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_it_keeps_room_to_dodge_an_obstacle_on_the_very_next_cell(engine, load_text):
+    """Along a straight line, each dodge costs two steps; a robot that always returns to the line loses over half."""
+    corners = {"a": "0,0", "b": "11,0", "c": "11,11", "d": "0,11"}
+    model = load_text(movingai(["." * 12] * 12), "floor.map", start="2,1", labels=corners)
+    live, visits = buchi.DynamicChecker(model, mission="G F a & G F b & G F c & G F d", engine=engine), Counter()
+    for turn in range(10 * 44):  # ten laps round the edge
+        cell = live.next_step()
+        if turn % 3 == 0 and cell not in corners.values():
+            live.block(cell)
+            live.apply(f"move {(step := live.next_step())}; unblock {cell}")
+        else:
+            live.move(step := cell)
+        visits[step] += 1
+    assert min(visits[cell] for cell in corners.values()) >= 7
+
+
 def test_a_lasso_that_is_no_plan_can_be_driven_too(load_text):
     model = load_text(movingai(["....."]), "line.map", start="2,0", labels={"a": "0,0", "b": "4,0"})
     live, seen = buchi.DynamicChecker(model, ltl="F G !a | F G !b"), set()
