@@ -121,5 +121,5 @@ class Wishes:
         if old and old.under_way and tracker is not self._driver.lead and tracker.next_state() >= 0:
             place_of = self._editor.letters.__getitem__ if self._editor.robot else int
             if new := getattr(tracker.guide, "planner", None):
-                new.take_over(old.itinerary(place_of), place_of)
+                new.take_over(old, place_of)
         self._driver.lead = tracker

@@ -33,7 +33,7 @@ class Aim(Enum):
     SHORTEST = "the least sum of one lap and the way to it"
 
 
-class Choice(NamedTuple):
+class Proposal(NamedTuple):
     stops: list[tuple[int, int]]
     """The node and duty of each waypoint. One without a duty is where the way joins the lap."""
     forced: list[tuple[int, int, int]]
@@ -47,7 +47,7 @@ class Choice(NamedTuple):
     """If the stops are a first guess: the nodes that could stand in for them."""
 
 
-def choose(roads: Roads, aim: Aim, wants_way: bool) -> Choice:
+def choose(roads: Roads, aim: Aim, wants_way: bool) -> Proposal:
     """The product must not be empty. With `wants_way`, the way to the lap has to be the best too."""
     if aim is Aim.GOOD and roads.can_finish and roads.space.is_large_grid and (rest := _nearest_rest(roads)):
         return rest
@@ -63,18 +63,18 @@ def choose(roads: Roads, aim: Aim, wants_way: bool) -> Choice:
         search = LapSearch(roads, survey.marked, marks, together)
         search.run(aim is not Aim.GOOD)
         if search.cycle:
-            return Choice(survey.stops_of(search.cycle, search.joint), forced, pairs, search.lap, search.way)
+            return Proposal(survey.stops_of(search.cycle, search.joint), forced, pairs, search.lap, search.way)
     if forced:
-        return Choice([stop[:2] for stop in forced], forced, pairs)
+        return Proposal([stop[:2] for stop in forced], forced, pairs)
     space = roads.space
     witness = emerson_lei(space, space.acceptance, roads.meter)
     assert witness
     path = lasso_through(space, space.acceptance, witness, roads.meter)
     cycle = [(node, space.edges(node)[position][2]) for node, position in path.cycle]
-    return Choice(survey.stops_of(cycle), [], pairs, marked=survey.marked)
+    return Proposal(survey.stops_of(cycle), [], pairs, marked=survey.marked)
 
 
-def _nearest_rest(roads: Roads) -> Choice | None:
+def _nearest_rest(roads: Roads) -> Proposal | None:
     """Choose the nearest node where the mission is finished and the robot can stay. The search stops right there."""
     costs: Costs = Costs(0)
     row = cython.declare(Row)
@@ -91,7 +91,7 @@ def _nearest_rest(roads: Roads) -> Choice | None:
         roads.meter.work(row.count)
         for edge in row.edges[: row.count]:
             if edge.target == node and roads.is_finished(node) and edge.marks & roads.space.need == roads.space.need:
-                return Choice([(node, roads.space.need)], [], 2 * roads.node_count, 0, roads.queue.key)
+                return Proposal([(node, roads.space.need)], [], 2 * roads.node_count, 0, roads.queue.key)
             cost: double = further(roads.queue.key, roads.weight(node, edge.target, edge.tag))
             if cost < costs.get(edge.target):
                 costs.put(edge.target, cost)

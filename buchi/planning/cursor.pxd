@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
 from buchi.kernel.edge cimport Edge
+from buchi.kernel.vectors cimport Ids
 from buchi.planning.field cimport Field
 
 @cython.final
@@ -25,5 +26,6 @@ cdef class Cursor:
     cpdef Cursor copy(self)
     cdef int become(self, Cursor other) except -1
     cdef int step(self) except -1
+    cdef int head_for(self, size_t place, Ids initial) except -1
     cpdef int pass_heading(self) except -1
     cdef bint starts_a_lap(self) except -1

@@ -13,6 +13,7 @@ from typing import Any
 import cython
 from cython import double, size_t
 from cython.cimports.buchi.kernel.machine import NO_ID
+from cython.cimports.buchi.kernel.vectors import Ids
 from cython.cimports.buchi.planning.field import Field
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
@@ -62,6 +63,13 @@ class Cursor:
             raise AssertionError("the plan leads nowhere")
         self.taken = self.heading.field.chosen
         self.node = self.taken.target
+        return 0
+
+    def head_for(self, place: size_t, initial: Ids) -> cython.int:
+        """Head for this waypoint of the lap, from the best of the nodes that the robot may be on."""
+        self.place, self.heading = place, self.lap[place]
+        self.owed |= self.heading.duty
+        self.node = self.heading.field.nearest(initial)
         return 0
 
     def pass_heading(self) -> cython.int:

@@ -21,6 +21,7 @@ cdef class Field:
     cdef double cost_by(self, uint32_t node, uint64_t duty) except -1
     cdef bint choose(self, uint32_t node, uint64_t duty) except -1
     cdef long nearest(self, Ids nodes) noexcept
+    cpdef double distance(self, Ids nodes) noexcept
     cdef double _through(self, uint32_t node, Edge edge) noexcept
     cdef bint _forks(self, uint32_t node) except -1
     cdef bint repair(self, Ids doubted, size_t allowance) except -1

@@ -91,6 +91,11 @@ class Field:
                 nearest, least = node, self.costs.get(node)
         return nearest
 
+    def distance(self, nodes: Ids) -> double:
+        """Return the least cost from any of the nodes."""
+        nearest: cython.long = self.nearest(nodes)
+        return INFINITY if nearest < 0 else self.costs.get(nearest)
+
     def _through(self, node: uint32_t, edge: Edge) -> double:
         return further(self.costs.get(edge.target), self._roads.weight(node, edge.target, edge.tag))
 

@@ -1,8 +1,9 @@
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint32_t
 
 from buchi.kernel.vectors cimport Bytes, Ids
 from buchi.planning.cursor cimport Cursor, Waypoint
+from buchi.planning.reviews cimport Review
 from buchi.planning.roads cimport Roads
 
 @cython.final
@@ -15,30 +16,17 @@ cdef class Planner:
     cdef double to_go
     cdef object _aim
     cdef bint _resting
-    cdef list _forced
-    cdef uint64_t _forced_marks
     cdef bytes _legs
     cdef double _lap_cost
     # The nodes whose edges have changed since the fields were repaired.
     cdef Ids _doubted
     cdef Bytes _is_doubted
-    # What was known when the waypoints were last chosen, and what has happened since.
-    cdef object _pairs
-    cdef double _reviewed_lap
-    cdef double _scale
-    cdef double _saving
-    cdef double _lost_ground
-    cdef size_t _updates
-    cdef bint _has_gained
-    cdef bint _must_review
+    cdef Review _latest
 
     cdef int touch(self, uint32_t state, bint gained) except -1
     cdef bint is_sound(self, size_t allowance) except -1
     cpdef int update(self) except -1
     cdef bint _repair(self, size_t allowance) except -1
-    cdef int _check_forced(self) except -1
     cdef bint _reorder(self, bint afresh) except -1
     cdef bint _commit(self) except -1
-    cdef long _nearest_start(self, Waypoint waypoint) except -2
-    cdef double _distance(self, Waypoint waypoint) except -1
     cdef bint _is_review_due(self) except -1

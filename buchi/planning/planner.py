@@ -13,7 +13,6 @@ from typing import Any
 
 import cython
 from cython import double, size_t
-from cython.cimports.buchi.kernel.edge import Row
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids
@@ -21,12 +20,15 @@ from cython.cimports.buchi.planning.costs import is_less
 from cython.cimports.buchi.planning.cursor import Cursor, Waypoint
 from cython.cimports.buchi.planning.field import Field
 from cython.cimports.buchi.planning.ordering import Legs
+from cython.cimports.buchi.planning.reviews import Review
 from cython.cimports.buchi.planning.roads import Roads
 from cython.cimports.buchi.space.live_space import LiveSpace
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import uint32_t
 
-from buchi.planning.choice import Aim, Choice, choose, nearest_node, relocate
+from buchi.planning.choice import Aim, Proposal, choose, nearest_node, relocate
+from buchi.planning.reviews import DRIFT
+from buchi.planning.rounds import begin_round, continue_round, take_over_round
 from buchi.planning.trace import Trace
 
 # A field takes 8 bytes for each node, so a larger product gets no plan unless the best one is asked for.
@@ -35,9 +37,6 @@ MOST_NODES = 1 << 25
 FEW_WAYPOINTS, MOST_WAYPOINTS_FOR_A_PROOF = 10, 18
 # By default, a lap is only given up for one that is cheaper by this factor.
 WORTH_A_CHANGE = 1.005
-# By default, a review follows every update while it has at most FEW_PAIRS pairs to search. A larger one waits for one
-# update for each PAIRS_PER_UPDATE, or until costs have moved by the share DRIFT.
-FEW_PAIRS, PAIRS_PER_UPDATE, DRIFT = 1 << 15, 512, 0.02
 MOST_RELOCATIONS = 4
 NO_LIMIT = cython.declare(cython.const[size_t], 1 << 62)
 
@@ -55,17 +54,15 @@ class Planner:
         self.stale = True
         self._aim = aim
         self._resting = False
-        self._forced: list[Any] = []
         self._legs = b""
-        self._pairs = self._updates = 0
-        self._saving = self._lost_ground = 0.0
+        self._latest = Review()
         self._doubted = Ids()
         self._is_doubted = Bytes()
 
     def touch(self, state: uint32_t, gained: cython.bint) -> cython.int:
         """Take note that the transitions of a state have changed; `gained` says that it may be for the better."""
         self.stale = True
-        self._has_gained |= gained
+        self._latest.has_gained |= gained
         self.roads.forget(state)
         node: uint32_t = state * self.roads.space.width
         if not self._is_doubted.get(state):
@@ -76,7 +73,7 @@ class Planner:
 
     def reconsider(self) -> None:
         """Take note of a change that may call for other waypoints, whatever the fields show."""
-        self.stale = self._must_review = True
+        self.stale = self._latest.is_outdated = True
 
     def leave_plan(self, target: int | None) -> None:
         """Take note that the robot is about to go to a state that was not planned, or to jump if that is None."""
@@ -91,7 +88,7 @@ class Planner:
         if duty and any(marks & duty == duty and target in (None, node // space.width) for node, _, marks in edges):
             cursor.pass_heading()
         cursor.node, self.under_way = NO_ID, True
-        self._must_review |= target is None and self.roads.is_finished(cursor.heading.node)
+        self._latest.is_outdated |= target is None and self.roads.is_finished(cursor.heading.node)
 
     def restart(self) -> None:
         """Take note that the mission begins afresh, somewhere else."""
@@ -103,7 +100,9 @@ class Planner:
         lap = self.cursor.lap
         if self._resting:
             return self._resting_places() is not None
-        if not lap or not self._repair(allowance) or self._nearest_start(lap[0]) < 0:
+        if not lap or not self._repair(allowance):
+            return False
+        if cython.cast(Waypoint, lap[0]).field.nearest(self.roads.space.initial) < 0:
             return False
         before: Waypoint = lap[-1]
         waypoint: Waypoint
@@ -121,7 +120,7 @@ class Planner:
         if not (self.roads.can_finish and self._rest()):
             self._repair(NO_LIMIT)
             self._drop_joint()
-            self._updates += 1
+            self._latest.updates += 1
             usable: cython.bint = len(cursor.lap) > 0 and self._reorder(False) and self._commit()
             if not usable or self._is_review_due():
                 self._review(usable)
@@ -145,28 +144,15 @@ class Planner:
         if joint not in [waypoint.node for waypoint in cursor.lap]:
             place = places[joint]
             cursor.lap = [*cursor.lap[:place], Waypoint(joint, 0, Field(self.roads, [joint])), *cursor.lap[place:]]
-            self._head_for(place)
+            cursor.head_for(place, self.roads.space.initial)
 
-    def itinerary(self, place_of: Callable[[int], object]) -> list[tuple[object, bool]]:
-        """Return the place of each waypoint's state from the heading on, and whether this round still owes it."""
-        cursor: Cursor = self.cursor
-        lap, width = cursor.lap[cursor.place :] + cursor.lap[: cursor.place], self.roads.space.width
-        return [(place_of(stop.node // width), stop.duty & cursor.owed != 0) for stop in lap if stop.duty]
-
-    def take_over(self, itinerary: list[tuple[object, bool]], place_of: Callable[[int], object]) -> None:
-        """Go on with another planner's round, as far as both have the same places. The plan must be up to date."""
-        cursor: Cursor = self.cursor
-        own = {place_of(stop.node // self.roads.space.width): at for at, stop in enumerate(cursor.lap) if stop.duty}
-        shared = [(own[place], is_owed) for place, is_owed in itinerary if place in own]
-        if not shared or self.roads.is_finished(cursor.heading.node):
-            return
-        owing = [at for at, is_owed in shared if is_owed]
-        cursor.owed = cursor.need
-        for at, _ in shared:
-            if owing and at not in owing:
-                cursor.owed &= ~cython.cast(Waypoint, cursor.lap[at]).duty
-        self._head_for(owing[0] if owing else shared[0][0])
-        self.stale = self.under_way = True
+    def take_over(self, other: Planner, place_of: Callable[[int], object]) -> None:
+        """Go on with another planner's round, where their states have the same places. The plan must be up to date."""
+        space, width, other_width = self.roads.space, self.roads.space.width, other.roads.space.width
+        places = (lambda node: place_of(node // width)), (lambda node: place_of(node // other_width))
+        is_finishing = self.roads.is_finished(self.cursor.heading.node)
+        if not is_finishing and take_over_round(self.cursor, other.cursor, space.initial, *places):
+            self.stale = self.under_way = True
 
     def trace(self) -> Trace:
         return Trace.of_plan(self.roads.space, self.cursor)
@@ -184,7 +170,7 @@ class Planner:
         if found:
             self._resting = self.exact = True
             self.cursor.lap = [self._waypoint(found[1], self.cursor.need, {})]
-            self._head_for(0)
+            self.cursor.head_for(0, self.roads.space.initial)
             self.cursor.node = found[0]
         return found is not None
 
@@ -200,23 +186,11 @@ class Planner:
             for waypoint in cursor.lap if cursor.heading is cursor.lap[cursor.place] else [*cursor.lap, cursor.heading]:
                 if not waypoint.field.repair(self._doubted, allowance):
                     return False
-                self._saving = max(self._saving, waypoint.field.saving)
-            self._check_forced()
+                self._latest.saving = max(self._latest.saving, waypoint.field.saving)
+            self._latest.check_forced(self.roads.space, self._doubted)
         while self._doubted.size:
             self._is_doubted.data[self._doubted.pop() // self.roads.space.width] = False
         return True
-
-    def _check_forced(self) -> cython.int:
-        """The waypoints are no longer forced once one of their marks turns up elsewhere."""
-        row = cython.declare(Row)
-        for node in self._doubted.data[: self._doubted.size if self._forced else 0]:
-            self.roads.space.successors(node, cython.address(row))
-            for edge in row.edges[: row.count]:
-                if edge.marks & self._forced_marks:
-                    for own, duty, mark in self._forced:
-                        if edge.marks & mark and (node != own or edge.marks & duty != duty):
-                            self._forced, self._must_review = [], True
-        return 0
 
     def _drop_joint(self) -> None:
         """The node where the way joined the lap need not lie on a cheapest lap any more."""
@@ -231,12 +205,6 @@ class Planner:
 
     def _set_lap(self, lap: list[Waypoint]) -> None:
         self.cursor.lap, self.cursor.place = lap, lap.index(self.cursor.lap[self.cursor.place])
-
-    def _head_for(self, place: int) -> None:
-        cursor: Cursor = self.cursor
-        cursor.place, cursor.heading = place, cursor.lap[place]
-        cursor.owed |= cursor.heading.duty
-        cursor.node = self._nearest_start(cursor.heading)
 
     def _reorder(self, afresh: cython.bint) -> cython.bint:
         """Put the waypoints in the best order that can be found. Return False if one cannot reach another."""
@@ -265,106 +233,66 @@ class Planner:
         cursor: Cursor = self.cursor
         heading: Waypoint = cursor.heading
         own: Waypoint = cursor.lap[cursor.place]
-        if heading is not own and (heading.cost_to(own) == INFINITY or self._distance(heading) == INFINITY):
-            self._head_for(cursor.place)
+        initial: Ids = self.roads.space.initial
+        if heading is not own and (heading.cost_to(own) == INFINITY or heading.field.distance(initial) == INFINITY):
+            cursor.head_for(cursor.place, initial)
         elif cursor.node == NO_ID or heading.field.cost(cursor.node) == INFINITY:
-            cursor.node = self._nearest_start(heading)
+            cursor.node = heading.field.nearest(initial)
         if cursor.node != NO_ID and self.roads.is_finished(heading.node):
-            self._lost_ground += cursor.heading.field.cost(cursor.node) - min(self.to_go, 1e300)
+            self._latest.lost_ground += cursor.heading.field.cost(cursor.node) - min(self.to_go, 1e300)
         return cursor.node != NO_ID
 
-    def _nearest_start(self, waypoint: Waypoint) -> cython.long:
-        """Return the initial node from which the waypoint is cheapest to reach, or -1."""
-        initial: Ids = self.roads.space.initial
-        nearest: cython.long = -1
-        least: double = INFINITY
-        for node in initial.data[: initial.size]:
-            if waypoint.field.cost(node) < least:
-                nearest, least = node, waypoint.field.cost(node)
-        return nearest
-
-    def _distance(self, waypoint: Waypoint) -> double:
-        nearest: cython.long = self._nearest_start(waypoint)
-        return INFINITY if nearest < 0 else waypoint.field.cost(nearest)
-
     def _is_review_due(self) -> cython.bint:
-        if not self.under_way and (self._aim is not Aim.GOOD or self._must_review):
+        wants_the_best: cython.bint = self._aim is not Aim.GOOD
+        if not self.under_way and (wants_the_best or self._latest.is_outdated):
             return True
-        if self._forced:
-            return False
-        if self._must_review:
-            return True
-        if self._aim is not Aim.GOOD and self.exact:
-            return self._has_gained or self._lost_ground > 0 or is_less(self._reviewed_lap, self._lap_cost)
-        drift = max(abs(self._lap_cost - self._reviewed_lap) + self._lost_ground, self._saving)
-        return self._pairs <= max(FEW_PAIRS, self._updates * PAIRS_PER_UPDATE) or drift > DRIFT * self._scale
+        return self._latest.is_another_due(self._lap_cost, wants_the_best and self.exact)
 
     def _review(self, usable: bool) -> None:
         """Choose the waypoints anew. A robot under way keeps a `usable` plan unless the new one is better."""
         cursor: Cursor = self.cursor
         wants_way = self._aim is not Aim.GOOD and not self.under_way
-        choice = choose(self.roads, self._aim, wants_way)
-        finishing = self.roads.is_finished(choice.stops[0][0])
-        self._forced, self._pairs = choice.forced, choice.pairs
-        self._forced_marks = sum([mark for _, _, mark in choice.forced])
-        self.exact = choice.lap is not None or 0 < len(choice.forced) <= MOST_WAYPOINTS_FOR_A_PROOF
+        proposal = choose(self.roads, self._aim, wants_way)
+        finishing = self.roads.is_finished(proposal.stops[0][0])
+        self.exact = proposal.lap is not None or 0 < len(proposal.forced) <= MOST_WAYPOINTS_FOR_A_PROOF
         old, old_cost = cursor.copy(), self._lap_cost
-        keeps = usable and self.under_way and not choice.forced
-        if not (keeps and choice.lap is not None and not self._is_better(choice, finishing)):
-            self._adopt(choice, self.under_way and not finishing)
-            if keeps and choice.lap is None and not is_less(self._lap_cost * WORTH_A_CHANGE, old_cost):
+        keeps = usable and self.under_way and not proposal.forced
+        if not (keeps and proposal.lap is not None and not self._is_better(proposal, finishing)):
+            self._adopt(proposal, self.under_way and not finishing)
+            if keeps and proposal.lap is None and not is_less(self._lap_cost * WORTH_A_CHANGE, old_cost):
                 cursor.become(old)
                 self._lap_cost = old_cost
         self.to_go = cursor.heading.field.cost(cursor.node)
-        if wants_way and choice.lap is None:
+        if wants_way and proposal.lap is None:
             self.join_where_nearest()
             self.exact &= self._aim is Aim.OPTIMAL
-        self._legs, self._reviewed_lap = b"", self._lap_cost
-        self._scale = self._lap_cost + (self.to_go if finishing else 0)
-        self._saving, self._lost_ground, self._updates = 0, 0, 0
-        self._has_gained = self._must_review = False
+        scale = self._lap_cost + (self.to_go if finishing else 0)
+        self._legs, self._latest = b"", Review(proposal.forced, proposal.pairs, self._lap_cost, scale)
 
-    def _is_better(self, choice: Choice, finishing: bool) -> bool:
-        lap: double = choice.lap
+    def _is_better(self, proposal: Proposal, finishing: bool) -> bool:
+        lap: double = proposal.lap
         to_go: double = self.cursor.heading.field.cost(self.cursor.node)
         if self._aim is not Aim.GOOD:
-            return is_less(lap, self._lap_cost) or (finishing and is_less(choice.way, to_go))
+            return is_less(lap, self._lap_cost) or (finishing and is_less(proposal.way, to_go))
         if finishing:
-            return is_less(lap + choice.way, self._lap_cost + to_go)
+            return is_less(lap + proposal.way, self._lap_cost + to_go)
         return is_less(lap * WORTH_A_CHANGE, self._lap_cost)
 
-    def _adopt(self, choice: Choice, keeps_round: bool) -> None:
+    def _adopt(self, proposal: Proposal, keeps_round: bool) -> None:
         cursor: Cursor = self.cursor
         old: Cursor = cursor.copy()
         keeps_round = keeps_round and bool(old.lap)
         fields = {waypoint.node: waypoint.field for waypoint in old.lap}
-        cursor.lap = [self._waypoint(node, duty, fields) for node, duty in choice.stops if duty or not keeps_round]
+        cursor.lap = [self._waypoint(node, duty, fields) for node, duty in proposal.stops if duty or not keeps_round]
         cursor.place = 0
-        if choice.lap is None:
-            self._improve(choice.marked)
+        if proposal.lap is None:
+            self._improve(proposal.marked)
         else:
-            self._lap_cost = choice.lap
-        duties = [waypoint.duty for waypoint in cursor.lap]
-        if not keeps_round:
-            cursor.owed = cursor.need
-            distances = [self._distance(waypoint) for waypoint in cursor.lap]
-            self._head_for(duties.index(0) if 0 in duties else distances.index(min(distances)))
-            return
-        self._head_for([duty & old.heading.duty != 0 for duty in duties].index(True))
-        if (
-            old.node != NO_ID
-            and old.heading.node == cursor.heading.node
-            and old.heading.field.cost(old.node) < INFINITY
-        ):
-            cursor.node = old.node
-        elif (
-            self._distance(old.heading) < self._distance(cursor.heading)
-            and old.heading.cost_to(cursor.heading) < INFINITY
-        ):
-            # The robot does not turn away from a goal that it has nearly reached.
-            cursor.heading = Waypoint(old.heading.node, old.heading.duty, old.heading.field)
-            is_kept = old.node != NO_ID and old.heading.field.cost(old.node) < INFINITY
-            cursor.node = old.node if is_kept else self._nearest_start(old.heading)
+            self._lap_cost = proposal.lap
+        if keeps_round:
+            continue_round(cursor, old, self.roads.space.initial)
+        else:
+            begin_round(cursor, self.roads.space.initial)
 
     def _improve(self, marked: Ids | None) -> None:
         self._reorder(True)
@@ -379,32 +307,24 @@ class Planner:
     def state(self) -> dict[str, Any]:
         """Return all that later steps depend on, as plain data."""
         self._repair(NO_LIMIT)
+        latest: Review = self._latest
+        costs = self.to_go, self._lap_cost, latest.lap, latest.scale, latest.saving, latest.lost_ground
         return {
             "lap": [(waypoint.node, waypoint.duty) for waypoint in self.cursor.lap],
             "cursor": self.cursor.state(),
-            "forced": self._forced,
-            "flags": (self.stale, self.exact, self.under_way, self._resting, self._has_gained, self._must_review),
-            "counts": (self._pairs, self._updates),
-            "costs": [
-                float(cost).hex()
-                for cost in (
-                    self.to_go,
-                    self._lap_cost,
-                    self._reviewed_lap,
-                    self._scale,
-                    self._saving,
-                    self._lost_ground,
-                )
-            ],
+            "forced": latest.forced,
+            "flags": (self.stale, self.exact, self.under_way, self._resting, latest.has_gained, latest.is_outdated),
+            "counts": (latest.pairs, latest.updates),
+            "costs": [float(cost).hex() for cost in costs],
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.stale, self.exact, self.under_way, self._resting, self._has_gained, self._must_review = state["flags"]
-        self._pairs, self._updates = state["counts"]
+        latest: Review = Review(state["forced"])
+        self.stale, self.exact, self.under_way, self._resting, latest.has_gained, latest.is_outdated = state["flags"]
+        latest.pairs, latest.updates = state["counts"]
         costs = [float.fromhex(cost) for cost in state["costs"]]
-        self.to_go, self._lap_cost, self._reviewed_lap, self._scale, self._saving, self._lost_ground = costs
-        self._forced = [tuple(stop) for stop in state["forced"]]
-        self._forced_marks = sum([mark for _, _, mark in self._forced])
+        self.to_go, self._lap_cost, latest.lap, latest.scale, latest.saving, latest.lost_ground = costs
+        self._latest = latest
         stand_in = state["cursor"]["stand_in"]
         stops = [*state["lap"], *([stand_in] if stand_in else [])]
         node, count = state["cursor"]["node"], self.roads.node_count

@@ -7,7 +7,7 @@ from math import inf
 import pytest
 
 import buchi
-from buchi.planning import choice, planner
+from buchi.planning import choice, reviews
 from tests.dynamic.driving import Site, checker, random_mission, satisfies
 from tests.dynamic.test_grids import movingai
 
@@ -50,8 +50,8 @@ def test_optimal_and_shortest_are_exact(seed, load_text):
 
 @pytest.mark.parametrize(("goal_side", "as_if_large"), [(1, False), (2, False), (2, True)])
 def test_the_default_stays_close(goal_side, as_if_large, load_text, monkeypatch):
-    monkeypatch.setattr(planner, "FEW_PAIRS", 0 if as_if_large else planner.FEW_PAIRS)
-    monkeypatch.setattr(planner, "PAIRS_PER_UPDATE", 0 if as_if_large else planner.PAIRS_PER_UPDATE)
+    monkeypatch.setattr(reviews, "FEW_PAIRS", 0 if as_if_large else reviews.FEW_PAIRS)
+    monkeypatch.setattr(reviews, "PAIRS_PER_UPDATE", 0 if as_if_large else reviews.PAIRS_PER_UPDATE)
     rng, weights = random.Random(goal_side), [1, 10, 50]
     site = Site.grid(rng, 7, weights, goal_side)
     found = laps_and_best(site, checker(site, load_text, PATROL), rng, weights, "abcd", 100)
