@@ -173,11 +173,11 @@ class DynamicChecker:
         if not all(isinstance(mark, int) for mark in numbers):
             raise UsageError(f"marks are the numbers of acceptance sets, not {marks!r}")
         weight = weight if weight in (None, 1) else parse_weight(str(weight))
-        self._update(self._editor.add_edge, as_name(source), as_name(target), label, numbers, weight)
+        self._update(self._editor.transitions.add_edge, as_name(source), as_name(target), label, numbers, weight)
 
     def remove_edge(self, source: State, target: State, label: str | None = None) -> None:
         """Remove the transitions from source to target, or only those with an equivalent label."""
-        self._update(self._editor.remove_edge, as_name(source), as_name(target), label)
+        self._update(self._editor.transitions.remove_edge, as_name(source), as_name(target), label)
 
     def set_weight(self, src: State, dst: State, w: float) -> None:
         """Change what the transitions between two states cost, whether they are open or closed."""
@@ -185,15 +185,15 @@ class DynamicChecker:
             weight = parse_weight(str(w))
         except ValueError as error:
             raise InputError(str(error)) from None
-        self._update(self._editor.set_weight, as_name(src), as_name(dst), weight)
+        self._update(self._editor.transitions.set_weight, as_name(src), as_name(dst), weight)
 
     def close_edge(self, src: State, dst: State) -> None:
         """Switch off the transitions from one state to another; they keep their weights."""
-        self._update(self._editor.close_edge, as_name(src), as_name(dst))
+        self._update(self._editor.transitions.close_edge, as_name(src), as_name(dst))
 
     def open_edge(self, src: State, dst: State) -> None:
         """Switch them on again."""
-        self._update(self._editor.open_edge, as_name(src), as_name(dst))
+        self._update(self._editor.transitions.open_edge, as_name(src), as_name(dst))
 
     def block(self, state: State) -> None:
         """Switch off all transitions into and out of a state, or of each cell in ``"X1,Y1..X2,Y2"``."""

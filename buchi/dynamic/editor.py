@@ -1,26 +1,26 @@
-"""What each edit means for a model."""
+"""What each edit means for a model. Those of single transitions are left to `transitions`."""
 
 from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Sequence
 from functools import partial
+from weakref import proxy
 
 from buchi.automata.automaton import Automaton
-from buchi.automata.circuit import FALSE, TRUE
 from buchi.automata.labels import ALWAYS
 from buchi.automata.model import Question
-from buchi.automata.spelling import unquote
 from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import InputError, LimitReached, suggestion
 from buchi.dynamic.driver import Driver
+from buchi.dynamic.journal import Journal
 from buchi.dynamic.names import Names
 from buchi.dynamic.recollection import Recollection
 from buchi.dynamic.tracker import Options, Tracker
+from buchi.dynamic.transitions import TransitionEditor
 from buchi.parsers.edits import Edit
-from buchi.parsers.guards import parse_guard
 from buchi.problems.monitors import monitor_for
-from buchi.problems.reasons.situation import Lane, Lanes, removed_from, world_of
+from buchi.problems.reasons.situation import world_of
 from buchi.problems.wishes import all_of
 from buchi.space.live_space import LiveSpace
 from buchi.space.monitor import Monitor
@@ -40,12 +40,11 @@ class Editor:
         self.names = Names(model)
         self.world = world_of(model)
         self.driver = Driver(self.world, self.names.name)
-        self.closed: Lanes = {}
-        self.removed = removed_from(model)
+        self._journal = Journal()
+        state_of = partial(Editor._state, proxy(self))  # no cycle, so a large world is freed as soon as it is dropped
+        self.transitions = TransitionEditor(model, self.world, self.letters, self.driver, self._journal, state_of)
         self.walls: set[int] = set()  # those that an edit has named, but none has opened
         self.mission_is_new = False
-        self._guards: dict[str, int] = {}
-        self._undo: list[Callable[[], object]] | None = None
         self.driver.current = list(model.initial)
         self._follow(question, monitor)
 
@@ -60,85 +59,32 @@ class Editor:
 
     def apply(self, edits: Sequence[Edit]) -> list[str]:
         """All of the edits, or none of them. Returns the warnings."""
-        undo = self._undo = []
-        try:
-            weighed = {(edit.state, edit.other) for edit in edits if edit.verb == "weight"}
-            return [warning for edit in edits if (warning := self._apply(edit, weighed))]
-        except BaseException:
-            self._undo = None
-            for step in reversed(undo):
-                step()
-            raise
-        finally:
-            self._undo = None
+        weighed = {(edit.state, edit.other) for edit in edits if edit.verb == "weight"}
+        return self._journal.all_or_none(lambda: [warning for edit in edits if (warning := self._apply(edit, weighed))])
 
     def _apply(self, edit: Edit, weighed: set[tuple[str, str]]) -> str | None:
         match edit.verb:
             case "+":
                 weight = 1 if (edit.state, edit.other) in weighed else None
-                return self.add_edge(edit.state, edit.other, edit.label, edit.marks, weight)
+                return self.transitions.add_edge(edit.state, edit.other, edit.label, edit.marks, weight)
             case "-":
-                return self.remove_edge(edit.state, edit.other, edit.label)
+                return self.transitions.remove_edge(edit.state, edit.other, edit.label)
             case "block" | "unblock":
                 return self.set_blocked(edit.state, edit.verb == "block")
             case "accept" | "reject":
                 return self.set_accepting(edit.state, edit.verb == "accept")
             case "label+" | "label-":
                 return self.set_label(edit.state, edit.other, edit.verb == "label+")
-            case "close" | "open":
-                return (self.close_edge if edit.verb == "close" else self.open_edge)(edit.state, edit.other)
+            case "close":
+                return self.transitions.close_edge(edit.state, edit.other)
+            case "open":
+                return self.transitions.open_edge(edit.state, edit.other)
             case "weight":
-                self.set_weight(edit.state, edit.other, edit.weight or 0)
+                self.transitions.set_weight(edit.state, edit.other, edit.weight or 0)
             case verb:
                 edits: dict[str, Callable[[str], str | None]]
                 edits = {"start": self.start, "move": self.move, "jump": self.jump, "mission": self.set_mission}
                 return edits[verb](edit.state)
-        return None
-
-    def add_edge(
-        self, source: str, target: str, label: str | None, marks: Sequence[int], weight: float | None = 1
-    ) -> str | None:
-        guard = self._guard(label) or ALWAYS
-        acceptance = self.model.acceptance
-        for mark in marks:
-            if not 0 <= mark < acceptance.declared:
-                raise InputError(f"there is no acceptance set {mark}: the model has {acceptance.declared}")
-        if guard != ALWAYS and not self.model.labels.compatible(guard):
-            return f"no letter satisfies [{label}], so nothing was added"
-        origin, destination = self._state(source, create=True), self._state(target, create=True)
-        guard = self.letters[origin] if self.robot else guard
-        of_state = self.world.marks_of(origin)
-        own = sum({1 << mark for mark in marks})
-        own |= acceptance.with_hidden(own | of_state) & ~of_state
-        for _, other_guard, other_marks, _ in self.world.outgoing(origin, destination):
-            if other_marks | of_state == own | of_state and self.model.labels.equivalent(guard, other_guard):
-                return f"the transition from {source} to {target} is there already"
-        for other_guard, other_marks, _ in self.closed.get((origin, destination), ()):
-            if self.robot or (other_marks == own and self.model.labels.equivalent(guard, other_guard)):
-                self.open_edge(source, target)
-                return f"the transition from {source} to {target} was closed; it is open again, with its old weight"
-        self._add((origin, destination), (guard, own, 1 if weight is None else weight))
-        if weight is None and self.world.weighted:
-            return (
-                f"the new transition from {source} to {target} has the weight 1; `weight` sets another, "
-                "and `close` and `open` switch a transition without losing its weight"
-            )
-        return None
-
-    def remove_edge(self, source: str, target: str, label: str | None) -> str | None:
-        origin, destination, guard = self._state(source), self._state(target), self._guard(label)
-        closed = self.closed.get((origin, destination), [])
-        kept = [lane for lane in closed if guard is not None and not self.model.labels.equivalent(guard, lane[0])]
-        if removed := [lane for lane in closed if lane not in kept]:
-            self._set_lanes(self.closed, (origin, destination), kept)
-        for _, own_guard, marks, weight in self.world.outgoing(origin, destination):
-            if guard is None or self.model.labels.equivalent(guard, own_guard):
-                self._remove((origin, destination), (own_guard, marks, weight))
-                removed.append((own_guard, marks, weight))
-        if not removed:
-            return f"there is no {'' if guard is None else 'such '}transition from {source} to {target}"
-        earlier = () if self.robot else self.removed.get((origin, destination), ())
-        self._set_lanes(self.removed, (origin, destination), list({*earlier, *removed}) if earlier else removed)
         return None
 
     def set_blocked(self, name: str, blocked: bool) -> str | None:
@@ -147,11 +93,11 @@ class Editor:
         state = self._state(name)
         if not self.world.set_blocked(state, blocked, self.driver):
             return f"{name} is {'blocked already' if blocked else 'not blocked'}"
-        if self._undo is not None:  # the most frequent edit spares itself the call
-            self._on_undo(self.world.set_blocked, state, not blocked, self.driver)
+        if self._journal.is_open:  # the most frequent edit spares itself the call
+            self._journal.note(self.world.set_blocked, state, not blocked, self.driver)
         if state in self.walls:
             self.walls.remove(state)
-            self._on_undo(self.walls.add, state)
+            self._journal.note(self.walls.add, state)
         return None
 
     def _set_cell_blocked(self, name: str, blocked: bool) -> str | None:
@@ -165,7 +111,7 @@ class Editor:
         if self.world.marks_of(state) == accepting:
             return f"{name} is accepting already" if accepting else f"{name} is not an accepting state"
         self.world.set_marks(state, accepting, self.driver)
-        self._on_undo(self.world.set_marks, state, not accepting, self.driver)
+        self._journal.note(self.world.set_marks, state, not accepting, self.driver)
         return None
 
     def set_label(self, name: str, proposition: str, present: bool) -> str | None:
@@ -189,49 +135,13 @@ class Editor:
         if (proposition in letter) == present:
             return f"{name} {'has' if present else 'does not have'} the label {proposition!r}"
         warning = self._new_proposition_warning(proposition)
-        self._on_undo(self._relabel, state, self.letters[state])
+        self._journal.note(self._relabel, state, self.letters[state])
         self._relabel(state, labels.letter(letter ^ {proposition}))
         return warning
 
     def _new_proposition_warning(self, name: str) -> str | None:
         labels = self.model.labels
         return None if name in labels else f"{name!r} is a new proposition{suggestion(name, labels.propositions)}"
-
-    def set_weight(self, source: str, target: str, weight: float) -> None:
-        pair = self._state(source), self._state(target)
-        row = self.world.outgoing(*pair)
-        if pair not in self.closed and not row:
-            raise InputError(f"there is no transition from {source} to {target}")
-        if pair in self.closed:
-            self._set_lanes(self.closed, pair, [(label, marks, weight) for label, marks, _ in self.closed[pair]])
-        for _, label, marks, old in row:
-            if old != weight:
-                self._reweigh(pair, (label, marks, old), weight)
-
-    def close_edge(self, source: str, target: str) -> str | None:
-        pair = self._state(source), self._state(target)
-        lanes = [edge[1:] for edge in self.world.outgoing(*pair)]
-        if not lanes:
-            return (
-                f"the transition from {source} to {target} is closed already"
-                if pair in self.closed
-                else (f"there is no transition from {source} to {target}")
-            )
-        self._set_lanes(self.closed, pair, self.closed.get(pair, []) + lanes)
-        for lane in lanes:
-            self._remove(pair, lane)
-        return None
-
-    def open_edge(self, source: str, target: str) -> str | None:
-        pair = self._state(source), self._state(target)
-        if pair not in self.closed:
-            if self.world.outgoing(*pair):
-                return f"the transition from {source} to {target} is not closed"
-            return f"there is no transition from {source} to {target}"
-        for label, marks, weight in self.closed[pair]:
-            self._add(pair, (self.letters[pair[0]] if self.robot else label, marks, weight))
-        self._set_lanes(self.closed, pair, [])
-        return None
 
     def start(self, name: str) -> str | None:
         state = self._state(name)
@@ -272,8 +182,8 @@ class Editor:
         if old.mission is None:
             self.check_wishes(question)
         for name in ("trackers", "lead", "condense", "history"):
-            self._on_undo(setattr, self.driver, name, getattr(self.driver, name))
-        self._on_undo(setattr, self, "mission_is_new", self.mission_is_new)
+            self._journal.note(setattr, self.driver, name, getattr(self.driver, name))
+        self._journal.note(setattr, self, "mission_is_new", self.mission_is_new)
         self._follow(question, monitor)
         self.mission_is_new = True
 
@@ -300,32 +210,14 @@ class Editor:
         return tracker
 
     def _remember_place(self) -> None:
-        if self._undo is None:
+        if not self._journal.is_open:
             return
-        self._on_undo(setattr, self.driver, "current", self.current)
-        self._on_undo(setattr, self.driver, "history", self.driver.history)
+        self._journal.note(setattr, self.driver, "current", self.current)
+        self._journal.note(setattr, self.driver, "history", self.driver.history)
         for tracker in self.driver.trackers:
-            self._on_undo(tracker.place_at, self.current, tracker.progress)
+            self._journal.note(tracker.place_at, self.current, tracker.progress)
             if tracker.guide is not None:
-                self._on_undo(tracker.guide.go_back, tracker.guide.place())
-
-    def _add(self, pair: tuple[int, int], lane: Lane) -> None:
-        self.world.add(*pair, *lane, self.driver)
-        self._on_undo(self._remove, pair, lane)
-
-    def _remove(self, pair: tuple[int, int], lane: Lane) -> None:
-        self.world.remove(*pair, *lane[:2], self.driver)
-        self._on_undo(self._add, pair, lane)
-
-    def _reweigh(self, pair: tuple[int, int], lane: Lane, weight: float) -> None:
-        self._on_undo(setattr, self.world, "weighted", self.world.weighted)
-        self.world.set_weight(pair[0], self.world.outgoing(pair[0]).index((pair[1], *lane)), weight, self.driver)
-        self._on_undo(self._reweigh, pair, (*lane[:2], weight), lane[2])
-
-    def _set_lanes(self, table: Lanes, pair: tuple[int, int], lanes: list[Lane]) -> None:
-        self._on_undo(self._set_lanes, table, pair, table.pop(pair, []))
-        if lanes:
-            table[pair] = lanes
+                self._journal.note(tracker.guide.go_back, tracker.guide.place())
 
     def _relabel(self, state: int, letter: int) -> None:
         self.letters[state] = letter
@@ -357,10 +249,6 @@ class Editor:
             return False
         return bool(self.robot.grid) or place.endswith("m")
 
-    def _on_undo(self, function: Callable[..., object], *arguments: object) -> None:
-        if self._undo is not None:
-            self._undo.append(partial(function, *arguments))
-
     def _state(self, name: str, create: bool = False) -> int:
         state = self.names.find(name)
         if state is not None:
@@ -388,7 +276,7 @@ class Editor:
             _check_room(tracker.space, len(self.names) + 1)
         self.world.grow_to(len(self.names) + 1)
         state = self.names.add(name)
-        self._on_undo(self.names.drop_last)
+        self._journal.note(self.names.drop_last)
         if self.robot:
             self.letters[state:] = array("I", [self.model.labels.letter(propositions)])
         return state
@@ -398,42 +286,12 @@ class Editor:
         state = self.new_state(name, propositions)
         self.set_blocked(name, True)
         self.walls.add(state)
-        self._on_undo(self.walls.discard, state)
+        self._journal.note(self.walls.discard, state)
         for neighbour in neighbours:
             if self.names.find(neighbour) is not None:
-                self.add_edge(name, neighbour, None, ())
-                self.add_edge(neighbour, name, None, ())
+                self.transitions.add_edge(name, neighbour, None, ())
+                self.transitions.add_edge(neighbour, name, None, ())
         return state
-
-    def _guard(self, text: str | None) -> int | None:
-        if text is None:
-            return None
-        if (
-            self.model.labels.has_letters
-            and not self.robot
-            and unquote(text.strip()) in self.model.labels
-            and unquote(text.strip()) not in self.model.labels.free
-        ):
-            return self.model.labels.letter(
-                [unquote(text.strip())]
-            )  # a symbol of a .ba file, which excludes the others
-        if text not in self._guards:
-            try:
-                literal = parse_guard(text, self.model.labels.circuit, self._variable)
-            except ValueError as error:
-                raise InputError(str(error)) from None
-            self._guards[text] = self.model.labels.add(literal)
-        if self.robot and self._guards[text] != ALWAYS:
-            raise InputError("a robot's transition has the labels of the state it leaves; use `label S +P`")
-        return None if self.robot else self._guards[text]
-
-    def _variable(self, name: str) -> int:
-        labels = self.model.labels
-        if name in labels:
-            return labels.variable(name)
-        if name not in ("t", "f"):
-            raise ValueError(f"the model has no proposition {name!r}{suggestion(name, labels.propositions)}")
-        return TRUE if name == "t" else FALSE
 
 
 def _check_room(space: LiveSpace, state_count: int) -> None:

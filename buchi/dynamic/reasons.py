@@ -32,7 +32,7 @@ class Reasons:
         self._budget.restart()
         if self._explainer is None or self._explainer.question is not tracker.question:
             self._explainer = Explainer(editor.model, tracker.question, self._budget)
-        lost = (editor.removed, editor.closed, editor.walls)
+        lost = (editor.transitions.removed, editor.transitions.closed, editor.walls)
         situation = Situation(
             editor.model, editor.world, editor.current, editor.names.name, editor.letters, *lost, editor.driver.history
         )

@@ -27,7 +27,9 @@ def snapshot(editor: Editor) -> Automaton:
 
 def left_out(editor: Editor) -> list[str]:
     """Return what a snapshot does not keep, and only a checkpoint does."""
-    return ["progress in the property"] * editor.has_progressed + ["closed transitions"] * bool(editor.closed)
+    return ["progress in the property"] * editor.has_progressed + ["closed transitions"] * bool(
+        editor.transitions.closed
+    )
 
 
 def as_automaton(editor: Editor) -> Automaton:
@@ -67,7 +69,7 @@ def _of_robot(editor: Editor, robot: TransitionSystem) -> TransitionSystem:
             draft.removed.update((source, target) for target in draft.grid.lattice.targets(source))
         for target, _, _, weight in world.outgoing(state):
             draft.add_move(source, renumbered([target])[0], weight)
-    for pair, lanes in (editor.removed | editor.closed).items():
+    for pair, lanes in (editor.transitions.removed | editor.transitions.closed).items():
         source, target = renumbered(pair)
         draft.removed_weights[source, target] = min(weight for _, _, weight in lanes)
     for letter, states in groupby(range(len(names)), editor.letters.__getitem__):

@@ -86,7 +86,8 @@ def _edits_data(editor: Editor) -> dict[str, Any]:
     rows = [(state, world.marks_of(state), world.outgoing(state)) for state in states]
     letters = [(state, editor.letters[state]) for state in states] if editor.robot else []
     used = [edge[1] for _, _, row in rows for edge in row] + [letter for _, letter in letters]
-    used += [label for lanes in (*editor.closed.values(), *editor.removed.values()) for label, _, _ in lanes]
+    closed, removed = editor.transitions.closed, editor.transitions.removed
+    used += [label for lanes in (*closed.values(), *removed.values()) for label, _, _ in lanes]
     used += [label for labels, _ in editor.driver.history for label in labels]
     return {
         "propositions": table.propositions,
@@ -96,8 +97,8 @@ def _edits_data(editor: Editor) -> dict[str, Any]:
         "rows": rows,
         "letters": letters,
         "blocked": [state for state in world.blocked.members() if state < count],
-        "closed": list(editor.closed.items()),
-        "removed": list(editor.removed.items()),
+        "closed": list(closed.items()),
+        "removed": list(removed.items()),
         "walls": sorted(editor.walls),
         "history": editor.driver.history,
         "weighted": world.weighted,
@@ -121,7 +122,8 @@ def _redo_edits(data: dict[str, Any], editor: Editor) -> None:
             world.add(state, target, labels[label], marks, weight, driver)
     for state in data["blocked"]:
         world.set_blocked(state, True, driver)
-    for table, pairs in ((editor.closed, data["closed"]), (editor.removed, data.get("removed", ()))):
+    closed, removed = editor.transitions.closed, editor.transitions.removed
+    for table, pairs in ((closed, data["closed"]), (removed, data.get("removed", ()))):
         for (source, target), lanes in pairs:
             table[source, target] = [(labels[label], marks, weight) for label, marks, weight in lanes]
     editor.walls.update(data.get("walls", ()))
