@@ -150,7 +150,7 @@ def _floor(document: Node, source: Source, options: ReadOptions) -> Draft:
         raise inline.error("the grid has no rows")
     draft = grid.draft_of(grid.checked_rows(lines, source.name, len(lines[0][1])), source)
     if draft.grid and (document.has("resolution") or document.has("origin")):
-        draft.grid.frame = read_frame(document, len(lines))
+        draft.grid.frame = read_frame(document, len(lines), draft.warnings)
     return draft
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import ntpath
+import os
 import struct
 import warnings
 from typing import TYPE_CHECKING, NamedTuple
@@ -32,15 +34,21 @@ class Occupancy(NamedTuple):
     warnings: list[str]
 
 
-def read_frame(document: Node, height: int) -> Frame:
+def read_frame(document: Node, height: int, doubts: list[str]) -> Frame:
     resolution = document.require("resolution").number()
     if not 1e-6 <= resolution <= 1e6:
         raise document.get("resolution").error("the resolution is the side of a pixel in metres, such as 0.05")
     origin = document.optional("origin")
     if origin and len(origin.items()) != 3:
         raise origin.error("the origin is three numbers: [X, Y, YAW]")
-    x, y, yaw = [item.number() for item in origin.items()] if origin else (0, 0, 0)
-    return Frame(resolution, x, y, yaw, height)
+    if not origin:
+        return Frame(resolution, 0, 0, 0, height)
+    x, y, yaw = origin.items()
+    # map_saver writes this for a map whose publisher left the orientation unset.
+    is_unset = isinstance(yaw.value, str) and yaw.value.lower().lstrip("-.") == "nan"
+    if is_unset:
+        doubts.append(f"the yaw of the origin is {yaw.value}, which is taken as 0")
+    return Frame(resolution, x.number(), y.number(), 0 if is_unset else yaw.number(), height)
 
 
 def read_occupancy(document: Node, source: Source) -> Occupancy:
@@ -54,7 +62,7 @@ def read_occupancy(document: Node, source: Source) -> Occupancy:
         pixels.paste(UNKNOWN, mask=alpha.point([255] * 255 + [0]))
     missing = [f"{key}: {value}" for key, value in _DEFAULTS.items() if not document.has(key)]
     doubts = [f"Nav2 would refuse this map for its missing keys; read with {', '.join(missing)}"] if missing else []
-    return Occupancy(pixels.tobytes(), grey.width, read_frame(document, grey.height), doubts)
+    return Occupancy(pixels.tobytes(), grey.width, read_frame(document, grey.height, doubts), doubts)
 
 
 def _raw_kinds() -> list[int]:
@@ -102,7 +110,7 @@ def _channels(name: Node, source: Source) -> tuple[Image, Image | None]:
     try:
         path, content = source.bytes_beside(name.text())
     except InputError as error:
-        raise name.error(f"the image {error}") from None
+        raise name.error(f"the image {error}{_moved_along(name.text(), source)}") from None
     too_large = f"larger than the limit of {MAX_PIXELS:,} pixels"
     try:
         with warnings.catch_warnings():
@@ -120,6 +128,13 @@ def _channels(name: Node, source: Source) -> tuple[Image, Image | None]:
     except (OSError, ValueError, SyntaxError, EOFError, struct.error) as error:
         fault = f"is damaged or cut short ({error})"
     raise name.error(f"the image {path} {fault}")
+
+
+def _moved_along(path: str, source: Source) -> str:
+    """map_saver writes the path that it was given, which no longer holds once the two files are copied elsewhere."""
+    bare = ntpath.basename(path)  # either kind of slash
+    is_beside = bare != path and os.path.isfile(os.path.join(os.path.dirname(source.name), bare))
+    return f"; one of that name lies beside this file, so perhaps write `image: {bare}`" if is_beside else ""
 
 
 def _grey_and_alpha(image: Image) -> tuple[Image, Image | None]:

@@ -228,6 +228,22 @@ def test_a_missing_image(write):
         buchi.load(write("map.yaml", map_text("gone.pgm")))
 
 
+@pytest.mark.parametrize("stale", ["/home/someone/maps/floor.pgm", "package://site/floor.pgm", r"C:\maps\floor.pgm"])
+def test_an_image_that_has_moved_along_with_its_map(stale, write):
+    write("floor.pgm", pgm(ROOMS))
+    with pytest.raises(buchi.InputError, match=r"lies beside this file, so perhaps write `image: floor.pgm`"):
+        buchi.load(write("map.yaml", map_text(stale)))
+
+
+@pytest.mark.parametrize("yaw", ["-nan", "nan", ".NaN"])
+def test_the_yaw_that_map_saver_writes_when_it_has_none(yaw, make_map):
+    result = buchi.check(buchi.load(make_map(ROOMS, origin=f"[1, 2, {yaw}]"), start="1,1"), mission="true")
+    assert result.lasso.cycle[0].position == pytest.approx((1.15, 2.55))
+    assert "taken as 0" in result.warnings[0]
+    with pytest.raises(buchi.InputError, match="expected a number"):
+        buchi.load(make_map(ROOMS, origin=f"[{yaw}, 2, 0]"))
+
+
 SITE = """buchi: 1
 map: maps/map.yaml
 radius: 0.05
