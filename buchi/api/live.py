@@ -93,7 +93,7 @@ class DynamicChecker:
 
     def _name_verdicts(self) -> None:
         self._verdicts = self._session.question.verdict(False), self._session.question.verdict(True)
-        self._owes_a_proof = self._editor.options.optimal
+        self._may_doubt_the_plan = True
 
     @property
     def empty(self) -> bool:
@@ -138,8 +138,8 @@ class DynamicChecker:
         """The state to move to, or None if there is no plan. A robot that keeps taking it satisfies the mission."""
         with self._lock:
             step = self._session.next_step()
-        if self._owes_a_proof:
-            self._warn_if_unproven()
+        if self._may_doubt_the_plan:
+            self._warn_of_the_plan()
         return step
 
     def ahead(self, n: int) -> list[str]:
@@ -153,8 +153,8 @@ class DynamicChecker:
         """The plan or counterexample from here on, or None. Its steps are built only as they are read."""
         with self._lock:
             lasso = self._session.lasso()
-        if self._owes_a_proof:
-            self._warn_if_unproven()
+        if self._may_doubt_the_plan:
+            self._warn_of_the_plan()
         return lasso
 
     def add_edge(
@@ -292,9 +292,11 @@ class DynamicChecker:
         of_map = robot.warnings if self._empty and robot and robot.grid and robot.grid.frame else []
         return of_map + self._session.dead_end_warnings(only_goals=not self._empty) if is_mission else []
 
-    def _warn_if_unproven(self) -> None:
+    def _warn_of_the_plan(self) -> None:
+        """Whether there is a planner shows at the first plan; a proof may fail to fit at any update."""
+        self._may_doubt_the_plan = self._editor.options.optimal or self._driver.lead.guide is None
         for warning in self._session.plan_warnings():
-            self._owes_a_proof = False
+            self._may_doubt_the_plan = False
             warn(warning, stacklevel=3)
 
     def _settled(self) -> bool:

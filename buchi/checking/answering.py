@@ -100,9 +100,10 @@ def _search(problem: Problem, strategy: Strategy, budget: Budget, outcome: Outco
     try:
         if (empty := decision.is_empty()) or not with_lasso:
             return empty
-        if not strategy.shortest and (planned := problem.plan(strategy.optimal, budget)):
-            outcome.lasso, outcome.warnings = planned
-            return False
+        if not strategy.shortest:
+            outcome.lasso, outcome.warnings = problem.plan(strategy.optimal, budget)
+            if outcome.lasso is not None:
+                return False
         with no_collection():
             path = decision.path()
         if strategy.shortest:

@@ -20,7 +20,7 @@ from buchi.planning.finishing import is_content
 from buchi.planning.steps import LazyLasso
 from buchi.problems.labelled import dead_end_warning, goal_in_dead_end, vacuity_warning
 from buchi.problems.monitors import monitor_for
-from buchi.problems.plans import UNPROVEN
+from buchi.problems.plans import TOO_LARGE, UNPROVEN
 from buchi.space.live_space import LiveSpace
 
 
@@ -119,8 +119,11 @@ class Session:
         return planned in tracker.finished and any(self._is_content(monitor, planned, letter) for letter in letters)
 
     def plan_warnings(self) -> list[str]:
-        """Say so if the plan that has been made was to be optimal, but is not proven so."""
-        planner = getattr(self.editor.driver.lead.guide, "planner", None)
+        """Say so if the plan that has been made ignores the weights, or was to be optimal but is not proven so."""
+        lead = self.editor.driver.lead
+        planner = getattr(lead.guide, "planner", None)
+        if lead.guide is not None and planner is None:
+            return [TOO_LARGE] * (lead.question.mission is not None and lead.space.acceptance.is_generalized_buchi)
         return [UNPROVEN] if self.editor.options.optimal and planner and not (planner.stale or planner.exact) else []
 
     def dead_end_warnings(self, only_goals: bool = False) -> list[str]:

@@ -78,29 +78,36 @@ class LabelledProblem(Problem):
     def lasso(self, path: Path) -> Lasso:
         return self._describe([self._causes(*step) for step in path.prefix + path.cycle], len(path.prefix))
 
-    def plan(self, optimal: bool, budget: Budget) -> tuple[Lasso, list[str]] | None:
+    def plan(self, optimal: bool, budget: Budget) -> tuple[Lasso | None, list[str]]:
         is_wanted = self._question.mission is not None or (self._monitor is None and self.model.weighted)
         if optimal and not self.acceptance.is_generalized_buchi:
             raise UsageError(f"an optimal plan needs a generalised Büchi condition, not {self.acceptance}")
-        if not optimal and not (is_wanted and self._can_plan()):
-            return None
+        if not optimal and not (is_wanted and self._suits_the_planner):
+            return None, []
         from buchi.planning.choice import Aim
-        from buchi.problems.plans import UNPROVEN
+        from buchi.problems.plans import CUT_SHORT, TOO_LARGE, UNPROVEN
 
+        is_mission = self._question.mission is not None
+        if not optimal and not self._can_plan():
+            return None, [TOO_LARGE] * is_mission
         try:
             prefix, cycle, exact = self._planned(Aim.OPTIMAL if optimal else Aim.GOOD, budget)
         except (LimitReached, MemoryError):
             if optimal:
                 raise
-            return None  # the verdict stands, and the search's own lasso shows it
+            return None, [CUT_SHORT] * is_mission  # the verdict stands, and the search's own lasso shows it
         with no_collection():
             return self._describe(prefix + cycle, len(prefix)), [UNPROVEN] * (optimal and not exact)
+
+    @property
+    def _suits_the_planner(self) -> bool:
+        return self.model.automaton is not None and self.acceptance.is_generalized_buchi
 
     def _can_plan(self) -> bool:
         from buchi.planning.planner import MOST_NODES
 
         nodes = self.model.state_count * (1 if self._monitor is None else len(self._monitor.graph))
-        return self.model.automaton is not None and self.acceptance.is_generalized_buchi and nodes <= MOST_NODES
+        return self._suits_the_planner and nodes <= MOST_NODES
 
     def _planned(self, aim: Aim, budget: Budget) -> Planned:
         from buchi.problems.plans import Planned, plan

@@ -18,6 +18,9 @@ from buchi.space.monitor import Monitor
 from buchi.space.world import World
 
 UNPROVEN = "the plan is good but not proven optimal: a proof for so many goals on this model would be too large"
+_ANY_LASSO = "the plan meets the mission, but may be far from the cheapest"
+TOO_LARGE = f"{_ANY_LASSO}: the model times the mission's automaton is too large to weigh; on a ROS map, try --cell"
+CUT_SHORT = f"{_ANY_LASSO}: a limit stopped the search for a cheap one"
 
 
 class Planned(NamedTuple):

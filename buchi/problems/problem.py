@@ -43,11 +43,11 @@ class Problem(ABC):
 
         return self.lasso(shortest(self.space, self.acceptance, path, self.weight, budget)[0]), False
 
-    def plan(self, optimal: bool, budget: Budget) -> tuple[Lasso, list[str]] | None:
-        """Return a lasso that follows the weights, with its warnings, or None if any lasso will do."""
+    def plan(self, optimal: bool, budget: Budget) -> tuple[Lasso | None, list[str]]:
+        """Return a lasso that follows the weights, or None if any lasso has to do; and the warnings."""
         if optimal:
             raise UsageError("--optimal needs a model with labelled transitions, such as a robot's; try --shortest")
-        return None
+        return None, []
 
     @abstractmethod
     def automaton(self, budget: Budget) -> Automaton:

@@ -7,7 +7,7 @@ from math import inf
 import pytest
 
 import buchi
-from buchi.planning import choice, reviews
+from buchi.planning import choice, planner, reviews
 from tests.dynamic.driving import Site, checker, random_mission, satisfies
 from tests.dynamic.test_grids import movingai
 
@@ -114,3 +114,18 @@ def test_check_plans_alike_whether_or_not_a_grid_stores_its_moves(seed, load_tex
         steps = plain.lasso.prefix + plain.lasso.cycle
         assert satisfies(mission, [step.label for step in steps], len(plain.lasso.prefix))
         assert len(plain.lasso.cycle) == len(listed.lasso.cycle)
+
+
+def test_a_lasso_that_ignores_the_weights_says_so(write, cli, monkeypatch):
+    site = write("site.yaml", Site.grid(random.Random(1), 4, [1, 50]).text())
+    assert buchi.check(site, mission=PATROL).warnings == []
+    monkeypatch.setattr(planner, "MOST_NODES", 15)
+    assert "may be far from the cheapest" in buchi.check(site, mission=PATROL).warnings[0]
+    assert buchi.check(site, ltl="G !a").warnings == []
+    live = buchi.DynamicChecker(site, mission=PATROL)
+    with pytest.warns(UserWarning, match="may be far from the cheapest") as told:
+        for _ in range(3):
+            live.move(live.next_step())
+    assert len(told) == 1
+    run = cli("replay", site, write("day.edits", "block c3_3\nunblock c3_3\n"), "--mission", "G F a", "--json")
+    assert run.err.count("may be far from the cheapest") == 1
