@@ -111,7 +111,9 @@ def _session(arguments: Namespace, budget: Budget) -> Session:
 
     session = restored(arguments.checkpoint, budget)
     own, kept = session.question, session.editor.options
+    source = session.model.source
     differences = {
+        f"its own model, {source}": os.path.basename(arguments.file) not in ("-", os.path.basename(source)),
         "its own question": (asked.ltl or asked.mission) and (asked.ltl, asked.mission) != (own.ltl, own.mission),
         "its own wishes": not set(asked.soft) <= set(own.soft),
         "a plan that need not be optimal": arguments.optimal and not kept.optimal,

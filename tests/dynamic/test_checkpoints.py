@@ -115,6 +115,14 @@ def test_damaged_and_later_files_are_refused(in_repository, tmp_path):
         buchi.DynamicChecker.restore(path)
 
 
+def test_a_checkpoint_of_another_model_says_so(in_repository, cli, write, tmp_path):
+    rest = write("day.edits", "start 1,1\n"), "--claim", "mission", "--checkpoint", tmp_path / "state"
+    assert (
+        cli("replay", "models/warehouse.yaml", *rest).err == cli("replay", "./models/warehouse.yaml", *rest).err == ""
+    )
+    assert "goes on with its own model, models/warehouse.yaml," in cli("replay", "models/delivery.yaml", *rest).err
+
+
 def test_a_replay_goes_on_from_its_checkpoint(in_repository, cli, write, tmp_path):
     def replay(edits):
         flags = ["--mission", "G !wet", "--json", "--checkpoint", tmp_path / "state"]
