@@ -121,5 +121,6 @@ class Wishes:
         if old and old.under_way and tracker is not self._driver.lead and tracker.next_state() >= 0:
             place_of = self._editor.letters.__getitem__ if self._editor.robot else int
             if new := getattr(tracker.guide, "planner", None):
+                self._driver.lead.next_state()  # brings the old plan up to date, if it can still be driven
                 new.take_over(old, place_of)
         self._driver.lead = tracker

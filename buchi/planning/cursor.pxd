@@ -27,5 +27,6 @@ cdef class Cursor:
     cdef int become(self, Cursor other) except -1
     cdef int step(self) except -1
     cdef int head_for(self, size_t place, Ids initial) except -1
+    cdef uint64_t debt(self) except? 0
     cpdef int pass_heading(self) except -1
     cdef bint starts_a_lap(self) except -1

@@ -33,7 +33,7 @@ class Waypoint:
 class Cursor:
     """`node` is the one run of the monitor that the plan follows, or NO_ID while that is open.
 
-    `heading` is `lap[place]`, or a former waypoint that the robot visits in its stead.
+    `heading` is `lap[place]`, or a waypoint of a former plan that the robot visits in its stead.
     """
 
     def __init__(self, need: uint64_t) -> None:
@@ -72,8 +72,12 @@ class Cursor:
         self.node = self.heading.field.nearest(initial)
         return 0
 
+    def debt(self) -> uint64_t:
+        """Return the marks that are no longer owed once the heading is passed."""
+        return self.heading.duty or cython.cast(Waypoint, self.lap[self.place]).duty
+
     def pass_heading(self) -> cython.int:
-        self.owed = self.owed & ~self.heading.duty or self.need
+        self.owed = self.owed & ~self.debt() or self.need
         while True:
             self.place = (self.place + 1) % cython.cast(size_t, len(self.lap))
             self.heading = self.lap[self.place]

@@ -28,7 +28,7 @@ from cython.cimports.libc.stdint import uint32_t
 
 from buchi.planning.choice import Aim, Proposal, choose, nearest_node, relocate
 from buchi.planning.reviews import DRIFT
-from buchi.planning.rounds import begin_round, continue_round, take_over_round
+from buchi.planning.rounds import begin_round, continue_round, finish_leg, take_over_round
 from buchi.planning.trace import Trace
 
 # A field takes 8 bytes for each node, so a larger product gets no plan unless the best one is asked for.
@@ -150,9 +150,13 @@ class Planner:
         """Go on with another planner's round, where their states have the same places. The plan must be up to date."""
         space, width, other_width = self.roads.space, self.roads.space.width, other.roads.space.width
         places = (lambda node: place_of(node // width)), (lambda node: place_of(node // other_width))
-        is_finishing = self.roads.is_finished(self.cursor.heading.node)
-        if not is_finishing and take_over_round(self.cursor, other.cursor, space.initial, *places):
-            self.stale = self.under_way = True
+        if self.roads.is_finished(self.cursor.heading.node):
+            return
+        self.stale = self.under_way = True
+        self._drop_joint()
+        take_over_round(self.cursor, other.cursor, space.initial, *places)
+        if not other.stale:
+            finish_leg(self.cursor, self.roads, other.cursor, other_width)
 
     def trace(self) -> Trace:
         return Trace.of_plan(self.roads.space, self.cursor)

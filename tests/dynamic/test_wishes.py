@@ -144,6 +144,24 @@ def test_a_door_that_keeps_swinging_does_not_make_the_robot_dither(period, load_
     assert min(driven.count("0,0"), driven.count("20,0")) >= 7
 
 
+@pytest.mark.parametrize("optimal", [False, True])
+@pytest.mark.parametrize("wish", ["F c", "G(a -> F c)"])
+@pytest.mark.parametrize("period", [1, 3])
+def test_nor_does_one_before_an_errand(period, wish, optimal, load_text, tmp_path):
+    """The errand comes before the lap, so it would draw the robot back each time that the door opens."""
+    text = f"buchi: 1\ngrid: ['{'.' * 21}']\nlabels: {{a: '0,0', b: '6,0', c: '20,0'}}\nstart: 3,0"
+    live = buchi.DynamicChecker(load_text(text, "row.yaml"), mission="G F a & G F b", soft=[wish], optimal=optimal)
+    driven = []
+    for turn in range(120 // period):
+        (live.open_edge if turn % 2 else live.close_edge)("19,0", "20,0")
+        assert live.dropped == ([] if turn % 2 else [wish])
+        driven += drive(live, period)
+    assert min(driven.count("0,0"), driven.count("6,0")) >= 5  # half of the ten laps
+    live.checkpoint(tmp_path / "state")
+    assert buchi.DynamicChecker.restore(tmp_path / "state").ahead(60) == live.ahead(60)
+    assert "20,0" in drive(live, 40)
+
+
 def test_wishes_come_from_flags_files_tasks_and_manifests(cli, write, hall):
     row = cli("check", hall, "--soft", "G  F wet", "--soft", "[] !wet", "--soft", "F lamp", "--json").row
     assert (row["verdict"], row["dropped"]) == ("feasible", ["[] !wet"])
