@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from buchi.promela.program import ir
 from buchi.promela.program.proctypes import Action, Location, Proctype, Program
@@ -41,6 +41,21 @@ def loop_heads(graph: Mapping[Location, list[Location]]) -> set[Location]:
             elif target in graph and target not in on_path:
                 stack.append((target, iter(graph[target])))
     return heads
+
+
+def loops(
+    graph: Mapping[Location, list[Location]], heads: Iterable[Location]
+) -> Iterator[tuple[Location, set[Location]]]:
+    """Each head, with the locations on those of its cycles that pass no earlier head."""
+    sources: dict[Location, list[Location]] = {location: [] for location in graph}
+    for location, targets in graph.items():
+        for target in sources.keys() & targets:
+            sources[target].append(location)
+    left = set(graph)
+    for head in sorted(heads, key=lambda one: one.number):
+        before = _closure([head], lambda location: [one for one in sources[location] if one in left])
+        yield head, _closure([head], lambda location: [one for one in graph[location] if one in before])  # noqa: B023
+        left.remove(head)
 
 
 def starts_process(action: Action) -> bool:

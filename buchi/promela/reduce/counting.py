@@ -11,33 +11,26 @@ from collections.abc import Set
 from buchi.promela.program import ir
 from buchi.promela.program.proctypes import Action, Location, Proctype
 from buchi.promela.program.variables import Part
-from buchi.promela.reduce.control_flow import backward, onward
+from buchi.promela.reduce.control_flow import onward
 from buchi.promela.reduce.footprints import Footprints
 from buchi.promela.reduce.liveness import Liveness
 
 
-def counters_of(
-    proctype: Proctype, among: Set[Location], heads: Set[Location], footprints: Footprints, liveness: Liveness
-) -> dict[Location, int]:
-    """Where in the frame the counter lies, for each head that has one. Only cycles `among` these locations matter."""
-    counts = {action: count for action in proctype.actions() if (count := _count(action, proctype))}
-    found: dict[Location, int] = {}
-    left = set(among)
-    for head in sorted(heads, key=lambda one: one.number) if counts else ():
-        loop = onward([head], lambda action: action.target in left)
-        loop &= backward(proctype, [head], lambda action: action.target in left)
-        inside = [action for location in loop for action in location.actions if action.target in loop]
-        for counter, by in {counts[action] for action in inside if action in counts}:
-            cell = footprints.cells.touched(counter)
-            steps = {action for action in inside if footprints.of[action].writes & cell}
-            is_steady = all(counts.get(action) == (counter, by) for action in steps)
-            # A counter that decides nothing is not stored, so a cycle need not count through it.
-            if is_steady and liveness.at[head] & cell and _is_once_a_lap(steps, head, loop):
-                offset = counter.variable.offset + counter.offset
-                found[head] = min(found.get(head, offset), offset)
-        # The cycles through this head are provided for, whether it counts or not.
-        left.remove(head)
-    return found
+def counter_of(
+    proctype: Proctype, head: Location, loop: Set[Location], footprints: Footprints, liveness: Liveness
+) -> int | None:
+    """Where in the frame the counter of a loop lies, if it has one."""
+    inside = [action for location in loop for action in location.actions if action.target in loop]
+    counts = {action: count for action in inside if (count := _count(action, proctype))}
+    offsets = []
+    for counter, by in set(counts.values()):
+        cell = footprints.cells.touched(counter)
+        steps = {action for action in inside if footprints.of[action].writes & cell}
+        is_steady = all(counts.get(action) == (counter, by) for action in steps)
+        # A counter that decides nothing is not stored, so a cycle need not count through it.
+        if is_steady and liveness.at[head] & cell and _is_once_a_lap(steps, head, loop):
+            offsets.append(counter.variable.offset + counter.offset)
+    return min(offsets, default=None)
 
 
 def _count(action: Action, proctype: Proctype) -> tuple[Part, int] | None:

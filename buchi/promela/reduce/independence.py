@@ -4,8 +4,10 @@ At an eager location every option is invisible to the property and independent o
 can run are an ample set. An operation on a channel is independent only in some states; see exclusive.py.
 
 No process may be put off for ever. So every cycle of eager locations has a loop head, and a head is passed alone only
-in a step that began in a state in which all processes were tried. That depends on no order of search. The head of a
-loop that counts needs to be one only now and then; see counting.py.
+in a step that began in a state in which all processes were tried. That depends on no order of search.
+
+Two kinds of private loop need less. One that counts has to let the others in only now and then; see counting.py. And a
+search that looks for no cycles only has to be able to get to them, so a loop that can always be left needs no head.
 
 Kurshan, Levin, Minea, Peled and Yenigün, "Static Partial Order Reduction", 1998.
 Nalumasu and Gopalakrishnan, "An Efficient Partial Order Reduction Algorithm with an Alternative Proviso
@@ -14,11 +16,12 @@ Implementation", 2002.
 
 from __future__ import annotations
 
+from buchi.promela.program import ir
 from buchi.promela.program.layout import Kind
 from buchi.promela.program.proctypes import Action, Location, Proctype, Program
 from buchi.promela.reduce.cells import BUFFERS, PROCESSES, TIMEOUT
-from buchi.promela.reduce.control_flow import Follows, backward, lonely_locations, loop_heads, onward
-from buchi.promela.reduce.counting import counters_of
+from buchi.promela.reduce.control_flow import Follows, backward, lonely_locations, loop_heads, loops, onward
+from buchi.promela.reduce.counting import counter_of
 from buchi.promela.reduce.footprints import Footprints, may_block
 from buchi.promela.reduce.liveness import Liveness
 
@@ -26,8 +29,9 @@ from buchi.promela.reduce.liveness import Liveness
 class Independence:
     """`eager` has `loop_heads` among it, and `merged`: where a process always goes on, with nothing left to decide."""
 
-    def __init__(self, program: Program, footprints: Footprints, liveness: Liveness) -> None:
+    def __init__(self, program: Program, footprints: Footprints, liveness: Liveness, seeks_cycles: bool) -> None:
         self._program, self._footprints, self._liveness = program, footprints, liveness
+        self._seeks_cycles = seeks_cycles
         self._private: set[Action] = set()
         """The actions that commute with all that others do, and change nothing that the claim can see."""
         self._transfers: set[Action] = set()
@@ -160,10 +164,17 @@ class Independence:
         self.eager.update(eager)
         self.hopeful |= {at for at in eager if any(one.keeps_control and one.target in loud for one in at.actions)}
         self.loop_heads |= looping.intersection(eager)
-        # A counter is read between steps, so no atomic sequence may lead to its head, or from there to any head.
+        # These are passed only between steps: no atomic sequence leads to one, or from one to any head.
         atomic = [(one, action.target) for one in graph for action in one.actions if action.keeps_control]
         plain = heads.intersection(eager) - {to for _, to in atomic} - {one for one, to in atomic if to in looping}
-        self.counters |= counters_of(proctype, graph.keys(), plain, self._footprints, self._liveness)
+        for head, loop in loops(graph, plain):
+            # A sender that ran ahead would fill its channel in every way, while the receiver waits at its own head.
+            if not all(self._private.issuperset(one.actions) for one in loop):
+                continue
+            if not self._seeks_cycles and _can_always_leave(head, loop):
+                self.loop_heads.remove(head)
+            elif counter := counter_of(proctype, head, loop, self._footprints, self._liveness):
+                self.counters[head] = counter
         self.merged |= set(eager) - loud - looping - (risky if self._program.claim else set())
 
     @staticmethod
@@ -191,6 +202,14 @@ def _has_fallback(location: Location) -> bool:
     statements = {(option.group, option.action.at) for option in location.options}
     shares_group = len(statements) > len({group for group, _ in statements})
     return shares_group or any(option.level or option.action.kind is Kind.ELSE for option in location.options)
+
+
+def _can_always_leave(head: Location, loop: set[Location]) -> bool:
+    return not _has_fallback(head) and any(
+        action.kind is Kind.STEP and isinstance(action.guard, ir.Const) and action.guard.value
+        for action in head.actions
+        if action.target not in loop
+    )
 
 
 def _listens(location: Location, channels: set[int | None]) -> bool:

@@ -93,7 +93,8 @@ def _reorder(prepared: Prepared, liveness: Liveness, found: Reductions, budget: 
     if reason := _why_order_matters(prepared, budget):
         found.off = dict.fromkeys((MERGING, CHANNELS, EXITS), reason)
         return
-    independence = Independence(program, found.footprints, liveness)
+    seeks_cycles = program.claim is not None or prepared.rules.has_accept_labels
+    independence = Independence(program, found.footprints, liveness, seeks_cycles)
     found.eager, found.loop_heads, found.merged = independence.eager, independence.loop_heads, independence.merged
     found.counters = independence.counters
     if coverage and may_stop_following(prepared.checked, program.claim):

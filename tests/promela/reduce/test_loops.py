@@ -1,4 +1,4 @@
-"""A loop that counts is not interleaved with other processes, and yet puts none off for ever."""
+"""A loop that counts, or that can always be left, is not interleaved with others, and puts none off for ever."""
 
 import pytest
 
@@ -12,6 +12,8 @@ pytest.importorskip("spot")
     [
         ("do :: i < 8 -> i++ :: break od", 73),
         ("select (i : 0 .. 40)", 333),
+        ("do :: i < 5 -> i++ :: i > 0 -> i-- :: break od", 49),
+        ("do :: i = 1 :: i = 2 :: break od", 25),
         ("for (i : 1 .. 6) { if :: j = 0 :: j = 1 fi; assert(j < 2) }", 117),
         ('i = 5; do :: i == 0 -> break :: else -> i--; for (j : 1 .. 2) { if :: skip :: printf("lost") fi } od', 153),
     ],
@@ -29,6 +31,11 @@ def test_no_more_states_than_spin_stores_with_its_defaults(body, by_spin):
         "do :: i != 300 -> i-- :: i != 301 -> i-- od",
         "do :: i != 300 -> if :: j = 0 :: j = 1 fi; assert(j < 2); i++ od",
         "do :: j++ :: j++ od",
+        "do :: j = 0 :: j = 1 :: j == 2 -> break od",
+        "do :: j = 0 :: j = 1 :: false -> break od",
+        "do :: do :: j = 0 :: j = 1 :: break od od",
+        "again: do :: j = 0 :: j = 1 :: break od; i = !i; goto again",
+        "do :: { goto out } unless { i == 0 -> j = 1 } :: j = 0 od; out: skip",
         "do :: i != 300 -> i++; i++ :: i != 301 -> i++; i++ od",
         "do :: i != 300 -> i = i + 2 :: i != 301 -> i = i + 2 od",
         "do :: i == 0 -> i++ :: i == 0 -> i++ :: i == 1 -> i-- :: i == 1 -> i-- od",
@@ -47,6 +54,22 @@ def test_no_more_states_than_spin_stores_with_its_defaults(body, by_spin):
 def test_the_others_get_their_turn(loop):
     text = f"""bit g; chan c = [1] of {{ byte }}
         active proctype P() {{ byte i, j, a[2]; unsigned narrow : 3; {loop} }}
-        active proctype Q() {{ g = 1; assert(!g) }}"""
+        active [2] proctype Q() {{ g = 1; assert(!g) }}"""
     assert check(text, assertions=True).lasso.violation == "assertion"
     assert check(text, ltl="[] !g").empty is False
+
+
+@pytest.mark.parametrize(("label", "asked"), [("", {"ltl": "<> [] (g != 1)"}), ("accept:", {})])
+def test_a_process_may_stay_in_a_loop_that_it_could_leave(label, asked):
+    text = f"""byte g;
+        active proctype P() {{ bit b; do :: b = !b :: break od; g = 2 }}
+        active proctype Q() {{ end: atomic {{ g == 0 -> g = 1 }}; {label} g == 2 }}"""
+    assert check(text, **asked).lasso.cycle
+
+
+def test_a_sender_does_not_run_ahead():
+    outcome = check("""chan c = [8] of { byte }
+        active proctype P() { byte i; xs c; for (i : 1 .. 9) { if :: c!1 :: c!2 fi } }
+        active proctype Q() { byte v; xr c; end: do :: c?v; assert(v) od }""")
+    assert outcome.empty
+    assert outcome.states < 2**8  # the ways to fill the channel
