@@ -305,4 +305,4 @@ def _in_child(function: Callable[..., _Value], arguments: tuple[Any, ...], budge
     try:
         return in_child(function, arguments, budget)
     except ChildDied as death:
-        raise LimitReached(f"Spot gave up ({death}); the formula or automaton is too large for it") from None
+        raise LimitReached(f"Spot gave up ({death}); the formula or automaton may be too large for it") from None
