@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from buchi.automata.grid import Run
+from buchi.automata.grid import CellRun
 from buchi.automata.transition_system import Draft, TransitionSystem
 from buchi.base.errors import InputError, suggestion
 from buchi.parsers.source import ReadOptions, Source, clean_text
@@ -43,7 +43,7 @@ def state_named(draft: Draft, place: str) -> int:
     if not (cell := grid.cell(name)):
         raise ValueError(f"{place!r} is not a cell X,Y of the grid of {grid.width} x {grid.height}{grid.metres_hint}")
     if grid.frame:
-        raise ValueError(f"{place} {grid.obstacle([Run(cell[1], cell[0], cell[0] + 1)])}")
+        raise ValueError(f"{place} {grid.obstacle([CellRun(cell[1], cell[0], cell[0] + 1)])}")
     raise ValueError(f"the cell {place} is a wall")
 
 

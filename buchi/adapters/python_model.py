@@ -72,7 +72,7 @@ class PythonModel(OnTheFlyModel):
 
     def _system(self, question: Question, translate: Translator, budget: Budget) -> System:
         from buchi.validation.certificates import labelled_system
-        from buchi.validation.systems import Labelled
+        from buchi.validation.systems import LabelledModel
 
         table = LabelTable(self._propositions or ())
         numbers: dict[Hashable, int] = {}
@@ -88,7 +88,7 @@ class PythonModel(OnTheFlyModel):
             return ((number(target), letter, 0, 1) for target in self._successors(states[source]))
 
         initial = list(map(number, self._initial))
-        model = Labelled(initial, edges_of, lambda state: str(states[state]), table, Acceptance(True, 0), 0)
+        model = LabelledModel(initial, edges_of, lambda state: str(states[state]), table, Acceptance(True, 0), 0)
         return labelled_system(model, question, translate, budget, self._propositions is not None)
 
 

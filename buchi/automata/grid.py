@@ -22,7 +22,7 @@ _CELL = re.compile(r"(0|[1-9][0-9]{0,8}),(0|[1-9][0-9]{0,8})")
 _IS_FREE = bytes(chr(byte) in FREE_CELLS for byte in range(256))
 
 
-class Run(NamedTuple):
+class CellRun(NamedTuple):
     """The cells of row `y` from column `first` up to but not including `end`."""
 
     y: int
@@ -78,7 +78,7 @@ class Grid:
         text = "".join(place.split())
         return f"{(run := self.runs(text)[0]).first},{run.y}" if point_of(text) else place
 
-    def runs(self, place: str) -> list[Run]:
+    def runs(self, place: str) -> list[CellRun]:
         """The cells of a place. Raises ValueError if the text is no place, or one outside the grid."""
         found = re.fullmatch(PLACE, "".join(place.split()))
         if not found:
@@ -92,10 +92,10 @@ class Grid:
         if not points and (right >= self.width or bottom >= self.height):
             raise ValueError(f"{place} is outside the grid of {self.width} x {self.height} cells")
         if self.frame and found[2] and len(points) == 2 and abs(sin(2 * self.frame.yaw)) > 1e-3:
-            runs = [*self._slanted(self.frame, points), *(Run(y, x, x + 1) for x, y in cells)]
+            runs = [*self._slanted(self.frame, points), *(CellRun(y, x, x + 1) for x, y in cells)]
         else:
-            runs = [Run(y, left, right + 1) for y in range(max(top, 0), min(bottom + 1, self.height))]
-        runs = [Run(y, max(first, 0), min(end, self.width)) for y, first, end in runs if 0 <= y < self.height]
+            runs = [CellRun(y, left, right + 1) for y in range(max(top, 0), min(bottom + 1, self.height))]
+        runs = [CellRun(y, max(first, 0), min(end, self.width)) for y, first, end in runs if 0 <= y < self.height]
         runs = [run for run in runs if run.first < run.end]
         if not runs:
             assert self.frame
@@ -107,7 +107,7 @@ class Grid:
     def metres_hint(self) -> str:
         return "; write metres as 1.5m,-2m" if self.frame else ""
 
-    def obstacle(self, runs: Sequence[Run]) -> str:
+    def obstacle(self, runs: Sequence[CellRun]) -> str:
         """Why the robot cannot be on these cells of a map, and the nearest place where it can."""
         assert self.frame
         kinds = {kind for y, first, end in runs for kind in self.rows[y][first:end]}
@@ -130,20 +130,20 @@ class Grid:
         x, y = text.split(",")
         return int(x), int(y)
 
-    def _slanted(self, frame: Frame, corners: list[Point]) -> Iterator[Run]:
+    def _slanted(self, frame: Frame, corners: list[Point]) -> Iterator[CellRun]:
         """The cells whose centres lie in a rectangle that follows the world's axes, where the grid's are turned."""
         for y in range(self.height):
             first, last = -inf, inf
             for start, second, *ends in zip(frame.centre(0, y), frame.centre(1, y), *corners, strict=True):
                 low, high = sorted((end - start) / (second - start) for end in ends)
                 first, last = max(first, low), min(last, high)
-            yield Run(y, ceil(first), floor(last) + 1)
+            yield CellRun(y, ceil(first), floor(last) + 1)
 
 
 class WallLabels(Mapping[str, set[str]]):
     """The labels of a grid's walls, worked out from the labelled areas, which may have very many cells."""
 
-    def __init__(self, rows: list[str], areas: dict[str, list[Run]]) -> None:
+    def __init__(self, rows: list[str], areas: dict[str, list[CellRun]]) -> None:
         self._rows = rows
         self.areas = areas
 
@@ -212,12 +212,12 @@ class CellNames(Sequence[str]):
         return self._cell_count + len(self._others)
 
 
-def runs_of(cells: Iterable[tuple[int, int]]) -> list[Run]:
+def runs_of(cells: Iterable[tuple[int, int]]) -> list[CellRun]:
     """Cells as few runs."""
-    runs: list[Run] = []
+    runs: list[CellRun] = []
     for y, x in sorted({(y, x) for x, y in cells}):
         if runs and runs[-1].y == y and runs[-1].end == x:
-            runs[-1] = Run(y, runs[-1].first, x + 1)
+            runs[-1] = CellRun(y, runs[-1].first, x + 1)
         else:
-            runs.append(Run(y, x, x + 1))
+            runs.append(CellRun(y, x, x + 1))
     return runs

@@ -13,7 +13,7 @@ from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.geometry import Layout, Point
 from buchi.automata.graph import Graph, GraphBuilder
-from buchi.automata.grid import CellNames, CellNumbers, Grid, Run, WallLabels
+from buchi.automata.grid import CellNames, CellNumbers, CellRun, Grid, WallLabels
 from buchi.automata.labels import LabelTable
 from buchi.automata.lasso import Lasso
 from buchi.automata.lattice import GridGraph
@@ -136,7 +136,7 @@ class Draft:
     weights: list[float] = field(default_factory=list)
     blocked: set[int] = field(default_factory=set)
     grid: Grid | None = None
-    areas: dict[str, list[Run]] = field(default_factory=dict)
+    areas: dict[str, list[CellRun]] = field(default_factory=dict)
     """More labels: the cells of each proposition, walls or not."""
     removed: set[tuple[int, int]] = field(default_factory=set)
     """The moves that the grid implies, but that the model does not have."""
@@ -162,7 +162,7 @@ class Draft:
             self.propositions[name] = None
             self.labels.setdefault(state, set()).add(name)
 
-    def add_area(self, proposition: str, runs: Iterable[Run]) -> None:
+    def add_area(self, proposition: str, runs: Iterable[CellRun]) -> None:
         self.propositions[proposition] = None
         self.areas.setdefault(proposition, []).extend(runs)
 

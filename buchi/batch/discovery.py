@@ -24,7 +24,7 @@ MANIFEST = "buchi.toml"
 _REPORT_HEADER = r"\W*file\W+index\W+property\W+verdict\b"
 
 
-class Selection(NamedTuple):
+class FileSelection(NamedTuple):
     roots: Sequence[str]
     request: Request = Request()
     include: Sequence[str] = ()
@@ -54,7 +54,7 @@ class _Scope:
 
 
 def discover(
-    selection: Selection, nested: bool = True, warn: Callable[[str], None] | None = None
+    selection: FileSelection, nested: bool = True, warn: Callable[[str], None] | None = None
 ) -> Iterator[Job | Done]:
     """Jobs in the order of their paths; what is wrong with a folder or a manifest comes as a finished job.
 
@@ -68,7 +68,9 @@ def discover(
             yield with_own_certificate(job, _name_among(root, selection.roots) or os.path.basename(root))
 
 
-def _walk(root: str, selection: Selection, nested: bool, warn: Callable[[str], None] | None) -> Iterator[Job | Done]:
+def _walk(
+    root: str, selection: FileSelection, nested: bool, warn: Callable[[str], None] | None
+) -> Iterator[Job | Done]:
     pending: list[tuple[str | None, _Scope | None]] = [(root, None)]
     prefix = _name_among(root, selection.roots)
     while pending:
@@ -129,7 +131,7 @@ def _listing(folder: str) -> tuple[list[str], list[str]]:
     return sorted(folders), sorted(files)
 
 
-def _jobs(path: str, relative: str, scope: _Scope | None, selection: Selection) -> list[Job]:
+def _jobs(path: str, relative: str, scope: _Scope | None, selection: FileSelection) -> list[Job]:
     jobs = scope.jobs(path) if scope else []
     if matches(relative, selection.exclude) or (selection.include and not matches(relative, selection.include)):
         return []
@@ -153,7 +155,7 @@ def _is_report(path: str) -> bool:
     return extension_of(path) in TABLES and re.match(_REPORT_HEADER, first_lines(path)[0]) is not None
 
 
-def _is_asked_for(path: str, jobs: list[Job], scope: _Scope | None, selection: Selection) -> bool:
+def _is_asked_for(path: str, jobs: list[Job], scope: _Scope | None, selection: FileSelection) -> bool:
     """A file of an unknown kind is a model if a pattern spells out its extension or name, or its format is given."""
     if any(request.options.format for request in (selection.request, *(job.request for job in jobs))):
         return bool(jobs or selection.include) or not extension_of(path)
@@ -165,6 +167,6 @@ def _is_asked_for(path: str, jobs: list[Job], scope: _Scope | None, selection: S
     return any(pattern.lower().endswith(extension_of(path) or os.path.basename(path).lower()) for pattern in patterns)
 
 
-def _failed(error: InputError, selection: Selection) -> Done:
+def _failed(error: InputError, selection: FileSelection) -> Done:
     path = str(error.file)
     return Done(Job(path, selection.request), [Outcome.failure(path, 0, error).as_json()], {})

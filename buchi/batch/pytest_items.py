@@ -10,7 +10,7 @@ from typing import Any
 import pytest
 
 from buchi.base.limits import Budget
-from buchi.batch.discovery import Selection, discover
+from buchi.batch.discovery import FileSelection, discover
 from buchi.batch.expectations import judged
 from buchi.batch.jobs import Done, Job
 from buchi.batch.settings import settings_of
@@ -24,7 +24,7 @@ class ManifestFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         folder = str(self.path.parent)
         names: set[str] = set()
-        for job in discover(Selection([folder]), nested=False, warn=self._warn):
+        for job in discover(FileSelection([folder]), nested=False, warn=self._warn):
             if isinstance(job, Done):
                 raise self.CollectError(job.rows[0]["error"])
             if job.counts:

@@ -7,7 +7,7 @@ from contextlib import closing
 from time import sleep
 from typing import TYPE_CHECKING
 
-from buchi.batch.discovery import Selection, discover
+from buchi.batch.discovery import FileSelection, discover
 from buchi.batch.jobs import Done, Job, stamp_of_file
 from buchi.batch.workers import run_locally
 
@@ -18,7 +18,7 @@ SECONDS_BETWEEN_LOOKS = 0.25
 
 
 def run_batch(
-    selection: Selection, processes: int, scheduler: str | None, cache: Cache | None, warn: Callable[[str], None]
+    selection: FileSelection, processes: int, scheduler: str | None, cache: Cache | None, warn: Callable[[str], None]
 ) -> Generator[Done, None, None]:
     jobs = discover(selection, warn=warn)
     work = (cache.lookup(job) or job if cache and isinstance(job, Job) else job for job in jobs)
@@ -38,7 +38,7 @@ def run_batch(
 class Watcher:
     """Notices changed files. Create it before a pass, so that it also sees what is saved while the pass runs."""
 
-    def __init__(self, selection: Selection, files: Iterable[str]) -> None:
+    def __init__(self, selection: FileSelection, files: Iterable[str]) -> None:
         self._selection = selection
         self._jobs = self._list_jobs()
         self.stamps = {

@@ -24,7 +24,7 @@ from buchi.checking.tactics import ALL, Tactics
 from buchi.emptiness.decision import Strategy
 from buchi.kernel.meter import Meter
 from buchi.problems.problem import StartAgain
-from buchi.promela.bitstate.search import Search
+from buchi.promela.bitstate.search import LossySearch
 from buchi.promela.findings import every_lasso, every_lossy_lasso
 
 MAY_MISS = "a bitstate search may miss states, so there may be more counterexamples than it reports"
@@ -69,7 +69,7 @@ def _lassos(
         if question.reduce and not reduce:
             latest.reductions_off = dict.fromkeys(latest.reductions_off, WHY_UNREDUCED)
         if tactics.bitstate:
-            search = Search(problem.target(), tactics.bitstate, strategy.threads or usable_cores(), budget)
+            search = LossySearch(problem.target(), tactics.bitstate, strategy.threads or usable_cores(), budget)
             lassos = every_lossy_lasso(problem, search, meter)
         else:
             lassos = every_lasso(problem, meter)

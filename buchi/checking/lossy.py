@@ -16,7 +16,7 @@ from buchi.kernel.meter import Meter
 from buchi.problems.problem import StartAgain
 from buchi.promela.bitstate.coverage import share_of
 from buchi.promela.bitstate.passes import Tally
-from buchi.promela.bitstate.search import Search
+from buchi.promela.bitstate.search import LossySearch
 from buchi.promela.findings import first_lossy_lasso
 from buchi.promela.problem import ProgramProblem
 
@@ -43,7 +43,7 @@ def answer_lossily(
         problem = program_problem(model, question, budget, outcome)
         started = perf_counter()
         while search is None or (not outcome.lasso and problem.revise()):
-            search = Search(problem.target(), size, min(threads, len(members)) if members else threads, budget)
+            search = LossySearch(problem.target(), size, min(threads, len(members)) if members else threads, budget)
             meter = Meter(budget)
             with suppress(StartAgain):
                 outcome.lasso = first_lossy_lasso(problem, search, members, meter)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from buchi.base.errors import UsageError
 from buchi.base.limits import usable_cores
-from buchi.batch.discovery import Selection, discover
+from buchi.batch.discovery import FileSelection, discover
 from buchi.batch.expectations import judged
 from buchi.batch.run import Watcher, run_batch
 from buchi.batch.settings import settings_of
@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
         arguments.threads = arguments.threads or 1  # the cores are taken
     evidence = options.evidence(arguments)._replace(validates=arguments.validate, is_for_folder=True)
     request = options.request(arguments)._replace(evidence=evidence)
-    selection = Selection(arguments.folders, request, arguments.include, arguments.exclude)
+    selection = FileSelection(arguments.folders, request, arguments.include, arguments.exclude)
     if not (arguments.cache or arguments.watch):
         return _one_pass(arguments, selection, None, None, again=False)
     from buchi.batch.cache import Cache
@@ -70,7 +70,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _one_pass(
-    arguments: Namespace, selection: Selection, cache: Cache | None, watcher: Watcher | None, again: bool
+    arguments: Namespace, selection: FileSelection, cache: Cache | None, watcher: Watcher | None, again: bool
 ) -> int:
     with ExitStack() as stack:
         reports = [stack.enter_context(closing(report)) for report in _file_reports(arguments)]

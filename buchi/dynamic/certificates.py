@@ -10,7 +10,7 @@ from buchi.base.limits import Budget
 from buchi.checking.certifying import Certificate, Judgement, StoredCertificate
 from buchi.dynamic.session import Session
 from buchi.dynamic.snapshot import as_automaton, snapshot
-from buchi.validation.systems import Alone, Labelled, Product, System
+from buchi.validation.systems import Alone, LabelledModel, Product, System
 from buchi.validation.translation import Translator
 
 UNDER_WAY = -1
@@ -31,7 +31,7 @@ class _UnderWay(Model):
     def _system(self, question: Question, translate: Translator, budget: Budget) -> System:
         edited, tracker = as_automaton(self._session.editor), self._session.tracker
         graph, labels, monitor = edited.graph, edited.labels, tracker.space.monitor
-        model = Labelled(edited.initial, graph.edges_of, edited.name, labels, edited.acceptance, len(graph))
+        model = LabelledModel(edited.initial, graph.edges_of, edited.name, labels, edited.acceptance, len(graph))
         if monitor is None:
             return Alone(model, budget)
         # The monitor's condition includes the model's, and its marks are numbered after the model's already.

@@ -24,7 +24,7 @@ ALMOST = 1 - 1e-12
 STATES_PER_ANCHOR = 4
 
 
-class Move(NamedTuple):
+class ModelMove(NamedTuple):
     """An edge of the model under one choice of letter."""
 
     target: int
@@ -80,7 +80,7 @@ class ModelLassoSearch:
         self._spend = spend
 
     def search(
-        self, starts: Iterable[tuple[int, int]], moves: Callable[[int], Sequence[Move]], needed: Iterable[int]
+        self, starts: Iterable[tuple[int, int]], moves: Callable[[int], Sequence[ModelMove]], needed: Iterable[int]
     ) -> None:
         """Find the best lasso of these moves. Every accepted cycle sees each mark of `needed`."""
         self._moves = moves

@@ -10,7 +10,7 @@ from buchi.automata.acceptance import numbers, within
 from buchi.automata.labels import ALWAYS, LabelTable
 from buchi.base.errors import LimitReached
 from buchi.base.limits import Budget
-from buchi.emptiness.model_lassos import ModelLassoSearch, ModelStep, Move
+from buchi.emptiness.model_lassos import ModelLassoSearch, ModelMove, ModelStep
 from buchi.emptiness.profiles import Profiles
 from buchi.space.base import StateSpace
 from buchi.space.monitor import Monitor
@@ -91,12 +91,12 @@ class Shortener:
             if self._work > MOST_WORK:
                 raise LimitReached("the proof would take too long")
 
-    def _work_out_moves(self, state: int) -> list[Move]:
+    def _work_out_moves(self, state: int) -> list[ModelMove]:
         moves = []
         for position in range(len(self._model.edges(state))):
             target, label, marks, weight = self._edge(state, position)
             for narrowed, profile, seen in self._letters(label, marks):
-                moves.append(Move(target, profile, seen, weight, (state, position, narrowed)))
+                moves.append(ModelMove(target, profile, seen, weight, (state, position, narrowed)))
         self._spend(3 * len(moves))
         return moves
 

@@ -16,7 +16,7 @@ from buchi.promela.program.layout import CLAIM_PID, LOCATION, NOBODY
 from buchi.promela.program.proctypes import Location
 from buchi.promela.program.variables import BIT, WORD
 from buchi.promela.replay.interpreter import Failure
-from buchi.promela.replay.naming import Names
+from buchi.promela.replay.naming import VariableNames
 from buchi.promela.replay.semantics import Semantics
 from buchi.space.exploration import Exploration
 
@@ -65,7 +65,7 @@ class _Vocabulary:
         self._semantics = Semantics(prepared.program)
         self._prepared = prepared
         program = prepared.program
-        self._names = Names(program, self._semantics)
+        self._names = VariableNames(program, self._semantics)
         kept = [variable for variable in program.area.variables if variable.offset not in forgotten]
         self._bits = {variable.name: variable.offset for variable in kept if variable.type == BIT}
         self._labels: dict[Location | None, list[str]] = {}

@@ -13,7 +13,7 @@ from buchi.emptiness.witness import Witness
 from buchi.kernel.meter import Meter
 from buchi.kernel.vectors import Ids
 from buchi.promela.bitstate.recipes import Trail
-from buchi.promela.bitstate.search import Search
+from buchi.promela.bitstate.search import LossySearch
 from buchi.promela.explore.failures import FailureScan
 from buchi.promela.problem import ProgramProblem
 from buchi.space.exploration import Exploration
@@ -47,7 +47,7 @@ def every_lasso(problem: ProgramProblem, meter: Meter, most_states: int | None =
 
 
 def first_lossy_lasso(
-    problem: ProgramProblem, search: Search, members: Iterable[int] | None, meter: Meter
+    problem: ProgramProblem, search: LossySearch, members: Iterable[int] | None, meter: Meter
 ) -> Lasso | None:
     """Run one bitstate search, or these members of a swarm, up to the first counterexample."""
     ball = Exploration(problem.space, meter).expand(min(NEAR_STATES, meter.budget.limits.states or NEAR_STATES))
@@ -61,7 +61,7 @@ def first_lossy_lasso(
     return _lasso_near(problem, search.shortened(trail), meter.budget) if trail else None
 
 
-def every_lossy_lasso(problem: ProgramProblem, search: Search, meter: Meter) -> Iterator[Lasso]:
+def every_lossy_lasso(problem: ProgramProblem, search: LossySearch, meter: Meter) -> Iterator[Lasso]:
     yield from every_lasso(problem, meter, NEAR_STATES)
     for trail in map(search.shortcut, search.alone()):
         if not trail.cycle:

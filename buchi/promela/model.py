@@ -115,12 +115,12 @@ class PromelaModel(OnTheFlyModel):
 
     def initial_values(self) -> dict[str, str]:
         """The variables and channels of the initial state, as the steps of a counterexample name them."""
-        from buchi.promela.replay.naming import Names
+        from buchi.promela.replay.naming import VariableNames
         from buchi.promela.replay.semantics import Semantics
 
         prepared = self._prepare(Question(safety=True), claims.safety(), {}, Budget())
         semantics = Semantics(prepared.program)
-        return Names(prepared.program, semantics).values(semantics.initial(self.source).vector)
+        return VariableNames(prepared.program, semantics).values(semantics.initial(self.source).vector)
 
     def _prepare(
         self, question: Question, checked: claims.Property, atoms: Mapping[str, syntax.Node], budget: Budget

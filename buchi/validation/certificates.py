@@ -23,7 +23,7 @@ from buchi.parsers.pasted import respelled
 from buchi.validation.certificate_format import LONGEST_NAME, CertificateFile
 from buchi.validation.formulas import Formula
 from buchi.validation.numberings import Key, NumberingCheck, Unproven
-from buchi.validation.systems import Alone, Labelled, Product, System
+from buchi.validation.systems import Alone, LabelledModel, Product, System
 from buchi.validation.translation import Translator
 
 MOST_GOALS_TO_TRANSLATE = 4
@@ -82,7 +82,7 @@ def system_of(model: Model, question: Question, translate: Translator, budget: B
     model.require_start()
     model = model.prepared_for(question)
     graph = model.adjacency
-    labelled = Labelled(model.initial, graph.edges_of, model.name, model.labels, model.acceptance, len(graph))
+    labelled = LabelledModel(model.initial, graph.edges_of, model.name, model.labels, model.acceptance, len(graph))
     split = split_goals(respelled(question.mission)) if model.is_robot and question.mission else None
     if split and len(split[0]) > MOST_GOALS_TO_TRANSLATE and not question.free:
         return _patrol(labelled, *split, question, translate, budget)
@@ -90,7 +90,7 @@ def system_of(model: Model, question: Question, translate: Translator, budget: B
 
 
 def labelled_system(
-    model: Labelled, question: Question, translate: Translator, budget: Budget, knows_all_propositions: bool = True
+    model: LabelledModel, question: Question, translate: Translator, budget: Budget, knows_all_propositions: bool = True
 ) -> System:
     for flag in ("safety", "assertions", "non_progress", "fair"):
         if getattr(question, flag):
@@ -118,7 +118,7 @@ def _unlisted(states: list[int], listed: Ids) -> set[int]:
 
 
 def _patrol(
-    model: Labelled, goals: list[str], rest: str, question: Question, translate: Translator, budget: Budget
+    model: LabelledModel, goals: list[str], rest: str, question: Question, translate: Translator, budget: Budget
 ) -> System:
     """The automaton of k conjuncts `G F goal` has 2 ** k edges, so each of them just gets a mark of its own."""
     watcher, propositions = translate(rest, False)

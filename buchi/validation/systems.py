@@ -59,7 +59,7 @@ class System:
         return graph
 
 
-class Labelled(NamedTuple):
+class LabelledModel(NamedTuple):
     """A model whose states are numbers, and whose edges are (target, label, marks, weight)."""
 
     initial: Sequence[int]
@@ -73,7 +73,7 @@ class Labelled(NamedTuple):
 class Alone(System):
     """A labelled model of which it is asked whether it accepts anything."""
 
-    def __init__(self, model: Labelled, budget: Budget) -> None:
+    def __init__(self, model: LabelledModel, budget: Budget) -> None:
         self._model = model
         self.acceptance, self.initial = model.acceptance, model.initial
         self.most_states = max(model.size, budget.limits.states or 0, MOST_STATES)
@@ -93,7 +93,7 @@ class Product(System):
 
     def __init__(
         self,
-        model: Labelled,
+        model: LabelledModel,
         watcher: Automaton,
         names: dict[str, str],
         budget: Budget,

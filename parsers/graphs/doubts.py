@@ -8,7 +8,7 @@ from itertools import islice
 
 from buchi.parsers.graphs.cells import MISSING
 from buchi.parsers.graphs.columns import Columns, names_the_ends
-from buchi.parsers.graphs.layout import SAMPLED_ROWS, Layout
+from buchi.parsers.graphs.layout import SAMPLED_ROWS, ListLayout
 from buchi.parsers.graphs.rows import BLANKS, Rows
 
 Doubt = tuple[int | None, str]
@@ -25,7 +25,7 @@ def counts_in(cells: list[str], edge_count: int) -> int | None:
     return nodes[0] if edges == edge_count and len(set(nodes)) == 1 else None
 
 
-def about_first_row(layout: Layout, is_isolated: bool) -> Iterator[Doubt]:
+def about_first_row(layout: ListLayout, is_isolated: bool) -> Iterator[Doubt]:
     if layout.columns.header is not None:
         return
     line, cells = next(row for row in layout.sample if row[0] >= layout.columns.first_line)
@@ -36,7 +36,7 @@ def about_first_row(layout: Layout, is_isolated: bool) -> Iterator[Doubt]:
         yield line, f"this was read as {edge}, which touches no other; if it is a title or a header, put # before it"
 
 
-def about_columns(layout: Layout) -> Iterator[Doubt]:
+def about_columns(layout: ListLayout) -> Iterator[Doubt]:
     rows, line = layout.body, layout.columns.first_line
     if layout.columns.header is not None or len(rows) < 2:
         return
@@ -57,7 +57,7 @@ def about_columns(layout: Layout) -> Iterator[Doubt]:
                 break
 
 
-def about_names(layout: Layout, states: Mapping[str, int]) -> Iterator[Doubt]:
+def about_names(layout: ListLayout, states: Mapping[str, int]) -> Iterator[Doubt]:
     """Of each kind, only the first is told."""
     told = set()
     for name in states:
@@ -84,7 +84,7 @@ def about_names(layout: Layout, states: Mapping[str, int]) -> Iterator[Doubt]:
             yield next((number for number, line in enumerate(layout.lines, 1) if start in line), None), cause
 
 
-def about_comments(layout: Layout, rows: Rows, states: Mapping[str, int]) -> Iterator[Doubt]:
+def about_comments(layout: ListLayout, rows: Rows, states: Mapping[str, int]) -> Iterator[Doubt]:
     above = [] if layout.columns.header else layout.comments_above
     for number in islice(above + rows.comments, SAMPLED_ROWS):
         line = layout.lines[number - 1].strip()

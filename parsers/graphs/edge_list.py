@@ -17,7 +17,7 @@ from buchi.parsers.graphs import doubts
 from buchi.parsers.graphs.assembly import assemble
 from buchi.parsers.graphs.cells import MISSING, weight_in
 from buchi.parsers.graphs.columns import is_matrix
-from buchi.parsers.graphs.layout import SEPARATORS, Layout, layouts
+from buchi.parsers.graphs.layout import SEPARATORS, ListLayout, layouts
 from buchi.parsers.graphs.rows import BLANKS
 from buchi.parsers.source import ReadOptions, Source
 from buchi.parsers.weights import parse_weight
@@ -39,7 +39,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Automaton]:
     raise max(errors, key=lambda error: error.line or 1 << 62)
 
 
-def _automaton(source: Source, options: ReadOptions, layout: Layout) -> Automaton:
+def _automaton(source: Source, options: ReadOptions, layout: ListLayout) -> Automaton:
     if layout.sample and is_matrix(layout.sample):
         cause = "this is an adjacency matrix; write one edge on each line, under the header `source,target`"
         raise InputError(cause, source.name, layout.sample[0][0], 1)
@@ -72,7 +72,7 @@ def _automaton(source: Source, options: ReadOptions, layout: Layout) -> Automato
 class _Edges:
     """One pass over the rows."""
 
-    def __init__(self, source: Source, layout: Layout) -> None:
+    def __init__(self, source: Source, layout: ListLayout) -> None:
         self._source, self._layout = source, layout
         self.rows = layout.rows()
         self.builder = GraphBuilder()

@@ -14,7 +14,7 @@ _EXCELS_HINT = re.compile(r'"?sep=([,;|\t])"?[,;\t]* *', re.IGNORECASE)
 _CELL = re.compile(r"\(?-?[\d.]+(,-?[\d.]+)+\)?(\|\d+)?")
 
 
-class Layout:
+class ListLayout:
     """One way to read the lines."""
 
     def __init__(self, lines: list[str], separator: str, first_line: int = 1) -> None:
@@ -40,13 +40,13 @@ class Layout:
         return self.columns.is_named or 2 * len(self.edges) > len(self.body)
 
 
-def layouts(lines: list[str], extension: str) -> list[Layout]:
+def layouts(lines: list[str], extension: str) -> list[ListLayout]:
     """The best reading, and then any that reads the first rows alike and may be tried if a later row fails."""
     if hint := _EXCELS_HINT.fullmatch(lines[0]):
-        return [Layout(lines, hint[1], 2)]
-    blank = Layout(lines, BLANKS)
+        return [ListLayout(lines, hint[1], 2)]
+    blank = ListLayout(lines, BLANKS)
     head = "\n".join(lines[: blank.sample[-1][0] if len(blank.sample) == SAMPLED_ROWS else len(lines)])
-    tables = [Layout(lines, separator) for separator in SEPARATORS if separator != BLANKS and separator in head]
+    tables = [ListLayout(lines, separator) for separator in SEPARATORS if separator != BLANKS and separator in head]
     if named := [layout for layout in (*tables, blank) if layout.columns.is_named]:
         return [max(named, key=lambda layout: len(layout.edges))]
     table = max(tables, key=_merit, default=None)
@@ -59,12 +59,12 @@ def layouts(lines: list[str], extension: str) -> list[Layout]:
     return [_choose(blank, table, extension)]
 
 
-def _merit(layout: Layout) -> tuple[int, ...]:
+def _merit(layout: ListLayout) -> tuple[int, ...]:
     """Of readings that fail, the best is the one whose error will make most sense."""
     return layout.links, len(layout.edges), sum(len(cells) > 1 for cells in layout.body)
 
 
-def _choose(blank: Layout, table: Layout, extension: str) -> Layout:
+def _choose(blank: ListLayout, table: ListLayout, extension: str) -> ListLayout:
     """Between two readings that differ, of which at least that by blanks makes an edge of every row."""
     separator = table.separator
     names = [name for ends in blank.edges for name in ends]
@@ -94,7 +94,7 @@ def _choose(blank: Layout, table: Layout, extension: str) -> Layout:
     return best
 
 
-def _is_plain_first_line(blank: Layout, table: Layout, extension: str) -> bool:
+def _is_plain_first_line(blank: ListLayout, table: ListLayout, extension: str) -> bool:
     """Say whether the first line is better left an edge than taken for a title or a header on a guess."""
     first = blank.lines[blank.sample[0][0] - 1]
     is_padded = first.rstrip(" ").endswith(table.separator)  # as a spreadsheet pads a title

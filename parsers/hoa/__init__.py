@@ -10,7 +10,7 @@ from buchi.base.errors import InputError
 from buchi.base.limits import Budget
 from buchi.parsers.hoa.body import read_body
 from buchi.parsers.hoa.header import Header
-from buchi.parsers.hoa.scanner import Aborted, Alternating, Scanner
+from buchi.parsers.hoa.scanner import Aborted, Scanner, UniversalBranching
 from buchi.parsers.source import ReadOptions, Source
 
 LARGE_BODY_BYTES = 1 << 20
@@ -28,7 +28,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputErro
             header = Header(scanner)
             try:
                 automaton = _read_one(source, scanner, header)
-            except Alternating:
+            except UniversalBranching:
                 automaton = _dealternate(source, scanner, header, start)
         except Aborted:
             continue

@@ -15,13 +15,13 @@ from cython.cimports.buchi.parsers.hoa.scanner import Scanner
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libc.string import strncmp
 
-from buchi.parsers.hoa.scanner import Alternating
+from buchi.parsers.hoa.scanner import UniversalBranching
 
 
 def read_body(scanner: Scanner, header: Any) -> tuple[Graph, dict[int, str], int]:
     """The graph, the quoted names of its states, and how many states had an entry."""
     if header.universal_start:
-        raise Alternating
+        raise UniversalBranching
     body: _Body = _Body(scanner, header)
     defined: size_t = 0
     while scanner.peek() == ord("S") and not strncmp(cython.cast(cython.p_const_char, scanner.at), b"State:", 6):
@@ -101,7 +101,7 @@ class _Body:
         target: uint32_t = self.state_number()
         following: cython.int = self.scanner.peek()
         if following == ord("&"):
-            raise Alternating
+            raise UniversalBranching
         if following == ord("{"):
             state_marks |= self.marks()
         return self.graph.edges.push(target, label, state_marks) if label != NO_ID else 0

@@ -20,7 +20,7 @@ class Aborted(Exception):
     """The writer of the stream gave up on this automaton."""
 
 
-class Alternating(Exception):
+class UniversalBranching(Exception):
     """The automaton has universal branching."""
 
 

@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 
 from buchi.automata.geometry import Frame
-from buchi.automata.grid import FREE, OCCUPIED, TOO_CLOSE, UNKNOWN, Grid, Picture, Run
+from buchi.automata.grid import FREE, OCCUPIED, TOO_CLOSE, UNKNOWN, CellRun, Grid, Picture
 from buchi.automata.transition_system import Draft
 from buchi.base.errors import InputError
 from buchi.parsers.grid import MAX_CELLS
@@ -79,7 +79,7 @@ def _is_marked(mask: Occupancy, x: int, y: int) -> bool:
     return 0 <= x < mask.width and 0 <= y < mask.frame.height and mask.pixels[y * mask.width + x] != 0
 
 
-def _covered_cells(grid: Grid, mask: Occupancy) -> list[Run]:
+def _covered_cells(grid: Grid, mask: Occupancy) -> list[CellRun]:
     """A cell is covered if any of its pixels is. The mask may have another size, scale and origin."""
     assert grid.frame
     side = grid.picture.per_cell if grid.picture else 1
@@ -91,7 +91,7 @@ def _covered_cells(grid: Grid, mask: Occupancy) -> list[Run]:
         carry_marks(marks, mask.width, covered, width, _affine(mask.frame, frame), True)
     cells = joined(bytes(covered), width, side, 0)
     lines = (cells[at : at + grid.width] for at in range(0, len(cells), grid.width))
-    return [Run(y, *found.span()) for y, line in enumerate(lines) for found in re.finditer(b"\x01+", line)]
+    return [CellRun(y, *found.span()) for y, line in enumerate(lines) for found in re.finditer(b"\x01+", line)]
 
 
 def _affine(own: Frame, other: Frame) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 from buchi.automata.automaton import Automaton
 from buchi.automata.geometry import Frame, Layout
 from buchi.automata.graph import GraphBuilder
-from buchi.automata.grid import CellNumbers, Grid, Picture, Run, WallLabels
+from buchi.automata.grid import CellNumbers, CellRun, Grid, Picture, WallLabels
 from buchi.automata.labels import LabelTable
 from buchi.automata.lattice import GridGraph
 from buchi.automata.transition_system import Draft, TransitionSystem
@@ -117,7 +117,7 @@ def _grid_data(grid: Grid) -> dict[str, Any]:
 def _grid_from(data: dict[str, Any]) -> Grid:
     grid = Grid(data["rows"], {name: set(labels) for name, labels in data["walls"].items()})
     if data["areas"] is not None:
-        areas = {name: [Run(*run) for run in runs] for name, runs in data["areas"].items()}
+        areas = {name: [CellRun(*run) for run in runs] for name, runs in data["areas"].items()}
         grid.wall_labels = WallLabels(grid.rows, areas)
     if data["frame"]:
         grid.frame = Frame(*data["frame"])

@@ -33,10 +33,10 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memmove
 
 from buchi.automata.acceptance import numbers
-from buchi.promela.bitstate.recipes import Order, Recipe, Trail
+from buchi.promela.bitstate.recipes import EdgeOrder, Recipe, Trail
 
-FORWARD = cython.declare(cython.int, Order.FORWARD)
-RANDOM = cython.declare(cython.int, Order.RANDOM)
+FORWARD = cython.declare(cython.int, EdgeOrder.FORWARD)
+RANDOM = cython.declare(cython.int, EdgeOrder.RANDOM)
 # These are added to a hash for each level, and for the nested search.
 LEVEL_TERM = cython.declare(cython.const[uint64_t], 0xA0761D6478BD642F)
 RED_TERM = cython.declare(cython.const[uint64_t], 0xE7037ED1A0B428DB)

@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 
-class Order(IntEnum):
+class EdgeOrder(IntEnum):
     """In which order the edges of a state are taken."""
 
     FORWARD = 0
@@ -18,7 +18,7 @@ class Recipe(NamedTuple):
     seed: int = 0
     """It picks the hash function and the random order."""
     bits_per_state: int = 2
-    order: Order = Order.FORWARD
+    order: EdgeOrder = EdgeOrder.FORWARD
     depth: int | None = None
     """The most edges on a path. With None, only the room for the stack limits that."""
     stack_bytes: int = 64 << 20
@@ -51,5 +51,5 @@ _DEPTHS = (None, 100, None, 1000, 30, 10_000, 300, None, 3000, 60, 100_000)
 
 def of_member(member: int) -> Recipe:
     """The recipe of one search of a swarm (Holzmann, Joshi and Groce, "Swarm Verification Techniques", 2011)."""
-    order = {0: Order.FORWARD, 2: Order.BACKWARD}.get(member, Order.RANDOM)
+    order = {0: EdgeOrder.FORWARD, 2: EdgeOrder.BACKWARD}.get(member, EdgeOrder.RANDOM)
     return Recipe(seed=1000 + member, order=order, depth=_DEPTHS[member % len(_DEPTHS)], stack_bytes=16 << 20)

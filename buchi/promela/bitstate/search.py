@@ -13,7 +13,7 @@ from buchi.base.limits import Budget
 from buchi.problems.problem import StartAgain
 from buchi.promela.bitstate.crew import on_threads
 from buchi.promela.bitstate.passes import Pass, Tally, Target
-from buchi.promela.bitstate.recipes import Order, Recipe, Trail, of_member
+from buchi.promela.bitstate.recipes import EdgeOrder, Recipe, Trail, of_member
 from buchi.promela.bitstate.shortcuts import way_to
 
 ROOMY_BITS = 4
@@ -23,7 +23,7 @@ SHORT_ENOUGH = 200
 LEAST_STATES_FOR_SHORTENING = 1 << 20
 
 
-class Search:
+class LossySearch:
     """`tallies` grows by one for each search that ends, however it ends."""
 
     def __init__(self, target: Target, size: int, threads: int, budget: Budget) -> None:
@@ -84,7 +84,7 @@ class Search:
             trail = self.shortcut(trail)
             most, depth = max(2 * states, LEAST_STATES_FOR_SHORTENING), SHORT_ENOUGH
             while 4 * depth < trail.length:
-                shallow = recipe._replace(depth=depth, order=Order.RANDOM)
+                shallow = recipe._replace(depth=depth, order=EdgeOrder.RANDOM)
                 again = Pass(self._target, min(self._size, 4 * most), shallow, 1, self._budget.with_states(None))
                 if shorter := next(again.trails(lambda: again.states < most), None):  # noqa: B023
                     return shorter

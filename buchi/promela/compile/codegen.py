@@ -12,7 +12,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from buchi.promela.compile.checklist import Checklist
-from buchi.promela.compile.instructions import Tables, Writer
+from buchi.promela.compile.instructions import ConstantTables, Writer
 from buchi.promela.program import ir
 from buchi.promela.program.layout import FUEL_AT, LOCATION, OWNER_AT, STIRRED_AT, TIMEOUT_AT, USE_AT, Exit, Kind
 from buchi.promela.program.proctypes import Action, Location, Proctype, Program
@@ -30,7 +30,7 @@ _WHERE = ir.operation("+", ir.FRAME, LOCATION)
 
 def module_text(program: Program, reductions: Reductions, checklist: Checklist | None = None) -> str:
     """Options are numbered through all locations of all proctypes, in order."""
-    tables = Tables()
+    tables = ConstantTables()
     lines: list[str] = []
     first_option = 0
     for proctype in program.with_claim():
@@ -49,7 +49,7 @@ class _ProctypeCode:
         reductions: Reductions,
         proctype: Proctype,
         numbers: dict[Location, int],
-        tables: Tables,
+        tables: ConstantTables,
         checklist: Checklist | None,
     ) -> None:
         self.lines: list[str] = []

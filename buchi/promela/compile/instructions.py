@@ -13,7 +13,7 @@ _PREDICATES = dict(zip(ir.COMPARISONS, ("eq", "ne", "slt", "sle", "sgt", "sge"),
 LARGEST_EAGER_OPERAND = 8
 
 
-class Tables:
+class ConstantTables:
     """The constant tables of one module."""
 
     def __init__(self) -> None:
@@ -32,7 +32,7 @@ class Tables:
 class Writer:
     """The body of one function of `%context`, `%state`, `%frame` and `%pid`."""
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: ConstantTables) -> None:
         self.lines: list[str] = []
         self.block = ""
         self.on_fault = ""

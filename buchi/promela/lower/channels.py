@@ -13,7 +13,18 @@ from buchi.promela.program import ir
 from buchi.promela.program.ir import Effect, Expression, operation
 from buchi.promela.program.layout import ALWAYS_ZERO, PROCESS_COUNT, PROCTYPE, End, Kind
 from buchi.promela.program.proctypes import Behaviour, Program
-from buchi.promela.program.variables import BYTE, CHAN, WORD, Area, Channel, Field, Format, Scalar, Shared, Variable
+from buchi.promela.program.variables import (
+    BYTE,
+    CHAN,
+    WORD,
+    Area,
+    Channel,
+    MessageField,
+    MessageFormat,
+    Scalar,
+    Shared,
+    Variable,
+)
 
 IN_D_STEP = ir.Fault("d_step", "a rendezvous cannot be offered inside a d_step")
 POLLED = ir.Fault("channel", "a rendezvous channel keeps no message, so it cannot be polled")
@@ -39,7 +50,7 @@ class Port(NamedTuple):
 
     id: Expression
     buffer: Expression
-    formats: list[tuple[Expression, Format]]
+    formats: list[tuple[Expression, MessageFormat]]
     """The formats that it may have, each with the test for it."""
     probe: Expression
     """Fails if there is no such channel."""
@@ -64,7 +75,7 @@ class Port(NamedTuple):
         return ir.select(self.trace_hook.watches(end, self.id), ir.FALSE, condition) if self.trace_hook else condition
 
     def poll(self, patterns: list[Pattern], random: bool) -> Expression:
-        def holds(form: Format) -> Expression:
+        def holds(form: MessageFormat) -> Expression:
             if not form.capacity:
                 return ir.check(ir.FALSE, POLLED)
             found = self._has_message(form, patterns, random)
@@ -88,7 +99,7 @@ class Port(NamedTuple):
                 # The message is computed even if nobody takes it, and that may fail.
                 tried = [ir.let(part, lambda _: ir.TRUE) for part in parts if ir.may_fail(part)]
                 offers: list[Effect] = [ir.Offer(0, self.id)]
-                offers += [ir.Offer(at + 1, part, Field(form, at)) for at, part in enumerate(parts[1:])]
+                offers += [ir.Offer(at + 1, part, MessageField(form, at)) for at, part in enumerate(parts[1:])]
                 found.append(Behaviour(Kind.SEND, ir.chain("&&", [is_it, *tried]), offers, self._constant_id()))
         return self._probed(found)
 
@@ -102,7 +113,9 @@ class Port(NamedTuple):
                 effects = failing(fault) if fault else self._remove(form, patterns, random, keep)
                 found.append(Behaviour(Kind.STEP, guard, effects))
             else:
-                fields: list[Expression] = [ir.Offered(at + 1, Field(form, at)) for at in range(len(form.fields))]
+                fields: list[Expression] = [
+                    ir.Offered(at + 1, MessageField(form, at)) for at in range(len(form.fields))
+                ]
                 guard = ir.chain("&&", [operation("==", ir.Offered(0), self.id), is_it, _matches(patterns, fields)])
                 effects = [*self._observed(End.WRITE, fields), *self._observed(End.READ, fields)]
                 effects = failing(fault or POLLED) if fault or keep else effects + _stores(patterns, fields)
@@ -121,13 +134,13 @@ class Port(NamedTuple):
             return [*found, Behaviour(Kind.STEP, ir.let(self.probe, lambda _: ir.FALSE), [])]
         return found
 
-    def _by_format(self, value: Callable[[Format], Expression]) -> Expression:
+    def _by_format(self, value: Callable[[MessageFormat], Expression]) -> Expression:
         if len(self.formats) == 1:
             return ir.let(self.probe, lambda _: value(self.formats[0][1]))
         cases = [ir.select(is_it, value(form), ir.FALSE) for is_it, form in self.formats]
         return ir.chain("|", cases) if cases else self.probe
 
-    def _has_message(self, form: Format, patterns: list[Pattern], random: bool) -> Expression:
+    def _has_message(self, form: MessageFormat, patterns: list[Pattern], random: bool) -> Expression:
         def holds(buffer: Expression) -> Expression:
             if random:
                 return operation("<", _position(buffer, form, patterns), _length(buffer))
@@ -136,7 +149,7 @@ class Port(NamedTuple):
 
         return ir.let(self.buffer, holds)
 
-    def _insert(self, form: Format, values: list[Expression], sort: bool) -> list[Effect]:
+    def _insert(self, form: MessageFormat, values: list[Expression], sort: bool) -> list[Effect]:
         effects: list[Effect] = []
         buffer = ir.bound(self.buffer, effects)
         values = [converted(value, BYTE if sort else kind) for value, kind in zip(values, form.fields, strict=True)]
@@ -153,7 +166,7 @@ class Port(NamedTuple):
         effects += self._observed(End.WRITE, _fields(buffer, form, position))
         return [*effects, ir.Store(WORD, buffer, Shared.BUFFERS, operation("+", length, 1))]
 
-    def _remove(self, form: Format, patterns: list[Pattern], random: bool, keep: bool) -> list[Effect]:
+    def _remove(self, form: MessageFormat, patterns: list[Pattern], random: bool, keep: bool) -> list[Effect]:
         effects: list[Effect] = []
         buffer = ir.bound(self.buffer, effects)
         position = ir.bound(_position(buffer, form, patterns), effects) if random else ir.FALSE
@@ -274,7 +287,7 @@ def always_fails(effects: list[Effect]) -> bool:
     return any(isinstance(check.test, ir.Const) and not check.test.value for check in checks)
 
 
-def _mismatch(form: Format, given: list[Pattern] | list[Expression]) -> ir.Fault:
+def _mismatch(form: MessageFormat, given: list[Pattern] | list[Expression]) -> ir.Fault:
     return ir.Fault("channel", f"the channel's messages have {len(form.fields)} field(s), not {len(given)}")
 
 
@@ -282,14 +295,14 @@ def _length(buffer: Expression) -> Expression:
     return ir.Load(WORD, buffer, Shared.BUFFERS)
 
 
-def _message(buffer: Expression, form: Format, position: Expression) -> Expression:
+def _message(buffer: Expression, form: MessageFormat, position: Expression) -> Expression:
     return operation("+", operation("+", buffer, operation("*", position, form.message_size)), WORD.size)
 
 
-def _fields(buffer: Expression, form: Format, position: Expression) -> list[Expression]:
+def _fields(buffer: Expression, form: MessageFormat, position: Expression) -> list[Expression]:
     start = operation("+", buffer, operation("*", position, form.message_size))
     return [
-        ir.Load(form.fields[number], operation("+", start, at), Field(form, number))
+        ir.Load(form.fields[number], operation("+", start, at), MessageField(form, number))
         for number, at in enumerate(form.offsets())
     ]
 
@@ -303,7 +316,7 @@ def _stores(patterns: list[Pattern], fields: list[Expression]) -> list[Effect]:
     return [pattern.store(field) for pattern, field in zip(patterns, fields, strict=False) if pattern.store]
 
 
-def _position(buffer: Expression, form: Format, patterns: list[Pattern]) -> Expression:
+def _position(buffer: Expression, form: MessageFormat, patterns: list[Pattern]) -> Expression:
     return ir.search(_length(buffer), lambda at: _matches(patterns, _fields(buffer, form, at)))
 
 

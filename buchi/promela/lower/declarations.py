@@ -15,7 +15,7 @@ from buchi.promela.program.variables import (
     SCALARS,
     Area,
     Channel,
-    Format,
+    MessageFormat,
     Scalar,
     Scope,
     Variable,
@@ -116,7 +116,7 @@ class Declarations:
             )
         return variable
 
-    def _create_channels(self, variable: Variable, declarator: syntax.Declarator, form: Format) -> None:
+    def _create_channels(self, variable: Variable, declarator: syntax.Declarator, form: MessageFormat) -> None:
         if variable.type != CHAN:
             raise declarator.at.error(f"{variable.name} is given a channel, but is not declared as chan")
         area = variable.area
@@ -136,13 +136,13 @@ class Declarations:
                     Channel(f"{name}.{inner.name}", start + inner.holder, start + inner.buffer, inner.format)
                 )
 
-    def _format(self, creation: syntax.NewChannel) -> Format:
+    def _format(self, creation: syntax.NewChannel) -> MessageFormat:
         capacity = self.number(creation.capacity, 0, MAX_CAPACITY, "the capacity of a channel")
         leaves = (leaf for name in creation.fields for leaf in leaves_of(self._type(name, None)))
         fields = tuple(scalar for _, _, scalar in islice(leaves, MAX_FIELDS + 1))
         if len(fields) > MAX_FIELDS:
             raise creation.at.error(f"a message has more than {MAX_FIELDS:,} fields, which is the limit")
-        return Format(capacity, (BYTE,) if fields == (BIT,) else fields)  # Spin too widens a lone bit
+        return MessageFormat(capacity, (BYTE,) if fields == (BIT,) else fields)  # Spin too widens a lone bit
 
     def _type(self, name: syntax.TypeName, width: syntax.Node | None) -> Scalar | Area:
         if name.name == "unsigned":

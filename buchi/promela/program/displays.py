@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from buchi.promela.program.ir import Expression
-from buchi.promela.program.variables import Format
+from buchi.promela.program.variables import MessageFormat
 
 
 class Printing(NamedTuple):
@@ -30,7 +30,7 @@ class Messaging(NamedTuple):
     """The channel as the statement writes it."""
     channel: Expression
     buffer: Expression
-    formats: list[tuple[Expression, Format]]
+    formats: list[tuple[Expression, MessageFormat]]
     """The formats that the channel may have, each with the test for it."""
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from buchi.parsers.promela.arithmetic import calculate
-from buchi.promela.program.variables import Field, Region, Scalar
+from buchi.promela.program.variables import MessageField, Region, Scalar
 
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 
@@ -100,7 +100,7 @@ class Offered(Expression):
     """Part of the rendezvous under way: 0 is its channel, and then come the fields."""
 
     part: int
-    field: Field | None = None
+    field: MessageField | None = None
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -143,7 +143,7 @@ class Bind(Effect):
 class Offer(Effect):
     part: int
     value: Expression
-    field: Field | None = None
+    field: MessageField | None = None
 
 
 @dataclass(slots=True, eq=False, repr=False)

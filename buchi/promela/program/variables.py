@@ -26,7 +26,7 @@ SCALARS = {"bit": BIT, "bool": BIT, "byte": BYTE, "pid": BYTE, "chan": CHAN}
 SCALARS |= {"short": Scalar("short", 2, 16, True), "int": Scalar("int", 4, 32, True)}
 
 
-class Format(NamedTuple):
+class MessageFormat(NamedTuple):
     """What a channel holds. A buffer is its length, as a WORD, and then the messages; unused ones are zero."""
 
     capacity: int
@@ -55,7 +55,7 @@ class Channel(NamedTuple):
     holder: int
     """Where the variable lies that is given its id."""
     buffer: int
-    format: Format
+    format: MessageFormat
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -119,10 +119,10 @@ class Part(NamedTuple):
         return self._replace(offset=self.offset + offset)
 
 
-class Field(NamedTuple):
+class MessageField(NamedTuple):
     """One field of all messages of a format."""
 
-    format: Format
+    format: MessageFormat
     number: int
 
 
@@ -135,7 +135,7 @@ class Shared(Enum):
     """Which channels there are, how many messages each holds, and in which order; and where a trace assertion is."""
 
 
-Region = Part | Field | Shared | None
+Region = Part | MessageField | Shared | None
 """What an access to memory may touch. None stands for anything."""
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from buchi.promela.program.proctypes import Program
-from buchi.promela.program.variables import Area, Field, Part, Region, Shared, Variable
+from buchi.promela.program.variables import Area, MessageField, Part, Region, Shared, Variable
 
 PROCESSES, BUFFERS, TIMEOUT = 1, 2, 4
 NAMELESS = PROCESSES | BUFFERS | TIMEOUT
@@ -19,14 +19,14 @@ class Cells:
     def __init__(self, program: Program) -> None:
         self._first: dict[Variable, int] = {}
         self._split: set[Variable] = set()
-        self._fields: dict[Field, int] = {}
+        self._fields: dict[MessageField, int] = {}
         self._count = max(TELLTALES).bit_length()
         local_areas = [proctype.area for proctype in program.with_claim()]
         self._add_variables([program.area])
         self._add_variables(local_areas)
         for form in dict.fromkeys(channel.format for area in (program.area, *local_areas) for channel in area.channels):
             for number in range(len(form.fields)):
-                self._fields[Field(form, number)] = 1 << self._count
+                self._fields[MessageField(form, number)] = 1 << self._count
                 self._count += 1
         self.everything = (1 << self._count) - 1
         self.globals = self.of_area(program.area)
@@ -51,7 +51,7 @@ class Cells:
                 return cells
             case Part():
                 return self.of(region.variable)
-            case Field():
+            case MessageField():
                 return self._fields[region]
             case Shared():
                 return PROCESSES if region is Shared.PROCESSES else BUFFERS

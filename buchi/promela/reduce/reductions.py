@@ -13,7 +13,7 @@ from buchi.promela.lower.locations import components_of
 from buchi.promela.lower.preparation import Prepared
 from buchi.promela.program import ir
 from buchi.promela.program.proctypes import Action, Location, Proctype
-from buchi.promela.program.variables import Field
+from buchi.promela.program.variables import MessageField
 from buchi.promela.reduce.cells import NAMELESS
 from buchi.promela.reduce.control_flow import onward
 from buchi.promela.reduce.departures import Departures, departures_of
@@ -57,7 +57,7 @@ class Reductions:
 
     def is_idle(self, effect: ir.Effect) -> bool:
         """Does it only fill in a field that nobody reads? Left out, the field stays zero."""
-        if not isinstance(effect, ir.Store) or not isinstance(effect.region, Field):
+        if not isinstance(effect, ir.Store) or not isinstance(effect.region, MessageField):
             return False
         return bool(self.footprints.cells.touched(effect.region) & self.unread_fields)
 

@@ -10,7 +10,7 @@ from buchi.base.limits import Budget
 from buchi.parsers.promela.tokens import Token
 from buchi.promela.program.layout import CLAIM_PID, Kind
 from buchi.promela.replay.messages import Messages
-from buchi.promela.replay.naming import LONGEST_STATE, LONGEST_STATEMENT, MOST_CHANGES, Names, shortened
+from buchi.promela.replay.naming import LONGEST_STATE, LONGEST_STATEMENT, MOST_CHANGES, VariableNames, shortened
 from buchi.promela.replay.printing import output_of
 from buchi.promela.replay.repetition import Link
 from buchi.promela.replay.retracing import DEADLOCK, Run
@@ -24,7 +24,7 @@ ENDLESS_TEXT = "(stays inside an atomic sequence for ever)"
 class Narrator:
     def __init__(self, semantics: Semantics, budget: Budget) -> None:
         self._semantics = semantics
-        self._names = Names(semantics.program, semantics)
+        self._names = VariableNames(semantics.program, semantics)
         self._messages = Messages(semantics, self._names)
         self._budget = budget
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from buchi.promela.program.displays import Messaging
-from buchi.promela.program.variables import WORD, Format
+from buchi.promela.program.variables import WORD, MessageFormat
 from buchi.promela.replay.interpreter import read
-from buchi.promela.replay.naming import LONGEST_STATEMENT, Names, shortened
+from buchi.promela.replay.naming import LONGEST_STATEMENT, VariableNames, shortened
 from buchi.promela.replay.semantics import Firing, Move, Semantics
 
 Message = dict[str, Any]
@@ -16,7 +16,7 @@ Message = dict[str, Any]
 class Messages:
     """It must be shown every move of one run, in order."""
 
-    def __init__(self, semantics: Semantics, names: Names) -> None:
+    def __init__(self, semantics: Semantics, names: VariableNames) -> None:
         self._semantics, self._names = semantics, names
         self._count = 0
         self._waiting: dict[int, list[Message]] = {}
@@ -35,7 +35,7 @@ class Messages:
         return [self._buffered(firing, messaging, form, view.value(messaging.channel), view.value(messaging.buffer))]
 
     def _buffered(
-        self, firing: Firing, messaging: Messaging, form: Format, channel: int, buffer: int
+        self, firing: Firing, messaging: Messaging, form: MessageFormat, channel: int, buffer: int
     ) -> dict[str, Message]:
         before, after = _contents(firing.before, buffer, form), _contents(firing.after, buffer, form)
         waiting = self._waiting.setdefault(channel, [])
@@ -51,13 +51,13 @@ class Messages:
             at -= 1
         return {"receives": waiting.pop(at)}
 
-    def _new(self, messaging: Messaging, form: Format, values: list[int]) -> Message:
+    def _new(self, messaging: Messaging, form: MessageFormat, values: list[int]) -> Message:
         self._count += 1
         texts = messaging.name, ",".join(map(self._names.text, values, form.fields))
         channel, fields = (shortened(text, LONGEST_STATEMENT) for text in texts)
         return {"number": self._count, "channel": channel, "fields": fields}
 
 
-def _contents(vector: bytes, buffer: int, form: Format) -> list[bytes]:
+def _contents(vector: bytes, buffer: int, form: MessageFormat) -> list[bytes]:
     first, size = buffer + WORD.size, form.message_size
     return [vector[first + at * size : first + (at + 1) * size] for at in range(read(vector, buffer, WORD))]

@@ -31,7 +31,7 @@ class _Piece(NamedTuple):
     listed: str
 
 
-class Names:
+class VariableNames:
     """A local is written as a remote reference, `P[1]:x`. A channel's value is its messages, each in brackets."""
 
     def __init__(self, program: Program, semantics: Semantics) -> None:

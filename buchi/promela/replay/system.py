@@ -12,7 +12,7 @@ from buchi.promela.lower.preparation import Prepared
 from buchi.promela.program.layout import CLAIM_PID, PROCESS_COUNT
 from buchi.promela.program.proctypes import Location
 from buchi.promela.replay.interpreter import read
-from buchi.promela.replay.naming import LONGEST_STATE, Names, shortened
+from buchi.promela.replay.naming import LONGEST_STATE, VariableNames, shortened
 from buchi.promela.replay.semantics import Configuration, Move, Semantics
 from buchi.validation.numberings import Unproven
 from buchi.validation.systems import System
@@ -39,7 +39,7 @@ class ProgramSystem(System):
     def __init__(self, prepared: Prepared, budget: Budget) -> None:
         self._program, self._rules, self._budget = prepared.program, prepared.rules, budget
         self._semantics = Semantics(prepared.program)
-        self._names = Names(prepared.program, self._semantics)
+        self._names = VariableNames(prepared.program, self._semantics)
         self._claim_frame = slice(prepared.program.claim_frame, prepared.program.frames[0])
         self._remembered_steps = lru_cache(REMEMBERED_STATES)(self._process_steps)
         self.acceptance = prepared.rules.acceptance

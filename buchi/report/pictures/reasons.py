@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from buchi.automata.grid import FREE_CELLS, Grid, Run, runs_of
+from buchi.automata.grid import FREE_CELLS, CellRun, Grid, runs_of
 from buchi.automata.lattice import GridGraph
 from buchi.problems.reasons.why import Why
 from buchi.report.pictures.floors import MOST_NODES
@@ -25,12 +25,14 @@ def _names(graph: Drawable, reached: bytes, first: int) -> list[str]:
     return [graph.name(state) for state in range(first, graph.size) if reached[state]]
 
 
-def _runs(graph: Drawable, grid: Grid, reached: bytes) -> list[Run]:
+def _runs(graph: Drawable, grid: Grid, reached: bytes) -> list[CellRun]:
     """The free cells are numbered row by row, and opened walls come after them."""
     runs, state, ones = [], 0, re.compile(b"\x01+")
     for y, row in enumerate(grid.rows if isinstance(graph.model.adjacency, GridGraph) else ()):
         for free in re.finditer(f"[{FREE_CELLS}]+", row):
             shift, end = free.start() - state, state + len(free[0])
-            runs += [Run(y, part.start() + shift, part.end() + shift) for part in ones.finditer(reached, state, end)]
+            runs += [
+                CellRun(y, part.start() + shift, part.end() + shift) for part in ones.finditer(reached, state, end)
+            ]
             state = end
     return runs + runs_of(filter(None, map(grid.cell, _names(graph, reached, state))))
