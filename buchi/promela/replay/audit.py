@@ -122,6 +122,7 @@ class Auditor:
         raise _Rejected("the claim does not fail on this run", len(steps) - 1)
 
     def _lasso(self, prefix: Sequence[Saved], cycle: Sequence[Saved]) -> Audit:
+        misjudged: _Rejected | None = None
         for entry in self._follow([_Run(self._start)], prefix, 0):
             try:
                 ends = self._follow([entry], cycle, len(prefix))
@@ -131,8 +132,11 @@ class Auditor:
             rejected = _Rejected("the cycle does not close", len(prefix) + len(cycle) - 1)
             for end in ends:
                 if not end.violation and self._repeats(loop := [entry, *end.since(entry)]):
-                    return self._judge(entry.since(None)[:-1], loop)
-        raise rejected
+                    try:
+                        return self._judge(entry.since(None)[:-1], loop)
+                    except _Rejected as error:  # options with the same text may allow another reading
+                        misjudged = misjudged or error
+        raise misjudged or rejected
 
     def _judge(self, stem: list[_Run], loop: list[_Run]) -> Audit:
         """`loop` has both of its ends, and can be repeated."""

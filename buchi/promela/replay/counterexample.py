@@ -29,7 +29,7 @@ class Narrator:
         self._budget = budget
 
     def lasso(self, run: Run) -> Lasso:
-        prefix, cycle = self._all_steps(run.prefix, run), self._all_steps(run.cycle, run)
+        prefix, cycle = self._all_steps(run.prefix, 0, run), self._all_steps(run.cycle, len(run.prefix), run)
         if run.fault is None:
             return Lasso(prefix, cycle)
         vector = run.prefix[-1].at.vector
@@ -67,12 +67,12 @@ class Narrator:
         cause = DEADLOCK.cause if stuck else UNFINISHED_TRACE
         return self._remark(vector, STUTTER_TEXT, {"blocked": stuck, "cause": cause})
 
-    def _all_steps(self, links: list[Link], run: Run) -> list[Step]:
+    def _all_steps(self, links: list[Link], first: int, run: Run) -> list[Step]:
         steps = []
-        for link in links:
+        for number, link in enumerate(links, first):
             self._budget.check()
             at, move = link
-            if move is None and (pid := run.endless.get(at)) is not None:
+            if move is None and (pid := run.endless.get(number)) is not None:
                 location = self._semantics.location(at.vector, pid)
                 steps.append(self._remark(at.vector, ENDLESS_TEXT, self._actor(at.vector, pid, location.at)))
             elif move is None or move.firings[0].pid != CLAIM_PID:

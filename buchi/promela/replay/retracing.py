@@ -30,8 +30,8 @@ class Run(NamedTuple):
     prefix: list[Link]
     cycle: list[Link]
     """The moves of the claim are among the links."""
-    endless: dict[Configuration, int]
-    """Where the run stands still because a process stays inside an atomic sequence, and which process does."""
+    endless: dict[int, int]
+    """By the number of a link at which the run stands still: the process that stays inside an atomic sequence."""
     fault: ir.Fault | None = None
 
 
@@ -41,7 +41,7 @@ class Retracer:
         self._semantics = Semantics(prepared.program)
         self._at = self._semantics.initial(prepared.file)
         self._links: list[Link] = []
-        self._endless: dict[Configuration, int] = {}
+        self._endless: dict[int, int] = {}
         self._marks = 0
         claim = self._program.claim
         self._atoms = claim.atoms if claim else []
@@ -88,7 +88,7 @@ class Retracer:
         if hop.is_endless:
             pid = hop.turns[0].pid
             _require(bool(endless_movers(self._semantics, start, pid, self._budget)), "an atomic sequence ends")
-            self._endless[start] = pid
+            self._endless[first] = pid
             self._links.append(Link(start, None))
         elif hop.turns:
             _require(self._take(hop.turns) is None, "a statement fails too early")
