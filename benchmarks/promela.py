@@ -61,17 +61,20 @@ class Measured(NamedTuple):
     mebibytes: float
 
 
-def spin(path: Path, formula: str = "", reduce: bool = True, defines: tuple[str, ...] = ()) -> Measured:
+def spin(
+    path: Path, formula: str = "", reduce: bool = True, defines: tuple[str, ...] = (), fair: bool = False
+) -> Measured:
     """Generate, compile and run the verifier. Its stack is just as deep as a run before it showed to be needed."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "m.pml").write_text(path.read_text() + f"\nltl p {{ {formula} }}\n" * bool(formula))
         switches = [*["-DNOREDUCE"] * (not reduce), *["-DSAFETY", "-DNOCLAIM"] * (not formula)]
         switches += ["-DVECTORSZ=4096"] * (path.stem in ("pipeline", "token"))  # pan stops and asks for it otherwise
+        switches += ["-DNFAIR=5"] * fair
         steps = [
             run("spin", *defines, *["-o1", "-o2", "-o3"] * (not reduce), "-a", "m.pml", cwd=folder),
             run("gcc", "-O2", "-w", *switches, "-o", "pan", "pan.c", cwd=folder),
         ]
-        verifier = [f"{folder}/pan", "-n", *["-a"] * bool(formula)]
+        verifier = [f"{folder}/pan", "-n", *["-a"] * bool(formula), *["-f"] * fair]
         depth = int(re.findall(r"depth reached (\d+)", run(*verifier, "-m30000000", cwd=folder).output)[0])
         search = run(*verifier, f"-m{max(depth + 10, 10_000)}", cwd=folder)
     assert "errors: 0" in search.output and "too small" not in search.output, search.output
@@ -145,6 +148,20 @@ def protocols() -> None:
     table("Protocols, default reductions on both sides", [*headings, "Spin search s", "buchi search s"], rows())
 
 
+def fairness() -> None:
+    def rows() -> Iterator[list[object]]:
+        path, formula = ROOT / "benchmarks" / "protocols" / "election.pml", "<> [] (leaders == 1)"
+        for size, has_timeout in ((8, False), (12, False), (6, True), (8, True)):
+            defines = (f"-DN={size}", *["-DTIMEOUT"] * has_timeout)
+            theirs = spin(path, formula, defines=defines, fair=True)
+            mine = ours(path, *defines, "--ltl", formula, "--fair")
+            counts = (f"{theirs.states:,}", f"{mine.states:,}")
+            yield [size, "yes" if has_timeout else "no", *counts, *compared(theirs.seconds, mine.seconds)]
+
+    headings = ["N", "uses `timeout`", "Spin states", "buchi states", "Spin s", "buchi s", "whole"]
+    table("An election under weak fairness", headings, rows())
+
+
 def unreduced() -> None:
     def rows() -> Iterator[list[object]]:
         for name in UNREDUCED:
@@ -196,4 +213,12 @@ def optimisation() -> None:
 
 
 def main() -> None:
-    run_parts(small=small, ltl=ltl, protocols=protocols, unreduced=unreduced, scale=scale, optimisation=optimisation)
+    run_parts(
+        small=small,
+        ltl=ltl,
+        protocols=protocols,
+        fairness=fairness,
+        unreduced=unreduced,
+        scale=scale,
+        optimisation=optimisation,
+    )

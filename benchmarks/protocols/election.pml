@@ -34,4 +34,7 @@ init {
   atomic {
     for (i : 0 .. N - 1) { run Node(link[i], link[(i + 1) % N], N - i, i == N - 1) }
   }
+#ifdef TIMEOUT
+  timeout -> assert(leaders == 1)
+#endif
 }

@@ -53,6 +53,7 @@ cdef class Assumptions:
     # Do states count the processes that have left?
     cdef bint counts_departures
     cdef bint _may_be_crowded
+    cdef bint _pairs_ends
     cdef uint8_t _told_apart[MAX_PROCTYPES + 1]
     cdef uint8_t _was_born_late[MAX_PROCTYPES + 1]
     # By proctype: does a tail of an atomic sequence use an end that is shared, and has that been seen in this search?
@@ -82,3 +83,5 @@ cdef class Assumptions:
     cdef int give_up_laps(self) except -1 nogil
     cdef inline void _see(self, EndEntry* entry, Pair* pair, Sighting seen) noexcept nogil
     cdef void _note(self, EndEntry* entry, Pair* pair, Sighting seen) noexcept nogil
+    cdef inline EndEntry* _partner(self, EndEntry* entry) noexcept nogil
+    cdef inline bint _is_contested(self, EndEntry* entry) noexcept nogil

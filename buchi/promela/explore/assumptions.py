@@ -44,6 +44,7 @@ class Assumptions:
         for proctype in {site.proctype for site in watch.sites if site.proctype.instances > 1}:
             self._told_apart[proctype.number] = BY_BIRTH
         self._is_doubted = False
+        self._pairs_ends: bint = watch.pairs_ends
         self._decide_counting()
         self._globals, self._per_process = len(program.area.channels), program.channels_per_process
         self._channels = 1 + self._globals + self._per_process * len(program.frames) if watch.sites else 0
@@ -58,6 +59,7 @@ class Assumptions:
             self._sites[number] = SiteEntry(site.takes, site.needs, site.promises, concerns, site.otherwise_takes)
         for channel in range(self._channels):
             is_shared: bint = watch.shared is None or channel in watch.shared
+            is_shared |= watch.shares_local_channels and channel > self._globals
             self._ends[2 * channel].is_shared = self._ends[2 * channel + 1].is_shared = is_shared
 
     def use(
@@ -151,8 +153,16 @@ class Assumptions:
             elif pair.first.who != seen.who and not pair.second.who:
                 pair.second.pid, pair.second.site = seen.pid, seen.site
                 publish_who(cython.address(pair.second.who), seen.who)
-            if entry.takers.second.who and entry.was_relied_on and not entry.is_shared:
+            is_relied_on: bint = entry.was_relied_on or self._partner(entry).was_relied_on
+            if self._is_contested(entry) and is_relied_on and not entry.is_shared:
                 publish_flag(cython.address(self._is_doubted), True)
+
+    def _partner(self, entry: pointer[EndEntry]) -> pointer[EndEntry]:
+        """The channel's other end if the two stand and fall together, and else this one."""
+        return self._ends + ((entry - self._ends) ^ self._pairs_ends)
+
+    def _is_contested(self, entry: pointer[EndEntry]) -> bint:
+        return entry.takers.second.who != 0 or self._partner(entry).takers.second.who != 0
 
     def revise(self) -> bool:
         """Between searches: drop what has turned out to be wrong. Did the last search rely on any of that?"""
@@ -162,7 +172,7 @@ class Assumptions:
         self._is_doubted = False
         at: size_t
         for at in range(2 * self._channels):
-            self._ends[at].is_shared |= self._ends[at].takers.second.who != 0
+            self._ends[at].is_shared |= self._is_contested(self._ends + at)
         for at in range(MAX_PROCESSES):
             self.has_shared_tail[at] = self._doubts_tails[at]
         self._forget_useless_births()

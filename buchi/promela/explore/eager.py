@@ -165,7 +165,9 @@ class EagerStepper(Stepper):
             ways = self._ways(state, pid)
             if ways > 0 and (not flags & LOOP_HEAD or self._is_counting(state, pid)):
                 self._is_partial, self._is_calm = True, False
-                return self.expand_one(state, pid)
+                moves: cython.int = self.expand_one(state, pid)
+                self.able = ~cython.cast(uint64_t, 0)  # the others were not asked, so none counts as blocked
+                return moves
             self._is_calm &= ways != 1
             blocked |= _bit(pid) if ways == 0 else 0
             if ways == 1 and self.machine.assumptions.laps_end and not flags & PAUSES:
@@ -213,6 +215,7 @@ class EagerStepper(Stepper):
         if self._ready & _bit(course.first) and not course.depth:
             # Nothing can tell in which order these went, so their own steps would add nothing.
             self.skipped |= self._ready & hurried
+            self.able |= self._ready & hurried
         return True
 
     def _go_on(self, state: pointer[uint8_t], pid: cython.int, course: pointer[Course]) -> cython.int:
@@ -221,6 +224,7 @@ class EagerStepper(Stepper):
         is_stirred: bint = False
         turns: size_t = 0
         course.timeout = False
+        course.moved |= _bit(pid)
         while how == EXIT_GOES_ON and turns < MOST_TURNS and (not turns or self._ways(state, pid) == 1):
             how = self.perform(state, pid, cython.cast(int32_t, self._listed.data[0]), course)
             is_stirred, turns = is_stirred or self.context.stirred, turns + 1

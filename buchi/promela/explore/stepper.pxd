@@ -34,7 +34,7 @@ cdef inline size_t entry_words() noexcept nogil:
 cdef class Stepper:
     cdef Machine machine
     cdef Meter meter
-    # Of the last expansion: the processes that could begin a step, and the first whose step failed.
+    # Of the last expansion: the processes that may be able to begin a step, and the first whose step failed.
     cdef uint64_t able
     cdef int culprit
     # Those among the first 64 processes that the expansion under way need not try.

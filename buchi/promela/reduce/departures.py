@@ -34,7 +34,7 @@ class Departures:
     why_off: str | None = None
 
 
-def departures_of(program: Program, liveness: Liveness) -> Departures:
+def departures_of(program: Program, liveness: Liveness, is_fair: bool) -> Departures:
     ending = {proctype: end for proctype in program.proctypes for end in _ends_of(proctype)}
     if ending and liveness.needed & HEAD_COUNT:
         return Departures(why_off="_nr_pr counts a process until it has left")
@@ -53,7 +53,7 @@ def departures_of(program: Program, liveness: Liveness) -> Departures:
     return Departures(
         ends,
         may_run,
-        not (numbers_channels or liveness.needed & PID_NUMBER),
+        not (is_fair or numbers_channels or liveness.needed & PID_NUMBER),
         sum(proctype.instances for proctype in program.proctypes) >= MAX_PROCESSES,
         {area: list(_holders(area)) for area in areas if program.channels_per_process},
     )

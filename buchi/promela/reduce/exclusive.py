@@ -19,6 +19,7 @@ from buchi.promela.program.layout import End
 from buchi.promela.program.proctypes import Location, Proctype, Program, Use
 from buchi.promela.reduce.cells import BUFFERS
 from buchi.promela.reduce.control_flow import lonely_locations
+from buchi.promela.reduce.fairness import renews_channels
 from buchi.promela.reduce.independence import Independence
 from buchi.promela.reduce.liveness import Liveness
 
@@ -50,11 +51,15 @@ class Watch:
     """A step that begins here is over before any other process has moved, so its uses do not count."""
     hopeful: Collection[Location] = ()
     """Eager only as long as the tails of the proctype have their ends alone."""
+    pairs_ends: bool = False
+    """Does a second user at one end of a channel spoil the other end too? See fairness.py, also for the next."""
+    shares_local_channels: bool = False
     why_off: str | None = None
 
 
-def watch_of(program: Program, independence: Independence, liveness: Liveness) -> Watch:
+def watch_of(program: Program, independence: Independence, liveness: Liveness, is_fair: bool) -> Watch:
     watch = Watch(lonely=lonely_locations(program), hopeful=independence.hopeful)
+    watch.pairs_ends, watch.shares_local_channels = is_fair, is_fair and renews_channels(program)
     for proctype in program.proctypes:
         noticing = independence.notices_blocking(proctype)
         for location in proctype.locations:

@@ -29,9 +29,11 @@ from buchi.promela.reduce.liveness import Liveness
 class Independence:
     """`eager` has `loop_heads` among it, and `merged`: where a process always goes on, with nothing left to decide."""
 
-    def __init__(self, program: Program, footprints: Footprints, liveness: Liveness, seeks_cycles: bool) -> None:
+    def __init__(
+        self, program: Program, footprints: Footprints, liveness: Liveness, seeks_cycles: bool, is_fair: bool
+    ) -> None:
         self._program, self._footprints, self._liveness = program, footprints, liveness
-        self._seeks_cycles = seeks_cycles
+        self._seeks_cycles, self._is_fair = seeks_cycles, is_fair
         self._private: set[Action] = set()
         """The actions that commute with all that others do, and change nothing that the claim can see."""
         self._transfers: set[Action] = set()
@@ -140,8 +142,12 @@ class Independence:
                     self._transfers -= seen
 
     def _observed_channels(self) -> set[int | None]:
-        """The rendezvous channels on which a failed offer has consequences; None stands for any."""
-        noticing = (location for proctype in self._program.proctypes for location in self.notices_blocking(proctype))
+        """The rendezvous channels on which a failed offer has consequences, as any has for fairness. None means all."""
+        noticing = (
+            location
+            for proctype in self._program.proctypes
+            for location in (proctype.locations if self._is_fair else self.notices_blocking(proctype))
+        )
         return {action.channel for location in noticing for action in location.actions if action.kind is Kind.SEND}
 
     def _find_eager(self, proctype: Proctype) -> None:

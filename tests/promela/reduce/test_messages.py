@@ -247,4 +247,4 @@ def test_the_result_says_which_reductions_were_on_and_why_not(cli):
     model = "models/promela/peterson.pml"
     assert buchi.check(model, safety=True).reductions == ["dead-data", "merging", "channels", "exits"]
     assert cli("check", model, "--safety", "--json", "--reduce", "none").row["reductions"] == []
-    assert "merging, channels and exits are off: --fair" in cli("check", model, "--fair").out
+    assert "merging, channels and exits are off: the formula" in cli("check", model, "--ltl", "X (turn == 0)").out
