@@ -125,7 +125,8 @@ def growth() -> None:
         for size in (512, 1620):
             floor = workloads.warehouse(size)
             kinds = (floor.random_cells, floor.random_cells_infeasible, floor.plan_cells, floor.the_door)
-            yield [size, f"{len(floor.cells):,}", *(figures(measure(floor.model, kind))[1] for kind in kinds)]
+            means = (figures(measure(floor.model, kind, seconds=10))[1] for kind in kinds)
+            yield [size, f"{len(floor.cells):,}", *means]
 
     kinds = ["random, feasible", "random, infeasible", "a cell of the plan", "the door"]
     table("A map ten times as large: mean µs, engine auto", ["side", "free cells", *kinds], rows())

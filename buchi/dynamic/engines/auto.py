@@ -114,9 +114,12 @@ class Auto(Engine):
         """Extract a fresh lasso and return the work done. With `keep_if_close`, a slight gain replaces nothing."""
         started: longlong = self.meter.steps
         fresh = Engine.path(self)
+        is_first: cython.bint = not self._fresh_length
         self._fresh_length, self._may_be_shorter = fresh.length, False
         if not keep_if_close or 4 * self._lasso.length() > 5 * self._fresh_length:
             self._lasso.adopt(fresh)
+        if is_first and self.space.is_large_grid:
+            return 0  # it belongs to the setting up, and was only put off
         return self.meter.steps - started + EXTRACTION_OVERHEAD + 16 * self._fresh_length
 
     def _one_pass(self) -> longlong:
