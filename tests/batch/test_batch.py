@@ -101,6 +101,7 @@ def test_csv_and_junit_keep_names_as_text(cli, write, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("limit", "reason"), [(["--timeout", 1.5], "time limit"), (["--max-memory", "300M"], "memory limit")]
 )
+@pytest.mark.slow
 def test_a_limit_costs_one_row(limit, reason, process, write, tmp_path):
     write("a.pml", ENDLESS)
     write("b.hoa", EMPTY)
@@ -119,6 +120,7 @@ def forked(monkeypatch, recwarn):
     ("mishap", "verdict"),
     [(lambda: os.kill(os.getpid(), signal.SIGKILL), "error"), (lambda: time.sleep(600), "unknown")],
 )
+@pytest.mark.slow
 def test_a_worker_that_dies_or_hangs_costs_one_row(mishap, verdict, forked, cli, write, tmp_path, monkeypatch):
     real = workers.rows_of
     monkeypatch.setattr(
@@ -131,6 +133,7 @@ def test_a_worker_that_dies_or_hangs_costs_one_row(mishap, verdict, forked, cli,
     assert verdicts(rows) == {(f"{number}.hoa", 0): "empty" for number in range(40)} | {("17.hoa", 0): verdict}
 
 
+@pytest.mark.slow
 def test_a_reader_that_pauses_costs_no_result(forked, cli, write, tmp_path, monkeypatch):
     """While the first row is being printed, the second worker finishes one that is longer than a pipe holds."""
     write("a.hoa", FULL)

@@ -92,6 +92,7 @@ def wait_until(condition):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_stopped_client_leaves_nothing_running(stop, client, write, tmp_path):
     for name in "ab":
         write(f"m/{name}.toy", str(tmp_path / f"{name}.pid"))
@@ -103,6 +104,7 @@ def test_a_stopped_client_leaves_nothing_running(stop, client, write, tmp_path):
     wait_until(lambda: not psutil.pid_exists(int(started.read_text())))
 
 
+@pytest.mark.slow
 def test_a_stuck_check_is_ended_and_costs_one_row(client, write, tmp_path):
     write("m/a.toy", str(tmp_path / "pid"))
     write("m/b.hoa", chain(2, closed=True))
@@ -162,6 +164,7 @@ def test_a_map_its_image_and_its_mask_travel_with_the_site(client, write):
     assert row["verdict"] == "infeasible"
 
 
+@pytest.mark.slow
 def test_certificates_travel_both_ways(client, cli, write, tmp_path, monkeypatch):
     write("m/deep/m.pml", '#include "body.h"')
     write("m/deep/body.h", "init { skip }")

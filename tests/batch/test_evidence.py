@@ -18,6 +18,7 @@ def results(run):
     return run.rows[:-1]
 
 
+@pytest.mark.slow
 def test_writing_and_validating(folder, cli, monkeypatch):
     written = cli("batch", "models", "-j1", "--certificates", "proofs", "--json")
     assert written.code == 0

@@ -46,6 +46,7 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.mark.parametrize("flags", [[], ["-n", "1"]], ids=["plain", "xdist"])
+@pytest.mark.slow
 def test_markers(flags, project):
     if flags:
         pytest.importorskip("xdist")

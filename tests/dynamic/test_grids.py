@@ -83,6 +83,7 @@ def test_doors_flip_the_verdict_without_a_search(hall, cli, write):
     assert (summary["flips"], summary["searched"]) == (200, 1)
 
 
+@pytest.mark.slow
 def test_memory_and_plan_stay_small_over_many_updates(hall):
     rng, live = random.Random(0), buchi.DynamicChecker(hall, mission=MISSION)
     fresh = length(live.lasso())

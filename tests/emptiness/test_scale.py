@@ -22,6 +22,7 @@ def test_a_long_chain(length, load_text):
     assert (len(lasso.prefix), [step.state for step in lasso.cycle]) == (length - 1, [str(length - 1)])
 
 
+@pytest.mark.slow
 def test_the_lasso_is_not_the_search_stack(load_text):
     rng, states = random.Random(1), 100_000
     edges = [(state, "t", (state + 1) % states, {0} if state == states - 1 else set()) for state in range(states)]

@@ -33,6 +33,7 @@ def accepts(edges, start, sets, letters, loop):
         places = won
 
 
+@pytest.mark.slow
 def test_alternating_automata_accept_the_words_on_which_they_win(cli, write):
     rng, seen = random.Random(2), set()
     for _ in range(60):

@@ -120,6 +120,7 @@ def test_a_swarm_finds_a_fault_where_the_exact_search_does_not_fit(process):
     assert process("validate", LOCK, "--lasso", "-", stdin=swarm.out.encode()).code == 0
 
 
+@pytest.mark.slow
 def test_a_swarm_on_a_cluster_outlives_a_worker_and_stops_at_the_first_counterexample(write, tmp_path, cli):
     from tests.batch.test_cluster import psutil, running_cluster, wait_until
 

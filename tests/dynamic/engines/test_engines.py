@@ -73,6 +73,7 @@ def test_the_four_faults_of_the_thesis(edges, accepting, edits, answers, load_te
 @pytest.mark.parametrize(
     "accepting", [(1, 2), *(pytest.param(one, marks=pytest.mark.slow) for one in [(0,), (1,), (0, 1), (0, 1, 2)])]
 )
+@pytest.mark.slow
 def test_all_graphs_of_three_states_with_all_pairs_of_edits(accepting, load_text):
     """Each pair of toggles is made and taken back, so the engines also carry their evidence from pair to pair."""
     pairs = list(product(range(3), repeat=2))
@@ -164,6 +165,7 @@ def walk(seed, load_text, steps):
     return flips
 
 
+@pytest.mark.slow
 def test_long_walks_near_the_flip(load_text):
     assert sum(walk(seed, load_text, 200) for seed in range(12)) > 100
 

@@ -131,6 +131,7 @@ BOMBS = {
 
 
 @pytest.mark.parametrize("name", BOMBS)
+@pytest.mark.slow
 def test_limits_refuse_within_little_memory_and_time(process, write, name):
     def confine():
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
@@ -153,6 +154,7 @@ def test_limits_refuse_within_little_memory_and_time(process, write, name):
     ],
     ids=["long sum", "indexes", "conditionals", "choices", "blocks", "long sequence"],
 )
+@pytest.mark.slow
 def test_models_just_within_the_limits_are_checked(body):
     assert check(f"byte x, a[2]; init {{ {body}; assert(x) }}").lasso.violation == "assertion"
 

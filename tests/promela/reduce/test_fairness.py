@@ -69,6 +69,7 @@ def test_nobody_counts_as_blocked_where_one_process_stands_in_for_all():
     assert fairly(text, ltl="<> done").verdict == "holds"
 
 
+@pytest.mark.slow
 def test_two_endless_atomic_sequences_are_told_apart_in_a_fair_cycle():
     lasso = fairly("bit done; active [2] proctype P() { bit i; atomic { do :: i = !i od } }", ltl="<> done").lasso
     assert {step.details["pid"] for step in lasso.cycle} == {0, 1}
