@@ -18,6 +18,7 @@ class Rules(NamedTuple):
     finds_deadlocks: bool
     finds_failures: bool
     has_accept_labels: bool
+    looks_for_cycles: bool
     claim_writes: bool
     fair_shift: int
     fair_count: int
@@ -47,6 +48,7 @@ class Rules(NamedTuple):
             program.claim is None and not question.assertions,
             not is_mission,
             has_accept_labels,
+            looks_for_cycles,
             program.claim_writes,
             fair_shift,
             fair_count,

@@ -82,10 +82,11 @@ class Footprints:
 
 
 def may_block(location: Location) -> bool:
-    return not any(
-        action.kind in (Kind.STEP, Kind.ELSE) and isinstance(action.guard, ir.Const) and action.guard.value
-        for action in location.actions
-    )
+    return not any(map(is_unconditional, location.actions))
+
+
+def is_unconditional(action: Action) -> bool:
+    return action.kind in (Kind.STEP, Kind.ELSE) and isinstance(action.guard, ir.Const) and bool(action.guard.value)
 
 
 class _Tracer:

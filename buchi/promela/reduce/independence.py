@@ -16,13 +16,12 @@ Implementation", 2002.
 
 from __future__ import annotations
 
-from buchi.promela.program import ir
 from buchi.promela.program.layout import Kind
 from buchi.promela.program.proctypes import Action, Location, Proctype, Program
 from buchi.promela.reduce.cells import BUFFERS, PROCESSES, TIMEOUT
 from buchi.promela.reduce.control_flow import Follows, backward, lonely_locations, loop_heads, loops, onward
 from buchi.promela.reduce.counting import counter_of
-from buchi.promela.reduce.footprints import Footprints, may_block
+from buchi.promela.reduce.footprints import Footprints, is_unconditional, may_block
 from buchi.promela.reduce.liveness import Liveness
 
 
@@ -30,10 +29,10 @@ class Independence:
     """`eager` has `loop_heads` among it, and `merged`: where a process always goes on, with nothing left to decide."""
 
     def __init__(
-        self, program: Program, footprints: Footprints, liveness: Liveness, seeks_cycles: bool, is_fair: bool
+        self, program: Program, footprints: Footprints, liveness: Liveness, looks_for_cycles: bool, is_fair: bool
     ) -> None:
         self._program, self._footprints, self._liveness = program, footprints, liveness
-        self._seeks_cycles, self._is_fair = seeks_cycles, is_fair
+        self._looks_for_cycles, self._is_fair = looks_for_cycles, is_fair
         self._private: set[Action] = set()
         """The actions that commute with all that others do, and change nothing that the claim can see."""
         self._transfers: set[Action] = set()
@@ -177,7 +176,7 @@ class Independence:
             # A sender that ran ahead would fill its channel in every way, while the receiver waits at its own head.
             if not all(self._private.issuperset(one.actions) for one in loop):
                 continue
-            if not self._seeks_cycles and _can_always_leave(head, loop):
+            if not self._looks_for_cycles and _can_always_leave(head, loop):
                 self.loop_heads.remove(head)
             elif counter := counter_of(proctype, head, loop, self._footprints, self._liveness):
                 self.counters[head] = counter
@@ -211,11 +210,7 @@ def _has_fallback(location: Location) -> bool:
 
 
 def _can_always_leave(head: Location, loop: set[Location]) -> bool:
-    return not _has_fallback(head) and any(
-        action.kind is Kind.STEP and isinstance(action.guard, ir.Const) and action.guard.value
-        for action in head.actions
-        if action.target not in loop
-    )
+    return not _has_fallback(head) and any(is_unconditional(one) for one in head.actions if one.target not in loop)
 
 
 def _listens(location: Location, channels: set[int | None]) -> bool:

@@ -95,8 +95,7 @@ def _reorder(prepared: Prepared, liveness: Liveness, found: Reductions, budget: 
         found.off = dict.fromkeys((MERGING, CHANNELS, EXITS), reason)
         return
     is_fair = prepared.rules.fair_count > 0
-    seeks_cycles = program.claim is not None or prepared.rules.has_accept_labels
-    independence = Independence(program, found.footprints, liveness, seeks_cycles, is_fair)
+    independence = Independence(program, found.footprints, liveness, prepared.rules.looks_for_cycles, is_fair)
     found.eager, found.loop_heads, found.merged = independence.eager, independence.loop_heads, independence.merged
     found.counters = independence.counters
     if coverage and may_stop_following(prepared.checked, program.claim):
