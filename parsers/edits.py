@@ -28,6 +28,7 @@ FORMS = {
     "close": "close SRC DST",
     "open": "open SRC DST",
     "mission": "mission FORMULA",
+    "event": "event NAME",
 }
 # Word processors turn a hyphen into these.
 _MINUS_SIGNS = "-\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"
@@ -43,7 +44,7 @@ class Edit(NamedTuple):
     verb: str
     """A key of FORMS; but `label` comes as `label+` or `label-`."""
     state: str
-    """A state or a rectangle; for `mission`, the formula."""
+    """A state or a rectangle; for `mission`, the formula; for `event`, its name."""
     other: str = ""
     """The target of a transition, or a proposition."""
     label: str | None = None

@@ -15,6 +15,8 @@ def label_place(draft: Draft, proposition: str, place: str) -> bool:
 
     Raises ValueError if there is no such place.
     """
+    if proposition in draft.events:
+        raise ValueError(f"{proposition!r} is an event, so it holds at no place")
     draft.propositions[proposition] = None
     if draft.grid and place not in draft.states:
         draft.add_area(proposition, runs := draft.grid.runs(place))
@@ -33,6 +35,18 @@ def block_place(draft: Draft, place: str) -> None:
     draft.blocked.update(states_in(draft, place))
     if box := box_on_graph(draft, place):
         draft.block_lanes([box])
+
+
+def declare_event(draft: Draft, name: str) -> None:
+    """Call this once all labels are there. Raises ValueError if the name is one of them."""
+    if name in draft.events:
+        return
+    if not name.strip():
+        raise ValueError("an event needs a name")
+    if name in draft.propositions:
+        raise ValueError(f"{name!r} is a label already, and an event holds at no place")
+    draft.propositions[name] = None
+    draft.events.append(name)
 
 
 def box_on_graph(draft: Draft, place: str) -> Box | None:
@@ -76,7 +90,7 @@ def warn_of_empty_label(draft: Draft, proposition: str, place: str) -> None:
 
 
 def finish(source: Source, draft: Draft, options: ReadOptions) -> TransitionSystem:
-    """Apply --label and --start to a robot model of any format."""
+    """Apply --label, --event and --start to a robot model of any format."""
     if not draft.states:
         raise InputError("the model has no states", source.name)
     try:
@@ -84,6 +98,9 @@ def finish(source: Source, draft: Draft, options: ReadOptions) -> TransitionSyst
         for name, place in options.labels:
             if not label_place(draft, clean_text(name), place):
                 warn_of_empty_label(draft, name, place)
+        flag = "--event"
+        for name in options.events:
+            declare_event(draft, clean_text(name))
         flag = "--start"
         initial = draft.initial if options.start is None else [state_named(draft, clean_text(options.start))]
     except ValueError as error:

@@ -46,6 +46,7 @@ class ReadOptions(NamedTuple):
     accepting: tuple[str, ...] | None = None
     labels: tuple[tuple[str, str], ...] = ()
     """Pairs of a proposition and a cell `X,Y` or a rectangle `X1,Y1..X2,Y2`."""
+    events: tuple[str, ...] = ()
     defines: tuple[tuple[str, str], ...] = ()
     unknown: str | None = None
     radius: float | None = None

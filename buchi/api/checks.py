@@ -96,6 +96,7 @@ def load(
     masks: Mapping[str, str | os.PathLike[str]] | None = None,
     graph: int | None = None,
     task: str | os.PathLike[str] | None = None,
+    events: str | Iterable[str] | None = None,
 ) -> Model:
     """Read a model.
 
@@ -125,6 +126,8 @@ def load(
         Which fleet's lanes of an Open-RMF building; by default the lowest number.
     task : path, optional
         A file with ltl_automaton_core's ``hard_task`` and ``soft_task``.
+    events : iterable of str, optional
+        For a robot model, the propositions that `DynamicChecker.event` raises. They hold at no place.
 
     Raises
     ------

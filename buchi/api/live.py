@@ -266,6 +266,10 @@ class DynamicChecker:
         """The robot finds itself on this state. It is as `move`, but needs no transition."""
         self._update(self._editor.jump, as_name(state))
 
+    def event(self, name: str) -> None:
+        """The event holds for one step of the run, now, while the robot stays where it is. Plans expect no more."""
+        self._update(self._editor.event, str(name))
+
     def set_mission(self, formula: Any) -> None:
         """Follow a new mission from here on, on the same edited model. The wishes stay, and begin afresh."""
         self._update(self._editor.set_mission, formula_text(formula))

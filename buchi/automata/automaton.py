@@ -21,6 +21,7 @@ class Automaton(Model):
 
     is_robot = False
     start_is_guessed = False
+    events: Sequence[str] = ()  # the propositions that the world raises while a robot drives; no edge reads them
     is_plain_graph = False  # the file has no place for an initial state, so one that reaches little is suspect
     value_columns: Sequence[str] = ()  # of a table: the headings of the columns that hold only numbers or truth values
 

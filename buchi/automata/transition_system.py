@@ -40,6 +40,7 @@ class TransitionSystem(Automaton):
         self.layout = draft.layout
         self.zones = draft.zones
         self.action = draft.action
+        self.events = tuple(draft.events)
         self.soft: list[str] = []  # wishes beside the mission, the most important first
         self.letters = self._letters(draft, labels)
         self.blocked = draft.blocked
@@ -147,6 +148,8 @@ class Draft:
 
     states: dict[str, int] | CellNumbers = field(default_factory=dict)
     propositions: dict[str, None] = field(default_factory=dict)
+    events: list[str] = field(default_factory=list)
+    """Those of the propositions that hold at no place."""
     labels: dict[int, set[str]] = field(default_factory=dict)
     sources: list[int] = field(default_factory=list)
     targets: list[int] = field(default_factory=list)

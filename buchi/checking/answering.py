@@ -110,12 +110,22 @@ def answer(model: Model, question: Question, strategy: Strategy, budget: Budget,
             outcome.warnings += _reach_warnings(model)
         if question.free and _is_about_nothing(model, question):
             outcome.warnings.append(ALL_FREE)
+        if empty and question.mission is None and isinstance(model, Automaton) and model.events:
+            outcome.warnings += _event_warnings(model, question)
         if outcome.lasso and isinstance(model, Automaton) and model.is_robot:
             cast("TransitionSystem", model).add_details(outcome.lasso)
         outcome.empty, outcome.verdict = empty, question.verdict(empty, is_program(model))
     except (LimitReached, MemoryError) as stop:
         outcome.stopped_by(stop)
     return outcome
+
+
+def _event_warnings(model: Automaton, question: Question) -> list[str]:
+    """A property such as `G(request -> F served)` holds for no better reason than that nothing raises the event."""
+    from buchi.problems.reasons.words import names_in
+
+    named = [event for event in model.events if question.ltl is None or event in names_in(question.ltl)]
+    return [f"only runs without the event {event!r} were checked" for event in named if question.flags]
 
 
 def _is_about_nothing(model: Model, question: Question) -> bool:

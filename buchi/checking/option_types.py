@@ -188,6 +188,7 @@ STATE = OptionType(lambda _, given: as_name(given), "str | None", (str, int))
 STATE_NAMES = OptionType(
     lambda _, given: tuple(map(as_name, _items(given))), "str | Iterable[str] | None", _TEXTS, _REPEATED, " ".join
 )
+NAMES = STATE_NAMES._replace(read=lambda _, given: tuple(map(str, _items(given))))
 WISHES = OptionType(lambda _, given: tuple(map(formula_text, _items(given))), "Any", _TEXTS, _REPEATED, ", ".join)
 
 # Each value of these is a question of its own, or a file of them.

@@ -3,7 +3,7 @@
 edits (`;` joins several into one update, `#` starts a comment):
   + SRC DST [LABEL] {MARKS}    - SRC DST [LABEL]      block S    unblock S
   label S +P    label S -P     accept S    reject S   start S    move S     jump S
-  weight SRC DST W    close SRC DST    open SRC DST     mission FORMULA
+  weight SRC DST W    close SRC DST    open SRC DST     mission FORMULA    event NAME
 block, unblock and label also take a rectangle, X1,Y1..X2,Y2.
 
 The exit code is that of the last step."""

@@ -16,6 +16,7 @@ from buchi.automata.transition_system import TransitionSystem
 from buchi.automata.zones import Zone
 from buchi.base.errors import InputError, LimitReached, suggestion
 from buchi.dynamic.driver import Driver
+from buchi.dynamic.events import raise_event
 from buchi.dynamic.journal import Journal
 from buchi.dynamic.labelling import LabelEditor
 from buchi.dynamic.names import Names
@@ -108,6 +109,7 @@ class Editor:
                     self._read_letter_found()
                 edits: dict[str, Callable[[str], str | None]]
                 edits = {"start": self.start, "move": self.move, "jump": self.jump, "mission": self.set_mission}
+                edits["event"] = self.event
                 return edits[verb](edit.state)
         return None
 
@@ -179,6 +181,8 @@ class Editor:
     def _set_label(self, place: str, proposition: str, present: bool) -> str | None:
         if not self.robot:
             raise InputError("only the states of a robot model have labels; here, edit the transitions")
+        if proposition in self.robot.events:
+            raise InputError(f"{proposition!r} is an event, so it holds at no place; `event` raises it")
         is_new = self._labelling.check(proposition)
         if self._is_rectangle(place):
             states = list(map(self._state, self._names_in(place)))
@@ -251,6 +255,10 @@ class Editor:
             labels = {edge[1] for state in self.current for edge in self.world.outgoing(state)}
             self.driver.jump(target, labels or {ALWAYS})
         return self._obstacle(name, target)
+
+    def event(self, name: str) -> None:
+        self._remember_place()
+        raise_event(name, self.model, self.letters, self.driver)
 
     def _label_on_leaving(self, state: int, target: int) -> int:
         """A robot that turns up at the end of a lane has driven it, through its zones, even if it was shut."""

@@ -49,7 +49,7 @@ class Session:
         question = replace(question, avoids_fin=True, wants_best=True) if optimal else question
         automaton = automaton.prepared_for(question)
         monitor = monitor_for(question, automaton.labels, automaton.acceptance, budget, automaton.is_robot)
-        session = cls(Editor(automaton, question, monitor, Options(engine, bool(optimal), budget)))
+        session = cls(Editor(automaton, question, monitor, Options(engine, bool(optimal), budget, automaton.events)))
         session.editor.check_wishes(question)
         if others:
             session.notes.append(f"following {question.title!r}; --claim picks another of the model's properties")

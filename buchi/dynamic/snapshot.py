@@ -52,6 +52,7 @@ def _of_robot(editor: Editor, robot: TransitionSystem) -> TransitionSystem:
     others = list(map(names.name, range(cells, len(names))))
     draft = _opened(robot.grid, others) if robot.grid else Draft()
     draft.propositions = dict.fromkeys(name for name in robot.labels.propositions if name not in robot.labels.free)
+    draft.events = list(robot.events)
     draft.layout, draft.zones, draft.action = robot.layout, editor.transitions.zones, robot.action
     for name in others:
         draft.add_state(name)

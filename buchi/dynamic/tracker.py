@@ -35,6 +35,7 @@ class Options(NamedTuple):
     engine: str
     optimal: bool
     budget: Budget
+    events: Sequence[str] = ()
 
 
 class Tracker(Observer):
@@ -75,7 +76,8 @@ class Tracker(Observer):
         if self._finished is None:
             from buchi.planning.finishing import finished_states
 
-            self._finished = frozenset() if self.question.mission is None else finished_states(self.space.monitor)
+            is_mission = self.question.mission is not None
+            self._finished = finished_states(self.space.monitor, self.options.events) if is_mission else frozenset()
         return self._finished
 
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:

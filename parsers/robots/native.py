@@ -13,7 +13,15 @@ from buchi.automata.model import Question
 from buchi.automata.transition_system import Draft, TransitionSystem
 from buchi.base.errors import InputError, UsageError
 from buchi.parsers import grid
-from buchi.parsers.places import block_place, box_on_graph, finish, label_place, states_in, warn_of_empty_label
+from buchi.parsers.places import (
+    block_place,
+    box_on_graph,
+    declare_event,
+    finish,
+    label_place,
+    states_in,
+    warn_of_empty_label,
+)
 from buchi.parsers.robots import sites, tasks
 from buchi.parsers.robots.nodes import Node, load, state_at
 from buchi.parsers.robots.occupancy import read_frame
@@ -23,7 +31,7 @@ VERSION = "1"
 _KEYS = (
     *("buchi", "name", "grid", "resolution", "origin", "map", "unknown", "radius", "cell", "masks", "graph"),
     *("states", "positions", "labels", "edges", "removed", "blocked", "start", "mission", "soft", "task", "properties"),
-    *("walls", "across_lanes"),
+    *("walls", "across_lanes", "events"),
 )
 _EDGE_KEYS = ("from", "to", "weight", "both_ways", "action")
 _Value = TypeVar("_Value")
@@ -60,6 +68,8 @@ def read(document: Node, source: Source, options: ReadOptions) -> TransitionSyst
         sites.refuse_map_options(options)
     sites.add_masks(draft, source, options)
     _add_places(draft, document, options)
+    for event in document.get("events").items():
+        _at(Node(event.text(), event.file, event.line, event.column), partial(declare_event, draft))
     draft.title = None if document.get("name").is_null else document.get("name").text()
 
     model = finish(source, draft, options)

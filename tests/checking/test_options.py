@@ -32,6 +32,7 @@ OWN_KEYWORDS = {
 # For each option that is no switch: the word after its flag, and the same value in TOML.
 SAMPLES = {
     **dict.fromkeys(("ltl", "mission", "claim", "soft", "format", "start", "accepting", "name"), ("x", '"x"')),
+    "events": ("x", '["x"]'),
     **dict.fromkeys(("radius", "cell", "graph", "threads", "counterexamples", "bitstate", "swarm"), ("2", "2")),
     **dict.fromkeys(("timeout", "max_states", "max_memory"), ("2", "2")),
     **dict.fromkeys(("formulas", "never", "task", "certificate", "certificates"), ("x", '"x"')),

@@ -84,6 +84,7 @@ def _robot_data(robot: TransitionSystem) -> dict[str, Any]:
         "zones": {name: zone.boxes for name, zone in robot.zones.labels.items()},
         "actions": [(*pair, robot.action(pair)) for pair in ends] if robot.action else [],
         "soft": robot.soft,
+        "events": robot.events,
     }
 
 
@@ -91,7 +92,7 @@ def _robot_from(model: dict[str, Any], propositions: list[str]) -> Automaton:
     data = model["robot"]
     grid = data["grid"] and _grid_from(data["grid"])
     draft = Draft.on(grid) if data["cells_are_states"] else Draft(grid=grid)
-    draft.propositions = dict.fromkeys(propositions)
+    draft.propositions, draft.events = dict.fromkeys(propositions), data.get("events", [])
     for name in data["names"]:
         draft.add_state(name)
     if isinstance(draft.states, CellNumbers):

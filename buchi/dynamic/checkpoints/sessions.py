@@ -45,7 +45,7 @@ def restored(path: str, budget: Budget) -> Session:
         model.labels.free.update(edits["free"])
         tracker, *others = questions["trackers"]
         monitor = tracker["monitor"] and properties.monitor_from(tracker["monitor"], model.labels, budget)
-        options = Options(questions["engine"], questions["optimal"], budget)
+        options = Options(questions["engine"], questions["optimal"], budget, model.events)
         editor = Editor(model, properties.question_from(tracker["question"]), monitor, options)
         _redo_edits(edits, editor)
         editor.driver.trackers[0].restore(editor.current, tracker["state"])

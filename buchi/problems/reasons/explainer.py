@@ -90,9 +90,10 @@ class Explainer:
             return words.conflict_words([conjunct])
         letters = {*compress(situation.letters, reached), *(part for label in read for part in table.parts(label))}
         seen = {name for letter in letters for name in table.letter_of(letter) or ()} | table.free
-        return words.conflict_words(
-            [conjunct], [one for one in words.names_in(conjunct) if one in table and one not in seen]
-        )
+        unseen = [one for one in words.names_in(conjunct) if one in table and one not in seen]
+        past = {name for labels, _ in situation.history for label in labels for name in table.letter_of(label) or ()}
+        raised = past.intersection(self._model.events)  # the mission is not waiting for these
+        return words.conflict_words([conjunct], [one for one in unseen if one not in raised], self._model.events)
 
     def _translate(self, parts: tuple[str, ...]) -> Monitor:
         model, question = self._model, all_of(self.question, parts)

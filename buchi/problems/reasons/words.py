@@ -22,15 +22,18 @@ def names_in(formula: str) -> list[str]:
     return list(dict.fromkeys(map(unquote, re.findall(_NAME, formula))))
 
 
-def conflict_words(conflict: Sequence[str], out_of_reach: Sequence[str] = ()) -> str:
-    """`out_of_reach` has the propositions that are to blame for a conflict of one conjunct."""
+def conflict_words(conflict: Sequence[str], out_of_reach: Sequence[str] = (), events: Sequence[str] = ()) -> str:
+    """`out_of_reach` has the propositions that are to blame for a conflict of one conjunct, perhaps `events`."""
     if not conflict:
         return "no run goes on for ever from here"
     if len(conflict) > 1:
         return f"{_listed(conflict, 'and')} cannot be met together"
-    if not out_of_reach:
+    places = [name for name in out_of_reach if name not in events]
+    if out_of_reach and not places:
+        return f"{conflict[0]} cannot be met unless the event {_listed(out_of_reach, 'or')} is raised"
+    if not places:
         return f"{conflict[0]} cannot be met"
-    unreached = f"{_listed(out_of_reach, 'and')} cannot be reached"
+    unreached = f"{_listed(places, 'and')} cannot be reached"
     return unreached if _GOAL.fullmatch(conflict[0]) else f"{conflict[0]} cannot be met, and {unreached}"
 
 

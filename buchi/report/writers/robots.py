@@ -31,6 +31,7 @@ def write_yaml(model: TransitionSystem, out: TextIO) -> list[str]:
     lines += _section("states", [f"- {_text(name)}" for name in listed])
     lines += _section("positions", [_position(model, name) for name in model.layout.positions])
     lines += _section("labels", [f"{_text(name)}: {_list(where)}" for name, where in _places(model).items()])
+    lines += [f"events: {_list(model.events)}"] * bool(model.events)
     added, removed = _unusual_moves(model)
     lost = {move[:2]: move[2] for move in removed}
     lost |= {(model.name(source), model.name(target)): weight for source, target, weight in model.removed_moves}
@@ -73,7 +74,7 @@ def _irregular(model: TransitionSystem) -> Sequence[int]:
 
 def _places(model: TransitionSystem) -> dict[str, list[str]]:
     """Where each proposition holds; many cells are joined into rectangles of one row."""
-    places: dict[str, list[str]] = {name: [] for name in model.labels.propositions}
+    places: dict[str, list[str]] = {name: [] for name in model.labels.propositions if name not in model.events}
     for letter, states in groupby(range(len(model.letters)), model.letters.__getitem__):
         if propositions := model.labels.letter_of(letter):
             names = list(map(model.name, states))
