@@ -9,7 +9,14 @@ from typing import NamedTuple
 from buchi.base.errors import UsageError
 
 REDUCE_MODES = ("auto", "none", "audit")
-FAIRNESS_MODES = ("weak", "strong", "choices")
+STRONG_FAIRNESS_MODES = ("strong", "choices")
+FAIRNESS_MODES = ("weak", *STRONG_FAIRNESS_MODES)
+
+
+def refuse_strong_fairness(fairness: str | None, use: str) -> None:
+    """Only the refinement of components knows which cycles are strongly fair, so no other search goes with it."""
+    if fairness in STRONG_FAIRNESS_MODES:
+        raise UsageError(f"--fairness {fairness} is a search of its own, so {use} does not go with it")
 
 
 class Model:

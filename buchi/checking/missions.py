@@ -84,7 +84,7 @@ def _why(model: Automaton, question: Question, budget: Budget) -> Why:
     from buchi.problems.reasons.situation import Situation
 
     model = model.prepared_for(question)
-    return Explainer(model, question, budget, is_edited=False).explain(Situation.as_loaded(model))
+    return Explainer(model, question, budget).explain(Situation.as_loaded(model))
 
 
 def _conflict_alone(question: Question, ask: Ask) -> Why:

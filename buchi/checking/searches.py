@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from buchi.automata.model import Model, Question
+from buchi.automata.model import Model, Question, refuse_strong_fairness
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.checking.answering import answer, is_program
@@ -26,10 +26,8 @@ def answers(
         raise UsageError(f"{tactics.flag} applies to Promela models only")
     if tactics.bitstate and strategy.algorithm != "auto":
         raise UsageError(f"{tactics.flag} is a search of its own, so --algorithm does not go with it")
-    if tactics.flag and question.fairness in ("strong", "choices"):
-        raise UsageError(
-            f"--fairness {question.fairness} is a search of its own, so {tactics.flag} does not go with it"
-        )
+    if tactics.flag:
+        refuse_strong_fairness(question.fairness, tactics.flag)
     budget = budget.with_states(budget.limits.states) if tactics.flag else budget  # one clock for all its results
     first = _first(model, question, strategy, tactics, budget)
     if question.soft or (question.why and first.verdict == "infeasible"):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.model import Model, Question
@@ -10,7 +12,9 @@ from buchi.base.limits import Budget
 from buchi.checking.certifying import Certificate, Judgement, StoredCertificate
 from buchi.dynamic.session import Session
 from buchi.dynamic.snapshot import as_automaton, snapshot
-from buchi.validation.systems import Alone, LabelledModel, Product, System
+from buchi.space.properties import Property
+from buchi.validation.split_products import MOST_PROGRESSES
+from buchi.validation.systems import MOST_STATES, Alone, LabelledModel, Pairs, Product, System
 from buchi.validation.translation import Translator
 
 UNDER_WAY = -1
@@ -35,8 +39,26 @@ class _UnderWay(Model):
         if monitor is None:
             return Alone(model, budget)
         # The monitor's condition includes the model's, and its marks are numbered after the model's already.
+        model = model._replace(acceptance=Acceptance(True, 0))
+        if not monitor.size:
+            return _BesideParts(model, monitor, tracker.progress, budget)
         watcher = Automaton(self.source, monitor.graph, labels, monitor.acceptance, tracker.progress)
-        return Product(model._replace(acceptance=Acceptance(True, 0)), watcher, {}, budget, monitor.goals)
+        return Product(model, watcher, {}, budget, monitor.goals)
+
+
+class _BesideParts(Pairs):
+    """A model beside a property that is not held whole."""
+
+    def __init__(self, model: LabelledModel, monitor: Property, progress: list[int], budget: Budget) -> None:
+        super().__init__(model, progress, monitor.acceptance)
+        self._monitor = monitor
+        self.most_states = max(model.size * MOST_PROGRESSES, budget.limits.states or 0, MOST_STATES)
+
+    def name(self, state: Any) -> str:
+        return f"{self._model.name(state[0])}|{'.'.join(map(str, self._monitor.name_of(state[1])))}"
+
+    def moves(self, progress: int, label: int) -> list[tuple[int, int]]:
+        return [(target, marks) for target, _, marks in self._monitor.moves_of(progress, label)]
 
 
 def write_certificate(session: Session, path: str, budget: Budget) -> list[str]:

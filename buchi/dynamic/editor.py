@@ -14,7 +14,7 @@ from buchi.automata.labels import ALWAYS
 from buchi.automata.model import Question
 from buchi.automata.transition_system import TransitionSystem
 from buchi.automata.zones import Zone
-from buchi.base.errors import InputError, LimitReached, suggestion
+from buchi.base.errors import InputError, suggestion
 from buchi.dynamic.driver import Driver
 from buchi.dynamic.events import raise_event
 from buchi.dynamic.journal import Journal
@@ -30,10 +30,8 @@ from buchi.problems.monitors import monitor_for
 from buchi.problems.reasons.situation import world_of
 from buchi.problems.wishes import all_of
 from buchi.space.live_space import LiveSpace
-from buchi.space.monitor import Monitor
+from buchi.space.properties import Property
 
-# The engines number the nodes of the product, once for each needed mark, in 31 bits.
-MAX_PRODUCT_NODES = (1 << 31) - 16
 # Comparing a misspelt name with more names than this would hold up the robot.
 MOST_NAMES_TO_SUGGEST_FROM = 20_000
 
@@ -41,7 +39,7 @@ MOST_NAMES_TO_SUGGEST_FROM = 20_000
 class Editor:
     """Each edit returns a warning or None, or raises InputError before it has changed anything."""
 
-    def __init__(self, model: Automaton, question: Question, monitor: Monitor | None, options: Options) -> None:
+    def __init__(self, model: Automaton, question: Question, monitor: Property | None, options: Options) -> None:
         self.model = model
         self.options = options
         self.robot = model if isinstance(model, TransitionSystem) else None
@@ -285,13 +283,13 @@ class Editor:
         for wish in question.soft:
             self.monitor_of(all_of(question, [wish]))
 
-    def monitor_of(self, mission: Question) -> Monitor:
+    def monitor_of(self, mission: Question) -> Property:
         mission = replace(mission, avoids_fin=True, wants_best=True) if self.options.optimal else mission
         monitor = monitor_for(mission, self.model.labels, self.model.acceptance, self.options.budget, bool(self.robot))
         assert monitor is not None
         return monitor
 
-    def _follow(self, question: Question, monitor: Monitor | None, is_new: bool) -> None:
+    def _follow(self, question: Question, monitor: Property | None, is_new: bool) -> None:
         tracker = self.new_tracker(question, monitor)
         self._adopt([tracker], tracker, (), Recollection(self.model, question, monitor), is_new)
 
@@ -302,9 +300,9 @@ class Editor:
         driver.trackers, driver.lead, driver.history, driver.condense = trackers, lead, history, recollection.condense
         self._recollection, self.mission_is_new = recollection, is_new
 
-    def new_tracker(self, question: Question, monitor: Monitor | None) -> Tracker:
+    def new_tracker(self, question: Question, monitor: Property | None) -> Tracker:
         space = LiveSpace(self.world, monitor, monitor.acceptance if monitor else self.model.acceptance)
-        _check_room(space, len(self.names))
+        space.require_room(len(self.names))
         tracker = Tracker(question, space, self.options)
         tracker.place_at(self.current, tracker.fresh_progress)
         return tracker
@@ -368,7 +366,7 @@ class Editor:
 
     def new_state(self, name: str, propositions: set[str]) -> int:
         for tracker in self.driver.trackers:
-            _check_room(tracker.space, len(self.names) + 1)
+            tracker.space.require_room(len(self.names) + 1)
         self.world.grow_to(len(self.names) + 1)
         state = self.names.add(name)
         self._journal.note(self.names.drop_last)
@@ -391,9 +389,3 @@ class Editor:
 
 def _unchanged(place: str) -> str:
     return f"this changes nothing in {place}"
-
-
-def _check_room(space: LiveSpace, state_count: int) -> None:
-    most = MAX_PRODUCT_NODES // space.width // (space.acceptance.inf_sets.bit_count() + 1)
-    if state_count > most:
-        raise LimitReached(f"with this property, a changing model can have at most {most:,} states")

@@ -16,7 +16,7 @@ from buchi.emptiness.emerson_lei import emerson_lei
 from buchi.kernel.meter import Meter
 from buchi.problems.histories import progress_after, progress_on
 from buchi.space.live_space import LiveSpace
-from buchi.space.monitor import Monitor
+from buchi.space.properties import Property
 
 
 class Pickup(NamedTuple):
@@ -75,7 +75,7 @@ class Pickup(NamedTuple):
             for monitor in self.recollection.wishes_with_mission
         )
 
-    def _has_run(self, monitor: Monitor, letter: int | None) -> bool:
+    def _has_run(self, monitor: Property, letter: int | None) -> bool:
         """Could the robot go on to satisfy the monitor, after an extra step with this letter if there is one?"""
         tracker = self.driver.trackers[0]
         is_own = monitor is tracker.space.monitor

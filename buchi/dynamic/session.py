@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.describer import Describer
@@ -19,6 +19,7 @@ from buchi.emptiness.emerson_lei import emerson_lei
 from buchi.kernel.meter import Meter
 from buchi.planning.finishing import is_content
 from buchi.planning.steps import LazyLasso
+from buchi.problems.blame import violated_conjunct
 from buchi.problems.labelled import dead_end_warning, goal_in_dead_end, vacuity_warning
 from buchi.problems.monitors import monitor_for
 from buchi.problems.plans import TOO_LARGE, UNPROVEN
@@ -96,7 +97,11 @@ class Session:
         if self._describer[0] != len(labels.propositions):  # a letter is spelled with all propositions
             self._describer = len(labels.propositions), Describer(labels, self.model.acceptance)
         details = robot.details if robot and robot.has_details else None
-        return LazyLasso.of(*found, self._describer[1], self.editor.names.name, details)
+        lasso = LazyLasso.of(*found, self._describer[1], self.editor.names.name, details)
+        # Once the property has made progress, the lasso is only the rest of a counterexample.
+        if self.question.ltl is not None and not self.editor.has_progressed:
+            lasso.blame = partial(violated_conjunct, self.question.ltl)
+        return lasso
 
     @property
     def done(self) -> bool:

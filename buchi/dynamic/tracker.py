@@ -25,6 +25,7 @@ from buchi.dynamic.engines.engine import CONSTANT, MENDED
 from buchi.dynamic.engines.resume import Resume
 from buchi.dynamic.engines.resume_lazy import ResumeLazy
 from buchi.dynamic.engines.scratch import Scratch
+from buchi.problems.histories import in_order
 
 ENGINES = {"auto": Auto, "resume": Resume, "resume-lazy": ResumeLazy, "scratch": Scratch}
 # The plan is kept up with so many updates after it was last asked for. Then it is left alone until it is wanted again.
@@ -68,7 +69,7 @@ class Tracker(Observer):
 
     @property
     def fresh_progress(self) -> list[int]:
-        return [0] if self.space.monitor is None else sorted(self.space.monitor.initial)
+        return [0] if self.space.monitor is None else in_order(self.space.monitor, self.space.monitor.initial)
 
     @property
     def finished(self) -> frozenset[int]:
@@ -76,8 +77,8 @@ class Tracker(Observer):
         if self._finished is None:
             from buchi.planning.finishing import finished_states
 
-            is_mission = self.question.mission is not None
-            self._finished = finished_states(self.space.monitor, self.options.events) if is_mission else frozenset()
+            is_known = self.question.mission is not None and self.space.width
+            self._finished = finished_states(self.space.monitor, self.options.events) if is_known else frozenset()
         return self._finished
 
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
@@ -140,7 +141,7 @@ class Tracker(Observer):
                     for move in moves.edges[: moves.count]:
                         following.push(move.target)
             if following.size > 1:
-                following = Ids(sorted(set(following)))
+                following = Ids(in_order(self.space.monitor, following))
         if self.guide is not None:
             self.guide.moving(target, following, jumps)
         self._progress, self._spare = following, self._progress
@@ -148,7 +149,7 @@ class Tracker(Observer):
         initial.size = 0
         at: size_t
         for at in range(following.size):
-            initial.push(target * self.space.width + following.data[at])
+            initial.push(self.space.node_of(target, following.data[at]))
         self.settled, self._has_gained = False, True
         return self.engine.restarted()
 
@@ -177,7 +178,7 @@ class Tracker(Observer):
 
         space = self.space
         is_wanted = self.question.mission is not None or (space.monitor is None and space.world.weighted)
-        fits = space.world.state_count * space.width <= MOST_NODES_TO_PLAN
+        fits = 0 < space.world.state_count * space.width <= MOST_NODES_TO_PLAN
         return self.options.optimal or (is_wanted and fits and space.acceptance.is_generalized_buchi)
 
     def _make_guide(self, with_planner: bool) -> None:
@@ -205,12 +206,13 @@ class Tracker(Observer):
     def state(self) -> dict[str, Any]:
         """Return the progress and the plan as plain data."""
         plan = None if self.guide is None else self.guide.state()
-        return {"progress": self.progress, "plan": plan, "attention": self._attention}
+        monitor = self.space.monitor
+        progress = self.progress if monitor is None else list(map(monitor.name_of, self.progress))
+        return {"progress": progress, "plan": plan, "attention": self._attention}
 
     def restore(self, states: Sequence[int], state: dict[str, Any]) -> None:
-        if not all(0 <= progress < self.space.width for progress in state["progress"]):
-            raise ValueError("the progress lies outside the monitor")
-        self.place_at(states, state["progress"])
+        monitor = self.space.monitor
+        self.place_at(states, [0] if monitor is None else list(map(monitor.state_named, state["progress"])))
         if state["plan"] is not None:
             self._make_guide("planner" in state["plan"])
             self.guide.restore(state["plan"])

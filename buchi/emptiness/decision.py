@@ -35,6 +35,12 @@ class Strategy(NamedTuple):
     optimal: bool = False
 
 
+def grow(ball: Exploration, size: int, budget: Budget) -> None:
+    """Expand a ball to this size, but stop once at the limit on states, so that all it allows is searched."""
+    most = budget.limits.states
+    ball.expand(most if most and ball.expanded < most < size else size)
+
+
 class Decision:
     """One emptiness check. Its counts stay readable after a limit has stopped it."""
 
@@ -86,11 +92,9 @@ class Decision:
     def _probe(self, search: Search) -> bool:
         """Search ever larger balls around the start, which a dive would leave behind; did that decide?"""
         ball = Exploration(self.space, self.meter)
-        limits = self.meter.budget.limits
         size = FIRST_PROBE
         while size <= LAST_PROBE or self.space.unbounded:
-            # Search what the limit allows, before a larger ball passes it.
-            ball.expand(limits.states if limits.states and ball.expanded < limits.states < size else size)
+            grow(ball, size, self.meter.budget)
             self._witness = search(ball.as_space(), self.acceptance, Meter(self.meter.budget.with_states(None)))
             if self._witness or ball.complete:
                 self._ball = ball

@@ -71,8 +71,9 @@ class FairCycles:
                     tasks += [(self._without(component, cut), rest) for cut, rest in cuts(formula, marks)]
         return None
 
-    def cycle(self, edges: Ids) -> list[SpaceEdge]:
+    def cycle(self, edges: Ids, meter: Meter) -> list[SpaceEdge]:
         """A fair, accepting cycle of edges that `search` has given. It goes to the nearest that it lacks, in turn."""
+        self._meter = meter
         graph: Graph = self._subgraph(edges)
         marks: uint64_t = 0
         for edge in edges.data[: edges.size]:

@@ -7,7 +7,7 @@ from time import perf_counter
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.path import SpacePath
 from buchi.base.limits import Budget
-from buchi.emptiness.decision import FIRST_PROBE
+from buchi.emptiness.decision import FIRST_PROBE, grow
 from buchi.emptiness.extraction import in_origin, lasso_onto
 from buchi.emptiness.fair_cycles import FairCycles
 from buchi.emptiness.paths import PathFinder
@@ -33,19 +33,18 @@ class FairDecision:
     def is_empty(self) -> bool:
         """Run the search."""
         started, ball, size = perf_counter(), self._ball, FIRST_PROBE
-        most = self.meter.budget.limits.states
         try:
             while self._edges is None and not ball.complete:
-                # Search what the limit allows, before a larger ball passes it.
-                ball.expand(most if most and ball.expanded < most < size else size)
+                grow(ball, size, self.meter.budget)
                 self._edges, size = self._cycles.search(), size * BALL_GROWTH
         finally:
             self.seconds = perf_counter() - started
         return self._edges is None
 
     def path(self) -> SpacePath:
-        """A fair lasso of a space that is not empty."""
+        """A fair lasso of a space that is not empty. The answer is known by now, so only memory limits this."""
         assert self._edges is not None
+        meter = Meter(Budget(progress=self.meter.budget.progress))
         explored = self._ball.as_space()
-        finder = PathFinder(explored, None, 0, self.meter)
-        return in_origin(self._ball, lasso_onto(self._cycles.cycle(self._edges), explored, finder))
+        finder = PathFinder(explored, None, 0, meter)
+        return in_origin(self._ball, lasso_onto(self._cycles.cycle(self._edges, meter), explored, finder))

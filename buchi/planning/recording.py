@@ -82,7 +82,7 @@ class Recording:
         self._memory.extend_to((self.length + 1) * cython.sizeof(RecordedStep))
         self._steps = cython.cast(cython.pointer[RecordedStep], self._memory.data)
         self._steps[self.length] = RecordedStep(
-            node // space.width,
+            space.state_of(node),
             space.world.label_of(edge.tag),
             space.guard_of(node, edge) if self._guarded else 0,
             space.world.position_of(edge.tag),

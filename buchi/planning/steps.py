@@ -102,6 +102,8 @@ class LazyLasso(Lasso):
     _recording: Recording
     _describer: Describer
     _steps: range
+    blame: Callable[[Lasso], str | None] | None = None
+    """It finds the `conjunct`."""
 
     @classmethod
     def of(
@@ -133,11 +135,17 @@ class LazyLasso(Lasso):
     def weight(self) -> float | None:  # type: ignore[override]
         return sum(step[4] for step in self._recorded()) if self._recording.weighted else None
 
+    @cached_property
+    def conjunct(self) -> str | None:  # type: ignore[override]
+        return self.blame(self) if self.blame else None
+
     def _recorded(self) -> Iterable[tuple[int, int, int | None, int, float]]:
         return map(self._recording.step, self._steps)
 
     def _plain(self) -> Lasso:
-        return Lasso(list(self.prefix), list(self.cycle), self.word, self.violation, self.weight)
+        return Lasso(
+            list(self.prefix), list(self.cycle), self.word, self.violation, self.weight, conjunct=self.conjunct
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Lasso) and self._plain() == (other._plain() if isinstance(other, LazyLasso) else other)
@@ -146,4 +154,5 @@ class LazyLasso(Lasso):
         return repr(self._plain())
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        return Lasso, (list(self.prefix), list(self.cycle), self.word, self.violation, self.weight)
+        fields = list(self.prefix), list(self.cycle), self.word, self.violation, self.weight
+        return Lasso, fields, {"conjunct": self.conjunct}

@@ -47,9 +47,8 @@ def combined(
     for case, parts in merged:
         places, condition_marks, flipped = layout.places(case, parts)
         monitors = [one.monitor(place, acceptance, labels, budget) for one, place in zip(parts, places, strict=True)]
-        guards = list({edge[2] for one in parts for edge in one.part.edges} - {ALWAYS})
         conditions = [(labels.adopt(splitting.labels, own, names), mark) for own, mark in condition_marks]
-        conjunctions.append(Conjunction(monitors, guards, conditions, flipped))
+        conjunctions.append(Conjunction.of(monitors, conditions, flipped))
     return Conjunctions(conjunctions, acceptance, labels, budget, wants_best)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from buchi.space.monitor import Monitor
+from buchi.space.properties import Property
 
 History = tuple[tuple[tuple[int, ...], int], ...]
 """Stretches of a run. Each has the labels of which a monitor reads any one, and for how many steps."""
@@ -13,9 +13,14 @@ Progress = tuple[int, ...]
 MOST_PROGRESSES_TO_TRY = 10_000
 
 
-def progress_after(monitor: Monitor, history: History) -> list[int]:
+def in_order(monitor: Property, states: Iterable[int]) -> list[int]:
+    """Return each state once, in an order that does not depend on which of them a search has met first."""
+    return sorted(set(states), key=None if monitor.size else monitor.name_of)
+
+
+def progress_after(monitor: Property, history: History) -> list[int]:
     """Return all the states that the monitor can be in after this history."""
-    progress = tuple(sorted(monitor.initial))
+    progress = tuple(in_order(monitor, monitor.initial))
     for labels, steps in history:
         for _ in range(steps):
             progress, before = progress_on(monitor, progress, labels), progress
@@ -24,14 +29,14 @@ def progress_after(monitor: Monitor, history: History) -> list[int]:
     return list(progress)
 
 
-def condensed(history: History, monitors: Sequence[Monitor]) -> History:
+def condensed(history: History, monitors: Sequence[Property]) -> History:
     """Leave out each part after which all of these monitors are where they were before it."""
 
     @cache
     def step(state: tuple[Progress, ...], labels: tuple[int, ...]) -> tuple[Progress, ...]:
         return tuple(progress_on(monitor, progress, labels) for monitor, progress in zip(monitors, state, strict=True))
 
-    state = tuple(tuple(sorted(monitor.initial)) for monitor in monitors)
+    state = tuple(tuple(in_order(monitor, monitor.initial)) for monitor in monitors)
     reached_by: dict[tuple[Progress, ...], tuple[int, ...]] = {state: ()}
     for labels, steps in history:
         for _ in range(steps):
@@ -44,9 +49,10 @@ def condensed(history: History, monitors: Sequence[Monitor]) -> History:
     return tuple((labels, 1) for labels in reached_by.values() if labels)
 
 
-def history_to(monitor: Monitor, progress: Sequence[int], labels: Iterable[int]) -> History:
+def history_to(monitor: Property, progress: Sequence[int], labels: Iterable[int]) -> History:
     """Return a shortest history over these labels that leaves the monitor with this progress, or else an empty one."""
-    start, wanted, steps = tuple(sorted(monitor.initial)), tuple(sorted(progress)), [(label,) for label in labels]
+    start, wanted = tuple(in_order(monitor, monitor.initial)), tuple(in_order(monitor, progress))
+    steps = [(label,) for label in labels]
     histories: dict[Progress, History] = {start: ()}
     queue = [start]
     for state in queue:
@@ -59,6 +65,7 @@ def history_to(monitor: Monitor, progress: Sequence[int], labels: Iterable[int])
     return histories.get(wanted, ())
 
 
-def progress_on(monitor: Monitor, progress: Progress, labels: tuple[int, ...]) -> Progress:
+def progress_on(monitor: Property, progress: Progress, labels: tuple[int, ...]) -> Progress:
     """Return all the states that the monitor can be in after one more step, on which it reads any one of the labels."""
-    return tuple(sorted({move[0] for state in progress for label in labels for move in monitor.moves_of(state, label)}))
+    targets = (move[0] for state in progress for label in labels for move in monitor.moves_of(state, label))
+    return tuple(in_order(monitor, targets))

@@ -85,11 +85,12 @@ def monitor_for(
     acceptance: Acceptance,
     budget: Budget,
     has_letters: bool = False,
-    read: Sequence[int] = (ALWAYS,),
-) -> Monitor | None:
-    """Return the whole property, for a model that reads these labels or, by default, may come to read any."""
+) -> Property | None:
+    """Return the property for a changing model. The planner needs that of a mission whole."""
     found = property_for(question, labels, acceptance, budget, has_letters)
-    return None if found is None else written_out(found, acceptance, has_letters, None, budget, read)
+    if found is None or not (question.wants_best or (question.mission and found.acceptance.is_generalized_buchi)):
+        return found
+    return written_out(found, acceptance, has_letters, None if question.wants_best else 1 << 18, budget) or found
 
 
 def written_out(

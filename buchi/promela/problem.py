@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
-from buchi.automata.model import Question
+from buchi.automata.model import Question, refuse_strong_fairness
 from buchi.automata.path import SpacePath
 from buchi.base.errors import LimitReached, UsageError
 from buchi.base.limits import Budget, Limits
@@ -106,7 +106,7 @@ class ProgramProblem(Problem):
         from buchi.promela.explore.demands import ProgramDemands
 
         if strategy.algorithm != "auto":
-            self._require_any_cycle("--algorithm")
+            refuse_strong_fairness(self._prepared.rules.fairness, "--algorithm")
         demands = ProgramDemands(self._space, self._prepared.program, self._prepared.rules.fairness == "choices")
         return FairDecision(self._space, demands, self.acceptance, budget)
 
@@ -114,13 +114,6 @@ class ProgramProblem(Problem):
         if self._prepared.rules.is_strongly_fair:  # a shorter cycle might starve something
             return self.lasso(path), False
         return super().shortest_lasso(path, budget)
-
-    def _require_any_cycle(self, use: str) -> None:
-        """Only the refinement of components knows which cycles are strongly fair."""
-        if self._prepared.rules.is_strongly_fair:
-            raise UsageError(
-                f"--fairness {self._prepared.rules.fairness} is a search of its own, so {use} does not go with it"
-            )
 
     def confirm(self, empty: bool, budget: Budget) -> list[str]:
         if not self._is_audited:
@@ -190,7 +183,7 @@ class ProgramProblem(Problem):
     def automaton(self, budget: Budget) -> Automaton:
         from buchi.promela.export import state_graph
 
-        self._require_any_cycle("writing out the product")
+        refuse_strong_fairness(self._prepared.rules.fairness, "writing out the product")
         return state_graph(self._space, self._prepared, self._reductions.forgotten, budget)
 
     def unreached(self) -> list[dict[str, Any]] | None:

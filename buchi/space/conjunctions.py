@@ -40,6 +40,11 @@ class Conjunction(NamedTuple):
     """A label, and the mark for a letter that satisfies it."""
     flipped: int
 
+    @staticmethod
+    def of(monitors: Sequence[Any], conditions: Sequence[tuple[int, int]], flipped: int) -> Conjunction:
+        guards = {edge[2] for monitor in monitors for edge in monitor.edges()} - {ALWAYS}
+        return Conjunction(monitors, list(guards), conditions, flipped)
+
 
 @cython.cclass
 class _Reading:
@@ -100,6 +105,17 @@ class Conjunctions(Property):
         other: Conjunctions = Conjunctions(forked, self.acceptance, self.labels, self._budget, self.wants_best)
         other._numbers, other._keys = self._numbers, self._keys
         return other
+
+    def name_of(self, state: int) -> list[int]:
+        return memoryview(self._keys[state]).cast("I").tolist()
+
+    def state_named(self, name: Sequence[int]) -> int:
+        number, *states = name
+        if not 0 <= number < len(self.conjunctions):
+            raise ValueError("the progress lies outside the monitor")
+        parts = zip(self.conjunctions[number].parts, states, strict=True)
+        self._key = Ids([number, *[part.state_named(state) for part, state in parts]])
+        return self._number_of_key()
 
     @cython.cfunc
     def _number_of_key(self) -> uint32_t:

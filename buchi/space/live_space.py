@@ -10,27 +10,36 @@ from cython import size_t
 from cython.cimports.buchi.automata.lattice import DIRECTIONS
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import NO_ID, prefetch
+from cython.cimports.buchi.kernel.pairs import PairTable
 from cython.cimports.buchi.kernel.vectors import Edges, Ids
 from cython.cimports.buchi.space.base import StateSpace
-from cython.cimports.buchi.space.monitor import Monitor
+from cython.cimports.buchi.space.properties import Property
 from cython.cimports.buchi.space.transition import IMPLIED, Transition
 from cython.cimports.buchi.space.world import World
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
 from buchi.automata.acceptance import Acceptance
+from buchi.base.errors import LimitReached
 
 # On a grid of more cells, a copy of the edges would take hundreds of megabytes, and gain little.
 MANY_CELLS = 1 << 19
+# The engines number the nodes, once for each needed mark, in 31 bits.
+MOST_VERTICES = (1 << 31) - 16
 
 
 class LiveSpace(StateSpace):
-    """Node `state * width + progress` pairs a state of the model with one of the monitor. Tags are transitions."""
+    """A node pairs a state of the model with a progress, which is a state of the property. Tags are transitions.
 
-    def __init__(self, world: World, monitor: Monitor | None, acceptance: Acceptance) -> None:
+    If the property has a known number of states, that is the `width`, and the node is `state * width + progress`.
+    Otherwise the width is 0, the nodes are numbered as they are met, and there are no `predecessors`.
+    """
+
+    def __init__(self, world: World, monitor: Property | None, acceptance: Acceptance) -> None:
         self.world = world
-        self.monitor: Monitor = monitor
-        self._reversed_monitor: Monitor = None if monitor is None else monitor.reversed()
-        self.width = 1 if monitor is None else len(monitor.graph) or 1
+        self.monitor: Property = monitor
+        self.width = 1 if monitor is None else monitor.size
+        self._reversed_monitor: Property = monitor.reversed() if monitor is not None and self.width else None
+        self._met, self._last_met = PairTable(), Ids()
         self.initial = Ids()
         self._row = Edges()
         # Where any cycle accepts, all edges get a mark, so that engines always have one to look for.
@@ -38,6 +47,7 @@ class LiveSpace(StateSpace):
         self.acceptance = Acceptance.generalized_buchi(1) if self._added_marks else acceptance
         self._kept_marks = acceptance.inf_sets | acceptance.fin_sets
         self.need = self.acceptance.inf_sets
+        self._most_nodes = MOST_VERTICES // (self.acceptance.inf_sets.bit_count() + 1)
 
     @property
     def lazy(self) -> bool:
@@ -52,19 +62,41 @@ class LiveSpace(StateSpace):
         return list(self.initial)
 
     def start_at(self, states: Iterable[int], progress: Sequence[int]) -> None:
-        self.initial = Ids([state * self.width + done for state in states for done in progress])
+        self.initial = Ids([self.node_of(state, done) for state in states for done in progress])
+
+    def parts(self, node: uint32_t) -> tuple[int, int]:
+        """Return the node's state and progress."""
+        if not self.width and node >= self._met.pairs.size:
+            raise IndexError(node)
+        return self.state_of(node), self.progress_of(node)
+
+    def require_room(self, state_count: int) -> None:
+        """Raise LimitReached if the nodes of so many states cannot be numbered."""
+        if state_count > (most := self._most_nodes // (self.width or 1)):
+            raise LimitReached(f"with this property, a changing model can have at most {most:,} states")
+
+    def _meet(self, state: uint32_t, progress: uint32_t) -> cython.long:
+        known: size_t = self._met.pairs.size
+        if known >= self._most_nodes:
+            with cython.gil:
+                raise LimitReached(f"reached the {self._most_nodes:,} states that one search can number")
+        self._last_met.extend_to(state + 1)  # first, so that running out of memory leaves no node unlisted
+        node: size_t = self._met.number(state, progress)
+        if node == known:
+            self._met.pairs.data[node].tag = self._last_met.data[state] - 1
+            self._last_met.data[state] = node + 1
+        return node
 
     def successors(self, node: uint32_t, row: cython.pointer[Row]) -> cython.int:
-        state: uint32_t = node // self.width
+        state: uint32_t = self.state_of(node)
+        progress: uint32_t = self.progress_of(node)
         moves = cython.declare(Row)
         self._row.size = 0
         blocked: cython.pointer[uint8_t] = self.world.blocked.data
         marks: uint64_t = self.world.state_marks.data[state]
         direction: size_t
         if self.world.is_plain(state) and not blocked[state]:
-            self._moves(
-                self.monitor, node - state * self.width, self.world.grid.letters.data[state], cython.address(moves)
-            )
+            self._moves(self.monitor, progress, self.world.grid.letters.data[state], cython.address(moves))
             for direction in range(DIRECTIONS):
                 target: uint32_t = self.world.grid.lattice.beside(state, direction)
                 if target and not blocked[target - 1]:
@@ -73,7 +105,7 @@ class LiveSpace(StateSpace):
         while number:
             transition: cython.pointer[Transition] = self.world.stored(number)
             if not blocked[transition.target]:
-                self._moves(self.monitor, node - state * self.width, transition.label, cython.address(moves))
+                self._moves(self.monitor, progress, transition.label, cython.address(moves))
                 self._push(transition.target, number, transition.marks | marks, moves)
             number = transition.next_out
         row[0] = Row(self._row.data, self._row.size)
@@ -81,7 +113,7 @@ class LiveSpace(StateSpace):
 
     def expect(self, node: uint32_t) -> cython.void:
         # Until they are edited, the transitions of a state lie side by side.
-        state: uint32_t = node // self.width
+        state: uint32_t = self.state_of(node)
         if state < self.world.cell_count:
             prefetch(self.world.grid.lattice.states.data + self.world.grid.lattice.squares.data[state])
             return
@@ -92,14 +124,15 @@ class LiveSpace(StateSpace):
         prefetch(first + 4)
 
     def expect_later(self, node: uint32_t) -> cython.void:
-        if node // self.width < self.world.cell_count:
-            prefetch(self.world.grid.lattice.squares.data + node // self.width)
-            prefetch(self.world.grid.letters.data + node // self.width)
-        prefetch(self.world.first_out.data + node // self.width)
-        prefetch(self.world.state_marks.data + node // self.width)
+        state: uint32_t = self.state_of(node)
+        if state < self.world.cell_count:
+            prefetch(self.world.grid.lattice.squares.data + state)
+            prefetch(self.world.grid.letters.data + state)
+        prefetch(self.world.first_out.data + state)
+        prefetch(self.world.state_marks.data + state)
 
     def predecessors(self, node: uint32_t, row: cython.pointer[Row]) -> cython.int:
-        """Like `successors`, with all edges turned round."""
+        """Like `successors`, with all edges turned round. The space must have a width."""
         state: uint32_t = node // self.width
         progress: uint32_t = node - state * self.width
         moves = cython.declare(Row)
@@ -144,10 +177,10 @@ class LiveSpace(StateSpace):
     def guard_of(self, node: uint32_t, edge: Edge) -> uint32_t:
         """Return the label of the monitor's edge that is part of this edge. There must be a monitor."""
         moves = cython.declare(Row)
-        self.monitor.moves(node % self.width, self.world.label_of(edge.tag), cython.address(moves))
+        self.monitor.moves(self.progress_of(node), self.world.label_of(edge.tag), cython.address(moves))
         own: uint64_t = self.world.marks_on(edge.tag)
         for move in moves.edges[: moves.count]:
             shown: uint64_t = (own | move.marks) & self._kept_marks | self._added_marks
-            if move.target == edge.target % self.width and shown == edge.marks:
+            if move.target == self.progress_of(edge.target) and shown == edge.marks:
                 return move.tag & ~OFF_CYCLE
         raise IndexError(node)

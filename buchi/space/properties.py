@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 from cython.cimports.buchi.automata.labels import LabelTable
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Row
@@ -28,7 +30,7 @@ class Property:
     A move's tag is a label that narrows the model's to the letters which the move reads. It is flagged OFF_CYCLE if the
     move is on no accepting cycle. One thread uses a property at a time.
 
-    A subclass implements `_work_out` and `fork`.
+    A subclass implements `_work_out` and `fork`. One without a size needs `name_of` and `state_named` to be stored.
     """
 
     def __init__(
@@ -51,6 +53,16 @@ class Property:
     def _work_out(self, state: uint32_t, label: uint32_t) -> cython.int:
         """Push the moves from a state beside a label that is no word onto `_moves`, in the same order in every fork."""
         raise NotImplementedError
+
+    def name_of(self, state: int) -> Any:
+        """Return plain data that stands for the state whatever was met before it. Names can be sorted."""
+        return state
+
+    def state_named(self, name: Any) -> int:
+        """Return the state with this name, or raise ValueError."""
+        if not 0 <= name < self.size:
+            raise ValueError("the progress lies outside the monitor")
+        return int(name)
 
     def moves_of(self, state: uint32_t, label: uint32_t) -> list[tuple[int, int, int]]:
         """Return the (target, label, marks) that can be taken from a state beside a label of the model."""

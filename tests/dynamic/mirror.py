@@ -84,13 +84,15 @@ class Mirror:
             assert any((a, b, marks) == key and set() < letters(step.label) <= read for a, read, b, marks in edges)
         assert {mark for step in lasso.cycle for mark in step.marks} >= set(range(self.sets))
         _, sets, moves = self.monitor
-        run = [
-            ((at, done), (at + 1 if at + 1 < len(steps) else len(lasso.prefix), following), marks)
-            for at, step in enumerate(steps)
-            for done, wanted, following, marks in moves
-            if letters(step.label) <= wanted
-        ]
-        assert has_accepting_cycle([(0, done) for done in self.progress], run, range(sets))
+        for choice in range(4):  # a label that leaves a proposition open must do with either value
+            word = [options[choice % len(options)] for options in (sorted(letters(step.label)) for step in steps)]
+            run = [
+                ((at, done), (at + 1 if at + 1 < len(steps) else len(lasso.prefix), following), marks)
+                for at, letter in enumerate(word)
+                for done, wanted, following, marks in moves
+                if letter in wanted
+            ]
+            assert has_accepting_cycle([(0, done) for done in self.progress], run, range(sets))
 
     def apply(self, edits):
         """Returns whether the line was accepted."""

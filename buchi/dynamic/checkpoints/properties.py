@@ -13,7 +13,9 @@ from buchi.automata.acceptance import Acceptance, Formula
 from buchi.automata.labels import LabelTable
 from buchi.automata.model import Model, Question
 from buchi.base.limits import Budget
+from buchi.space.conjunctions import Conjunction, Conjunctions
 from buchi.space.monitor import Monitor
+from buchi.space.properties import Property
 
 
 def labels_data(table: LabelTable, used: Iterable[int]) -> dict[str, Any]:
@@ -63,7 +65,33 @@ def question_from(data: dict[str, Any]) -> Question:
     return replace(Question(**data), soft=tuple(data.get("soft", ())))
 
 
-def monitor_data(monitor: Monitor) -> dict[str, Any]:
+def monitor_data(monitor: Property) -> dict[str, Any]:
+    """A property that is not held whole is stored as its parts, each once."""
+    if isinstance(monitor, Monitor):
+        return _whole_data(monitor)
+    assert isinstance(monitor, Conjunctions)
+    parts = list(dict.fromkeys(part for one in monitor.conjunctions for part in one.parts))
+    return {
+        "parts": list(map(_whole_data, parts)),
+        "cases": [(list(map(parts.index, one.parts)), one.conditions, one.flipped) for one in monitor.conjunctions],
+        "wants_best": monitor.wants_best,
+        "acceptance": acceptance_data(monitor.acceptance),
+        "labels": labels_data(monitor.labels, [label for one in monitor.conjunctions for label, _ in one.conditions]),
+    }
+
+
+def monitor_from(data: dict[str, Any], table: LabelTable, budget: Budget) -> Property:
+    if "parts" not in data:
+        return _whole_from(data, table, budget)
+    labels, parts = labels_from(data["labels"], table), [_whole_from(part, table, budget) for part in data["parts"]]
+    cases = [
+        Conjunction.of([parts[at] for at in places], [(labels[label], mark) for label, mark in conditions], flipped)
+        for places, conditions, flipped in data["cases"]
+    ]
+    return Conjunctions(cases, acceptance_from(data["acceptance"]), table, budget, data["wants_best"])
+
+
+def _whole_data(monitor: Monitor) -> dict[str, Any]:
     edges = monitor.edges()
     return {
         "states": len(monitor.graph),
@@ -75,7 +103,7 @@ def monitor_data(monitor: Monitor) -> dict[str, Any]:
     }
 
 
-def monitor_from(data: dict[str, Any], table: LabelTable, budget: Budget) -> Monitor:
+def _whole_from(data: dict[str, Any], table: LabelTable, budget: Budget) -> Monitor:
     labels = labels_from(data["labels"], table)
     edges = [
         (source, target, labels[label], off_cycle, marks) for source, target, label, off_cycle, marks in data["edges"]

@@ -15,6 +15,7 @@ from buchi.dynamic.tracker import Options, Tracker
 from buchi.dynamic.wishes import Selection, Wishes
 from buchi.problems.histories import history_to
 from buchi.problems.reasons.situation import Lanes
+from buchi.space.monitor import Monitor
 
 # The model as loaded never changes, and it is most of the work.
 _model_sections: WeakKeyDictionary[Session, str] = WeakKeyDictionary()
@@ -49,7 +50,7 @@ def restored(path: str, budget: Budget) -> Session:
         editor = Editor(model, properties.question_from(tracker["question"]), monitor, options)
         _redo_edits(edits, editor)
         editor.driver.trackers[0].restore(editor.current, tracker["state"])
-        if "history" not in edits and monitor:
+        if "history" not in edits and isinstance(monitor, Monitor):
             labels = sorted(set(editor.letters) or {edge[2] for edge in monitor.edges()})
             editor.driver.history = history_to(monitor, tracker["state"]["progress"], labels)
         session = Session(editor)

@@ -69,10 +69,11 @@ class Order:
                     return False
             self.starts_changed = False
         while self._dirty.size:
-            first: uint32_t = self._dirty.last() * self._space.width
-            for node in range(first, first + self._space.width):
+            node = self._space.first_node(self._dirty.last())
+            while node != NO_ID:
                 if self._group_of.get(node) and not self._fits(node):
                     return False
+                node = self._space.next_node(node)
             self._is_dirty.data[self._dirty.pop()] = False
         return True
 
@@ -88,9 +89,9 @@ class Order:
             while True:
                 if self.hopeless or self._meter.steps >= deadline:
                     return False
-                # Whichever of the two sides is smaller gets moved.
+                # Whichever of the two sides is smaller gets moved, if the space can be read backwards.
                 outcome: cython.int = self._move_aside(1, split, min(self._meter.steps + steps, deadline))
-                if outcome == OVERRAN and self._group_of.get(self._head):
+                if outcome == OVERRAN and self._group_of.get(self._head) and self._space.width:
                     outcome = self._move_aside(-1, split, min(self._meter.steps + steps, deadline))
                 if outcome == ACYCLIC:
                     break

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import cython
 from cython.cimports.buchi.dynamic.engines.scratch import Scratch
+from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.libc.stdint import uint32_t
 
 from buchi.dynamic.engines.engine import CONSTANT, MENDED, SEARCHED
@@ -23,28 +24,36 @@ class Resume(Scratch):
         return 0
 
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
-        span: uint32_t = self.space.width * self.levels
-        vertex: uint32_t
-        for vertex in range(1 + source * span, 1 + (source + 1) * span):
+        vertex: uint32_t = self._first_vertex(self.space.first_node(source))
+        while vertex:
             if self.on_trail(vertex):
                 place: uint32_t = self.places.data[vertex]
                 following: uint32_t = self.trail.data[place + 1 if place + 1 < self.trail.size else self.closing_place]
-                if (following - 1) // span == target:
+                if self.space.state_of((following - 1) // self.levels) == target:
                     self._is_cut = True
                     self._resume_place = min(self._resume_place, place)
+            vertex = self._next_vertex(vertex)
         return 0
 
     def gained(self, source: uint32_t) -> cython.int:
-        span: uint32_t = self.space.width * self.levels
-        vertex: uint32_t
-        for vertex in range(1 + source * span, 1 + (source + 1) * span):
-            if self.is_white(vertex):
-                continue
-            self.has_gained = True
-            # A gray vertex has its edges gone over again anyway; a black one must be forgotten.
-            if not self.empty and not (self.on_trail(vertex) and self.places.data[vertex] < self.gray_count):
-                self._resume_place = min(self._resume_place, self._nearest_gray_ancestor(vertex))
+        vertex: uint32_t = self._first_vertex(self.space.first_node(source))
+        while vertex:
+            if not self.is_white(vertex):
+                self.has_gained = True
+                # A gray vertex has its edges gone over again anyway; a black one must be forgotten.
+                if not self.empty and not (self.on_trail(vertex) and self.places.data[vertex] < self.gray_count):
+                    self._resume_place = min(self._resume_place, self._nearest_gray_ancestor(vertex))
+            vertex = self._next_vertex(vertex)
         return 0
+
+    def _first_vertex(self, node: uint32_t) -> uint32_t:
+        return 0 if node == NO_ID else 1 + node * self.levels
+
+    def _next_vertex(self, vertex: uint32_t) -> uint32_t:
+        """Return the next vertex of the same state of the model, or 0 after its last."""
+        if vertex % self.levels:
+            return vertex + 1
+        return self._first_vertex(self.space.next_node((vertex - 1) // self.levels))
 
     def search(self) -> cython.int:
         self._resume_place = 0

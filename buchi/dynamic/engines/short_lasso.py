@@ -111,7 +111,7 @@ class ShortLasso:
 
     def _note(self, nodes: Ids) -> cython.int:
         for node in nodes.data[: nodes.size]:
-            state: uint32_t = node // self._space.width
+            state: uint32_t = self._space.state_of(node)
             if not self._standing.get(state):
                 self._standing.put(state, USED)
                 self._noted.push(state)
@@ -125,13 +125,12 @@ class ShortLasso:
         return self._note(self._cycle)
 
     def _next_suspect(self, nodes: Ids, first: size_t) -> size_t:
-        width: uint32_t = self._space.width
-        while first < nodes.size and self._standing.data[nodes.data[first] // width] != SUSPECT:
+        while first < nodes.size and self._standing.data[self._space.state_of(nodes.data[first])] != SUSPECT:
             first += 1
         return first
 
     def _is_broken(self, node: uint32_t, target: uint32_t, duty: uint64_t) -> cython.bint:
-        suspect: cython.bint = self._standing.data[node // self._space.width] == SUSPECT
+        suspect: cython.bint = self._standing.data[self._space.state_of(node)] == SUSPECT
         return suspect and self._space.position_of(node, target, duty) < 0
 
     def _cycle_step_is_broken(self, at: size_t) -> cython.bint:

@@ -53,7 +53,7 @@ class Guide(Observer):
     def leads_to(self, node: uint32_t, target: uint32_t, progress: Ids) -> cython.bint:
         """Is the node one of those that the robot will be on after that move?"""
         for state in progress.data[: progress.size]:  # noqa: SIM110
-            if node == target * self.space.width + state:
+            if node == self.space.node_of(target, state):
                 return True
         return False
 

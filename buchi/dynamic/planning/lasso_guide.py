@@ -51,7 +51,7 @@ class LassoGuide(Guide):
 
     def next_state(self) -> cython.long:
         self.record()
-        return self.next_node() // self.space.width
+        return self.space.state_of(self.next_node())
 
     def next_node(self) -> int:
         prefix, cycle, at = self._lasso.prefix, self._lasso.cycle, self._at
@@ -83,14 +83,27 @@ class LassoGuide(Guide):
         self._stale = True
 
     def state(self) -> dict[str, Any]:
-        return {"lasso": (self._lasso.edges, len(self._lasso.prefix), self._at, self._under_way), "stale": self._stale}
+        edges = [(self._name_of(node), self._name_of(target), marks) for node, target, marks in self._lasso.edges]
+        return {"lasso": (edges, len(self._lasso.prefix), self._at, self._under_way), "stale": self._stale}
 
     def restore(self, state: dict[str, Any]) -> None:
         edges, cycle_start, self._at, self._under_way = state["lasso"]
+        edges = [(self._node_named(node), self._node_named(target), marks) for node, target, marks in edges]
         self._lasso = Path.split(edges, cycle_start)
         self._stale = state["stale"]
-        if not all(0 <= edge[0] < self.space.world.state_count * self.space.width for edge in edges):
+
+    def _name_of(self, node: uint32_t) -> Any:
+        """The number of a node is its name, unless it depends on what was met before."""
+        if self.space.width:
+            return node
+        return self.space.state_of(node), self.space.monitor.name_of(self.space.progress_of(node))
+
+    def _node_named(self, name: Any) -> int:
+        width: int = self.space.width
+        state, progress = divmod(name, width) if width else (name[0], self.space.monitor.state_named(name[1]))
+        if not 0 <= state < self.space.world.state_count:
             raise ValueError("the plan lies outside the model")
+        return self.space.node_of(state, progress)
 
     def _adopt(self, path: SpacePath) -> None:
         self._lasso = path.map(self._lasting_edge)

@@ -8,13 +8,12 @@ from itertools import compress
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.graph import GraphBuilder
-from buchi.automata.labels import ALWAYS
 from buchi.automata.model import Question
 from buchi.base.limits import Budget
 from buchi.emptiness.emerson_lei import emerson_lei
 from buchi.kernel.meter import Meter
 from buchi.problems.histories import progress_after
-from buchi.problems.monitors import conjuncts_of, labels_read, monitor_for
+from buchi.problems.monitors import conjuncts_of, property_for
 from buchi.problems.reasons import words
 from buchi.problems.reasons.conflicts import minimal_conflict
 from buchi.problems.reasons.mending import Undoing, undoings, ways_to_mend
@@ -24,6 +23,7 @@ from buchi.problems.reasons.why import Confinement, Why
 from buchi.problems.wishes import all_of
 from buchi.space.live_space import LiveSpace
 from buchi.space.monitor import Monitor
+from buchi.space.properties import Property
 from buchi.space.world import World
 
 # A mission has exponentially many parts, so only so many of their translations are kept.
@@ -33,20 +33,16 @@ MOST_MONITORS_KEPT = 256
 class Explainer:
     """It explains one mission, and keeps the monitors of its parts for the next time."""
 
-    def __init__(self, model: Automaton, question: Question, budget: Budget, is_edited: bool = True) -> None:
+    def __init__(self, model: Automaton, question: Question, budget: Budget) -> None:
         """The model must be `prepared_for` the question."""
         self.question = question
         self._model = model
         self._budget = budget
         self._conjuncts = conjuncts_of(str(question.mission))
-        self._read: Sequence[int] = (ALWAYS,) if is_edited else labels_read(model)
         self._monitor = lru_cache(MOST_MONITORS_KEPT)(self._translate)
 
     def explain(self, situation: Situation, product: LiveSpace | None = None) -> Why:
         """The mission must be infeasible. `product` is the mission's own, if there is one already."""
-        if self._model.is_robot and (letters := labels_read(self._model)) != self._read:
-            self._read = letters  # an edit has made a letter that the monitors so far may not know
-            self._monitor.cache_clear()
         alone = LiveSpace(situation.world, None, self._model.acceptance)
         alone.start_at(situation.current, [0])
         reached, labels = within_reach(alone, Meter(self._budget))
@@ -84,7 +80,8 @@ class Explainer:
     def _blame(self, situation: Situation, conjunct: str, reached: bytes | None, read: Iterable[int]) -> str:
         """`reached` has the states within reach, if their labels and those `read` on the way rule out the conjunct."""
         monitor, table = self._monitor((conjunct,)), self._model.labels
-        if monitor.edges() and not progress_after(monitor, situation.history):
+        could_be_met = monitor.edges() if isinstance(monitor, Monitor) else monitor.initial
+        if could_be_met and not progress_after(monitor, situation.history):
             return f"the run so far has broken {conjunct}"
         if reached is None:
             return words.conflict_words([conjunct])
@@ -95,9 +92,9 @@ class Explainer:
         raised = past.intersection(self._model.events)  # the mission is not waiting for these
         return words.conflict_words([conjunct], [one for one in unseen if one not in raised], self._model.events)
 
-    def _translate(self, parts: tuple[str, ...]) -> Monitor:
+    def _translate(self, parts: tuple[str, ...]) -> Property:
         model, question = self._model, all_of(self.question, parts)
-        monitor = monitor_for(question, model.labels, model.acceptance, self._budget, model.is_robot, self._read)
+        monitor = property_for(question, model.labels, model.acceptance, self._budget, model.is_robot)
         assert monitor is not None
         return monitor
 

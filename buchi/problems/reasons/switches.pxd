@@ -12,6 +12,8 @@ cdef class Shrinker(ComponentSearch):
     # By node of the product: its node in the smaller graph, counted from 1.
     cdef Ids numbers
     cdef uint32_t count
+    # The nodes of the product that are copied, until the caller takes them.
+    cdef Ids copied
     cdef bint _joins
     # By node of the smaller graph: the last node that got an edge to it, and the marks of such edges.
     cdef Ids _last_source
@@ -25,12 +27,18 @@ cdef class SwitchedSpace(StateSpace):
     cdef LiveSpace _product
     cdef Graph _graph
     cdef list _initial
-    # By tag: the node that a switched edge leaves, the edge, and its three switches. The tag 0 needs none.
-    cdef Ids _sources
-    cdef Edges _edges
+    # By lane: its target, label and marks, its three switches, and the next lane from its source. Lane 0 needs none.
+    cdef Edges _lanes
     cdef Ids _switches
+    cdef Ids _next_lane
+    # By state of the model.
+    cdef Ids _first_lane
+    # The product's edges along those lanes, tagged with their lanes, and the node that each leaves.
+    cdef Edges _edges
+    cdef Ids _sources
     cdef Bytes _is_on
     cdef Edges _row
 
     cdef int successors(self, uint32_t state, Row* row) except -1 nogil
+    cdef int _add_lanes_from(self, uint32_t node) except -1
     cpdef int add_lane(self, uint32_t source, uint32_t target, uint32_t label, uint64_t marks, uint32_t switch) except -1

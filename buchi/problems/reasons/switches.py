@@ -34,6 +34,7 @@ class Shrinker(ComponentSearch):
         self.builder = GraphBuilder()
         self.numbers, self._last_source, self._last_marks = Ids(), Ids(), Words()
         self.count = 0
+        self.copied = Ids()
 
     def finished(self, states: cython.pointer[uint32_t], count: size_t, marks: uint64_t) -> cython.int:
         with cython.gil:
@@ -45,6 +46,7 @@ class Shrinker(ComponentSearch):
         for at in range(count):
             self.count += not (self._joins and at)
             self.numbers.put(states[at], self.count)
+            self.copied.push(states[at])
         for at in range(count):
             source: uint32_t = self.numbers.data[states[at]]
             self.space.successors(states[at], cython.address(row))
@@ -70,27 +72,21 @@ class SwitchedSpace(StateSpace):
     def __init__(self, product: LiveSpace) -> None:
         self.acceptance = product.acceptance
         self._product = product
-        self._sources, self._switches, self._edges, self._row = Ids([0]), Ids([0, 0, 0]), Edges(), Edges()
-        self._edges.push(0, 0, 0)
+        self._sources, self._edges, self._row = Ids(), Edges(), Edges()
+        self._lanes, self._switches, self._first_lane, self._next_lane = Edges(), Ids([0, 0, 0]), Ids(), Ids([0])
+        self._lanes.push(0, 0, 0)
 
     def add_lane(
         self, source: uint32_t, target: uint32_t, label: uint32_t, marks: uint64_t, switch: uint32_t
     ) -> cython.int:
         """Add a transition that needs this switch, unless that is 0, and those of its ends that are blocked."""
-        product: LiveSpace = self._product
-        moves = cython.declare(Row)
-        progress: uint32_t
-        for progress in range(product.width):
-            product._row.size = 0
-            product._moves(product.monitor, progress, label, cython.address(moves))
-            product._push(target, 0, marks | product.world.state_marks.data[source], moves)
-            for edge in product._row.data[: product._row.size]:
-                self._sources.push(source * product.width + progress)
-                self._edges.push(edge.target, 0, edge.marks)
-                self._switches.push(source + 1 if product.world.blocked.data[source] else 0)
-                self._switches.push(target + 1 if product.world.blocked.data[target] else 0)
-                self._switches.push(switch)
-        return 0
+        world: World = self._product.world
+        self._next_lane.push(self._first_lane.get(source))
+        self._first_lane.put(source, self._lanes.size)
+        self._lanes.push(target, label, marks | world.state_marks.data[source])
+        self._switches.push(source + 1 if world.blocked.data[source] else 0)
+        self._switches.push(target + 1 if world.blocked.data[target] else 0)
+        return self._switches.push(switch)
 
     def add_blocked(self, state: uint32_t) -> None:
         """Add the transitions out of a blocked state, and those into it from states that are not blocked."""
@@ -108,18 +104,35 @@ class SwitchedSpace(StateSpace):
     def shrink(self, meter: Meter) -> None:
         shrinker: Shrinker = Shrinker(self._product, meter)
         starts: Ids = Ids(self._product.initial)
-        tag: size_t
-        for tag in range(1, self._edges.size):
-            starts.push(self._edges.data[tag].target)
-        shrinker.start_over(Ids(), starts)
-        shrinker.run()
-        for tag in range(1, self._edges.size):
-            edge: Edge = self._edges.data[tag]
-            source: uint32_t = shrinker.numbers.get(self._sources.data[tag])
-            if source:
-                shrinker.builder.add(source, shrinker.numbers.data[edge.target], tag, edge.marks, 1)
+        at: size_t
+        while starts.size:  # a property may have far more states than these lanes lead to
+            shrinker.start_over(Ids(), starts)
+            shrinker.run()
+            known: size_t = self._edges.size
+            while shrinker.copied.size:
+                self._add_lanes_from(shrinker.copied.pop())
+            starts = Ids([self._edges.data[at].target for at in range(known, self._edges.size)])
+        for at in range(self._edges.size, 0, -1):  # the lanes of a node in the order in which they were added
+            edge: Edge = self._edges.data[at - 1]
+            source: uint32_t = shrinker.numbers.data[self._sources.data[at - 1]]
+            shrinker.builder.add(source, shrinker.numbers.data[edge.target], edge.tag, edge.marks, 1)
         self._graph = shrinker.builder.build(shrinker.count + 1)
         self._initial = sorted({shrinker.numbers[node] for node in self._product.initial})
+
+    def _add_lanes_from(self, node: uint32_t) -> cython.int:
+        product: LiveSpace = self._product
+        moves = cython.declare(Row)
+        number: uint32_t = self._first_lane.get(product.state_of(node))
+        while number:
+            lane: Edge = self._lanes.data[number]
+            product._row.size = 0
+            product._moves(product.monitor, product.progress_of(node), lane.tag, cython.address(moves))
+            product._push(lane.target, 0, lane.marks, moves)
+            for edge in product._row.data[: product._row.size]:
+                self._sources.push(node)
+                self._edges.push(edge.target, number, edge.marks)
+            number = self._next_lane.data[number]
+        return 0
 
     def switch_on(self, switches: Iterable[int]) -> None:
         """Switch these on, and all others off."""
@@ -171,17 +184,16 @@ def within_reach(space: LiveSpace, meter: Meter) -> tuple[bytes, Any]:
     queue: Ids = Ids(space.initial)
     seen: Bytes = queue.as_set()
     states.extend_to(world.state_count)
-    seen.extend_to(world.state_count * space.width)
     row = cython.declare(Row)
     while queue.size:
         node: uint32_t = queue.pop()
         space.successors(node, cython.address(row))
         meter.visit(row.count)
         if row.count or space.monitor is None:
-            states.data[node // space.width] = True
+            states.data[space.state_of(node)] = True
         for edge in row.edges[: row.count]:
             labels.put(world.label_of(edge.tag), True)
-            if not seen.data[edge.target]:
-                seen.data[edge.target] = True
+            if not seen.get(edge.target):
+                seen.put(edge.target, True)
                 queue.push(edge.target)
     return bytes(states), labels.members()

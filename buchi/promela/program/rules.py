@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from buchi.automata.acceptance import MAX_SETS, Acceptance, join
-from buchi.automata.model import Question
+from buchi.automata.model import STRONG_FAIRNESS_MODES, Question
 from buchi.base.errors import UsageError
 from buchi.promela.program.proctypes import Program
 
@@ -28,7 +28,7 @@ class Rules(NamedTuple):
 
     @property
     def is_strongly_fair(self) -> bool:
-        return self.fairness in ("strong", "choices")
+        return self.fairness in STRONG_FAIRNESS_MODES
 
     @classmethod
     def of(cls, program: Program, question: Question, acceptance: Acceptance) -> Rules:
@@ -43,7 +43,7 @@ class Rules(NamedTuple):
             acceptance = Acceptance(join("|", [acceptance.formula, ("Inf", acceptance.width)]), acceptance.width + 1)
         fair_shift, fair_count = acceptance.width, 0
         fairness = question.assumed_fairness if looks_for_cycles else None
-        if fairness in ("strong", "choices") and program.claim_writes:
+        if fairness in STRONG_FAIRNESS_MODES and program.claim_writes:
             raise UsageError(f"--fairness {fairness} does not go with a claim that assigns to the model's variables")
         if fairness == "weak":
             fair_count = min(len(program.frames) - 1, MAX_SETS - 1 - fair_shift)

@@ -60,8 +60,8 @@ def show_outcome(outcome: Outcome, out: Console) -> None:
     show_evidence(out, outcome)
     if outcome.why:
         out.print(text(f"  Why: {outcome.why}"), soft_wrap=True)
-    if outcome.lasso and outcome.lasso.conjunct:
-        out.print(text(f"  The conjunct that fails: {outcome.lasso.conjunct}"), soft_wrap=True)
+    if outcome.lasso:
+        show_conjunct(out, outcome.lasso)
     if outcome.lasso and outcome._question and outcome._question.soft:
         out.print(wishes_text(outcome.dropped), soft_wrap=True)
     if outcome.lasso and outcome._model and is_program(outcome._model):
@@ -103,6 +103,11 @@ def outcome_text(outcome: Outcome) -> str:
         outcome, Console(file=page, width=LOG_WIDTH, color_system=None, highlight=False, markup=False, emoji=False)
     )
     return page.getvalue() + "".join(f"warning: {printable(warning)}\n" for warning in outcome.warnings)
+
+
+def show_conjunct(out: Console, lasso: Lasso) -> None:
+    if lasso.conjunct:
+        out.print(text(f"  The conjunct that fails: {lasso.conjunct}"), soft_wrap=True)
 
 
 def show_lasso(out: Console, verdict: str, lasso: Lasso, model: Automaton | None) -> None:

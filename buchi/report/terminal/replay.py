@@ -10,7 +10,7 @@ from buchi.dynamic.replay import Update
 from buchi.dynamic.session import Session
 from buchi.dynamic.snapshot import snapshot
 from buchi.report.terminal.excerpts import show_error
-from buchi.report.terminal.outcomes import show_lasso, wishes_text
+from buchi.report.terminal.outcomes import show_conjunct, show_lasso, wishes_text
 from buchi.report.terminal.pieces import console, count, duration, text, verdict_text
 
 # Drawing a plan takes a copy of the model.
@@ -72,6 +72,7 @@ class ReplayView:
         if self._last and self._last.empty is False and not self._last.reason and (lasso := self._session.lasso()):
             editor = self._session.editor
             model = snapshot(editor) if len(editor.names) <= MOST_STATES_TO_DRAW else None
+            show_conjunct(self._out, lasso)
             show_lasso(self._out, self._last.verdict, lasso, model)
 
     def _print(self, *parts: str | Text) -> None:
