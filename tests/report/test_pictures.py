@@ -199,6 +199,26 @@ def test_a_map_is_drawn_as_its_picture(browse, write):
 
 
 @needs_chromium
+def test_the_plan_on_a_map_is_listed_as_legs_in_metres(browse, write):
+    site = f"""{{buchi: 1, resolution: 0.01, origin: [0, 0, 0], grid: ["{"." * 12_000}"], start: "100,0",
+        labels: {{a: "0,0", b: "11999,0", carpet: "50,0..60,0", "<i>": "6000,0"}}}}"""
+    script = """byId("next").click();
+        return [[...byId("steps").children].map((leg) => [leg.className, ...[...leg.children].slice(1).map(
+            (part) => part.textContent)]), byId("remark").textContent];"""
+    words = ["check", write("m.yaml", site), '--mission=(!b U a) & G F a & G F b & G F "<i>"']
+    assert browse(words, script) == [
+        [
+            ["prefix", "1.00 m to", "a", "0.005m,0.005m"],
+            ["cycle turn now", "60.00 m to", "<i>", "60.005m,0.005m"],
+            ["cycle", "59.99 m to", "b", "119.995m,0.005m"],
+            ["cycle", "59.99 m to", "<i>", "60.005m,0.005m"],
+            ["cycle", "60.00 m to", "a", "0.005m,0.005m"],
+        ],
+        "",
+    ]
+
+
+@needs_chromium
 def test_a_graph_is_drawn_at_its_coordinates(browse, write):
     script = """return [...document.querySelectorAll("circle:has(title)")].map(
         (circle) => ["cx", "cy"].map((axis) => Number(circle.getAttribute(axis))))"""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import json
 from pathlib import Path
+from typing import Any
 
 from buchi.report.output import whole_file
 from buchi.report.pictures import dot
@@ -27,10 +28,15 @@ def page(views: list[View]) -> str:
     def asset(name: str) -> str:
         return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
+    views = [view | {"frames": list(map(_with_legs_as_steps, view["frames"]))} for view in views]
     # With no angle bracket or ampersand in it, no text can end the script element or start a comment.
     data = json.dumps(views, separators=(",", ":")).translate({ord(c): f"\\u{ord(c):04x}" for c in "<>&"})
     frame = asset("page.html").replace("/*STYLE*/", asset("page.css") + asset("program.css"))
     return frame.replace("/*SCRIPT*/", "\n".join(map(asset, SCRIPTS))).replace("/*DATA*/", data)
+
+
+def _with_legs_as_steps(frame: dict[str, Any]) -> dict[str, Any]:
+    return frame | frame["legs"] | {"legs": True} if "legs" in frame else frame
 
 
 def notebook_frame(view: View) -> str:

@@ -1,6 +1,6 @@
 // A grid on a canvas: walls, labels, blocked cells, the plan and the robot. A map's picture lies behind the canvas.
 const LABEL_COLOURS = ["#f2b134", "#58b368", "#8ec9f0", "#b79ae0", "#f08a6c", "#6cc9bd", "#c9c05a", "#e59bc4"];
-const TRACK = "#d5d9e0";
+const TRACK = "#d5d9e0", NOW = "#ffd84d";
 
 function gridStage(view, stage) {
   const { rows, width, height, picture, frame: world } = view.grid, areas = Object.entries(view.grid.areas ?? {});
@@ -31,12 +31,22 @@ function gridStage(view, stage) {
     pen.stroke();
   }
 
+  const lines = (names, ...style) => names.slice(1).forEach((name, nth) => line(names[nth], name, ...style));
+
   function cross(name) {
     const [x, y] = cellOf(name);
     paint(name, "#d11f1f", -1);
     if (size < 10) return;
     Object.assign(pen, { strokeStyle: "#fff", lineWidth: size / 12 });
     pen.stroke(new Path2D(`M${(x + 0.3) * size},${(y + 0.3) * size} l${0.4 * size},${0.4 * size} m0,${-0.4 * size} l${-0.4 * size},${0.4 * size}`));
+  }
+
+  // The points are in cells from the top left corner.
+  function polyline(points, colour, width) {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: width, lineCap: "round", lineJoin: "round" });
+    pen.beginPath();
+    points.forEach(([x, y]) => pen.lineTo(x * size, y * size));
+    pen.stroke();
   }
 
   function bar(from, to) {
@@ -80,16 +90,21 @@ function gridStage(view, stage) {
     pen.fillText(text, ...at);
   }
 
+  const pixelsOf = (runs) => runs.reduce((cells, [, first, end]) => cells + end - first, 0) * size * size;
+
   // The map shows through an area, and one too small to see gets a disc and its name.
   function drawArea([label, runs]) {
     const shape = new Path2D();
     runs.forEach(([y, first, end]) => shape.rect(first * size, y * size, (end - first) * size, size));
-    const pixels = runs.reduce((cells, [, first, end]) => cells + end - first, 0) * size * size, isSmall = pixels < 40;
+    const isSmall = pixelsOf(runs) < 40;
     Object.assign(pen, { fillStyle: colourOf(label), globalAlpha: isSmall ? 1 : 0.6 });
     if (isSmall) runs.forEach(([y, first, end]) => shape.roundRect(((first + end) / 2) * size - 7, (y + 0.5) * size - 7, 14, 14, 7));
     pen.fill(shape);
     pen.globalAlpha = 1;
-    if (pixels < 400 && runs.length) write(label, runs[0][2] * size + 9, runs[0][0] * size - 5);
+  }
+
+  function nameArea([label, runs]) {
+    if (pixelsOf(runs) < 400 && runs.length) write(label, runs[0][2] * size + 9, runs[0][0] * size - 5);
   }
 
   function drawReached(runs) {
@@ -156,9 +171,11 @@ function gridStage(view, stage) {
     for (const [name, cell] of cells) if (cell.blocked) cross(name);
     frame.steps.forEach((step, nth) => {
       const next = frame.steps[stepAfter(frame, nth)];
-      if (next) line(step.state, next.state, partOf(frame, nth) === "cycle" ? CYCLE : PREFIX, 0.13, 0.13);
+      const names = step.corners ?? (next ? [step.state, next.state] : []);
+      lines(names, partOf(frame, nth) === "cycle" ? CYCLE : PREFIX, 0.13, 0.13);
     });
     (frame.at ?? view.grid.at).forEach((name) => dot(name, "#fff", 0.22));
+    areas.forEach(nameArea);
     if (world) drawScale();
     background = pen.getImageData(0, 0, canvas.width, canvas.height);
     const blocked = cells.some(([, cell]) => cell.blocked || cell.cut.length) ? [["#d11f1f", "blocked"]] : [];
@@ -167,7 +184,11 @@ function gridStage(view, stage) {
 
   function showStep(frame, at) {
     pen.putImageData(background, 0, 0);
-    dot(frame.steps[at].state, "#ffd84d", 0.32);
+    const { state, corners } = frame.steps[at];
+    pen.globalCompositeOperation = "destination-over";
+    if (corners) polyline(corners.map(cellOf).map(([x, y]) => [x + 0.5, y + 0.5]), "#ffe9a8", 11);
+    pen.globalCompositeOperation = "source-over";
+    dot(state, NOW, 0.32);
   }
 
   return { showFrame, showStep };

@@ -40,15 +40,26 @@ function listSteps(frame) {
   byId("position").textContent = "no lasso";
   frame.steps.forEach((step, at) => {
     const item = add(byId("steps"), "li", { class: partOf(frame, at) + (at === frame.loop ? " turn" : "") });
-    const marks = step.marks.length ? ` {${step.marks.join(" ")}}` : "";
     add(item, "span", { class: "soft" }, at);
-    add(item, "b", {}, view.program ? processOf(step) : step.state);
-    add(item, "span", {}, view.program ? step.statement : step.label + marks);
-    if (step.via) add(item, "i", {}, `via ${step.via}`);
-    if (step.action) add(item, "i", {}, step.action);
-    if (step.position) item.title = metresText(step.position);
+    (frame.legs ? describeLeg : describeStep)(item, step);
     item.onclick = () => showStep(at);
   });
+}
+
+function describeStep(item, step) {
+  const marks = step.marks.length ? ` {${step.marks.join(" ")}}` : "";
+  add(item, "b", {}, view.program ? processOf(step) : step.state);
+  add(item, "span", {}, view.program ? step.statement : step.label + marks);
+  if (step.via) add(item, "i", {}, `via ${step.via}`);
+  if (step.action) add(item, "i", {}, step.action);
+  if (step.position) item.title = metresText(step.position);
+}
+
+function describeLeg(item, leg) {
+  add(item, "span", { class: "length" }, leg.metres ? `${leg.metres.toFixed(2)} m to` : "stay at");
+  if (leg.label) add(item, "b", {}, leg.label);
+  add(item, "span", { class: "soft" }, metresText(leg.position));
+  item.title = `cell ${leg.state}`;
 }
 
 function showLegend(frame, entries) {
@@ -73,7 +84,7 @@ function showStep(number) {
   byId("steps").querySelector(".now")?.classList.remove("now");
   item.classList.add("now");
   reveal(byId("steps"), item);
-  byId("position").textContent = `step ${number}` + (frame.loop === null ? "" : `, ${partOf(frame, number)}`);
+  byId("position").textContent = `${frame.legs ? "leg" : "step"} ${number}` + (frame.loop === null ? "" : `, ${partOf(frame, number)}`);
   stage.showStep(frame, (stepNumber = number));
 }
 

@@ -4,7 +4,7 @@ A view has a `title`, perhaps a `grid`, a `layout` or a `program`, and `frames`:
 A frame has a `verdict`, the `steps` of its lasso with `loop` where the cycle starts, and a `scene` or, on
 a grid or a layout, the `cells` that differ from the frame before, and the `zones` if they do.
 An infeasible one may have a `reason`, or the number
-of an earlier frame that has the same.
+of an earlier frame that has the same. On a map, a frame has `legs`, which the page shows in place of the steps.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from typing import Any
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
 from buchi.automata.spelling import true_part, via_text
+from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import BuchiError
 from buchi.checking.answering import is_program
 from buchi.checking.missions import reason_if_cheap
@@ -24,6 +25,7 @@ from buchi.dynamic.replay import Update
 from buchi.dynamic.session import Session
 from buchi.parsers.edits import parse_line
 from buchi.report.pictures.floors import cells_of, floor_of, zones_of
+from buchi.report.pictures.legs import legs_of
 from buchi.report.pictures.reasons import reason_of
 from buchi.report.pictures.scenes import Drawable, scene, scene_of_run
 
@@ -42,6 +44,7 @@ def of_outcome(outcome: Outcome) -> View:
         outcome.lasso,
         model,
         outcome.reason or outcome.vacuity or (outcome.lasso and outcome.lasso.violation),
+        legs_of(outcome.lasso, Drawable.of(model), outcome._question) if isinstance(model, TransitionSystem) else None,
     )
     view: View = {"title": outcome.file, "subject": outcome.property or "", "frames": [frame]}
     why = reason_if_cheap(outcome)
@@ -121,12 +124,8 @@ class Timeline:
 
     def _add(self, update: Update) -> None:
         graph = Drawable.edited(self._session.editor)
-        frame = _frame(
-            update.verdict,
-            self._session.lasso() if update.empty is False and not update.reason else None,
-            graph.model,
-            update.reason,
-        )
+        lasso = self._session.lasso() if update.empty is False and not update.reason else None
+        frame = _frame(update.verdict, lasso, graph.model, update.reason, legs_of(lasso, graph, self._session.question))
         frame |= {"step": update.step, "edit": update.text or "as loaded", "at": list(map(graph.name, graph.initial))}
         frame["remark"] = frame["remark"] or "done" * update.done
         frame["remark"] = _remarks(frame["remark"], update.why, None if update.empty else update.dropped)
@@ -145,6 +144,8 @@ class Timeline:
             frame["cells"] = cells_of(graph, self._touched)
             if self._frames:
                 del self._frames[-1]["scene"]  # only DOT needs one, and of the last frame
+                if "legs" in self._frames[-1]:
+                    self._frames[-1]["steps"] = []
         frame["scene"] = scene(graph, [*(step["state"] for step in frame["steps"]), *sorted(self._touched)])
         self._frames.append(frame)
         self._touched, self._left_out = set(), None
@@ -154,14 +155,15 @@ def _remarks(remark: str, why: object, dropped: list[str] | None) -> str:
     return "; ".join(filter(None, [remark, str(why or ""), f"dropped: {', '.join(dropped)}" if dropped else ""]))
 
 
-def _frame(verdict: str, lasso: Lasso | None, model: Any, remark: object = None) -> dict[str, Any]:
+def _frame(verdict: str, lasso: Lasso | None, model: Any, remark: object = None, legs: object = None) -> dict[str, Any]:
     steps = [*lasso.prefix, *lasso.cycle] if lasso else []
     loop = len(lasso.prefix) if lasso and lasso.cycle and len(steps) <= MOST_STEPS else None
-    if len(steps) > MOST_STEPS:
+    if len(steps) > MOST_STEPS and not legs:
         remark = f"the first {MOST_STEPS:,} of {len(steps):,} steps"
     rows = [step._as_json() for step in steps[:MOST_STEPS]]
     if isinstance(model, Automaton) and model.labels.has_letters:
         spoken = {label: true_part(label) for label in {row["label"] for row in rows}}
         rows = [row | {"label": spoken[row["label"]]} for row in rows]
         rows = [row | {"via": via_text(row["via"])} if "via" in row else row for row in rows]
-    return {"verdict": verdict, "code": exit_code(verdict), "remark": remark or "", "steps": rows, "loop": loop}
+    frame = {"verdict": verdict, "code": exit_code(verdict), "remark": remark or "", "steps": rows, "loop": loop}
+    return frame | {"legs": legs} if legs else frame
