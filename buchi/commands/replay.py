@@ -10,7 +10,6 @@ The exit code is that of the last step."""
 
 from __future__ import annotations
 
-import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -19,10 +18,9 @@ from typing import Any
 
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
-from buchi.checking.files import with_never_loaded
 from buchi.checking.outcome import exit_code
-from buchi.checking.request import Request
 from buchi.commands import options
+from buchi.commands.sessions import add_checkpoint_flag, session_for
 from buchi.dynamic.replay import Replay
 from buchi.dynamic.session import Session
 from buchi.dynamic.snapshot import left_out, snapshot
@@ -49,9 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--engine", choices=ENGINES, default="auto", help="the dynamic algorithm")
     parser.add_argument("--lassos", action="store_true", help="give the lasso of every non-empty step")
     parser.add_argument("--save", metavar="FILE", help="write the edited model at the end, as the extension says")
-    parser.add_argument(
-        "--checkpoint", metavar="FILE", help="start from FILE if it exists, and keep all of the checker's state there"
-    )
+    add_checkpoint_flag(parser)
     parser.add_argument("--certificate", metavar="FILE", help="write a proof of the last verdict, if that is empty")
     options.add_json_flag(parser)
     options.add_picture_flags(parser)
@@ -69,10 +65,8 @@ def run(arguments: Namespace) -> int:
     request = options.request(arguments)
     lines = stream_lines(sys.stdin.buffer) if streaming else _script(arguments.updates)
     started, budget = perf_counter(), Budget(request.limits)
-    if arguments.checkpoint:
-        check_writable(arguments.checkpoint)
     options.check_outputs(arguments.certificate)
-    session = _session(arguments, request, budget)
+    session = session_for(arguments, request, budget)
     drives = arguments.json or options.wants_pictures(arguments)
     replay = Replay(session, perf_counter() - started, drives, _explanation(session, arguments))
     if arguments.save:
@@ -103,28 +97,6 @@ def run(arguments: Namespace) -> int:
     if arguments.certificate:
         _write_certificate(session, arguments.certificate, budget)
     return exit_code(update.verdict)
-
-
-def _session(arguments: Namespace, request: Request, budget: Budget) -> Session:
-    asked, optimal = request.only_question("replay"), request.strategy.optimal
-    if not (arguments.checkpoint and os.path.exists(arguments.checkpoint)):
-        model = options.load_model(arguments.file, request, budget)
-        return Session.of(model, with_never_loaded(asked, None, budget), arguments.engine, budget, optimal)
-    from buchi.dynamic.checkpoints.sessions import restored
-
-    session = restored(arguments.checkpoint, budget)
-    own, kept = session.question, session.editor.options
-    source = session.model.source
-    differences = {
-        f"its own model, {source}": os.path.basename(arguments.file) not in ("-", os.path.basename(source)),
-        "its own question": (asked.ltl or asked.mission) and (asked.ltl, asked.mission) != (own.ltl, own.mission),
-        "its own wishes": not set(asked.soft) <= set(own.soft),
-        "a plan that need not be optimal": optimal and not kept.optimal,
-        f"the engine {kept.engine}": arguments.engine not in ("auto", kept.engine),
-    }
-    if found := [text for text, differs in differences.items() if differs]:
-        session.notes.append(f"{arguments.checkpoint} goes on with {' and '.join(found)}, whatever the flags say")
-    return session
 
 
 def _explanation(session: Session, arguments: Namespace) -> Callable[[bool], Why | None] | None:

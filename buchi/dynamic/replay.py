@@ -53,6 +53,7 @@ class Replay:
         self._told: set[str] = set()
         self._next: str | None = None
         self._done = False
+        self._step = 0
         self.session = session
         self._setup_seconds = setup_seconds
         self._last_empty: bool | None = None
@@ -62,31 +63,46 @@ class Replay:
 
     def updates(self, lines: Iterable[str], file: str) -> Iterator[Update]:
         """Step 0 for the model as loaded, then one for each line that has edits, rejected or not."""
+        yield self.begin()
+        for number, line in enumerate(lines, 1):
+            if update := self.after_line(line, file, number):
+                yield update
+
+    def begin(self) -> Update:
         started = perf_counter()
         empty, reason = self._settle()
         self._setup_seconds += perf_counter() - started
-        yield self._update(0, 0, "", empty, reason, [*self.session.notes, *self.session.dead_end_warnings()])
-        step = 0
-        for number, line in enumerate(lines, 1):
-            started = perf_counter()
-            try:
-                edits = parse_line(line)
-                if not edits:
-                    continue
-                warnings = self.session.editor.apply(edits)
-            except (InputError, LimitReached) as error:
-                step += 1
-                self._counts["rejected"] += 1
-                cause = error.cause if isinstance(error, InputError) else str(error)
-                placed = InputError(cause, file, number, len(line) - len(line.lstrip()) + 1)
-                self._settle()
-                yield self._with_plan(Update(step, number, line.strip(), "error", reason=str(placed), error=placed))
-                continue
-            self.session.budget.restart()
-            empty, reason = self._settle()
-            self._record(perf_counter() - started)
-            step += 1
-            yield self._update(step, number, line, empty, reason, [f"{file}:{number}: {text}" for text in warnings])
+        return self._update(0, "", empty, reason, [*self.session.notes, *self.session.dead_end_warnings()])
+
+    def after_line(self, line: str, file: str, number: int) -> Update | None:
+        """Apply a line, and return its step, or None if it has no edits."""
+        started = perf_counter()
+        try:
+            edits = parse_line(line)
+            if not edits:
+                return None
+            warnings = self.session.editor.apply(edits)
+        except (InputError, LimitReached) as error:
+            self._step += 1
+            self._counts["rejected"] += 1
+            cause = error.cause if isinstance(error, InputError) else str(error)
+            placed = InputError(cause, file, number, len(line) - len(line.lstrip()) + 1)
+            self._settle()
+            return self._with_plan(Update(self._step, number, line.strip(), "error", reason=str(placed), error=placed))
+        return self._step_on(started, number, line, [f"{file}:{number}: {text}" for text in warnings])
+
+    def after(self, change: Callable[[], str | None]) -> Update:
+        """Make a change that no line stands for, and return its step. It may return a warning; its errors pass on."""
+        started = perf_counter()
+        self.session.budget.restart()
+        return self._step_on(started, 0, "", list(filter(None, [change()])))
+
+    def _step_on(self, started: float, line: int, text: str, warnings: list[str]) -> Update:
+        self.session.budget.restart()
+        empty, reason = self._settle()
+        self._record(perf_counter() - started)
+        self._step += 1
+        return self._update(line, text, empty, reason, warnings)
 
     def _settle(self) -> tuple[bool | None, str | None]:
         """Return whether the product is empty, and what stopped the work. A limit on the wishes spares the verdict."""
@@ -103,9 +119,8 @@ class Replay:
         except (LimitReached, MemoryError) as stop:
             return empty if self._dropped else None, reason_of(stop)
 
-    def _update(
-        self, step: int, line: int, text: str, empty: bool | None, reason: str | None, warnings: list[str]
-    ) -> Update:
+    def _update(self, line: int, text: str, empty: bool | None, reason: str | None, warnings: list[str]) -> Update:
+        step = self._step
         if empty is None:
             return Update(
                 step, line, text.strip(), "unknown", warnings=tuple(warnings), reason=reason, dropped=self._dropped

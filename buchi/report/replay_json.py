@@ -16,6 +16,9 @@ class JsonView:
         self._lassos = lassos
 
     def update(self, update: Update) -> None:
+        print_json(self.row(update))
+
+    def row(self, update: Update) -> dict[str, Any]:
         row: dict[str, Any] = {"step": update.step, "verdict": update.verdict, "empty": update.empty}
         if self._session.question.mission is not None:
             row |= {"next": update.next, "done": update.done}
@@ -31,7 +34,7 @@ class JsonView:
             "error" if update.error else "reason": update.reason,
             "warnings": update.warnings,
         }
-        print_json(row | {key: value for key, value in optional.items() if value})
+        return row | {key: value for key, value in optional.items() if value}
 
     def summary(self, summary: dict[str, Any]) -> None:
         print_json({"summary": summary})

@@ -1,0 +1,47 @@
+"""The session that `replay` and `ros` begin with: a new one, or that of their checkpoint."""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser, Namespace
+
+from buchi.base.limits import Budget
+from buchi.checking.files import with_never_loaded
+from buchi.checking.request import Request
+from buchi.commands import options
+from buchi.dynamic.session import Session
+from buchi.report.output import check_writable
+
+
+def add_checkpoint_flag(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--checkpoint", metavar="FILE", help="start from FILE if it exists, and keep all of the checker's state there"
+    )
+
+
+def resumes(arguments: Namespace) -> bool:
+    return bool(arguments.checkpoint) and os.path.exists(arguments.checkpoint)
+
+
+def session_for(arguments: Namespace, request: Request, budget: Budget) -> Session:
+    asked, optimal = request.only_question(arguments.command), request.strategy.optimal
+    if arguments.checkpoint:
+        check_writable(arguments.checkpoint)
+    if not resumes(arguments):
+        model = options.load_model(arguments.file, request, budget)
+        return Session.of(model, with_never_loaded(asked, None, budget), arguments.engine, budget, optimal)
+    from buchi.dynamic.checkpoints.sessions import restored
+
+    session = restored(arguments.checkpoint, budget)
+    own, kept = session.question, session.editor.options
+    source = session.model.source
+    differences = {
+        f"its own model, {source}": os.path.basename(arguments.file) not in ("-", os.path.basename(source)),
+        "its own question": (asked.ltl or asked.mission) and (asked.ltl, asked.mission) != (own.ltl, own.mission),
+        "its own wishes": not set(asked.soft) <= set(own.soft),
+        "a plan that need not be optimal": optimal and not kept.optimal,
+        f"the engine {kept.engine}": arguments.engine not in ("auto", kept.engine),
+    }
+    if found := [text for text, differs in differences.items() if differs]:
+        session.notes.append(f"{arguments.checkpoint} goes on with {' and '.join(found)}, whatever the flags say")
+    return session
