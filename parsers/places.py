@@ -6,7 +6,7 @@ from buchi.automata.geometry import Box
 from buchi.automata.grid import CellRun
 from buchi.automata.transition_system import Draft, TransitionSystem
 from buchi.automata.zones import Zone
-from buchi.base.errors import InputError, suggestion
+from buchi.base.errors import InputError, UsageError, suggestion
 from buchi.parsers.source import ReadOptions, Source, clean_text
 
 
@@ -89,8 +89,21 @@ def warn_of_empty_label(draft: Draft, proposition: str, place: str) -> None:
     draft.warnings.append(f"the label {proposition}={place} {cause}")
 
 
+def _set_driving(draft: Draft, options: ReadOptions) -> None:
+    if options.moves is not None and not draft.grid:
+        raise UsageError("--moves applies to a map or a grid only")
+    if options.clearance is not None and not (draft.grid and draft.grid.frame):
+        raise UsageError("--clearance applies only to a map, or to a grid with a `resolution:`")
+    if options.radius is not None and not (draft.grid.picture if draft.grid else draft.layout.positions):
+        raise UsageError("--radius applies to a ROS map only, or to a graph whose states have positions")
+    if options.moves == 8:
+        draft.allow_diagonals()
+    draft.radius = draft.radius if options.radius is None else options.radius
+    draft.clearance = options.clearance or 0
+
+
 def finish(source: Source, draft: Draft, options: ReadOptions) -> TransitionSystem:
-    """Apply --label, --event and --start to a robot model of any format."""
+    """Apply --label, --event, --start and the options for driving to a robot model of any format."""
     if not draft.states:
         raise InputError("the model has no states", source.name)
     try:
@@ -105,6 +118,7 @@ def finish(source: Source, draft: Draft, options: ReadOptions) -> TransitionSyst
         initial = draft.initial if options.start is None else [state_named(draft, clean_text(options.start))]
     except ValueError as error:
         raise InputError(f"{flag}: {error}", source.name) from None
+    _set_driving(draft, options)
     model = TransitionSystem(source.name, draft, initial or [0])
     model.start_is_guessed = not initial and not options.any_start
     model.title = draft.title

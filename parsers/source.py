@@ -56,11 +56,19 @@ class ReadOptions(NamedTuple):
     graph: int | None = None
     task: str | None = None
     """The path of a file with `hard_task` and `soft_task`."""
+    moves: int | None = None
+    clearance: float | None = None
     any_start: bool = False
     """Whether a robot model that names no start may begin in its first state."""
 
     def with_map_options(
-        self, unknown: object = None, radius: object = None, cell: object = None, graph: object = None
+        self,
+        unknown: object = None,
+        radius: object = None,
+        cell: object = None,
+        graph: object = None,
+        moves: object = None,
+        clearance: object = None,
     ) -> ReadOptions:
         """These options as users give them, validated. None leaves one as it is."""
         if unknown not in (None, *UNKNOWN_PIXELS):
@@ -70,7 +78,15 @@ class ReadOptions(NamedTuple):
             radius=self.radius if radius is None else metres("radius", radius),
             cell=self.cell if cell is None else metres("cell", cell),
             graph=self.graph if graph is None else fleet_number("graph", graph),
+            moves=self.moves if moves is None else move_count("moves", moves),
+            clearance=self.clearance if clearance is None else metres("clearance", clearance),
         )
+
+
+def move_count(name: str, given: object) -> int:
+    if str(given) not in ("4", "8"):
+        raise UsageError(f"{name} is 4, or 8 with the diagonals, not {given!r}")
+    return int(str(given))
 
 
 def fleet_number(name: str, given: object) -> int:

@@ -93,6 +93,8 @@ def load(
     unknown: str | None = None,
     radius: float | None = None,
     cell: float | None = None,
+    moves: int | None = None,
+    clearance: float | None = None,
     masks: Mapping[str, str | os.PathLike[str]] | None = None,
     graph: int | None = None,
     task: str | os.PathLike[str] | None = None,
@@ -120,6 +122,11 @@ def load(
         Whether the unknown pixels of a ROS map can be driven on; by default not.
     radius, cell : float, optional
         For a ROS map, in metres: the robot's radius, and the side of the cells that pixels are joined into.
+        On a graph with positions, the radius applies to obstacles.
+    moves : {4, 8}, optional
+        With 8, the robot also moves diagonally on a map or grid.
+    clearance : float, optional
+        On a map, how many metres beyond the radius a plan prefers to keep from walls, obstacles and forbidden places.
     masks : mapping, optional
         For each proposition, a ROS map whose occupied pixels say where it holds.
     graph : int, optional

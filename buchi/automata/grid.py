@@ -6,13 +6,14 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import ceil, floor, inf, sin
+from math import ceil, floor, inf, sin, sqrt
 from typing import Any, NamedTuple
 
 from buchi.automata.geometry import METRES, Frame, Point, point_of, point_text
 from buchi.automata.lattice import Lattice
 
 FREE_CELLS = ".GS"
+DIAGONAL = sqrt(2)
 # On a grid with a frame, the kind of wall says why the robot cannot be there.
 FREE, OCCUPIED, UNKNOWN, TOO_CLOSE = ".@OT"
 _CORNER = rf"[0-9]{{1,9}},[0-9]{{1,9}}|{METRES}"
@@ -47,6 +48,7 @@ class Grid:
     """What a wall cell will be labelled with if it is opened."""
     frame: Frame | None = None
     picture: Picture | None = None
+    has_diagonals: bool = False
 
     @property
     def width(self) -> int:
@@ -58,7 +60,7 @@ class Grid:
 
     @cached_property
     def lattice(self) -> Lattice:
-        return Lattice("".join(self.rows).encode().translate(_IS_FREE), self.width)
+        return Lattice("".join(self.rows).encode().translate(_IS_FREE), self.width, self.has_diagonals)
 
     def cell(self, name: str) -> tuple[int, int] | None:
         """The column and row, if this names a cell of the grid."""
@@ -68,10 +70,17 @@ class Grid:
         return None
 
     def neighbours(self, name: str) -> list[str]:
-        """The cells that one step can lead to, walls or not, the cell itself last."""
+        """The cells that one straight step can lead to, walls or not, the cell itself last."""
         x, y = self.cell(name) or (-2, -2)
         around = ((x + 1, y), (x, y + 1), (x - 1, y), (x, y - 1), (x, y))
         return [f"{x},{y}" for x, y in around if 0 <= x < self.width and 0 <= y < self.height]
+
+    def diagonals(self, name: str) -> list[tuple[str, str, str]]:
+        """Each cell that a diagonal step can lead to, and the two cells beside that step, walls or not."""
+        x, y = (self.has_diagonals and self.cell(name)) or (-2, -2)
+        around = ((x + 1, y + 1), (x - 1, y + 1), (x - 1, y - 1), (x + 1, y - 1))
+        inside = ((far_x, far_y) for far_x, far_y in around if 0 <= far_x < self.width and 0 <= far_y < self.height)
+        return [(f"{far_x},{far_y}", f"{far_x},{y}", f"{x},{far_y}") for far_x, far_y in inside]
 
     def resolve(self, place: str) -> str:
         """The name of the cell at a point in metres; any other text as it is. Raises ValueError if there is none."""

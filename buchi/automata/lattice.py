@@ -16,10 +16,12 @@ from cython.cimports.libc.stdint import uint32_t
 class Lattice:
     """It numbers the free cells row by row. `free` has one byte for each cell, which is 0 for a wall."""
 
-    def __init__(self, free: bytes, width: size_t) -> None:
+    def __init__(self, free: bytes, width: size_t, has_diagonals: cython.bint = False) -> None:
         self.width, self.height = width, len(free) // width
         stride: cython.long = width + 2
-        for direction, offset in enumerate((1, stride, -1, -stride, 0)):
+        self.directions = MOST_DIRECTIONS if has_diagonals else DIRECTIONS  # type: ignore[name-defined]  # noqa: F821
+        diagonals = stride + 1, stride - 1, -stride - 1, -stride + 1
+        for direction, offset in enumerate((1, stride, -1, -stride, 0, *diagonals)):
             self.offsets[direction] = offset  # type: ignore[attr-defined]
         self.states, self.squares = Ids(), Ids()
         self.states.extend_to(stride * (self.height + 2))
@@ -35,6 +37,8 @@ class Lattice:
                     self.states.data[square] = self.squares.size
                     self.move_count += 1 + 2 * (self.states.data[square - 1] != 0)
                     self.move_count += 2 * (self.states.data[square - stride] != 0)
+                    if has_diagonals and self.step(self.squares.size - 1, 7):  # type: ignore[attr-defined]
+                        self.move_count += 4  # this cell completes a square of four
 
     def __len__(self) -> int:
         return self.squares.size
@@ -64,10 +68,18 @@ class Lattice:
             return []
         found = []
         direction: size_t
-        for direction in range(DIRECTIONS):  # type: ignore[name-defined]  # noqa: F821
-            if self.beside(state, direction):  # type: ignore[attr-defined]
-                found.append(self.beside(state, direction) - 1)  # type: ignore[attr-defined]
+        for direction in range(self.directions):
+            if self.step(state, direction):  # type: ignore[attr-defined]
+                found.append(self.step(state, direction) - 1)  # type: ignore[attr-defined]
         return found
+
+    def weight(self, source: size_t, target: size_t) -> float:
+        """What the move between two states weighs, unless the model says otherwise."""
+        direction: size_t
+        for direction in range(self.directions if source < self.squares.size else 0):
+            if self.step(source, direction) == target + 1:  # type: ignore[attr-defined]
+                return length_of(direction)  # type: ignore[name-defined]  # noqa: F821
+        return 1.0
 
     def nearest(self, x: cython.double, y: cython.double) -> int | None:
         """The state whose cell is nearest to this column and row, or None if there are no states."""
@@ -116,7 +128,7 @@ class GridGraph:
 
     @property
     def weighted(self) -> bool:
-        return self.listed.weighted
+        return self.listed.weighted or self.lattice.directions > DIRECTIONS  # type: ignore[name-defined]  # noqa: F821
 
     def irregular(self) -> Ids:
         """The states whose edges may differ from those that the lattice implies."""
@@ -131,6 +143,10 @@ class GridGraph:
             target: uint32_t = self.lattice.beside(state, direction)  # type: ignore[attr-defined]
             room[count] = Edge(target - 1, self.letters.data[state], 0)
             count += target != 0
+        for direction in range(DIRECTIONS, self.lattice.directions):  # type: ignore[name-defined]  # noqa: F821
+            target = self.lattice.step(state, direction)  # type: ignore[attr-defined]
+            room[count] = Edge(target - 1, self.letters.data[state], 0)
+            count += target != 0
         return Row(room, count)
 
     def edges_of(self, state: size_t) -> list[tuple[int, int, int, float]]:
@@ -139,7 +155,8 @@ class GridGraph:
             raise IndexError(f"there is no state {state}")
         if self.listed_at.get(state):
             return self.listed.edges_of(self.listed_at.data[state] - 1)
-        return [(target, self.letters.data[state], 0, 1.0) for target in self.lattice.targets(state)]
+        letter, lattice = self.letters.data[state], self.lattice
+        return [(target, letter, 0, lattice.weight(state, target)) for target in lattice.targets(state)]
 
     def edge(self, state: int, position: int) -> tuple[int, int, int, float]:
         return self.edges_of(state)[position]
@@ -159,7 +176,7 @@ class GridGraph:
         graph.edges.reserve(self.edge_count)
         graph.weights.extend_to(self.edge_count if self.weighted else 0)
         weights = cython.cast(cython.p_double, graph.weights.data)
-        room = cython.declare(Edge[5])
+        room = cython.declare(Edge[9])
         state: size_t
         at: size_t
         for state in range(self.state_count):
@@ -167,7 +184,9 @@ class GridGraph:
             row: Row = self.row(state, room)
             for at in range(row.count):
                 graph.edges.push(row.edges[at].target, row.edges[at].tag, 0)
-                if graph.weights.size:
-                    weights[start + at] = self.listed.weight_of(row.edges + at) if self.listed_at.get(state) else 1
+                if graph.weights.size and self.listed_at.get(state):
+                    weights[start + at] = self.listed.weight_of(row.edges + at)
+                elif graph.weights.size:
+                    weights[start + at] = self.lattice.weight(state, row.edges[at].target)
             graph.close_row(state, start)
         return graph

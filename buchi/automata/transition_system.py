@@ -40,12 +40,14 @@ class TransitionSystem(Automaton):
         self.layout = draft.layout
         self.zones = draft.zones
         self.action = draft.action
+        self.radius = draft.radius
+        self.clearance = draft.clearance
         self.events = tuple(draft.events)
         self.soft: list[str] = []  # wishes beside the mission, the most important first
         self.letters = self._letters(draft, labels)
         self.blocked = draft.blocked
         self.walls = draft.walls
-        self.blocked_moves: list[Move] = []  # those with a blocked end, kept aside for `unblock`
+        self.blocked_moves: list[Move] = []  # those with a blocked end or side, kept aside for `unblock`
         self.barred_moves: list[Move] = []  # those that touch the blocked zone, likewise
         self.removed_moves = draft.removed_moves()  # kept to say what would mend a mission
         names = CellNames(draft.states) if isinstance(draft.states, CellNumbers) else [*draft.states]
@@ -53,10 +55,10 @@ class TransitionSystem(Automaton):
         if isinstance(draft.states, CellNumbers):
             irregular = draft.irregular_states()
             rows = {state: at for at, state in enumerate(irregular)}
-            listed = self._graph_of(draft.moves(irregular), rows, names, labels)
+            listed = self._graph_of(draft.moves(irregular), rows, names, labels, draft.cut_diagonals())
             graph = GridGraph(draft.states.lattice, self.letters, irregular, listed)
         else:
-            graph = self._graph_of(draft.moves(), range(len(draft.states)), names, labels)
+            graph = self._graph_of(draft.moves(), range(len(draft.states)), names, labels, set())
         super().__init__(source, graph, labels, Acceptance(True, 0), initial, names)
         self._states_by_name = draft.states
 
@@ -125,13 +127,18 @@ class TransitionSystem(Automaton):
         return letters
 
     def _graph_of(
-        self, moves: Iterable[Move], rows: dict[int, int] | range, names: Sequence[str], labels: LabelTable
+        self,
+        moves: Iterable[Move],
+        rows: dict[int, int] | range,
+        names: Sequence[str],
+        labels: LabelTable,
+        cut: set[tuple[int, int]],
     ) -> Graph:
         builder, zones, has_zones = GraphBuilder(), self.zones, bool(self.zones)
         for origin, target, weight in moves:
             if has_zones and zones.blocked.touched(self.layout, names[origin], names[target]):
                 self.barred_moves.append((origin, target, weight))
-            elif self.blocked and (origin in self.blocked or target in self.blocked):
+            elif self.blocked and (origin in self.blocked or target in self.blocked or (origin, target) in cut):
                 self.blocked_moves.append((origin, target, weight))
             else:
                 label = self.letters[origin]
@@ -168,6 +175,10 @@ class Draft:
     zones: Zones = field(default_factory=Zones)
     action: Action | None = None
     """What the move between two named states is called."""
+    radius: float = 0
+    """How many metres the robot keeps from obstacles. A grid's own walls have their margin already."""
+    clearance: float = 0
+    """How many metres more it prefers to keep."""
     initial: list[int] = field(default_factory=list)
     title: str | None = None
     warnings: list[str] = field(default_factory=list)
@@ -176,6 +187,20 @@ class Draft:
     def on(cls, grid: Grid) -> Draft:
         """Its states are the free cells, and the moves between neighbours need not be added."""
         return cls(CellNumbers(grid), grid=grid)
+
+    def allow_diagonals(self) -> None:
+        assert self.grid and isinstance(self.states, CellNumbers)
+        self.grid = replace(self.grid, has_diagonals=True)
+        self.states.lattice = self.grid.lattice
+
+    def cut_diagonals(self) -> set[tuple[int, int]]:
+        """The ends of the diagonals that pass a blocked cell."""
+        if not (self.grid and self.grid.has_diagonals and isinstance(self.states, CellNumbers)):
+            return set()
+        names, number = CellNames(self.states), self.states.get
+        sides = (map(number, sides) for state in self.blocked for _, *sides in self.grid.diagonals(names[state]))
+        pairs = [(one, other) for one, other in sides if one is not None and other is not None]
+        return {*pairs, *((other, one) for one, other in pairs)}
 
     def add_state(self, name: str) -> int:
         return self.states.setdefault(str(name), len(self.states))
@@ -230,7 +255,8 @@ class Draft:
 
     def removed_moves(self) -> list[Move]:
         """The moves that were removed and not added again."""
-        lost = dict.fromkeys(self.removed, 1.0) | self.removed_weights
+        lost = {pair: self.grid.lattice.weight(*pair) if self.grid else 1.0 for pair in self.removed}
+        lost |= self.removed_weights
         if not lost:
             return []
         for pair in zip(self.sources, self.targets, strict=True):
@@ -242,14 +268,16 @@ class Draft:
         implied: Iterable[Move] = ()
         if isinstance(self.states, CellNumbers):
             pairs = ((state, target) for state in cells for target in self.states.lattice.targets(state))
-            implied = ((*pair, 1) for pair in pairs if pair not in self.removed)
+            weight = self.states.lattice.weight
+            implied = ((*pair, weight(*pair)) for pair in pairs if pair not in self.removed)
         return chain(implied, zip(self.sources, self.targets, self.weights, strict=True))
 
     def irregular_states(self) -> list[int]:
         """The states whose moves may not be just those that the grid implies."""
         assert isinstance(self.states, CellNumbers)
         beside_blocked = (target for state in self.blocked for target in self.states.lattice.targets(state))
-        return sorted({*self.sources, *beside_blocked, *self.states.others.values(), *dict(self.removed)})
+        lacking = dict(self.removed | self.cut_diagonals())
+        return sorted({*self.sources, *beside_blocked, *self.states.others.values(), *lacking})
 
 
 def _first_action(actions: dict[tuple[str, str], str], fallback: Action | None, ends: tuple[str, str]) -> str | None:

@@ -15,7 +15,7 @@ from buchi.base.limits import MEBIBYTE, parse_size
 from buchi.checking.tactics import ALL
 from buchi.emptiness.algorithms import search_named
 from buchi.emptiness.decision import MAX_THREADS
-from buchi.parsers.source import fleet_number, metres
+from buchi.parsers.source import fleet_number, metres, move_count
 
 FAIL = "fail"
 Move = Callable[[str], str]
@@ -183,6 +183,7 @@ SEARCHES = STATES._replace(read=_searches)
 COUNT_OR_ALL = OptionType(_count_or_all, "int | str | None", (str, int))
 SIZE = OptionType(_size, "float | str | None", (str, *_NUMBER), show=lambda size: f"{size / MEBIBYTE:g}M")
 METRES = OptionType(metres, "float | None", _NUMBER)
+MOVES = OptionType(move_count, "int | None", (int,), show=str)
 FLEET = OptionType(fleet_number, "int | None", (int,), show=str)
 STATE = OptionType(lambda _, given: as_name(given), "str | None", (str, int))
 STATE_NAMES = OptionType(

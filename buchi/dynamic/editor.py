@@ -10,6 +10,7 @@ from weakref import proxy
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.geometry import Box
+from buchi.automata.grid import DIAGONAL, Grid
 from buchi.automata.labels import ALWAYS
 from buchi.automata.model import Question
 from buchi.automata.transition_system import TransitionSystem
@@ -354,7 +355,7 @@ class Editor:
             return self._state(resolved, create)
         grid = self.robot.grid if self.robot else None
         if grid and grid.cell(name):
-            return self._wall_cell(name, grid.neighbours(name), grid.wall_labels.get(name, set()))
+            return self._wall_cell(name, grid)
         if create:
             return self.new_state(name, set())
         if grid:
@@ -370,20 +371,27 @@ class Editor:
         self.world.grow_to(len(self.names) + 1)
         state = self.names.add(name)
         self._journal.note(self.names.drop_last)
+        if self.robot and self.robot.grid:
+            self.world.set_cell(state, self.robot.grid.cell(name))
+            self._journal.note(self.world.set_cell, state, None)
         if self.robot:
             self.letters[state:] = array("I", [self.model.labels.letter(propositions)])
         return state
 
-    def _wall_cell(self, name: str, neighbours: list[str], propositions: set[str]) -> int:
+    def _wall_cell(self, name: str, grid: Grid) -> int:
         """A wall becomes a state, a blocked one, when an edit first names it."""
-        state = self.new_state(name, propositions)
+        state = self.new_state(name, grid.wall_labels.get(name, set()))
         self.set_blocked(name, True)
         self.walls.add(state)
         self._journal.note(self.walls.discard, state)
-        for neighbour in neighbours:
+        for neighbour in grid.neighbours(name):
             if self.names.find(neighbour) is not None:
                 self.transitions.add_edge(name, neighbour, None, ())
                 self.transitions.add_edge(neighbour, name, None, ())
+        for far, side, other_side in grid.diagonals(name):
+            if None not in map(self.names.find, (far, side, other_side)):
+                for source, target in ((name, far), (far, name), (side, other_side), (other_side, side)):
+                    self.transitions.add_edge(source, target, None, (), DIAGONAL)
         return state
 
 

@@ -38,7 +38,7 @@ def as_automaton(editor: Editor) -> Automaton:
     for state in range(len(editor.names)):
         builder.mark_state(state, world.marks_of(state))
         for target, label, marks, weight in world.outgoing(state):
-            if not (world.is_blocked(state) or world.is_blocked(target)):
+            if world.is_switched_on(state, target):
                 builder.add(state, target, label, marks, weight)
     names = editor.names.all()
     numbered = all(name == str(state) for state, name in enumerate(names))
@@ -54,6 +54,7 @@ def _of_robot(editor: Editor, robot: TransitionSystem) -> TransitionSystem:
     draft.propositions = dict.fromkeys(name for name in robot.labels.propositions if name not in robot.labels.free)
     draft.events = list(robot.events)
     draft.layout, draft.zones, draft.action = robot.layout, editor.transitions.zones, robot.action
+    draft.radius, draft.clearance = robot.radius, robot.clearance
     for name in others:
         draft.add_state(name)
 
@@ -63,7 +64,8 @@ def _of_robot(editor: Editor, robot: TransitionSystem) -> TransitionSystem:
     # Every other cell has just the moves that the grid implies.
     listed = {*range(cells, len(names)), *(state for state in world.edited.members() if state < cells)}
     if isinstance(graph, GridGraph) and robot.grid:
-        beside = (names.find(cell) for name in others for cell in robot.grid.neighbours(name))
+        near = [cell for name in others for cell in robot.grid.neighbours(name)]
+        beside = map(names.find, near + [cells[0] for name in others for cells in robot.grid.diagonals(name)])
         listed |= {*graph.irregular(), *(state for state in beside if state is not None)}
     for state, source in zip(sorted(listed), renumbered(sorted(listed)), strict=True):
         if draft.grid:

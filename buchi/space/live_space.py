@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import cython
 from cython import size_t
-from cython.cimports.buchi.automata.lattice import DIRECTIONS
+from cython.cimports.buchi.automata.lattice import DIRECTIONS, opposite
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import NO_ID, prefetch
 from cython.cimports.buchi.kernel.pairs import PairTable
@@ -100,11 +100,15 @@ class LiveSpace(StateSpace):
             for direction in range(DIRECTIONS):
                 target: uint32_t = self.world.grid.lattice.beside(state, direction)
                 if target and not blocked[target - 1]:
-                    self._push(target - 1, IMPLIED | state << 3 | direction, marks, moves)
+                    self._push(target - 1, IMPLIED | state << 4 | direction, marks, moves)
+            for direction in range(DIRECTIONS, self.world.grid.lattice.directions):
+                target = self.world.grid.lattice.step(state, direction)
+                if target and self.world.is_free_diagonal(state, direction):
+                    self._push(target - 1, IMPLIED | state << 4 | direction, marks, moves)
         number: uint32_t = 0 if blocked[state] else self.world.first_out.data[state]
         while number:
             transition: cython.pointer[Transition] = self.world.stored(number)
-            if not blocked[transition.target]:
+            if not blocked[transition.target] and not self.world.is_cut(state, transition.target):
                 self._moves(self.monitor, progress, transition.label, cython.address(moves))
                 self._push(transition.target, number, transition.marks | marks, moves)
             number = transition.next_out
@@ -142,7 +146,7 @@ class LiveSpace(StateSpace):
         number: uint32_t = 0 if blocked[state] else self.world.first_in.data[state]
         while number:
             transition: cython.pointer[Transition] = self.world.transitions + number
-            if not blocked[transition.source]:
+            if not blocked[transition.source] and not self.world.is_cut(transition.source, state):
                 self._moves(self._reversed_monitor, progress, transition.label, cython.address(moves))
                 self._push(transition.source, number, transition.marks | marks[transition.source], moves)
             number = transition.next_in
@@ -151,11 +155,13 @@ class LiveSpace(StateSpace):
             return 0
         label: uint32_t = NO_ID
         direction: size_t
-        for direction in range(DIRECTIONS):
-            source: uint32_t = self.world.grid.lattice.beside(state, direction) - 1
+        for direction in range(self.world.grid.lattice.directions):
+            source: uint32_t = self.world.grid.lattice.step(state, direction) - 1
             if source == NO_ID or blocked[source]:
                 continue
-            number = IMPLIED | source << 3 | (direction ^ 2 if direction < 4 else direction)  # the opposite way
+            if direction >= DIRECTIONS and not self.world.is_free_diagonal(state, direction):
+                continue
+            number = IMPLIED | source << 4 | opposite(direction)
             if self.world.is_plain(source) or self.world.stored(number).target == state:
                 if self.world.label_of(number) != label:  # most cells have the labels of their neighbours
                     label = self.world.label_of(number)

@@ -12,5 +12,5 @@ cdef struct Transition:
     double weight
 
 cdef enum:
-    # A move of a grid has the number `IMPLIED | source << 3 | direction`, whether it is stored or not.
+    # A move of a grid has the number `IMPLIED | source << 4 | direction`, whether it is stored or not.
     IMPLIED = 1 << 30

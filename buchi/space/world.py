@@ -1,5 +1,6 @@
 # cython: language_level=3
-# mypy: disable-error-code="attr-defined"
+# mypy: disable-error-code="attr-defined, name-defined"
+# ruff: noqa: F821
 """The graph of a model that changes. Every change is told to an observer."""
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ from typing import Any
 import cython
 from cython import size_t
 from cython.cimports.buchi.automata.graph import Graph
-from cython.cimports.buchi.automata.lattice import DIRECTIONS, GridGraph
+from cython.cimports.buchi.automata.lattice import DIRECTIONS, GridGraph, Lattice, length_of
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Row
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids, Words
@@ -38,13 +39,17 @@ class World:
     """A blocked state keeps its transitions, switched off. A transition's marks do not include its state's.
 
     It is made from a Graph or a GridGraph. The moves of a grid's cell are stored only once an edit changes them, and
-    they are never in a list of incoming transitions, since the grid says where they come from.
+    they are never in a list of incoming transitions, since the grid says where they come from. On a grid with
+    diagonals, one is also switched off while a cell beside it is blocked.
     """
 
     def __init__(self, graph: Any) -> None:
         self.first_out = Ids()
         self.first_in = Ids()
         self.blocked = Bytes()
+        self.tolls = Bytes()
+        self.touched: Any = None
+        self.states_at, self.squares = Ids(), Ids()
         self.state_marks = Words()
         self._pool = Bytes()
         self._pool.extend_to(cython.sizeof(Transition))
@@ -66,8 +71,11 @@ class World:
             for state in range(self.state_count):
                 self._copy_row(state, graph, state)
             return
-        none_left: uint32_t = self._allot(DIRECTIONS)
-        for state in range(none_left, none_left + DIRECTIONS):
+        lattice: Lattice = self.grid.lattice
+        self.states_at, self.squares, self.stride = lattice.states, lattice.squares, lattice.width + 2
+        self.weighted = self.has_diagonals = lattice.directions > DIRECTIONS
+        none_left: uint32_t = self._allot(lattice.directions)
+        for state in range(none_left, none_left + lattice.directions):
             self.transitions[state].target = NO_ID
         for state in self.grid.irregular():
             self._spelled.put(state, none_left)
@@ -95,26 +103,26 @@ class World:
         """Return a copy of the transition with this number."""
         if self.is_stored(number):
             return self.stored(number)[0]
-        source: uint32_t = (number ^ IMPLIED) >> 3
-        target: uint32_t = self.grid.lattice.beside(source, number & 7) - 1
-        following: uint32_t = self._implied_from(source, (number & 7) + 1)
-        return Transition(source, target, self.grid.letters.data[source], following, 0, 0, 0, 1)
+        source: uint32_t = (number ^ IMPLIED) >> 4
+        target: uint32_t = self.grid.lattice.beside(source, number & 15) - 1
+        following: uint32_t = self._implied_from(source, (number & 15) + 1)
+        return Transition(source, target, self.grid.letters.data[source], following, 0, 0, 0, length_of(number & 15))
 
     def _implied_from(self, state: uint32_t, direction: size_t) -> uint32_t:
         """Return the number of a cell's first move in this direction or a later one, or 0."""
-        while direction < DIRECTIONS and not self.grid.lattice.beside(state, direction):
+        while direction < self.grid.lattice.directions and not self.grid.lattice.step(state, direction):
             direction += 1
-        return IMPLIED | state << 3 | direction if direction < DIRECTIONS else 0
+        return IMPLIED | state << 4 | direction if direction < self.grid.lattice.directions else 0
 
     def _spell_out(self, state: uint32_t) -> cython.int:
         """Store the moves of a cell, so that they can be changed. They keep their numbers."""
         if self.is_plain(state):
-            first: uint32_t = self._allot(DIRECTIONS)
+            first: uint32_t = self._allot(self.grid.lattice.directions)
             number: uint32_t = self.first_from(state)
             self.first_out.data[state] = number
             while number:
-                self.transitions[first + (number & 7)] = self.transition(number)
-                number = self.transitions[first + (number & 7)].next_out
+                self.transitions[first + (number & 15)] = self.transition(number)
+                number = self.transitions[first + (number & 15)].next_out
             self._spelled.data[state] = first
         return 0
 
@@ -133,6 +141,22 @@ class World:
         self.blocked.extend_to(state_count)
         self.state_marks.extend_to(state_count)
         self.state_count = self.first_out.size
+
+    def set_cell(self, state: uint32_t, cell: tuple[int, int] | None) -> None:
+        """Say which wall of the grid a state stands for, or that it no longer stands for any."""
+        if self.squares is self.grid.lattice.squares:
+            self.states_at, self.squares = Ids(), Ids()
+            self.states_at.append(self.grid.lattice.states, 0, self.grid.lattice.states.size)
+            self.squares.append(self.grid.lattice.squares, 0, self.cell_count)
+        self.states_at.data[self.squares.get(state)] = 0
+        self.squares.put(state, 0 if cell is None else (cell[1] + 1) * self.stride + cell[0] + 1)
+        if cell is not None:
+            self.states_at.data[self.squares.data[state]] = state + 1
+
+    def cell_of(self, state: uint32_t) -> tuple[int, int] | None:
+        """Return the column and row of a state, if it is a cell."""
+        square: cython.long = self.squares.get(state)
+        return (square % self.stride - 1, square // self.stride - 1) if square else None
 
     def outgoing(self, source: uint32_t, only_to: cython.long = -1) -> list[tuple[int, int, int, float]]:
         """The (target, label, marks, weight) of a state's transitions, switched off or not."""
@@ -158,6 +182,14 @@ class World:
 
     def is_blocked(self, state: uint32_t) -> bool:
         return self.blocked.get(state) != 0
+
+    def is_blocked_by_edit(self, state: uint32_t) -> bool:
+        """Would the state be blocked even if there were no obstacles?"""
+        return self.blocked.get(state) & BY_EDIT != 0
+
+    def is_switched_on(self, source: uint32_t, target: uint32_t) -> bool:
+        self._check(max(source, target))
+        return self.is_on(source, target)
 
     def marks_of(self, state: uint32_t) -> int:
         return self.state_marks.get(state)
@@ -207,7 +239,7 @@ class World:
 
     def labels_between(self, source: uint32_t, target: uint32_t, labels: Ids) -> cython.int:
         """Push the labels of the transitions from source to target that are switched on."""
-        number: uint32_t = 0 if self.blocked.data[source] or self.blocked.data[target] else self.first_from(source)
+        number: uint32_t = self.first_from(source) if self.is_on(source, target) else 0
         while number:
             if self.transition(number).target == target:
                 labels.push(self.transition(number).label)
@@ -240,27 +272,54 @@ class World:
             link = cython.address(self.stored(number).next_out)
 
     def set_blocked(self, state: uint32_t, blocked: cython.bint, observer: Observer) -> bool:
-        """Block or unblock a state, and return whether that changed anything."""
+        """Block or unblock a state, whatever obstacles are near it, and return whether that changed anything."""
         self._check(state)
-        if self.blocked.data[state] == blocked:
-            return False
-        self.blocked.data[state] = blocked
+        return self.block_by(state, BY_EDIT, blocked, observer)
+
+    def block_by(self, state: uint32_t, cause: uint32_t, blocked: cython.bint, observer: Observer) -> cython.bint:
+        before: uint32_t = self.blocked.data[state]
+        self.blocked.data[state] = before | cause if blocked else before & ~cause
+        if (before != 0) == (self.blocked.data[state] != 0):
+            return before != self.blocked.data[state]
+        if self.touched is not None:
+            self.touched.push(state)
         self._renew(state, blocked, not blocked, observer)
         number: uint32_t = self.first_in.data[state]
         while number:
-            if blocked:
-                observer.lost(self.transitions[number].source, state)
-            else:
-                observer.gained(self.transitions[number].source)
+            self._tell(self.transitions[number].source, state, blocked, observer)
             number = self.transitions[number].next_in
-        if state >= self.cell_count:
-            return True
-        for neighbour in self.grid.lattice.targets(state):
-            if blocked:
-                observer.lost(neighbour, state)
-            else:
-                observer.gained(neighbour)
+        at: size_t
+        for at in range(self.grid.lattice.directions if state < self.cell_count else 0):
+            if self.grid.lattice.step(state, at):
+                self._tell(self.grid.lattice.step(state, at) - 1, state, blocked, observer)
+        ends = cython.declare(uint32_t[8])
+        count: size_t = self.diagonals_past(state, ends)
+        for at in range(count):
+            self._tell(ends[at], ends[at ^ 1], blocked, observer)
         return True
+
+    def diagonals_past(self, state: uint32_t, ends: cython.pointer[uint32_t]) -> cython.int:
+        """Write the pairs of free cells between which a diagonal would pass this one. Return how many cells that is."""
+        square: cython.long = self.squares.get(state)
+        count: cython.int = 0
+        direction: size_t
+        for direction in range(4 if self.has_diagonals and square else 0):
+            first: uint32_t = self.states_at.data[square + self.grid.lattice.offsets[direction]]
+            second: uint32_t = self.states_at.data[square + self.grid.lattice.offsets[(direction + 1) & 3]]
+            if first and second and not self.blocked.data[first - 1] and not self.blocked.data[second - 1]:
+                ends[count], ends[count + 1] = first - 1, second - 1
+                count += 2
+        return count
+
+    def _tell(self, source: uint32_t, target: uint32_t, lost: cython.bint, observer: Observer) -> cython.int:
+        return observer.lost(source, target) if lost else observer.gained(source)
+
+    def set_toll(self, state: uint32_t, toll: uint32_t, observer: Observer) -> cython.int:
+        before: uint32_t = self.tolls.get(state)
+        if toll == before:
+            return 0
+        self.tolls.put(state, toll)
+        return observer.reweighed(state, toll < before)
 
     def set_marks(self, state: uint32_t, marks: uint64_t, observer: Observer) -> None:
         self._check(state)
@@ -277,6 +336,8 @@ class World:
             self.stored(number).label = by_target.get(self.stored(number).target, label)
             number = self.stored(number).next_out
         self.edited.put(state, True)
+        if self.touched is not None:
+            self.touched.push(state)
         self._renew(state, True, True, observer)
 
     def _renew(self, state: uint32_t, lost: cython.bint, gained: cython.bint, observer: Observer) -> cython.int:

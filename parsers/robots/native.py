@@ -25,13 +25,13 @@ from buchi.parsers.places import (
 from buchi.parsers.robots import sites, tasks
 from buchi.parsers.robots.nodes import Node, load, state_at
 from buchi.parsers.robots.occupancy import read_frame
-from buchi.parsers.source import ReadOptions, Source
+from buchi.parsers.source import ReadOptions, Source, metres
 
 VERSION = "1"
 _KEYS = (
     *("buchi", "name", "grid", "resolution", "origin", "map", "unknown", "radius", "cell", "masks", "graph"),
     *("states", "positions", "labels", "edges", "removed", "blocked", "start", "mission", "soft", "task", "properties"),
-    *("walls", "across_lanes", "events"),
+    *("moves", "clearance", "obstacle_radius", "walls", "across_lanes", "events"),
 )
 _EDGE_KEYS = ("from", "to", "weight", "both_ways", "action")
 _Value = TypeVar("_Value")
@@ -71,6 +71,11 @@ def read(document: Node, source: Source, options: ReadOptions) -> TransitionSyst
     for event in document.get("events").items():
         _at(Node(event.text(), event.file, event.line, event.column), partial(declare_event, draft))
     draft.title = None if document.get("name").is_null else document.get("name").text()
+    if radius := document.optional("obstacle_radius"):
+        try:
+            draft.radius = metres("obstacle_radius", radius.text())
+        except UsageError as error:
+            raise radius.error(str(error)) from None
 
     model = finish(source, draft, options)
     model.questions = _questions(document)
@@ -87,7 +92,7 @@ def _with_own_options(document: Node, source: Source, options: ReadOptions) -> R
     masks = {name: source.path_beside(path.text()) for name, path in document.get("masks").mapping().items()}
     flagged = dict(options.masks)
     options = options._replace(masks=(*(mask for mask in masks.items() if mask[0] not in flagged), *options.masks))
-    for key in ("unknown", "radius", "cell", "graph"):
+    for key in ("unknown", "radius", "cell", "graph", "moves", "clearance"):
         if (node := document.optional(key)) and getattr(options, key) is None:
             try:
                 options = options.with_map_options(**{key: node.text()})

@@ -13,7 +13,7 @@ from buchi.parsers.source import ReadOptions, Source
 
 _GEOJSON = re.compile(rb'(?s)\s*\{.*"features"\s*:')
 _APPLIES_TO = {
-    **dict.fromkeys(("unknown", "radius", "cell"), "a ROS map"),
+    **dict.fromkeys(("unknown", "cell"), "a ROS map"),
     "graph": "an Open-RMF building file",
 }
 

@@ -33,6 +33,8 @@ OWN_KEYWORDS = {
 SAMPLES = {
     **dict.fromkeys(("ltl", "mission", "claim", "soft", "format", "start", "accepting", "name"), ("x", '"x"')),
     "events": ("x", '["x"]'),
+    "moves": ("8", "8"),
+    "clearance": ("2", "2"),
     **dict.fromkeys(("radius", "cell", "graph", "threads", "counterexamples", "bitstate", "swarm"), ("2", "2")),
     **dict.fromkeys(("timeout", "max_states", "max_memory"), ("2", "2")),
     **dict.fromkeys(("formulas", "never", "task", "certificate", "certificates"), ("x", '"x"')),

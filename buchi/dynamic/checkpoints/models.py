@@ -84,6 +84,8 @@ def _robot_data(robot: TransitionSystem) -> dict[str, Any]:
         "zones": {name: zone.boxes for name, zone in robot.zones.labels.items()},
         "actions": [(*pair, robot.action(pair)) for pair in ends] if robot.action else [],
         "soft": robot.soft,
+        "radius": robot.radius,
+        "clearance": robot.clearance,
         "events": robot.events,
     }
 
@@ -105,6 +107,7 @@ def _robot_from(model: dict[str, Any], propositions: list[str]) -> Automaton:
     draft.layout = Layout(**data["layout"] | {"positions": positions})
     draft.zones = Zones({name: zone_from(boxes) for name, boxes in data.get("zones", {}).items()})
     draft.name_actions((0, source, target, name) for source, target, name in data["actions"])
+    draft.radius, draft.clearance = float(data.get("radius", 0)), float(data.get("clearance", 0))
     robot = TransitionSystem(model["source"], draft, model["initial"])
     robot.soft = data["soft"]
     return robot
@@ -121,12 +124,14 @@ def _grid_data(grid: Grid) -> dict[str, Any]:
         "areas": walls.areas if isinstance(walls, WallLabels) else None,
         "walls": {} if isinstance(walls, WallLabels) else {name: sorted(labels) for name, labels in walls.items()},
         "frame": grid.frame,
+        "has_diagonals": grid.has_diagonals,
         "picture": grid.picture and (grid.picture.pixels.decode("latin-1"), *grid.picture[1:]),
     }
 
 
 def _grid_from(data: dict[str, Any]) -> Grid:
     grid = Grid(data["rows"], {name: set(labels) for name, labels in data["walls"].items()})
+    grid.has_diagonals = bool(data.get("has_diagonals"))
     if data["areas"] is not None:
         areas = {name: [CellRun(*run) for run in runs] for name, runs in data["areas"].items()}
         grid.wall_labels = WallLabels(grid.rows, areas)

@@ -63,6 +63,9 @@ def world_of(model: Automaton) -> World:
     """Return the model as a world in which the states that its file blocks can be unblocked."""
     world, nobody = World(model.adjacency), Observer()
     if isinstance(model, TransitionSystem):
+        if model.grid:
+            for state in range(len(model.grid.lattice), world.state_count):
+                world.set_cell(state, model.grid.cell(model.name(state)))
         for state in model.blocked:
             world.set_blocked(state, True, nobody)
         for source, target, weight in model.blocked_moves:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import TextIO
 
-from buchi.automata.grid import runs_of
+from buchi.automata.grid import DIAGONAL, runs_of
 from buchi.automata.lattice import GridGraph
 from buchi.automata.spelling import weight_text
 from buchi.automata.transition_system import TransitionSystem
@@ -27,6 +27,9 @@ def write_yaml(model: TransitionSystem, out: TextIO) -> list[str]:
         lines += [f"resolution: {resolution!r}", f"origin: [{x!r}, {y!r}, {yaw!r}]"]
     if grid:
         lines += ["grid: |", *(f"  {row}" for row in grid.rows)]
+    lines += ["moves: 8"] * bool(grid and grid.has_diagonals)
+    lengths = {"obstacle_radius": model.radius, "clearance": model.clearance}
+    lines += [f"{key}: {length!r}" for key, length in lengths.items() if length]
     listed = [name for name in map(model.name, _irregular(model)) if not (grid and grid.cell(name))]
     lines += _section("states", [f"- {_text(name)}" for name in listed])
     lines += _section("positions", [_position(model, name) for name in model.layout.positions])
@@ -62,6 +65,7 @@ def write_map(model: TransitionSystem, out: TextIO) -> list[str]:
         "start",
         *["labels"] * bool(model.labels.propositions),
         *["scale"] * bool(model.grid.frame),
+        *["diagonal moves"] * model.grid.has_diagonals,
         *["edited transitions"] * any(_unusual_moves(model)),
     ]
 
@@ -125,6 +129,8 @@ def _unusual_moves(model: TransitionSystem) -> tuple[list[_Move], list[_Move]]:
     if grid:
         for name in map(model.name, states):
             implied.update({(name, other, 1): None for other in grid.neighbours(name) if model.find(other) is not None})
+            whole = (cells[0] for cells in grid.diagonals(name) if None not in map(model.find, cells))
+            implied.update({(name, other, DIAGONAL): None for other in whole})
     present = set(moves)
     return [move for move in moves if move not in implied], [move for move in implied if move not in present]
 
