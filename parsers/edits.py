@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
+from buchi.automata.geometry import point_of
 from buchi.automata.spelling import QUOTED, unquote
 from buchi.base.errors import InputError, suggestion
 from buchi.parsers.source import clean_text, decode_narrow, wide_encoding
@@ -28,6 +29,9 @@ FORMS = {
     "close": "close SRC DST",
     "open": "open SRC DST",
     "mission": "mission FORMULA",
+    "obstacle": "obstacle NAME PLACE",
+    "clear": "clear NAME",
+    "at": "at X,Y",
     "event": "event NAME",
 }
 # Word processors turn a hyphen into these.
@@ -46,10 +50,12 @@ class Edit(NamedTuple):
     state: str
     """A state or a rectangle; for `mission`, the formula; for `event`, its name."""
     other: str = ""
-    """The target of a transition, or a proposition."""
+    """The target of a transition, a proposition, the name of an obstacle, or the level of a pose."""
     label: str | None = None
     marks: tuple[int, ...] = ()
     weight: float | None = None
+    point: tuple[float, float] | None = None
+    """A pose, in metres."""
 
 
 def parse_line(line: str) -> list[Edit]:
@@ -89,6 +95,9 @@ def _parse_edit(text: str, edits: list[Edit]) -> None:
     if verb in ("weight", "close", "open"):
         edits.append(_lane_edit(verb, rest, text))
         return
+    if verb in ("obstacle", "clear", "at"):
+        edits.append(_floor_edit(verb, rest, text))
+        return
     if verb == "mission" and rest:
         edits.append(Edit(verb, rest))
         return
@@ -112,6 +121,18 @@ def _lane_edit(verb: str, rest: str, text: str) -> Edit:
         return Edit(verb, unquote(found[1]), unquote(found[2]), weight=parse_weight(found[3]) if found[3] else None)
     except ValueError as error:
         raise InputError(str(error)) from None
+
+
+def _floor_edit(verb: str, rest: str, text: str) -> Edit:
+    if verb == "clear" and (found := _STATE.fullmatch(rest)):
+        return Edit(verb, "", unquote(found[1]))
+    if verb == "obstacle" and (found := _PAIR.fullmatch(rest)) and found[3] is None:
+        return Edit(verb, unquote(found[2]), unquote(found[1]))
+    if verb == "at":
+        level, _, numbers = unquote(rest).rpartition(":")
+        if point := point_of(",".join([number.strip().removesuffix("m") + "m" for number in numbers.split(",")])):
+            return Edit(verb, "", unquote(level.strip()), point=point)
+    raise _malformed(verb, text)
 
 
 def _malformed(verb: str, text: str) -> InputError:

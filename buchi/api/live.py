@@ -228,11 +228,11 @@ class DynamicChecker:
 
     def block(self, state: State) -> None:
         """Switch off all transitions into and out of a state, or of all that ``"X1,Y1..X2,Y2"`` covers."""
-        self._update(self._editor.set_blocked, as_name(state), True)
+        self._update(self._editor.states.set_blocked, as_name(state), True)
 
     def unblock(self, state: State) -> None:
         """Switch them on again. This also opens a wall, or the walls in a rectangle in which nothing is blocked."""
-        self._update(self._editor.set_blocked, as_name(state), False)
+        self._update(self._editor.states.set_blocked, as_name(state), False)
 
     def add_label(self, state: State, proposition: str) -> None:
         """Make a proposition true in a state or a rectangle of a robot model."""
@@ -244,11 +244,11 @@ class DynamicChecker:
 
     def accept(self, state: State) -> None:
         """Make a state of a Büchi automaton accepting."""
-        self._update(self._editor.set_accepting, as_name(state), True)
+        self._update(self._editor.states.set_accepting, as_name(state), True)
 
     def reject(self, state: State) -> None:
         """Make a state of a Büchi automaton not accepting."""
-        self._update(self._editor.set_accepting, as_name(state), False)
+        self._update(self._editor.states.set_accepting, as_name(state), False)
 
     def start(self, state: State) -> None:
         """Make this the only initial state; the property starts afresh there."""
@@ -269,6 +269,54 @@ class DynamicChecker:
     def event(self, name: str) -> None:
         """The event holds for one step of the run, now, while the robot stays where it is. Plans expect no more."""
         self._update(self._editor.event, str(name))
+
+    def locate(self, x: float, y: float, level: str | None = None) -> None:
+        """The robot has measured this pose, in metres. It is at the nearest place that it can drive on.
+
+        The mission sees the labels between the last pose and this one. A pose far from any such place is an InputError.
+        On a graph of several levels, the robot stays on its own unless `level` names another, or it takes a lift.
+        """
+        from buchi.dynamic.floor.windows import point_from
+
+        self._update(self._editor.locate, point_from(x, y, "pose"), None if level is None else str(level))
+
+    def route(self) -> list[list[float]]:
+        """The way to the next goal as a few straight lines: their ends as ``[x, y]`` in metres, the goal last.
+
+        The list is empty if there is no plan, or if the plan is to stay here.
+        """
+        with self._lock:
+            route = self._session.route()
+        if self._may_doubt_the_plan:
+            self._warn_of_the_plan()
+        return route
+
+    def obstacle(self, name: str, place: State) -> None:
+        """Something stands at this point or rectangle, and the robot keeps its radius from it. The name moves it."""
+        self._update(self._editor.put_obstacle, str(name), as_name(place))
+
+    def clear(self, name: str) -> None:
+        """Take an obstacle away, or all that a source has observed. Walls, blocks and other obstacles stay."""
+        self._update(self._editor.clear, str(name))
+
+    def observe(
+        self,
+        data: Any,
+        *,
+        width: int,
+        resolution: float,
+        origin: Sequence[float],
+        source: str = "costmap",
+        threshold: float = 100,
+    ) -> None:
+        """Take in a window of a costmap, as a nav_msgs/OccupancyGrid has it.
+
+        `data` is a flat buffer or sequence, row by row upwards from `origin`, an ``(x, y)`` in metres. Cells from
+        `threshold` up are obstacles. Lower ones clear what this `source` has reported there, and -1 changes nothing.
+        """
+        from buchi.dynamic.floor.windows import Window
+
+        self._update(self._editor.observe, Window.of(data, width, resolution, origin, threshold), str(source))
 
     def set_mission(self, formula: Any) -> None:
         """Follow a new mission from here on, on the same edited model. The wishes stay, and begin afresh."""

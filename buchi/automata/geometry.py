@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from math import cos, dist, floor, sin
+from math import cos, dist, floor, hypot, sin
 from typing import NamedTuple
 
 Point = tuple[float, float]
@@ -30,6 +30,14 @@ def point_of(text: str) -> Point | None:
 
 def point_text(point: Point) -> str:
     return ",".join(f"{round(value, 4) + 0.0:.12g}m" for value in point)
+
+
+def foot_of(point: Point, start: Point, end: Point) -> Point:
+    """Return the point of the line from start to end that is nearest to another."""
+    across, up = end[0] - start[0], end[1] - start[1]
+    share = ((point[0] - start[0]) * across + (point[1] - start[1]) * up) / (across**2 + up**2 or 1)
+    share = min(max(share, 0), 1)
+    return start[0] + share * across, start[1] + share * up
 
 
 class Frame(NamedTuple):
@@ -59,6 +67,19 @@ class Frame(NamedTuple):
         """The column and row that a point lies in, which may be outside the grid."""
         across, down = self.offset(point)
         return floor(across + _HAIR), floor(down - _HAIR)
+
+    def finer(self, side: int) -> Frame:
+        """The frame of the pixels, if each cell has so many on a side."""
+        return self._replace(resolution=self.resolution / side, height=self.height * side)
+
+    def affine_to(self, other: Frame) -> tuple[float, ...]:
+        """The centre of our cell x, y lies at column `a + b x + c y` and row `d + e x + f y` of the other grid."""
+        start, right, below = (other.offset(self.centre(x, y)) for x, y in ((0, 0), (1024, 0), (0, 1024)))
+        return tuple(
+            term
+            for at, on, down in zip(start, right, below, strict=True)
+            for term in (at, (on - at) / 1024, (down - at) / 1024)
+        )
 
 
 class Box(NamedTuple):
@@ -114,6 +135,18 @@ class Box(NamedTuple):
             elif not low <= first <= high:
                 return None
         return (enters, leaves) if enters <= leaves else None
+
+    def grown(self, by: float) -> Box:
+        return Box(self.west - by, self.south - by, self.east + by, self.north + by, self.level)
+
+    def distance(self, start: Point, end: Point) -> float:
+        """Return how near the line from start to end comes to the box."""
+        if self.stretch(start, end):
+            return 0
+        west, south, east, north, _ = self
+        corners = (west, south), (east, south), (east, north), (west, north)
+        to_ends = (hypot(max(west - x, 0, x - east), max(south - y, 0, y - north)) for x, y in (start, end))
+        return min(*to_ends, *(dist(corner, foot_of(corner, start, end)) for corner in corners))
 
     def without(self, other: Box, levels: Iterable[str]) -> list[Box]:
         """Return boxes for what lies outside the other. `levels` has all that there are."""

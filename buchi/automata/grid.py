@@ -107,10 +107,13 @@ class Grid:
         runs = [CellRun(y, max(first, 0), min(end, self.width)) for y, first, end in runs if 0 <= y < self.height]
         runs = [run for run in runs if run.first < run.end]
         if not runs:
-            assert self.frame
-            ends = (point_text(self.frame.point(*corner)) for corner in ((0, self.height), (self.width, 0)))
-            raise ValueError(f"{place} is outside the map, whose corners are {' and '.join(ends)}")
+            raise ValueError(self.outside(place))
         return runs
+
+    def outside(self, place: str) -> str:
+        assert self.frame
+        ends = (point_text(self.frame.point(*corner)) for corner in ((0, self.height), (self.width, 0)))
+        return f"{place} is outside the map, whose corners are {' and '.join(ends)}"
 
     @property
     def metres_hint(self) -> str:
@@ -230,3 +233,16 @@ def runs_of(cells: Iterable[tuple[int, int]]) -> list[CellRun]:
         else:
             runs.append(CellRun(y, x, x + 1))
     return runs
+
+
+def rectangles_of(runs: Iterable[CellRun]) -> list[list[int]]:
+    """Runs, which come row by row, as few rectangles: the left, top, right and bottom of each."""
+    spans: list[list[int]] = []
+    latest: dict[tuple[int, int], list[int]] = {}
+    for y, first, end in runs:
+        span = latest.get((first, end))
+        if span is None or span[3] != y:
+            spans.append(span := [first, y, end, y])
+            latest[first, end] = span
+        span[3] = y + 1
+    return spans

@@ -17,9 +17,9 @@ def critical_parts(session: Session) -> tuple[list[str], list[tuple[str, str]]] 
     visited = [step.state for step in [*lasso.prefix, *lasso.cycle, lasso.cycle[0]]]
     states = {}
     for name in dict.fromkeys(visited):
-        editor.set_blocked(name, True)
+        editor.states.set_blocked(name, True)
         states[name] = session.settle()
-        editor.set_blocked(name, False)
+        editor.states.set_blocked(name, False)
         session.settle()
     pairs = dict.fromkeys(pairwise(visited))
     transitions = [pair for pair in pairs if states[pair[0]] and states[pair[1]] and _is_needed(session, *pair)]

@@ -41,10 +41,11 @@ class Reasons:
             editor.letters,
             removed=transitions.removed,
             closed=transitions.closed,
-            walls=editor.walls,
+            walls=editor.states.walls,
             history=editor.driver.history,
             barred=transitions.barred,
             zones=transitions.zones,
+            obstacles=editor.floor.obstacles.closed_places() if editor.floor else {},
         )
         return self._explainer.explain(situation, tracker.space)
 

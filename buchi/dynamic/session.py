@@ -89,6 +89,10 @@ class Session:
         tracker = self.lead
         return [] if tracker.next_state() < 0 else list(map(self.editor.names.name, tracker.guide.ahead(count)))
 
+    def route(self) -> list[list[float]]:
+        """Return the ends of a few straight lines to the plan's next goal."""
+        return self.editor.open_floor().route(self.lead)
+
     def lasso(self) -> Lasso | None:
         found = self.lead.recording()
         if found is None:

@@ -27,9 +27,13 @@ def snapshot(editor: Editor) -> Automaton:
 
 def left_out(editor: Editor) -> list[str]:
     """Return what a snapshot does not keep, and only a checkpoint does."""
-    return ["progress in the property"] * editor.has_progressed + ["closed transitions"] * bool(
-        editor.transitions.closed
-    )
+    obstacles = editor.floor and editor.floor.obstacles
+    is_there = {
+        "progress in the property": editor.has_progressed,
+        "closed transitions": editor.transitions.closed,
+        "obstacles, except as the blocks that they cause": obstacles and (obstacles.named or obstacles.observed),
+    }
+    return [loss for loss, there in is_there.items() if there]
 
 
 def as_automaton(editor: Editor) -> Automaton:
@@ -72,18 +76,20 @@ def _of_robot(editor: Editor, robot: TransitionSystem) -> TransitionSystem:
             draft.removed.update((source, target) for target in draft.grid.lattice.targets(source))
         for target, _, _, weight in world.outgoing(state):
             draft.add_move(source, renumbered([target])[0], weight)
-    for pair, lanes in sorted(editor.transitions.barred.items()):
+    barred = editor.transitions.barred
+    obstructed = {pair: lanes for pair, lanes in barred.items() if editor.transitions.is_obstructed(pair)}
+    for pair, lanes in sorted(item for item in barred.items() if item[0] not in obstructed):
         source, target = renumbered(pair)
         for _, _, weight in lanes:
             draft.add_move(source, target, weight)
-    for pair, lanes in (editor.transitions.removed | editor.transitions.closed).items():
+    for pair, lanes in (editor.transitions.removed | editor.transitions.closed | obstructed).items():
         source, target = renumbered(pair)
         draft.removed_weights[source, target] = min(weight for _, _, weight in lanes)
     for letter, states in groupby(range(len(names)), editor.letters.__getitem__):
         if propositions := robot.labels.letter_of(letter):
             draft.labels.update({state: set(propositions) for state in renumbered(states)})
     draft.blocked = set(renumbered(filter(world.is_blocked, range(len(names)))))
-    draft.walls = set(renumbered(editor.walls))
+    draft.walls = set(renumbered(editor.states.walls))
     copy = TransitionSystem(robot.source, draft, renumbered(editor.current))
     copy.soft = robot.soft
     return copy

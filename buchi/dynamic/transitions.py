@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Protocol
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.circuit import FALSE, TRUE
@@ -23,10 +24,15 @@ Course = tuple[float, float, float, float, Point, Point]
 """The four sides of the box around a lane, and its ends."""
 
 
+class Barrier(Protocol):
+    def bars(self, pair: tuple[int, int]) -> bool: ...
+
+
 class TransitionEditor:
     """It keeps the transitions that are not in the world, but that an edit or a reason may want back.
 
-    Those are `closed` by an edit, `removed`, or `barred` because they are open but touch the blocked zone.
+    Those are `closed` by an edit, `removed`, or `barred` because they are open but touch the blocked zone, or come
+    too near one of the `obstacles`.
     `state_of` finds a state by its name, and with `create=True` makes one if there is none.
     """
 
@@ -46,6 +52,7 @@ class TransitionEditor:
         self.layout, self.zones = (
             (model.layout, model.zones) if isinstance(model, TransitionSystem) else (Layout(), Zones())
         )
+        self.obstacles: Barrier | None = None
         self._model = model
         self._names = names
         self._world = world
@@ -75,7 +82,8 @@ class TransitionEditor:
             if other_marks | of_state == own | of_state and self._model.labels.equivalent(guard, other_guard):
                 return f"the transition from {source} to {target} is there already"
         if (origin, destination) in self.barred:
-            return f"the transition from {source} to {target} is there already, but touches a blocked rectangle"
+            cause = self._what_bars((origin, destination))
+            return f"the transition from {source} to {target} is there already, but {cause}"
         for other_guard, other_marks, _ in self.closed.get((origin, destination), ()):
             if self._model.is_robot or (other_marks == own and self._model.labels.equivalent(guard, other_guard)):
                 self.open_edge(source, target)
@@ -84,7 +92,7 @@ class TransitionEditor:
             self._known_courses = None
         self._put((origin, destination), (guard, own, 1 if weight is None else weight))
         if (origin, destination) in self.barred:
-            return f"the new transition from {source} to {target} touches a blocked rectangle"
+            return f"the new transition from {source} to {target} {self._what_bars((origin, destination))}"
         if weight is None and self._world.weighted:
             return (
                 f"the new transition from {source} to {target} has the weight 1; `weight` sets another, "
@@ -140,7 +148,7 @@ class TransitionEditor:
         pair = self._state(source), self._state(target)
         if pair not in self.closed:
             if pair in self.barred:
-                return f"the transition from {source} to {target} is not closed, but touches a blocked rectangle"
+                return f"the transition from {source} to {target} is not closed, but {self._what_bars(pair)}"
             if self._world.outgoing(*pair):
                 return f"the transition from {source} to {target} is not closed"
             return f"there is no transition from {source} to {target}"
@@ -155,6 +163,10 @@ class TransitionEditor:
         self._set_zones(
             self.zones.with_blocked(zone.with_boxes([box]) if blocked else zone.without([box], self.layout))
         )
+        return self.bar_lanes_through(box) or (not blocked and self.zones.blocked.boxes != zone.boxes)
+
+    def bar_lanes_through(self, box: Box) -> bool:
+        """What bars lanes has changed in this box. Return whether that barred or freed any."""
         changed = [pair for pair in self.lanes_through(box) if self._is_barred(pair) != (pair in self.barred)]
         for pair in changed:
             lanes = [edge[1:] for edge in self._world.outgoing(*pair)]
@@ -162,21 +174,21 @@ class TransitionEditor:
                 self._remove(pair, lane)
             for lane in lanes + self._take_barred(pair):
                 self._put(pair, lane)
-        return bool(changed) or (not blocked and self.zones.blocked.boxes != zone.boxes)
+        return bool(changed)
 
     def lanes_through(self, box: Box) -> list[tuple[int, int]]:
         """Return the pairs of states with a transition, open or barred, that touches the box on any level."""
-        wider = Box(box.west - 2 * MARGIN, box.south - 2 * MARGIN, box.east + 2 * MARGIN, box.north + 2 * MARGIN)
+        wider = box.grown(2 * MARGIN)
         west, south, east, north, _ = wider
         near = [
             (pair, start, end)
-            for pair, (left, bottom, right, top, start, end) in self._courses().items()
+            for pair, (left, bottom, right, top, start, end) in self.courses().items()
             if left <= east and right >= west and bottom <= north and top >= south
         ]
         touching = (pair for pair, start, end in near if wider.stretch(start, end))
         return sorted(pair for pair in touching if pair in self.barred or self._world.outgoing(*pair))
 
-    def _courses(self) -> dict[tuple[int, int], Course]:
+    def courses(self) -> dict[tuple[int, int], Course]:
         """Return where each lane runs, also those that are not in the world now."""
         if self._known_courses is None:
             points = [self.layout.positions.get(name) for name in self._names.all()]
@@ -197,16 +209,30 @@ class TransitionEditor:
         ends = self._names.name(pair[0]), self._names.name(pair[1])
         return self.zones.word(self._model.labels, self.layout, ends, (own, self._letters[pair[1]]))
 
+    def label_on_leaving(self, state: int, target: int) -> int:
+        """A robot that turns up at the end of a lane has driven it, through its zones, even if it was shut."""
+        has_lane = self.has_lane((state, target))
+        return self.label_of((state, target)) if has_lane else self._letters[state]
+
     def has_lane(self, pair: tuple[int, int]) -> bool:
         """Is there a transition between two states, even one that is closed or barred?"""
         return pair in self.closed or pair in self.barred or bool(self._world.outgoing(*pair))
 
     def _is_barred(self, pair: tuple[int, int]) -> bool:
+        return self._touches_block(pair) or self.is_obstructed(pair)
+
+    def is_obstructed(self, pair: tuple[int, int]) -> bool:
+        return self.obstacles is not None and self.obstacles.bars(pair)
+
+    def _touches_block(self, pair: tuple[int, int]) -> bool:
         return bool(self.zones.blocked.touched(self.layout, *map(self._names.name, pair)))
+
+    def _what_bars(self, pair: tuple[int, int]) -> str:
+        return "touches a blocked rectangle" if self._touches_block(pair) else "is too near an obstacle"
 
     def _put(self, pair: tuple[int, int], lane: Lane) -> None:
         """Add an open transition where it belongs now, with the labels that it has now."""
-        if self.zones.blocked.boxes and self._is_barred(pair):
+        if (self.zones.blocked.boxes or self.obstacles is not None) and self._is_barred(pair):
             self._set_lanes(self.barred, pair, [*self.barred.get(pair, ()), lane])
         else:
             self._add(pair, (self.label_of(pair), lane[1], lane[2]) if self._model.is_robot else lane)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from buchi.automata.acceptance import Acceptance
@@ -121,13 +122,15 @@ class LabelledProblem(Problem):
         from buchi.planning.choice import Aim
         from buchi.planning.planner import MOST_NODES_TO_PLAN
         from buchi.problems.plans import plan
+        from buchi.space.clearance import add_tolls
 
         automaton, is_required = self.model.automaton, aim is Aim.OPTIMAL
         monitor = self._whole_monitor(MOST_MOVES_TO_PLAN if automaton and automaton.is_robot else 0, budget)
         if automaton and (monitor is not None or self._monitor is None):
             if not is_required and self.model.state_count * (monitor.size if monitor else 1) > MOST_NODES_TO_PLAN:
                 return None
-            return plan(automaton.adjacency, automaton.initial, self.acceptance, monitor, aim, budget)
+            tolls = partial(add_tolls, automaton, None if self._question.mission is None else monitor)
+            return plan(automaton.adjacency, automaton.initial, self.acceptance, monitor, aim, budget, tolls)
         explored = Exploration(self.space, Meter(budget))
         if not (explored.expand() if is_required else explored.expand(MOST_STATES_TO_EXPLORE)).complete:
             return None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from buchi.automata.acceptance import Acceptance
 from buchi.automata.graph import Graph
 from buchi.automata.lattice import GridGraph
@@ -29,12 +31,16 @@ def plan(
     monitor: Monitor | None,
     aim: Aim,
     budget: Budget,
+    prepare: Callable[[World], None] | None = None,
 ) -> tuple[ModelPath, bool]:
     """Return a plan, and whether it is proven the best.
 
     The product must not be empty, and `acceptance`, which is the product's, must be generalised Büchi.
+    `prepare` may add tolls to the world.
     """
     space = LiveSpace(World(graph), monitor, acceptance)
+    if prepare:
+        prepare(space.world)
     space.start_at(initial, [0] if monitor is None else sorted(monitor.initial))
     finished = () if monitor is None or aim is Aim.SHORTEST else finished_states(monitor)
     planner = Planner(space, finished, aim, Meter(budget))

@@ -8,7 +8,7 @@ from itertools import product
 from math import ceil
 
 from buchi.automata.geometry import MARGIN, Box, Frame
-from buchi.automata.grid import FREE, OCCUPIED, TOO_CLOSE, UNKNOWN, CellRun, Grid, Picture
+from buchi.automata.grid import FREE, OCCUPIED, TOO_CLOSE, UNKNOWN, CellRun, Grid, Picture, rectangles_of
 from buchi.automata.transition_system import Draft
 from buchi.automata.zones import Zone
 from buchi.base.errors import InputError
@@ -92,16 +92,8 @@ def _upright(mask: Occupancy) -> Occupancy:
 
 def _boxes(mask: Occupancy) -> list[Box]:
     """Return the marked pixels as few boxes. As in a costmap, a pixel does not include its right and upper sides."""
-    spans: list[list[int]] = []  # left, top, right and bottom
-    latest: dict[tuple[int, int], list[int]] = {}
-    for y, first, end in _marked_runs(mask.pixels, mask.width):
-        span = latest.get((first, end))
-        if span is None or span[3] != y:
-            spans.append(span := [first, y, end, y])
-            latest[first, end] = span
-        span[3] = y + 1
     boxes = []
-    for left, top, right, bottom in spans:
+    for left, top, right, bottom in rectangles_of(_marked_runs(mask.pixels, mask.width)):
         (west, south), (east, north) = mask.frame.point(left, bottom), mask.frame.point(right, top)
         boxes.append(Box(round(west, 9), round(south, 9), round(east - MARGIN, 9), round(north - MARGIN, 9)))
     return boxes
@@ -125,7 +117,7 @@ def _covered_cells(grid: Grid, mask: Occupancy) -> list[CellRun]:
     """A cell is covered if any of its pixels is. The mask may have another size, scale and origin."""
     assert grid.frame
     side = grid.picture.per_cell if grid.picture else 1
-    frame = grid.frame._replace(resolution=grid.frame.resolution / side, height=grid.height * side)
+    frame = grid.frame.finer(side)
     width = grid.width * side
     # A thin line of a finer mask could pass between our pixels' centres.
     is_finer = mask.frame.resolution < frame.resolution * (1 - 1e-6)
@@ -135,21 +127,12 @@ def _covered_cells(grid: Grid, mask: Occupancy) -> list[CellRun]:
 def _covered_pixels(frame: Frame, width: int, mask: Occupancy, keeps_each_pixel: bool) -> bytes:
     """Mark the pixels of a frame whose centres lie on the mask, and perhaps those that hold a centre of the mask's."""
     covered, marks = bytearray(width * frame.height), bytearray(mask.pixels)
-    carry_marks(covered, width, marks, mask.width, _affine(frame, mask.frame), False)
+    carry_marks(covered, width, marks, mask.width, frame.affine_to(mask.frame), False)
     if keeps_each_pixel:
-        carry_marks(marks, mask.width, covered, width, _affine(mask.frame, frame), True)
+        carry_marks(marks, mask.width, covered, width, mask.frame.affine_to(frame), True)
     return bytes(covered)
 
 
 def _marked_runs(marks: bytes, width: int) -> list[CellRun]:
     lines = (marks[at : at + width] for at in range(0, len(marks), width))
     return [CellRun(y, *found.span()) for y, line in enumerate(lines) for found in re.finditer(b"\x01+", line)]
-
-
-def _affine(own: Frame, other: Frame) -> tuple[float, ...]:
-    start, right, below = (other.offset(own.centre(x, y)) for x, y in ((0, 0), (1024, 0), (0, 1024)))
-    return tuple(
-        term
-        for at, on, down in zip(start, right, below, strict=True)
-        for term in (at, (on - at) / 1024, (down - at) / 1024)
-    )

@@ -105,12 +105,13 @@ def _edits_data(editor: Editor) -> dict[str, Any]:
         "names": list(map(editor.names.name, added)),
         "rows": rows,
         "letters": letters,
-        "blocked": [state for state in world.blocked.members() if state < count],
+        "blocked": [state for state in world.blocked.members() if state < count and world.is_blocked_by_edit(state)],
         **{key: list(pairs.items()) for key, pairs in tables.items()},
         # A mask's zone may be large, so one that is as loaded is only named.
         "zones": {name: None if zone is as_loaded.get(name) else zone.boxes for name, zone in zones.labels.items()},
         "blocked_zone": zones.blocked.boxes,
-        "walls": sorted(editor.walls),
+        "walls": sorted(editor.states.walls),
+        "floor": editor.floor and editor.floor.state(),
         "history": editor.driver.history,
         "put_here": editor.driver.put_here,
         "weighted": world.weighted,
@@ -123,7 +124,7 @@ def _redo_edits(data: dict[str, Any], editor: Editor) -> None:
     world, driver = editor.world, editor.driver
     labels = properties.labels_from(data["labels"], editor.model.labels)
     for name in data["names"]:
-        editor.new_state(name, set())
+        editor.states.new_state(name, set())
     for state, letter in data["letters"]:
         editor.letters[state] = labels[letter]
     for state, own_marks, row in data["rows"]:
@@ -141,8 +142,11 @@ def _redo_edits(data: dict[str, Any], editor: Editor) -> None:
     zones = {name: as_loaded[name] if boxes is None else models.zone_from(boxes) for name, boxes in stored.items()}
     editor.transitions.zones = Zones(zones, models.zone_from(data.get("blocked_zone", [])))
     driver.put_here = tuple(map(str, data.get("put_here", ())))
-    editor.walls.update(data.get("walls", ()))
+    editor.states.walls.update(data.get("walls", ()))
     driver.history = tuple((tuple(labels[label] for label in read), steps) for read, steps in data.get("history", ()))
     if not all(0 <= state < len(editor.names) for state in data["current"]):
         raise ValueError("the robot is outside the model")
     world.weighted, driver.current, editor.mission_is_new = data["weighted"], data["current"], data["mission_is_new"]
+    if data.get("floor"):
+        editor.open_floor().restore(data["floor"])
+    editor.refresh_tolls(afresh=True)

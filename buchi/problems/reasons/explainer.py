@@ -12,7 +12,7 @@ from buchi.automata.model import Question
 from buchi.base.limits import Budget
 from buchi.emptiness.emerson_lei import emerson_lei
 from buchi.kernel.meter import Meter
-from buchi.problems.histories import progress_after
+from buchi.problems.histories import progress_after, progress_on
 from buchi.problems.monitors import conjuncts_of, property_for
 from buchi.problems.reasons import words
 from buchi.problems.reasons.conflicts import minimal_conflict
@@ -81,8 +81,13 @@ class Explainer:
         """`reached` has the states within reach, if their labels and those `read` on the way rule out the conjunct."""
         monitor, table = self._monitor((conjunct,)), self._model.labels
         could_be_met = monitor.edges() if isinstance(monitor, Monitor) else monitor.initial
-        if could_be_met and not progress_after(monitor, situation.history):
+        progress = tuple(progress_after(monitor, situation.history))
+        if could_be_met and not progress:
             return f"the run so far has broken {conjunct}"
+        if self._model.is_robot and len(situation.current) == 1:
+            here, nothing = situation.letters[situation.current[0]], table.letter(())
+            if progress_on(monitor, progress, (nothing,)) and not progress_on(monitor, progress, (here,)):
+                return words.trespass_words(conjunct, table.letter_of(here) or ())
         if reached is None:
             return words.conflict_words([conjunct])
         letters = {*compress(situation.letters, reached), *(part for label in read for part in table.parts(label))}

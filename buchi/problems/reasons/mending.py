@@ -1,4 +1,4 @@
-"""Which blocks, closures and removals to take back, so that a mission becomes feasible."""
+"""Which blocks, obstacles, closures and removals to take back, so that a mission becomes feasible."""
 
 from __future__ import annotations
 
@@ -27,20 +27,24 @@ class Undoing(NamedTuple):
     """One line of edits that takes something back."""
 
     verb: str
-    """`unblock`, `open` or `+`."""
+    """`unblock`, `open`, `+` or `clear`."""
     states: tuple[int, ...]
     """The state or the two ends that the verb applies to; none if only boxes are unblocked."""
     lanes: tuple[tuple[tuple[int, int], Lane], ...] = ()
     """The transitions that come back, each with its ends."""
     boxes: tuple[Box, ...] = ()
     """What must be unblocked for those to be driven."""
+    obstacle: str = ""
+    """What is cleared."""
 
     @property
     def places(self) -> list[tuple[int, ...]]:
         """The state, or the ends of each transition, that comes back."""
-        return [pair for pair, _ in self.lanes] or [self.states]
+        return [pair for pair, _ in self.lanes] or [self.states] * bool(self.states)
 
     def line(self, situation: Situation) -> str:
+        if self.verb == "clear":
+            return f"clear {state_word(self.obstacle)}"
         edits = [f"unblock {state_word(box.name)}" for box in self.boxes]
         return "; ".join([*edits, self._own_edit(situation)] if self.states else edits)
 
@@ -63,7 +67,8 @@ def undoings(situation: Situation) -> dict[int, Undoing]:
     world, walls = situation.world, situation.walls
     blocked = (state for state in world.blocked.members() if state not in walls)
     found = {state + 1: Undoing("unblock", (state,)) for state in blocked}
-    return found | dict(enumerate(_lost_lanes(situation), world.state_count + 1))
+    clearings = (Undoing("clear", (), obstacle=name) for name in sorted(situation.obstacles))
+    return found | dict(enumerate((*_lost_lanes(situation), *clearings), world.state_count + 1))
 
 
 def _lost_lanes(situation: Situation) -> Iterator[Undoing]:
@@ -82,6 +87,26 @@ def _lost_lanes(situation: Situation) -> Iterator[Undoing]:
         yield Undoing("unblock", (), brought_back(pair, lanes), situation.boxes_across(pair))
 
 
+def _needs(candidates: dict[int, Undoing], situation: Situation) -> dict[int, frozenset[int]]:
+    """Return, for each switch that obstacles keep off, the switches of all edits that it takes to turn it on."""
+    clearings: dict[tuple[int, ...], list[int]] = {}
+    for switch, edit in candidates.items():
+        for place in situation.obstacles[edit.obstacle] if edit.verb == "clear" else ():
+            clearings.setdefault(place, []).append(switch)
+    needs = {}
+    for switch, edit in candidates.items() if clearings else ():
+        if edit.places and (obstacles := clearings.get(edit.places[0])):
+            is_an_edit = (
+                bool(edit.states or edit.boxes) if edit.lanes else situation.world.is_blocked_by_edit(*edit.states)
+            )
+            needs[switch] = frozenset(obstacles + [switch] * is_an_edit)
+    return needs
+
+
+def _switched_on(edits: set[int], needs: dict[int, frozenset[int]]) -> set[int]:
+    return (edits - needs.keys()) | {switch for switch, needed in needs.items() if needed <= edits}
+
+
 def _effects(candidates: dict[int, Undoing], situation: Situation) -> Callable[[set[int]], set[int]]:
     """Return a function from some switches to all that their edits turn on; a box frees whatever lies in it."""
 
@@ -95,7 +120,7 @@ def _effects(candidates: dict[int, Undoing], situation: Situation) -> Callable[[
         def is_free(edit: Undoing) -> bool:
             if edit.states:
                 return edit.verb == "unblock" and freed.holds_node(layout, name(edit.states[0]))
-            return not left.touched(layout, *map(name, edit.lanes[0][0]))
+            return bool(edit.lanes) and not left.touched(layout, *map(name, edit.lanes[0][0]))
 
         return {switch for switch, edit in candidates.items() if is_free(edit)}
 
@@ -114,31 +139,37 @@ def ways_to_mend(
     space = SwitchedSpace(product)
     for switch, undoing in candidates.items():
         budget.check()
-        if not undoing.lanes:
+        if undoing.states and not undoing.lanes:
             space.add_blocked(*undoing.states)
         for (source, target), (label, marks, _) in undoing.lanes:
             space.add_lane(source, target, label, marks, switch)
     space.shrink(Meter(budget))
     ways: list[list[Undoing]] = []
     unused, effects = set(candidates), _effects(candidates, situation)
-    while len(ways) < MOST_WAYS and (switches := _minimal_switches(space, unused, effects, budget)):
+    needs = _needs(candidates, situation)
+    while len(ways) < MOST_WAYS and (switches := _minimal_switches(space, unused, effects, needs, budget)):
         ways.append([candidates[switch] for switch in switches])
         unused -= effects(set(switches))
     return sorted(ways, key=lambda way: (len(way), sum(len(edit.boxes) for edit in way), way))
 
 
 def _minimal_switches(
-    space: SwitchedSpace, allowed: set[int], effects: Callable[[set[int]], set[int]], budget: Budget
+    space: SwitchedSpace,
+    allowed: set[int],
+    effects: Callable[[set[int]], set[int]],
+    needs: dict[int, frozenset[int]],
+    budget: Budget,
 ) -> list[int]:
     """Take those that a short lasso needs, and try without each of them in turn."""
-    space.switch_on(allowed)
+    space.switch_on(_switched_on(allowed, needs))
     witness = emerson_lei(space, space.acceptance, meter := Meter(budget))
     if witness is None:
         return []
     path = short_lasso(space, space.acceptance, witness, meter.states, Meter(budget))
-    needed = {switch for step in path.edges for switch in space.switches_of(*step)}
+    used = {switch for step in path.edges for switch in space.switches_of(*step)}
+    needed = {edit for switch in used for edit in needs.get(switch, (switch,))}
     for switch in sorted(needed, reverse=True):
-        space.switch_on(effects(needed - {switch}))
+        space.switch_on(_switched_on(effects(needed - {switch}), needs))
         if emerson_lei(space, space.acceptance, Meter(budget)):
             needed.remove(switch)
     return sorted(needed)

@@ -30,8 +30,10 @@ class Situation(NamedTuple):
     """States that are blocked only because they are walls of the grid."""
     history: History = ()
     barred: Mapping[tuple[int, int], list[Lane]] = {}
-    """The open transitions that touch the blocked zone."""
+    """The open transitions that touch the blocked zone, or come too near an obstacle."""
     zones: Zones = Zones()
+    obstacles: Mapping[str, Collection[tuple[int, ...]]] = {}
+    """For each obstacle, the states that it covers, or the ends of the lanes that it bars."""
 
     @classmethod
     def as_loaded(cls, model: Automaton) -> Situation:

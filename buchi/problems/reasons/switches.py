@@ -22,6 +22,9 @@ from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 from buchi.automata.acceptance import MAX_SETS, Acceptance
 
+# A lane may need the switches of its two ends, of the two cells beside it if it is a diagonal, and its own.
+NEEDS = cython.declare(cython.const[size_t], 5)
+
 
 class Shrinker(ComponentSearch):
     """It copies a product into `builder`. Under generalised Büchi, a strong component becomes one node with a loop."""
@@ -73,23 +76,25 @@ class SwitchedSpace(StateSpace):
         self.acceptance = product.acceptance
         self._product = product
         self._sources, self._edges, self._row = Ids(), Edges(), Edges()
-        self._lanes, self._switches, self._first_lane, self._next_lane = Edges(), Ids([0, 0, 0]), Ids(), Ids([0])
+        self._lanes, self._switches, self._first_lane, self._next_lane = Edges(), Ids([0] * NEEDS), Ids(), Ids([0])
         self._lanes.push(0, 0, 0)
 
     def add_lane(
         self, source: uint32_t, target: uint32_t, label: uint32_t, marks: uint64_t, switch: uint32_t
     ) -> cython.int:
-        """Add a transition that needs this switch, unless that is 0, and those of its ends that are blocked."""
+        """Add a transition that needs this switch, unless that is 0, and those of its blocked ends and sides."""
         world: World = self._product.world
         self._next_lane.push(self._first_lane.get(source))
         self._first_lane.put(source, self._lanes.size)
         self._lanes.push(target, label, marks | world.state_marks.data[source])
         self._switches.push(source + 1 if world.blocked.data[source] else 0)
         self._switches.push(target + 1 if world.blocked.data[target] else 0)
+        self._switches.push(world.blocked_beside(source, target))
+        self._switches.push(world.blocked_beside(target, source))
         return self._switches.push(switch)
 
     def add_blocked(self, state: uint32_t) -> None:
-        """Add the transitions out of a blocked state, and those into it from states that are not blocked."""
+        """Add the transitions out of a blocked state, and those into it or past it from states that are not blocked."""
         world: World = self._product.world
         lane: Transition
         number: uint32_t
@@ -100,6 +105,12 @@ class SwitchedSpace(StateSpace):
                 if state in (lane.source, lane.target):
                     self.add_lane(lane.source, lane.target, lane.label, lane.marks, 0)
                 number = lane.next_out
+        ends = cython.declare(uint32_t[8])
+        at: size_t
+        count: size_t = world.diagonals_past(state, ends)
+        for at in range(count):
+            for target, label, marks, _ in world.outgoing(ends[at], ends[at ^ 1]):
+                self.add_lane(ends[at], target, label, marks, 0)
 
     def shrink(self, meter: Meter) -> None:
         shrinker: Shrinker = Shrinker(self._product, meter)
@@ -141,7 +152,7 @@ class SwitchedSpace(StateSpace):
     def switches_of(self, state: int, position: int) -> list[int]:
         """Return the switches that the edge at this position of a row needs."""
         tag = self.edges(state)[position][1]
-        return [self._switches[at] for at in range(3 * tag, 3 * tag + 3) if self._switches[at]]
+        return [self._switches[at] for at in range(NEEDS * tag, NEEDS * (tag + 1)) if self._switches[at]]
 
     @property
     def lazy(self) -> bool:
@@ -154,8 +165,11 @@ class SwitchedSpace(StateSpace):
         every: Row = self._graph.row(state)
         self._row.size = 0
         for edge in every.edges[: every.count]:
-            needs: cython.pointer[uint32_t] = self._switches.data + 3 * cython.cast(size_t, edge.tag)
-            if self._is_on.get(needs[0]) and self._is_on.get(needs[1]) and self._is_on.get(needs[2]):
+            needs: cython.pointer[uint32_t] = self._switches.data + NEEDS * cython.cast(size_t, edge.tag)
+            on: size_t = 0
+            while on < NEEDS and self._is_on.get(needs[on]):
+                on += 1
+            if on == NEEDS:
                 self._row.push(edge.target, edge.tag, edge.marks)
         row[0] = Row(self._row.data, self._row.size)
         return 0

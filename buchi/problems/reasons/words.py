@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import groupby
 
 from buchi.automata.spelling import QUOTED, unquote
@@ -12,7 +12,7 @@ from buchi.problems.reasons.mending import Undoing
 # A sentence names at most so many things, and counts the rest.
 MOST_LISTED = 6
 NO_WAY_TO_MEND = "taking back blocks, closures and removals would not mend it"
-_VERBS = {"unblock": "unblocking", "open": "opening", "+": "putting back"}
+_VERBS = {"unblock": "unblocking", "open": "opening", "+": "putting back", "clear": "clearing"}
 _NAME = rf"{QUOTED}|[a-z_]\w*"
 _GOAL = re.compile(rf"[\s(]*(?:G|\[\])?[\s(]*(?:F|<>)[\s(]*({_NAME})[\s)]*")
 
@@ -37,6 +37,12 @@ def conflict_words(conflict: Sequence[str], out_of_reach: Sequence[str] = (), ev
     return unreached if _GOAL.fullmatch(conflict[0]) else f"{conflict[0]} cannot be met, and {unreached}"
 
 
+def trespass_words(conjunct: str, labels: Collection[str]) -> str:
+    """`labels` are those of the robot's state."""
+    named = [name for name in names_in(conjunct) if name in labels] or sorted(labels)
+    return f"the robot is in {_listed(named, 'and')}, which breaks {conjunct}"
+
+
 def mending_words(ways: Sequence[Sequence[Undoing]], name: Callable[[int], str]) -> str:
     """The first way is the shortest. If that is one edit, the others of one edit are named too."""
     is_single = len(ways[0]) == 1
@@ -50,7 +56,7 @@ def mending_words(ways: Sequence[Sequence[Undoing]], name: Callable[[int], str])
 
 def _object(edit: Undoing, name: Callable[[int], str]) -> str:
     ends, boxes = " -> ".join(map(name, edit.states)), " with ".join(box.name for box in edit.boxes)
-    return f"{ends} after unblocking {boxes}" if ends and boxes else ends or boxes
+    return f"{ends} after unblocking {boxes}" if ends and boxes else ends or boxes or edit.obstacle
 
 
 def _listed(items: Sequence[str], word: str) -> str:

@@ -1,0 +1,119 @@
+"""The edits and questions of a robot on a real floor, whether that is a map or a graph."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import groupby
+from typing import Any
+
+from buchi.automata.geometry import Point
+from buchi.automata.transition_system import TransitionSystem
+from buchi.base.errors import InputError
+from buchi.dynamic.driver import Driver
+from buchi.dynamic.floor import routes
+from buchi.dynamic.floor.locator import Locator, Reading
+from buchi.dynamic.floor.map_locator import MapLocator
+from buchi.dynamic.floor.map_obstacles import MapObstacles
+from buchi.dynamic.floor.obstacles import Obstacles
+from buchi.dynamic.floor.windows import Window
+from buchi.dynamic.journal import Journal
+from buchi.dynamic.names import Names
+from buchi.dynamic.tracker import Tracker
+from buchi.dynamic.transitions import TransitionEditor
+from buchi.space.world import World
+
+
+class Floor:
+    """The last reading counts for as long as the robot stays on the state that it gave."""
+
+    def __init__(
+        self,
+        robot: TransitionSystem,
+        world: World,
+        names: Names,
+        letters: Sequence[int],
+        transitions: TransitionEditor,
+        driver: Driver,
+        journal: Journal,
+    ) -> None:
+        self._robot, self._world, self._names, self._letters = robot, world, names, letters
+        self._transitions, self._driver, self._journal = transitions, driver, journal
+        self._reading: Reading | None = None
+        self.obstacles: Obstacles
+        if robot.grid:
+            self.obstacles = MapObstacles(robot.grid, robot.radius, world, driver, journal)
+        else:
+            from buchi.dynamic.floor.lane_obstacles import LaneObstacles  # it needs NumPy
+
+            self.obstacles = LaneObstacles(robot, names, transitions, driver, journal)
+
+    @property
+    def reading(self) -> Reading | None:
+        return self._reading if self._reading and self._driver.current == [self._reading.state] else None
+
+    def set_reading(self, reading: Reading | None) -> None:
+        self._journal.note(self.set_reading, self._reading)
+        self._reading = reading
+
+    def locate(self, pose: Point, level: str | None) -> None:
+        self.set_reading(self._locator.locate(pose, level, self.reading))
+
+    def put_obstacle(self, name: str, place: str) -> None:
+        self.obstacles.put(name, place)
+        self._revisit()
+
+    def clear(self, name: str) -> str | None:
+        warning = self.obstacles.clear(name)
+        self._revisit()
+        return warning
+
+    def observe(self, window: Window, source: str) -> None:
+        self.obstacles.observe(window, source)
+        self._revisit()
+
+    def cover_new_state(self, state: int) -> None:
+        if isinstance(self.obstacles, MapObstacles):
+            self.obstacles.cover.cover_new_state(state, self._driver)
+
+    def route(self, lead: Tracker) -> list[list[float]]:
+        if lead.next_state() < 0:
+            return []
+        robot, here, letters = self._robot, self._driver.current[0], self._letters
+        label_of = self._transitions.label_on_leaving if self._transitions.zones.labels else lambda one, _: letters[one]
+        states = [here, *routes.states_to_goal(lead, letters, label_of, here, robot.labels.letter(()))]
+        states = [state for state, _ in groupby(states)]
+        if robot.grid:
+            points = routes.corners_on_grid(states, lead, self._world, letters)
+            if frame := robot.grid.frame:
+                points = [frame.point(x + 0.5, y + 0.5) for x, y in points]
+        else:
+            points = [point for state in states[1:] if (point := robot.position(self._names.name(state)))]
+        if reading := self.reading:
+            points = self._locator.lead_in(reading, states[1] if states[1:] else here) + points
+        return [[round(x, 9) + 0.0, round(y, 9) + 0.0] for (x, y), _ in groupby(points)]
+
+    def state(self) -> dict[str, Any]:
+        return {"obstacles": self.obstacles.state(), "reading": self.reading}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.obstacles.restore(state["obstacles"])
+        if state["reading"]:
+            (x, y), number, way, lane_to = state["reading"]
+            self._reading = Reading((x, y), number, [(x, y) for x, y in way], lane_to)
+
+    def _revisit(self) -> None:
+        if reading := self.reading:
+            self.set_reading(self._locator.revisit(reading))
+
+    @cached_property
+    def _locator(self) -> Locator:
+        robot, obstacles = self._robot, self.obstacles
+        if isinstance(obstacles, MapObstacles):
+            if not (robot.grid and robot.grid.frame):
+                raise InputError("a pose is in metres, and this grid has no scale; `jump` takes a cell")
+            return MapLocator(robot, self._world, obstacles.cover, self._letters, self._driver)
+        from buchi.dynamic.floor.lane_locator import LaneLocator, LaneObstacles
+
+        assert isinstance(obstacles, LaneObstacles)
+        return LaneLocator(robot, self._world, self._names, self._transitions, obstacles, self._letters, self._driver)

@@ -1,0 +1,139 @@
+"""Obstacles on a graph whose states have positions. They bar the lanes that come within the radius."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from math import inf
+from typing import Any
+from weakref import proxy
+
+import numpy
+
+from buchi.automata.geometry import Box, Point, point_of
+from buchi.automata.transition_system import TransitionSystem
+from buchi.dynamic.driver import Driver
+from buchi.dynamic.floor.obstacles import Obstacles, Outline
+from buchi.dynamic.floor.windows import TAKEN, UNSEEN, Window
+from buchi.dynamic.journal import Journal
+from buchi.dynamic.names import Names
+from buchi.dynamic.transitions import TransitionEditor
+
+Spots = Any
+"""An array with a row for each observed cell: the x and y of its centre, and half its side."""
+
+
+class LaneObstacles(Obstacles):
+    """A named layer is a box, and an observed one has the spots of each level. A window is on the robot's level."""
+
+    def __init__(
+        self, robot: TransitionSystem, names: Names, transitions: TransitionEditor, driver: Driver, journal: Journal
+    ) -> None:
+        super().__init__(journal)
+        self._layout, self._radius = robot.layout, robot.radius
+        self._names, self._transitions, self._driver = names, transitions, driver
+        transitions.obstacles = proxy(self)
+
+    def room(self, start: Point, end: Point, levels: Collection[str | None]) -> float:
+        """Return how far a line stays from the nearest obstacle, beyond the radius."""
+        return min((self._room_from(name, start, end, levels) for name in (*self.named, *self.observed)), default=inf)
+
+    def bars(self, pair: tuple[int, int]) -> bool:
+        return any(self._bars(name, pair) for name in (*self.named, *self.observed))
+
+    def closed_places(self) -> dict[str, Collection[tuple[int, ...]]]:
+        transitions = self._transitions
+        lost = {*transitions.barred, *transitions.closed, *transitions.removed}
+        return {name: [pair for pair in lost if self._bars(name, pair)] for name in (*self.named, *self.observed)}
+
+    def outlines(self) -> dict[str, list[Outline]]:
+        def outline(west: float, south: float, east: float, north: float, level: str) -> Outline:
+            return Outline([(west, south), (east, south), (east, north), (west, north)], level)
+
+        found = {name: [outline(*box)] for name, box in self.named.items()}
+        for source, levels in self.observed.items():
+            spots = ((*spot, level) for level, spots in levels.items() for spot in spots.tolist())
+            found[source] = [outline(x - half, y - half, x + half, y + half, level) for x, y, half, level in spots]
+        return found
+
+    def state(self) -> dict[str, Any]:
+        observed = {
+            source: {level: spots.tolist() for level, spots in levels.items()}
+            for source, levels in self.observed.items()
+        }
+        return {"named": self.named, "observed": observed}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """The barred lanes are stored with the other edits."""
+        self.named = {name: Box(*box) for name, box in state["named"].items()}
+        for source, levels in state["observed"].items():
+            self.observed[source] = {level: numpy.array(spots, float).reshape(-1, 3) for level, spots in levels.items()}
+
+    def _bars(self, name: str, pair: tuple[int, int]) -> bool:
+        """The robot may always wait."""
+        ends = list(map(self._names.name, pair))
+        start, end = map(self._layout.positions.get, ends)
+        if start is None or end is None or pair[0] == pair[1]:
+            return False
+        return self._room_from(name, start, end, list(map(self._layout.levels.get, ends))) <= 0
+
+    def _room_from(self, name: str, start: Point, end: Point, levels: Collection[str | None]) -> float:
+        if box := self.named.get(name):
+            return box.distance(start, end) - self._radius if box.level in ("", *levels) else inf
+        near = (spots for level, spots in self.observed[name].items() if level in ("", *levels) and len(spots))
+        return min((_distance(spots, start, end) for spots in near), default=inf) - self._radius
+
+    def _layer_at(self, place: str) -> Box:
+        layout = self._layout
+        name = place if place in layout.positions else layout.aliases.get(place, place)
+        if name in layout.positions:
+            return Box.around([layout.positions[name]], layout.levels.get(name, ""))
+        level, _, rest = place.rpartition(":")
+        point = point_of("".join(rest.split()))
+        box = Box.around([point], level) if point else Box.named(place)
+        if box is None:
+            raise ValueError(f"{place!r} is no node with a position, point 1.5m,-2m or rectangle 0m,0m..2m,3m")
+        if box.level and box.level not in layout.level_names:
+            raise ValueError(f"no node is on a level called {box.level!r}")
+        return box
+
+    def _set_named(self, name: str, layer: Box | None) -> None:
+        before = self.named.get(name)
+        self._replace(self.named, name, layer)
+        for box in filter(None, (before, layer)):
+            self._transitions.bar_lanes_through(box.grown(self._radius))
+
+    def _take_in(self, window: Window, source: str) -> None:
+        (size, west, south, _, height), here = window.frame, self._driver.current
+        level = self._layout.levels.get(self._names.name(here[0]), "") if here else ""
+        kinds = numpy.frombuffer(window.cells, numpy.uint8).reshape(height, window.width)[::-1]
+        old = self.observed.setdefault(source, {}).get(level, numpy.empty((0, 3)))
+        columns, rows = numpy.floor((old[:, :2] - (west, south)) / size).astype(int).T
+        is_replaced = (columns >= 0) & (columns < window.width) & (rows >= 0) & (rows < height)
+        is_replaced[is_replaced] = kinds[rows[is_replaced], columns[is_replaced]] != UNSEEN
+        rows, columns = numpy.nonzero(kinds == TAKEN)
+        new = numpy.column_stack((west + (columns + 0.5) * size, south + (rows + 0.5) * size, rows * 0 + size / 2))
+        self.observed[source][level] = numpy.concatenate((old[~is_replaced], new))
+        self._bar_near(numpy.concatenate((old[is_replaced], new)))
+
+    def _forget(self, source: str) -> None:
+        levels = self.observed[source]
+        self._replace(self.observed, source, None)
+        for spots in levels.values():
+            self._bar_near(spots)
+
+    def _replace(self, layers: dict[str, Any], name: str, layer: Any) -> None:
+        self._journal.note(self._replace, layers, name, layers.pop(name, None))
+        if layer is not None:
+            layers[name] = layer
+
+    def _bar_near(self, spots: Spots) -> None:
+        if len(spots):
+            (west, south, _), (east, north, half) = spots.min(0).tolist(), spots.max(0).tolist()
+            self._transitions.bar_lanes_through(Box(west, south, east, north).grown(self._radius + half))
+
+
+def _distance(spots: Spots, start: Point, end: Point) -> float:
+    """Return how far a line is from the nearest spot, each taken as a disc."""
+    offsets, course = spots[:, :2] - start, numpy.subtract(end, start)
+    shares = numpy.clip(offsets @ course / (course @ course or 1), 0, 1)
+    return float((numpy.hypot(*(offsets - shares[:, None] * course).T) - spots[:, 2]).min())

@@ -1,0 +1,133 @@
+"""A measured pose on a map."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from math import dist
+
+from buchi.automata.geometry import Point, point_text
+from buchi.automata.grid import CellRun
+from buchi.automata.transition_system import TransitionSystem
+from buchi.base.errors import InputError
+from buchi.dynamic.driver import Driver
+from buchi.dynamic.floor.cover import Cover
+from buchi.dynamic.floor.footing import MARGIN, OPEN, REACH, Cell, Footing, cells_along
+from buchi.dynamic.floor.locator import MOST_DRIVEN, Locator, Reading
+from buchi.space.world import World
+
+# A pose within so many cells of its state needs no way there.
+NEAR = 2.0
+
+
+class MapLocator(Locator):
+    """The robot has driven straight from one reading to the next, and is on the nearest cell that it can drive on."""
+
+    def __init__(
+        self, robot: TransitionSystem, world: World, cover: Cover, letters: Sequence[int], driver: Driver
+    ) -> None:
+        super().__init__(letters, driver)
+        assert robot.grid and robot.grid.frame
+        self._grid, self._frame, self._table, self._world = robot.grid, robot.grid.frame, robot.labels, world
+        self._footing = Footing(world, robot.grid, cover, robot.radius)
+
+    def locate(self, pose: Point, level: str | None, before: Reading | None) -> Reading:
+        if level is not None:
+            raise InputError(f"a map has no levels, so there is none called {level!r}")
+        start, state_before = self._frame.offset(before.way[0]) if before else self._centre_now(), self._driver.current
+        reading = self._reading(pose, start)
+        end = self._frame.offset(reading.way[0])
+        if start and dist(start, end) * self._frame.resolution <= MOST_DRIVEN:
+            self._drive(start, end)
+        own = self._frame.cell(pose)
+        own_state, own_letter = self._footing.state_at(own), self._letter_at(own)
+        is_beside = own_state != reading.state and own_letter not in (
+            self._letters[reading.state],
+            self._table.letter(()),
+        )
+        if self._driver.current != [reading.state] or self._driver.current is state_before:
+            self._step_to(reading.state)
+        if is_beside:
+            self._read_here(own_letter)
+        return reading
+
+    def revisit(self, reading: Reading) -> Reading:
+        if self._world.is_blocked(reading.state):
+            reading = self._reading(reading.pose, self._frame.offset(reading.way[0]), reading)
+            if self._driver.current != [reading.state]:
+                self._step_to(reading.state)
+        return reading
+
+    def lead_in(self, reading: Reading, next_state: int) -> list[Point]:
+        is_near = dist(reading.pose, reading.way[-1]) <= NEAR * self._frame.resolution
+        return [] if is_near else reading.way[reading.way[0] == reading.pose :]
+
+    def _reading(self, pose: Point, start: Point | None, otherwise: Reading | None = None) -> Reading:
+        frame, grid, footing, breaks = self._frame, self._grid, self._footing, cache(self._breaks)
+        point, own = frame.offset(pose), frame.cell(pose)
+        outside = max(-point[0], point[0] - grid.width, -point[1], point[1] - grid.height)
+        state_before = self._driver.current[0] if len(self._driver.current) == 1 else -2
+        way = []
+        if outside * frame.resolution <= REACH:
+            way = footing.way_out(
+                point, start, state_before, lambda cell: cell != own and breaks(self._letter_at(cell))
+            )
+        if not way and otherwise:
+            return otherwise
+        if not way:
+            raise InputError(self._why_nowhere(pose))
+        state = footing.state_at(way[-1])
+        assert state is not None
+        way = way[next((at for at, cell in enumerate(way) if footing.hardness(*cell) <= MARGIN), len(way) - 1) :]
+        corners = [frame.centre(*cell) for cell in self._corners(way)]
+        return Reading(pose, state, [pose, *corners[1:]] if way[0] == own else corners)
+
+    def _corners(self, way: list[Cell]) -> list[Cell]:
+        """Return the ends of a way, and the cells at which it has to turn round a wall."""
+        centres = [(x + 0.5, y + 0.5) for x, y in way]
+        kept = [0]
+        while (at := kept[-1]) < len(way) - 1:
+            seen = (
+                other for other in range(len(way) - 1, at, -1) if self._footing.is_clear(centres[at], centres[other])
+            )
+            kept.append(next(seen, at + 1))
+        return [way[at] for at in kept]
+
+    def _drive(self, start: Point, end: Point) -> None:
+        """Step through the cells between two readings. Only a guess says that the robot took just these.
+
+        So a cell that would break the mission is left out, unless there is no way round it.
+        """
+        footing, driver = self._footing, self._driver
+        cells = cells_along(start, end)
+        if any(footing.hardness(*cell) > MARGIN for cell in cells):
+            return
+        for cell in cells[1:]:
+            state = footing.state_at(cell)
+            if state is None or driver.current == [state]:
+                continue
+            if self._letters[state] == self._letters[driver.current[0]]:
+                if footing.hardness(*cell) == OPEN:
+                    self._step_to(state)
+            elif not self._breaks(self._letters[state]) or not self._has_way_round(start, end):
+                self._step_to(state)
+
+    def _has_way_round(self, start: Point, end: Point) -> bool:
+        breaks, longest = cache(self._breaks), 1.5 * dist(start, end) + 2 * NEAR
+        return self._footing.has_way_round(start, end, longest, lambda cell: breaks(self._letter_at(cell)))
+
+    def _letter_at(self, cell: Cell) -> int:
+        state = self._footing.state_at(cell)
+        if state is None:
+            return self._table.letter(self._grid.wall_labels.get(f"{cell[0]},{cell[1]}", ()))
+        return self._letters[state]
+
+    def _centre_now(self) -> Point | None:
+        cell = self._world.cell_of(self._driver.current[0]) if len(self._driver.current) == 1 else None
+        return cell and (cell[0] + 0.5, cell[1] + 0.5)
+
+    def _why_nowhere(self, pose: Point) -> str:
+        grid, (x, y) = self._grid, self._frame.cell(pose)
+        if 0 <= x < grid.width and 0 <= y < grid.height:
+            return f"no way leads out of {point_text(pose)}: it {grid.obstacle([CellRun(y, x, x + 1)])}"
+        return grid.outside(point_text(pose))

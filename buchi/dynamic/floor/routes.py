@@ -1,0 +1,84 @@
+"""The way to a plan's next goal, as a few straight lines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
+from math import dist
+
+from buchi.automata.geometry import Point
+from buchi.dynamic.floor.straightening import Straightener
+from buchi.dynamic.tracker import Tracker
+from buchi.problems.histories import progress_on
+from buchi.space.world import World
+
+
+def states_to_goal(
+    tracker: Tracker, letters: Sequence[int], label_of: Callable[[int, int], int], here: int, nothing: int
+) -> list[int]:
+    """Return the plan's states up to the first at which the mission gets on. `nothing` is the letter without labels."""
+    monitor, count, most = tracker.space.monitor, 256, 2 * tracker.space.world.state_count
+    while True:
+        states = tracker.guide.ahead(count)
+        if monitor is not None:
+            progress, before = tuple(tracker.progress), here
+            for at, state in enumerate(states):
+                label = label_of(before, state)
+                if letters[state] != letters[before] or label != letters[before] or not at:
+                    progress = progress_on(monitor, progress, (label,))
+                    if letters[state] not in (nothing, label) and _gets_on(monitor, progress, letters[state], nothing):
+                        return states[: at + 1]
+                before = state
+        if states[-1] == states[-2] == states[-3] or count > most:
+            return states
+        count *= 4
+
+
+def _gets_on(monitor, progress, letter: int, nothing: int) -> bool:  # type: ignore[no-untyped-def]
+    moves = [{move[::2] for state in progress for move in monitor.moves_of(state, one)} for one in (letter, nothing)]
+    return not moves[0] <= moves[1]
+
+
+def corners_on_grid(states: list[int], tracker: Tracker, world: World, letters: Sequence[int]) -> list[Point]:
+    """Return the corners after the first state, in cells, with the centre of the cell 0,0 at 0,0."""
+    straightener: Straightener = Straightener(world, letters)
+    corners: list[Point] = []
+    for leg in _legs(states, tracker, world, letters, straightener):
+        taut = straightener.taut(leg) if len(leg) > 2 else list(filter(None, map(world.cell_of, leg)))
+        corners += taut
+    return without_straight_corners(corners)[1:]
+
+
+def _legs(
+    states: list[int], tracker: Tracker, world: World, letters: Sequence[int], straightener: Straightener
+) -> Iterator[list[int]]:
+    """Cut the path at each state that a route must not miss.
+
+    The mission gets on there, or edits have changed its moves. Within a leg, the order of the labels does not matter.
+    """
+    monitor, progress = tracker.space.monitor, tuple(tracker.progress)
+    first, steady = 0, None
+    for at, state in enumerate(states[:-1]):
+        is_fixed = not straightener.is_plain_step(state, states[at + 1])
+        gets_on = False
+        if monitor is not None and letters[state] != steady:
+            progress, before = progress_on(monitor, progress, (letters[state],)), progress
+            gets_on = progress != before
+            steady = None if gets_on else letters[state]
+        if (is_fixed or gets_on) and first < at:
+            yield states[first : at + 1]
+            first = at
+        if is_fixed:
+            yield states[at : at + 2]
+            first = at + 1
+    yield states[first:]
+
+
+def without_straight_corners(points: list[Point]) -> list[Point]:
+    """Leave out each point that repeats the one before, or lies on the line between its neighbours."""
+    kept: list[Point] = []
+    for point, _ in groupby(points):
+        if len(kept) > 1 and dist(kept[-2], kept[-1]) + dist(kept[-1], point) < dist(kept[-2], point) + 1e-9:
+            kept.pop()
+        kept.append(point)
+    return kept
