@@ -11,6 +11,7 @@ NAMES = (
     "dynamic",
     "promela",
     "formulas",
+    "inclusion",
     "bitstate",
     "evidence",
     "cycles",

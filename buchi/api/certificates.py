@@ -22,6 +22,7 @@ def validate(
     ltl: Any = None,
     mission: Any = None,
     never: Any = None,
+    spec: Any = None,
     claim: str | Sequence[str] | None = None,
     formulas: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
     free: bool = False,
@@ -42,6 +43,8 @@ def validate(
     ----------
     model, ltl, mission, never, claim, formulas, free, safety, assertions, non_progress, fair, fairness
         As for `check`. The model may also be a `DynamicChecker`, which has its own question.
+    spec
+        It is refused, since that question has no certificates.
     timeout, max_states, max_memory
         As for `check`.
     certificate : path

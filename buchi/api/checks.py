@@ -157,6 +157,7 @@ def check(
     ltl: Any = None,
     mission: Any = None,
     never: Any = None,
+    spec: Any = None,
     claim: str | Sequence[str] | None = None,
     formulas: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
     soft: Any = None,
@@ -186,8 +187,8 @@ def check(
     """Answer questions about a model.
 
     With no question, a model that states properties is checked against all, and any other model for emptiness.
-    `ltl`, `formulas`, `mission`, `never` and `claim` each take a list too, and are answered in this order. Of several
-    results the first of the worst is returned, where a vacuous one counts as worse than one that is not. Its
+    `ltl`, `formulas`, `mission`, `never`, `spec` and `claim` each take a list too, and are answered in this order. Of
+    several results the first of the worst is returned, where a vacuous one counts as worse than one that is not. Its
     `results` has them all.
 
     Parameters
@@ -199,6 +200,8 @@ def check(
         Does some run satisfy this formula?
     never : path, Model or spot.twa_graph, optional
         Is no run accepted by this automaton of bad runs?
+    spec : path, Model or spot.twa_graph, optional
+        Is every run accepted by this automaton of good runs?
     claim : str, optional
         The name of one of the model's own properties.
     formulas : path, optional

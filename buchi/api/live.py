@@ -38,6 +38,8 @@ class DynamicChecker:
     model, ltl, mission, never, claim, formulas, soft, free
         As for `check`, but for one question. Of a model's own properties, the first is followed unless
         `claim` names another.
+    spec
+        It is refused, since a complement that is built on demand cannot be searched backwards.
     engine : {"auto", "resume", "resume-lazy", "scratch"}
     optimal : bool
         Keep the lap the cheapest there is, not only close to it.
@@ -62,6 +64,7 @@ class DynamicChecker:
         ltl: Any = None,
         mission: Any = None,
         never: Any = None,
+        spec: Any = None,
         claim: str | Sequence[str] | None = None,
         formulas: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
         soft: Any = None,

@@ -88,5 +88,11 @@ class Automaton(Model):
 
 
 def shares_symbols(labels: LabelTable, question: Question) -> bool:
-    """Do both the model and the automaton of bad runs read symbols? Their product is then over all of these."""
-    return labels.of_symbols and isinstance(question.never, Automaton) and question.never.labels.of_symbols
+    """Do both the model and the automaton of the question read symbols? Their product is then over all of these."""
+    return labels.of_symbols and isinstance(question.automaton, Automaton) and question.automaton.labels.of_symbols
+
+
+def spec_of(question: Question) -> Automaton:
+    if not isinstance(question.spec, Automaton):
+        raise UsageError("--spec takes an automaton of the good runs, such as a HOA or .ba file")
+    return question.spec

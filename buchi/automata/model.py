@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -75,6 +75,8 @@ class Question:
     """Translate the formula without Fin, which the search that was chosen cannot take."""
     wants_best: bool = False
     """The shortest or cheapest lasso is wanted, so a step must get the marks of all goals that it can meet."""
+    spec: str | Model | None = None
+    """An automaton of the good runs, or its path."""
 
     def __post_init__(self) -> None:
         if self.soft and self.flags not in ([], ["--mission"], ["--claim"]):
@@ -85,7 +87,7 @@ class Question:
     @cached_property
     def flags(self) -> list[str]:
         """The flags that picked this question: one, or none."""
-        fields = ("ltl", "mission", "never", "claim", "safety", "assertions", "non_progress")
+        fields = ("ltl", "mission", "never", "spec", "claim", "safety", "assertions", "non_progress")
         return ["--" + field.replace("_", "-") for field in fields if getattr(self, field) not in (None, False)]
 
     @property
@@ -93,9 +95,18 @@ class Question:
         return self.fairness or ("weak" if self.fair else None)
 
     @property
+    def automaton(self) -> str | Model | None:
+        """The automaton that is asked about, of the bad runs or of the good."""
+        return self.spec if self.never is None else self.never
+
+    def about(self, automaton: str | Model) -> Question:
+        """The same question, with this in the place of its automaton."""
+        return replace(self, never=automaton) if self.spec is None else replace(self, spec=automaton)
+
+    @property
     def title(self) -> str | None:
-        never = self.never.source if isinstance(self.never, Model) else self.never
-        return self.name or self.ltl or self.mission or never or self.claim
+        path = self.automaton.source if isinstance(self.automaton, Model) else self.automaton
+        return self.name or self.ltl or self.mission or path or self.claim
 
     def verdict(self, empty: bool, of_program: bool = False) -> str:
         """Return the verdict's word for this question. A program always has a property, so it holds or is violated."""

@@ -1,4 +1,4 @@
-"""The one module that imports Spot: for LTL, alternation, other tools' formats, and its users' objects.
+"""The one module that imports Spot: for LTL, alternation, complements, other tools' formats, and its users' objects.
 
 Text goes in and text comes out. Spot cannot be interrupted, so work that may explode runs in a child
 process, which the budget and Ctrl-C can stop.
@@ -69,7 +69,7 @@ def _how_to_install() -> str:
     else:
         ways = "`conda install -c conda-forge spot`"
     return (
-        "LTL formulas, ltl2dstar, LBTT and alternating automata other than Büchi need Spot: "
+        "LTL formulas, ltl2dstar, LBTT, alternating automata other than Büchi and some uses of --spec need Spot: "
         f"{ways}; the PyPI package called `spot` is something else"
     )
 
@@ -245,6 +245,11 @@ def includes(larger: str, smaller: str, budget: Budget) -> bool:
     return _in_child(_includes, (larger, smaller), budget)
 
 
+def complement(hoa: str, avoids_fin: bool, budget: Budget) -> str:
+    spot_module()
+    return _in_child(_complement, (hoa, avoids_fin), budget)
+
+
 def remove_alternation(hoa: str, budget: Budget) -> str:
     return _in_child(_remove_alternation, (hoa,), budget)
 
@@ -367,6 +372,17 @@ def _includes(larger: str, smaller: str) -> bool:
         return bool(spot.contains(*automata))
     except (RuntimeError, SyntaxError):
         return False
+
+
+def _complement(hoa: str, avoids_fin: bool) -> str:
+    spot = spot_module()
+    try:
+        rest = spot.complement(spot.automaton(hoa + "\n"))
+        rest = spot.postprocess(rest, "GeneralizedBuchi" if avoids_fin else "generic", "small", GOOD)
+        rest.prop_reset()
+        return rest.to_str("hoa")
+    except (RuntimeError, SyntaxError) as error:
+        raise LimitReached(f"Spot cannot complement the automaton: {str(error).strip().splitlines()[0]}") from None
 
 
 def _remove_alternation(hoa: str) -> str:

@@ -72,6 +72,12 @@ def problem_for(model: Model, question: Question, budget: Budget) -> Problem:
 
         model = model.prepared_for(question)
         monitor = property_for(question, model.labels, model.acceptance, budget, model.is_robot)
+    if question.spec is not None:
+        from buchi.problems.inclusion import InclusionProblem
+        from buchi.space.complement import Complement
+
+        if isinstance(monitor, Complement):
+            return InclusionProblem(model, question, monitor, budget)
     return LabelledProblem(LabelledSpace.of(model), question, monitor, budget)
 
 

@@ -23,6 +23,8 @@ from buchi.parsers.source import LOCAL_DISK, Disk
 if TYPE_CHECKING:
     from buchi.checking.certifying import Certificate, StoredCertificate
 
+SPEC_HAS_NO_CERTIFICATE = "there are no certificates for --spec"
+
 
 class Examiner:
     """Answers the questions about one file. Call `finish` after the last, to write their certificate."""
@@ -50,6 +52,8 @@ class Examiner:
             raise UsageError("--coverage applies to Promela models only")
         if self._written and os.path.realpath(model.source) == os.path.realpath(str(evidence.certificate)):
             raise UsageError(f"{evidence.certificate} is the model, so no certificate is written to it")
+        if question.spec is not None and evidence.certificate is not None and not evidence.is_for_folder:
+            raise UsageError(SPEC_HAS_NO_CERTIFICATE)
         covered = replace(question, coverage=True) if evidence.coverage and is_program(model) else question
         search = partial(answers, model, covered, self._strategy, self._tactics, budget)
         outcomes = _validated(self._stored, search, model, place, covered, budget) if self._stored else search()
@@ -77,6 +81,9 @@ class Examiner:
     def _certify(
         self, certificate: Certificate, outcome: Outcome, model: Model, place: int, question: Question, budget: Budget
     ) -> None:
+        if question.spec is not None:
+            outcome.warnings.append(SPEC_HAS_NO_CERTIFICATE)
+            return
         with _omitted_at_a_limit(outcome, "no certificate was written"):
             if fault := certificate.add(model, place, question, budget):
                 outcome.reason = (
@@ -107,8 +114,8 @@ def _validated(
     """Where the certificate proves nothing, the search tells a missing proof from a verdict that can have none."""
     started = perf_counter()
     try:
-        judgement = stored.judge(model, place, question, budget)
-        states, fault = judgement.states, judgement.reason
+        judgement = stored.judge(model, place, question, budget) if question.spec is None else None
+        states, fault = (0, SPEC_HAS_NO_CERTIFICATE) if judgement is None else (judgement.states, judgement.reason)
     except (InputError, LimitReached) as error:
         states, fault = 0, str(error)
     if not fault and not question.coverage:

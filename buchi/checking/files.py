@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.model import Model, Question
@@ -113,15 +112,15 @@ def load_one(source: Source, options: ReadOptions, index: int | None = None) -> 
 
 
 def with_never_loaded(question: Question, model: Model | None, budget: Budget, disk: Disk = LOCAL_DISK) -> Question:
-    """Replace the path of `--never` by its automaton, unless it is a claim that a program reads itself."""
-    if not isinstance(question.never, str):
+    """Replace the path of `--never` or `--spec` by its automaton, unless it is a claim that a program reads itself."""
+    if not isinstance(question.automaton, str):
         return question
-    source = open_source(question.never, budget, disk)
-    if model and is_program(model) and formats.detect(source) in ("never", "promela"):
+    source = open_source(question.automaton, budget, disk)
+    if question.spec is None and model and is_program(model) and formats.detect(source) in ("never", "promela"):
         return question
     first, *others = formats.read(source, ReadOptions())
     if isinstance(first, InputError):
         raise first
     if others:
-        raise InputError("--never takes one automaton, and this file holds several", source.name)
-    return replace(question, never=first)
+        raise InputError(f"{question.flags[0]} takes one automaton, and this file holds several", source.name)
+    return question.about(first)

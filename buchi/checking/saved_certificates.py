@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from buchi.automata.model import Model, Question
-from buchi.base.errors import InputError
+from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
 from buchi.checking.answering import questions_for, with_wishes_placed
 from buchi.checking.certifying import Judgement, StoredCertificate
+from buchi.checking.evidence import SPEC_HAS_NO_CERTIFICATE
 from buchi.checking.files import placing_errors, with_never_loaded
 
 
 def judgements(
     path: str, models: Iterable[Model | InputError], asked: Sequence[Question], budget: Budget
 ) -> Iterator[Judgement]:
+    if any(question.spec is not None for question in asked):
+        raise UsageError(SPEC_HAS_NO_CERTIFICATE)
     stored = StoredCertificate(path)
     for place, model in enumerate(models):
         if isinstance(model, InputError):

@@ -41,8 +41,8 @@ class _Parcel(NamedTuple):
     path: str
     texts: dict[str, str]
     request: Request
-    never: tuple[str, str] | None
-    """The path and text of the automaton of `--never`."""
+    automaton: tuple[str, str] | None
+    """The path and text of the automaton of `--never` or `--spec`."""
 
 
 def answer_on_cluster(
@@ -81,12 +81,12 @@ def answer_on_cluster(
 def _parcel(model: PromelaModel, request: Request, budget: Budget) -> _Parcel:
     (question,) = request.questions
     model.interpreted(question, budget)  # reports a bad question here, and reads the files of a never claim
-    never = None
-    if isinstance(question.never, Model):
-        if not os.path.isfile(path := question.never.source):
-            raise UsageError("on a cluster, the automaton of bad runs must come from a file")
-        never, question = (path, open_source(path).text), replace(question, never=path)
-    return _Parcel(model.source, dict(model.sources), request._replace(questions=(question,)), never)
+    automaton = None
+    if isinstance(question.automaton, Model):
+        if not os.path.isfile(path := question.automaton.source):
+            raise UsageError(f"on a cluster, the automaton of {question.flags[0]} must come from a file")
+        automaton, question = (path, open_source(path).text), question.about(path)
+    return _Parcel(model.source, dict(model.sources), request._replace(questions=(question,)), automaton)
 
 
 def _reports(address: str, parcel: bytes, members: int, budget: Budget) -> Generator[Report | str, None, None]:
@@ -133,10 +133,11 @@ def _search(packed: bytes, member: int) -> Iterator[Report]:
     assert size
     disk = _SentTexts(parcel.texts)
     model = PromelaModel(Source(parcel.path, disk.read(parcel.path), disk=disk), request.options.defines)
-    if parcel.never:
-        automaton = next(formats.read(Source(parcel.never[0], parcel.never[1].encode(), disk=disk), ReadOptions()))
+    if parcel.automaton:
+        path, text = parcel.automaton
+        automaton = next(formats.read(Source(path, text.encode(), disk=disk), ReadOptions()))
         assert isinstance(automaton, Model)
-        question = replace(question, never=automaton)
+        question = question.about(automaton)
     yield answer_lossily(model, question, request.strategy, size, [member], Budget(request.limits))
 
 

@@ -14,9 +14,9 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
-from buchi.automata.automaton import Automaton
+from buchi.automata.automaton import Automaton, shares_symbols, spec_of
 from buchi.automata.model import Model, Question
-from buchi.automata.propositions import used_propositions
+from buchi.automata.propositions import bind, used_propositions
 from buchi.automata.spelling import quote
 from buchi.base.errors import InputError, LimitReached
 from buchi.base.limits import Budget
@@ -93,6 +93,16 @@ def find_vacuity(model: Model, question: Question, strategy: Strategy, budget: B
 
 def _variants(model: Model, question: Question, plain: Question, budget: Budget) -> tuple[list[_Variant], str | None]:
     """The question with each proposition let loose in turn, and its formula in Spot's syntax if it has one."""
+    if question.spec is not None:
+        from buchi.problems.complements import whole_complement
+
+        spec = spec_of(question)
+        names = used_propositions(spec.labels)
+        if isinstance(model, Automaton) and shares_symbols(model.labels, question):
+            model = model.prepared_for(question)
+            bind(names, model.labels, question)
+        bad = whole_complement(spec, True, budget)
+        return [_Variant(name, model, replace(plain, never=ignoring(bad, name))) for name in names], None
     if isinstance(question.never, Automaton):
         bad, names = question.never, used_propositions(question.never.labels)
         return [_Variant(name, model, replace(plain, never=ignoring(bad, name))) for name in names], None

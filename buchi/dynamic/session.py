@@ -44,6 +44,8 @@ class Session:
     def of(cls, model: Model, asked: Question, engine: str, budget: Budget, optimal: bool = False) -> Session:
         if engine not in ENGINES:
             raise UsageError(f"there is no engine {engine!r}{suggestion(str(engine), ENGINES)}")
+        if asked.spec is not None:
+            raise UsageError("the dynamic mode cannot follow --spec; give the automaton's complement to --never")
         automaton = model if isinstance(model, Automaton) else state_graph(model, Question(), budget)
         automaton.require_start()
         question, *others = questions_for(automaton, asked)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import inf
 
 from buchi.automata.acceptance import Acceptance, Formula
-from buchi.automata.automaton import Automaton
+from buchi.automata.automaton import Automaton, spec_of
 from buchi.automata.circuit import FALSE
 from buchi.automata.labels import ALWAYS, LabelTable
 from buchi.automata.model import Question
@@ -50,6 +50,8 @@ def property_for(
             raise UsageError(f"--{flag.replace('_', '-')} applies to Promela models only")
     formula = question.mission if question.ltl is None else question.ltl
     source = question.never if formula is None else _split(formula, question, budget)
+    if question.spec is not None:
+        source = spec_of(question)
     if source is None:
         return None
     if isinstance(source, LooseFormula):
@@ -64,6 +66,10 @@ def property_for(
         for name in propositions:
             labels.number(name)
     names = bind(propositions, labels, question)
+    if question.spec is not None:
+        from buchi.problems.complements import complement_for
+
+        return complement_for(spec_of(question), question, labels, acceptance, names, budget)
     if loose is not None:
         names[loose] = _new_free_proposition(labels)
     if whole := source if isinstance(source, Automaton) else source.whole:

@@ -8,7 +8,7 @@ from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from buchi.automata.automaton import Automaton
+from buchi.automata.automaton import Automaton, spec_of
 from buchi.automata.model import Question
 from buchi.automata.propositions import used_propositions
 from buchi.automata.replayed import Replayed
@@ -26,6 +26,7 @@ from buchi.promela.lower.preparation import Prepared, prepare
 if TYPE_CHECKING:
     from buchi.parsers.lassos import SavedRun
     from buchi.promela.replay.repetition import Link
+    from buchi.promela.replay.replayer import Replayer
     from buchi.validation.systems import System
     from buchi.validation.translation import Translator
 
@@ -83,20 +84,23 @@ class PromelaModel(OnTheFlyModel):
     def replay(
         self, question: Question, prefix: Saved, cycle: Saved, violation: str | None, budget: Budget
     ) -> Replayed:
-        from buchi.promela.replay.replayer import Replayer
-
-        replayer = Replayer(self.interpreted(question, budget), question, self._formula(question), budget)
-        return replayer.replay(prefix, cycle, violation)
+        return self._replayer(question, budget).replay(prefix, cycle, violation)
 
     def followed(self, question: Question, run: SavedRun, budget: Budget) -> list[Link]:
         """The moves of a saved run. An InputError names the first step that the model cannot take."""
-        from buchi.promela.replay.replayer import Replayer
+        return self._replayer(question, budget).links(run.prefix, run.cycle, run.violation, run.file)
 
-        replayer = Replayer(self.interpreted(question, budget), question, self._formula(question), budget)
-        return replayer.links(run.prefix, run.cycle, run.violation, run.file)
+    def _replayer(self, question: Question, budget: Budget) -> Replayer:
+        from buchi.promela.replay.replayer import Replayer
+        from buchi.validation.specifications import Specification
+
+        judge = self._formula(question) if question.spec is None else Specification(spec_of(question), budget)
+        return Replayer(self.interpreted(question, budget), question, judge, budget)
 
     def interpreted(self, question: Question, budget: Budget) -> Prepared:
-        """The program for the interpreter alone, so with no formula translated."""
+        """The program for the interpreter alone, so with no formula translated and no automaton complemented."""
+        if question.spec is not None:
+            return self._prepare(question, claims.untranslated(), self._atoms_of(spec_of(question)), budget)
         formula = self._formula(question)
         checked = claims.untranslated() if formula else self._property(question, budget)
         return self._prepare(question, checked, formula.guarded_atoms if formula else {}, budget)
@@ -165,15 +169,21 @@ class PromelaModel(OnTheFlyModel):
         if question.non_progress:
             return claims.non_progress()
         if isinstance(question.never, Automaton):
-            names = used_propositions(question.never.labels)
-            atoms = {name: self._expression(name, question.never.source) for name in names}
-            return claims.of_automaton(question.never, atoms, stops_early=True)
+            return claims.of_automaton(question.never, self._atoms_of(question.never), stops_early=True)
+        if question.spec is not None:
+            from buchi.problems.complements import whole_complement
+
+            atoms = self._atoms_of(spec := spec_of(question))
+            return claims.of_complement(whole_complement(spec, True, budget), atoms)
         if isinstance(question.never, str):
             return claims.never_claim(self._claim_in(open_source(question.never, budget, self._parsed.disk)))
         if question.never is not None:
             return self._loose_formula(question.never, budget)
         body = self._claim(question.claim).body if question.claim is not None else None
         return claims.never_claim(body) if isinstance(body, syntax.Block) else claims.safety()
+
+    def _atoms_of(self, automaton: Automaton) -> dict[str, syntax.Node]:
+        return {name: self._expression(name, automaton.source) for name in used_propositions(automaton.labels)}
 
     def _loose_formula(self, bad: object, budget: Budget) -> claims.Property:
         from buchi.problems.loosening import LooseFormula

@@ -54,7 +54,7 @@ def tabulated(
         graph.close_row(done, start)
         done += 1
     others = (1 << model_sets) - 1 | sum([mark for _, mark in goals])
-    graph, initial = _trimmed(graph, initial, source.acceptance.formula, others)
+    graph, initial = trimmed(graph, initial, source.acceptance.formula, others)
     return Monitor(graph, initial, source.acceptance, source.labels, budget, goals)
 
 
@@ -66,7 +66,7 @@ def _number(state: uint32_t, numbers: Ids, origin: Ids) -> uint32_t:
     return numbers.data[state] - 1
 
 
-def _trimmed(graph: Graph, initial: list[int], formula: object, others: int) -> tuple[Graph, list[int]]:
+def trimmed(graph: Graph, initial: list[int], formula: object, others: int) -> tuple[Graph, list[int]]:
     """Keep the states from which a run may accept, given the `others` marks, and tag the edges that are off cycles."""
     components = Components(graph)
     component: Ids = components.of

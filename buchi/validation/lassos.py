@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from buchi.automata.automaton import Automaton
+from buchi.automata.automaton import Automaton, spec_of
 from buchi.automata.circuit import FALSE, TRUE
 from buchi.automata.labels import LabelTable
 from buchi.automata.model import Model, Question
@@ -21,6 +21,7 @@ from buchi.validation.evaluation import Evaluation
 from buchi.validation.formulas import Formula
 from buchi.validation.lanes import LetterByLetter
 from buchi.validation.runs import Runs
+from buchi.validation.specifications import ACCEPTED, Specification
 
 
 @dataclass
@@ -67,7 +68,10 @@ def _of_program(run: SavedRun, model: Replayable, question: Question, budget: Bu
     if replayed.fault:
         return Validation(reason=replayed.fault, step=replayed.step)
     result = Validation(True, True if run.cycle else None, None, True)
-    if replayed.formula is not None:
+    if replayed.formula is not None and question.spec is not None:
+        if Specification(spec_of(question), budget).accepts(replayed.letters, replayed.loop_start):
+            result.answers_question, result.reason = False, ACCEPTED
+    elif replayed.formula is not None:
         _judge(result, Formula(replayed.formula), replayed.letters, replayed.loop_start, question)
         result.step = None  # the formula's positions are not the steps of the run
     return result
@@ -104,6 +108,7 @@ class _WordCheck:
         text = question.mission if question.ltl is None else question.ltl
         self.formula = None if text is None else _parsed(text)
         self.never = question.never if isinstance(question.never, Automaton) else None
+        self.spec = None if question.spec is None else spec_of(question)
         self.automata = [automaton for automaton in (model, self.never) if automaton]
         self.pinned = None
         if model:
@@ -120,20 +125,22 @@ class _WordCheck:
         if self.formula:
             self.formula.rename(self.names)
         self.watched = self.formula.propositions if self.formula else []
+        if self.spec:
+            self.watched = [self.names.get(name, name) for name in used_propositions(self.spec.labels)]
         with _located_in(run.file):
             letters = {label: self._letter(letter) for label, letter in parsed.items()}
         self.letters = [letters[step["label"]] for step in run.steps]
 
     def _bind_property(self, mentioned: list[str]) -> dict[str, str]:
         """Match the property's propositions with the model's, or else with those that the word mentions."""
-        if self.never:
-            asked = used_propositions(self.never.labels)
+        if automaton := self.never or self.spec:
+            asked = used_propositions(automaton.labels)
         else:
             asked = self.formula.propositions if self.formula else []
         if self.model:
             return bind(asked, self.model.labels, self.question)
         names = matching(asked, mentioned)
-        unmentioned = [name for name in asked if name not in names and self.formula]
+        unmentioned = [name for name in asked if name not in names and not self.never]
         self.result.warnings += [f"the word never mentions {name!r}, which is read as false" for name in unmentioned]
         return names
 
@@ -149,12 +156,23 @@ class _WordCheck:
             return (
                 self.result if self.result.answers_question else self._fail("the never claim does not accept the word")
             )
-        if self.formula:
+        if self.spec and self._rejects(self.spec):  # whatever the open propositions are
+            return self.result
+        if self.spec:
+            self._fix_letters()
+            self.result.reason = None if self._rejects(self.spec) else ACCEPTED
+        elif self.formula:
             _judge(self.result, self.formula, self._fix_letters(), len(self.run.prefix), self.question)
-        if self.model and self.result.valid and self.formula and not self._runs([self.model]).accepting_links():
+        is_fixed = self.formula or self.spec
+        if self.model and self.result.valid and is_fixed and not self._runs([self.model]).accepting_links():
             self.result.accepted = False
             self._fail("the model does not accept the word once its open propositions are fixed; spell them out")
         return self.result
+
+    def _rejects(self, spec: Automaton) -> bool:
+        runs = Runs([spec], self.table, self.names, self.letters, len(self.run.prefix), None, self.budget)
+        self.result.answers_question = not runs.accepting_links()
+        return self.result.answers_question
 
     def _is_run_of(self, model: Automaton) -> bool:
         runs, steps = self._runs([model]), self.run.steps
@@ -185,7 +203,7 @@ class _WordCheck:
         return f"the cycle does not close: {fault}" if at + 1 == len(steps) else fault
 
     def _fix_letters(self) -> list[set[str]]:
-        """Give each open proposition of the formula a value, false if that is possible, and add it to the letter."""
+        """Give each open proposition of the property a value, false if that is possible, and add it to the letter."""
         circuit, allowed = self.table.circuit, [{letter} for letter in self.letters]
         if self.model:
             allowed = [set() for _ in self.letters]

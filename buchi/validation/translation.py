@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 
-from buchi.automata.acceptance import Acceptance, numbers
+from buchi.automata.acceptance import Acceptance
 from buchi.automata.automaton import Automaton
 from buchi.automata.cases import Case, Splitting
 from buchi.automata.labels import LabelTable
+from buchi.automata.plain_hoa import plain_hoa
 from buchi.automata.propositions import used_propositions
-from buchi.automata.spelling import HOA, QUOTED, quote
+from buchi.automata.spelling import QUOTED
 from buchi.base import spot_bridge
 from buchi.base.errors import InputError
 from buchi.base.limits import MEBIBYTE, Budget, Limits, resident_bytes
@@ -121,16 +122,7 @@ class Translator:
 
     def _includes(self, offered: Automaton, fresh: str) -> bool:
         """Spot gets the automaton as it was read here, so it cannot take the text to mean something else."""
-        labels, graph, sets = offered.labels, offered.graph, offered.acceptance.width
-        atoms = [str(number) for number in range(len(labels.propositions))]
-        lines = [f"HOA: v1 States: {len(graph)} Start: {offered.initial[0]}"]
-        lines += [f"AP: {len(atoms)} {' '.join(map(quote, labels.propositions))}"]
-        lines += [f"Acceptance: {sets} {Acceptance(offered.acceptance.formula, sets)}", "--BODY--"]
-        for state in range(len(graph)):
-            lines.append(f"State: {state}")
-            for target, label, marks, _ in graph.edges_of(state):
-                lines.append(f"[{labels.text(label, atoms, HOA)}] {target} {{{' '.join(map(str, numbers(marks)))}}}")
-        return spot_bridge.includes("\n".join([*lines, "--END--"]), fresh, self._bounded())
+        return spot_bridge.includes(plain_hoa(offered), fresh, self._bounded())
 
     def _bounded(self) -> Budget:
         """A test of inclusion can explode, and anybody may have written the automaton."""

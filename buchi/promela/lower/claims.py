@@ -204,6 +204,11 @@ def of_automaton(automaton: Automaton, atoms: Mapping[str, syntax.Node], stops_e
     return Property(ClaimSource(None, list(atoms.values()), build), automaton.acceptance, None, automaton=automaton)
 
 
+def of_complement(rejected: Automaton, atoms: Mapping[str, syntax.Node]) -> Property:
+    """The property of an automaton of good runs, given its complement. A statement that fails counts on any run."""
+    return of_automaton(_following_every_run(rejected), atoms, stops_early=True)
+
+
 def _build_idle(claim: Proctype, _: Statements) -> None:
     claim.locations = [Location(0, "0", NOWHERE)]
     _add_step(claim.locations[0], ir.TRUE, claim.locations[0], 0)

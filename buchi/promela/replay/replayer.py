@@ -26,6 +26,7 @@ from buchi.promela.replay.semantics import Configuration, Firing, Move, Semantic
 from buchi.promela.replay.sight import seen_by_claim
 from buchi.promela.replay.starvation import Starvation
 from buchi.space.components import Components
+from buchi.validation.specifications import Specification
 
 Saved = Mapping[str, Any]
 LONGEST_EXTENSION = 100_000
@@ -69,7 +70,9 @@ class _Rejected(Exception):
 
 
 class Replayer:
-    def __init__(self, prepared: Prepared, question: Question, formula: Formula | None, budget: Budget) -> None:
+    def __init__(
+        self, prepared: Prepared, question: Question, formula: Formula | Specification | None, budget: Budget
+    ) -> None:
         self._prepared = prepared
         self._semantics = Semantics(prepared.program)
         self._names = VariableNames(prepared.program, self._semantics)
@@ -276,7 +279,7 @@ class Replayer:
         except Failure as failure:
             raise _Rejected(f"the formula cannot be evaluated on this run: {failure}") from None
 
-    def _bad_prefix(self, run: _Run, formula: Formula) -> Replayed:
+    def _bad_prefix(self, run: _Run, formula: Formula | Specification) -> Replayed:
         """If the steps alone do not refute the formula, any infinite run that begins with them must."""
         vectors = _observed(run.since(None))
         letters: list[set[str]] = []
