@@ -37,7 +37,7 @@ SAMPLES = {
     "clearance": ("2", "2"),
     **dict.fromkeys(("radius", "cell", "graph", "threads", "counterexamples", "bitstate", "swarm"), ("2", "2")),
     **dict.fromkeys(("timeout", "max_states", "max_memory"), ("2", "2")),
-    **dict.fromkeys(("formulas", "never", "task", "certificate", "certificates"), ("x", '"x"')),
+    **dict.fromkeys(("formulas", "never", "spec", "task", "certificate", "certificates"), ("x", '"x"')),
     **dict.fromkeys(("labels", "masks", "defines"), ("a=x", '{a = "x"}')),
     "fairness": ("strong", '"strong"'),
     **{"reduce": ("none", '"none"'), "unknown": ("free", '"free"'), "algorithm": ("ndfs", '"ndfs"')},

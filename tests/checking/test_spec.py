@@ -71,8 +71,8 @@ def test_a_lane_reads_its_zones_in_turn(free, write, good, confirmed):
     lanes = write("lanes.geojson", geojson({1: [0, 0], 2: [10, 0]}, [(1, 2, {}), (2, 1, {})]))
     words = [lanes, "--start", 1, "--label", "dirty=2m,-1m..3m,1m", "--label", "wash=6m,-1m..7m,1m", *["--free"] * free]
     excuse = " | G F alarm" * free
-    assert confirmed(*words, "--spec", good("(!wash U dirty)" + excuse))["verdict"] == "holds"
-    assert confirmed(*words, "--spec", good("(!dirty U wash)" + excuse))["verdict"] == "violated"
+    assert confirmed(*words, "--spec", good("(!wash W dirty)" + excuse))["verdict"] == "holds"
+    assert confirmed(*words, "--spec", good("(!dirty W wash)" + excuse))["verdict"] == "violated"
 
 
 def test_an_infinite_model_in_python():

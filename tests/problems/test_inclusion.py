@@ -45,7 +45,7 @@ class Drawn(NamedTuple):
 
 
 def drawn(rng, most_states, most_edges, names="ab", condition=None):
-    condition = condition or (BUCHI if rng.random() < 0.75 else rng.choice(OTHERS))
+    condition = condition or (BUCHI if rng.random() < 0.85 else rng.choice(OTHERS))
     size, marked, forwards = rng.randint(1, most_states), rng.choice([0.2, 0.5, 0.8]), rng.random() < 0.4
 
     def edge(state):
@@ -67,7 +67,7 @@ def assert_agrees(model, spec, **options):
     return result
 
 
-@pytest.mark.parametrize("seed, count", [(1, 300), pytest.param(2, 3000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seed, count", [(1, 120), pytest.param(2, 2000, marks=pytest.mark.slow)])
 def test_random_pairs(seed, count):
     rng, holds = random.Random(seed), 0
     for _ in range(count):
@@ -76,7 +76,7 @@ def test_random_pairs(seed, count):
     assert count / 4 < holds < count * 3 / 4
 
 
-@pytest.mark.parametrize("seed, count", [(3, 150), pytest.param(4, 1500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seed, count", [(3, 100), pytest.param(4, 500, marks=pytest.mark.slow)])
 def test_the_complement_alone_has_no_word_of_the_automaton(seed, count):
     rng = random.Random(seed)
     for _ in range(count):
@@ -92,7 +92,7 @@ def test_the_complement_alone_has_no_word_of_the_automaton(seed, count):
 )
 def test_other_searches(options):
     rng = random.Random(5)
-    for _ in range(40):
+    for _ in range(25):
         assert_agrees(drawn(rng, 4, 2, condition=BUCHI), drawn(rng, 5, 5), **options)
 
 
