@@ -31,11 +31,12 @@ LAYERS = {
         program
         lower
         reduce replay
-        compile
+        compile posed
         explore
         audit export bitstate
         problem
-        findings model""",
+        findings model
+        reuse""",
 }
 SECOND_OPINION = ("buchi.validation", "buchi.promela.replay")
 # Of the state spaces it may share only the strong components of a graph that it has built itself.

@@ -84,6 +84,7 @@ class Lasso:
     weight: float | None = None
     conjunct: str | None = field(default=None, compare=False, kw_only=True)
     _unfairness: str | None = field(default=None, repr=False, compare=False, kw_only=True)
+    _script: Any = field(default=None, repr=False, compare=False, kw_only=True)
 
     def to_spot_word(self, dictionary: Any = None) -> Any:
         """The word as a `spot.twa_word`, in the given `spot.bdd_dict` or the default one."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
@@ -98,14 +98,19 @@ def suited_to(strategy: Strategy, question: Question) -> Question:
     return replace(question, avoids_fin=question.avoids_fin or not takes_fin, wants_best=wants_best)
 
 
-def answer(model: Model, question: Question, strategy: Strategy, budget: Budget, with_lasso: bool = True) -> Outcome:
+def answer(
+    model: Model,
+    question: Question,
+    strategy: Strategy,
+    budget: Budget,
+    with_lasso: bool = True,
+    problem_for: Callable[[Model, Question, Budget], Problem] = problem_for,
+) -> Outcome:
     """The outcome, which is `unknown` if a limit stopped the work. Bad input raises."""
     outcome = Outcome(model.source, property=question.title, _model=model, _question=question)
     try:
         problem = problem_for(model, suited_to(strategy, question), budget)
-        if reductions := problem.reductions():
-            outcome.reductions = [name for name, why_off in reductions.items() if not why_off]
-            outcome.reductions_off = {name: why_off for name, why_off in reductions.items() if why_off}
+        outcome.note_reductions(problem.reductions())
         while (empty := _search(problem, strategy, budget, outcome, with_lasso)) is not False and problem.revise():
             continue
         assert empty is not None

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from buchi.automata.model import Model, Question
 from buchi.base.errors import InputError, LimitReached, UsageError, reason_of
 from buchi.base.limits import Budget
-from buchi.checking.answering import is_program
+from buchi.checking.answering import is_program, questions_for
 from buchi.checking.option_types import FAIL
 from buchi.checking.outcome import Outcome
 from buchi.checking.request import Evidence, Request
@@ -22,6 +22,9 @@ from buchi.parsers.source import LOCAL_DISK, Disk
 
 if TYPE_CHECKING:
     from buchi.checking.certifying import Certificate, StoredCertificate
+    from buchi.checking.notes import Notes
+    from buchi.checking.reusing import Reuse
+    from buchi.promela.model import PromelaModel
 
 SPEC_HAS_NO_CERTIFICATE = "there are no certificates for --spec"
 
@@ -29,12 +32,13 @@ SPEC_HAS_NO_CERTIFICATE = "there are no certificates for --spec"
 class Examiner:
     """Answers the questions about one file. Call `finish` after the last, to write their certificate."""
 
-    def __init__(self, request: Request, disk: Disk = LOCAL_DISK) -> None:
+    def __init__(self, request: Request, disk: Disk = LOCAL_DISK, notes: Notes | None = None) -> None:
         evidence, strategy, tactics = request.evidence, request.strategy, request.tactics
         if tactics.bitstate and evidence != Evidence() and not evidence.is_for_folder:
             raise UsageError(f"{tactics.flag} never gives a good verdict, so there can be no evidence for one")
         self._evidence, self._strategy, self._tactics = evidence, strategy, tactics
-        self.disk = disk
+        self.disk, self._asked, self._notes = disk, request.questions, notes
+        self._reuse: tuple[Model, Reuse | None] | None = None
         self._written: Certificate | None = None
         self._stored: StoredCertificate | None = None
         if evidence.certificate is not None:
@@ -55,9 +59,29 @@ class Examiner:
         if question.spec is not None and evidence.certificate is not None and not evidence.is_for_folder:
             raise UsageError(SPEC_HAS_NO_CERTIFICATE)
         covered = replace(question, coverage=True) if evidence.coverage and is_program(model) else question
-        search = partial(answers, model, covered, self._strategy, self._tactics, budget)
+        search = partial(answers, model, covered, self._strategy, self._tactics, budget, self._reuse_for(model))
         outcomes = _validated(self._stored, search, model, place, covered, budget) if self._stored else search()
         return self._examined(outcomes, model, place, question, budget)
+
+    def _reuse_for(self, model: Model) -> Reuse | None:
+        if not is_program(model):
+            return None
+        if self._reuse is None or self._reuse[0] is not model:
+            questions = []
+            for asked in self._asked:
+                with suppress(InputError, UsageError):  # that is reported when its turn comes
+                    questions += questions_for(model, asked)
+            self._reuse = model, None
+            if len(questions) > 1 or self._notes:
+                from buchi.checking.reusing import Reuse
+
+                # Certificates and vacuity have searches of their own, which a graph must not leave short of memory.
+                share = [] if self._evidence.certificate or self._evidence.vacuity else questions
+                self._reuse = (
+                    model,
+                    Reuse(cast("PromelaModel", model), self._strategy, self._tactics, share, self._notes),
+                )
+        return self._reuse[1]
 
     def _examined(
         self, outcomes: Iterator[Outcome], model: Model, place: int, question: Question, budget: Budget

@@ -12,19 +12,25 @@ from buchi.base.limits import Budget
 from buchi.checking import formats
 from buchi.checking.answering import is_program, questions_for, with_wishes_placed
 from buchi.checking.evidence import Examiner
+from buchi.checking.notes import Notes
 from buchi.checking.outcome import Outcome
 from buchi.checking.request import Request
 from buchi.parsers.formula_lists import hint_about_name
 from buchi.parsers.source import LOCAL_DISK, Disk, ReadOptions, Source, open_source
 
 
-def check_file(name: str, request: Request, budget: Budget, disk: Disk = LOCAL_DISK) -> Iterator[Outcome]:
-    """One outcome for each automaton or property, with errors and limits as outcomes too."""
+def check_file(
+    name: str, request: Request, budget: Budget, disk: Disk = LOCAL_DISK, notes: Notes | None = None
+) -> Iterator[Outcome]:
+    """One outcome for each automaton or property, with errors and limits as outcomes too.
+
+    The `notes` of earlier checks of the file may save searches, and this check adds to them.
+    """
     index = 0
     try:
         budget.restart()
         source = open_source(name, budget, disk)
-        examiner = Examiner(request, disk)
+        examiner = Examiner(request, disk, notes)
         for place, model in enumerate(formats.read(source, request.options)):
             outcomes = (
                 [Outcome.failure(name, 0, model)]

@@ -73,6 +73,10 @@ class Outcome:
     """The place of the automaton in its file. It differs from `index` once an automaton has had several results."""
     formula: str | None = None
     """The formula that was asked, if `property` is a name for it."""
+    reused: str | None = None
+    """If no search was needed: "verdict" or "counterexample"."""
+    earlier_counterexample: dict[str, Any] | None = None
+    """If the question's last counterexample is none any more: the `step` at which it stops, and the `cause`."""
     _error: Exception | None = field(default=None, repr=False, compare=False)
     _model: Model | None = field(default=None, repr=False, compare=False)
     _question: Question | None = field(default=None, repr=False, compare=False)
@@ -88,6 +92,12 @@ class Outcome:
         self.lasso, self.reason = None, reason_of(stop)
         self._lacked_memory = isinstance(stop, MemoryLimitReached | MemoryError)
         return self
+
+    def note_reductions(self, why_off: dict[str, str | None]) -> None:
+        """Take each reduction that the model has, with the reason why it is off if it is."""
+        if why_off:
+            self.reductions = [name for name, reason in why_off.items() if not reason]
+            self.reductions_off = {name: reason for name, reason in why_off.items() if reason}
 
     def exit_code(self) -> int:
         return worse(exit_code(self.verdict), evidence_code(self.failures, self.omissions))
@@ -130,5 +140,7 @@ class Outcome:
             "failures": self.failures,
             "omissions": self.omissions,
             "formula": self.formula,
+            "reused": self.reused,
+            "earlier_counterexample": self.earlier_counterexample,
         }
         return row | {key: value for key, value in optional.items() if value}

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
 
 from buchi.automata.model import Model, Question, refuse_strong_fairness
 from buchi.base.errors import UsageError
@@ -12,11 +14,14 @@ from buchi.checking.outcome import Outcome
 from buchi.checking.tactics import Tactics
 from buchi.emptiness.decision import Strategy
 
+if TYPE_CHECKING:
+    from buchi.checking.reusing import Reuse
+
 BITSTATE_HINT = "; --bitstate SIZE looks for violations in a fixed amount of memory, such as 256M"
 
 
 def answers(
-    model: Model, question: Question, strategy: Strategy, tactics: Tactics, budget: Budget
+    model: Model, question: Question, strategy: Strategy, tactics: Tactics, budget: Budget, reuse: Reuse | None = None
 ) -> Iterator[Outcome]:
     """One outcome or, if several counterexamples are wanted, each as it is found. Bad input raises.
 
@@ -29,7 +34,8 @@ def answers(
     if tactics.flag:
         refuse_strong_fairness(question.fairness, tactics.flag)
     budget = budget.with_states(budget.limits.states) if tactics.flag else budget  # one clock for all its results
-    first = _first(model, question, strategy, tactics, budget)
+    search = partial(_first, model, question, strategy, tactics, budget)
+    first = reuse.answer(question, budget, search if tactics.bitstate else None) if reuse else search()
     if question.soft or (question.why and first.verdict == "infeasible"):
         from buchi.checking.missions import follow_up
 

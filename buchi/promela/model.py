@@ -25,6 +25,7 @@ from buchi.promela.lower.preparation import Prepared, prepare
 
 if TYPE_CHECKING:
     from buchi.parsers.lassos import SavedRun
+    from buchi.promela.posed import Posed
     from buchi.promela.replay.repetition import Link
     from buchi.promela.replay.replayer import Replayer
     from buchi.validation.systems import System
@@ -63,7 +64,11 @@ class PromelaModel(OnTheFlyModel):
         return [asked] if asked.flags or not self._claims else [replace(asked, claim=name) for name in self._claims]
 
     def problem(self, question: Question, budget: Budget) -> Problem:
-        if formula := self._formula(question):
+        return _compiled(self.posed(question, budget), budget)
+
+    def posed(self, question: Question, budget: Budget) -> Posed:
+        """All of the problem that can be had without compiling it."""
+        if formula := self.formula(question):
             from buchi.problems.splitting import split
 
             is_mission = question.mission is not None
@@ -71,15 +76,30 @@ class PromelaModel(OnTheFlyModel):
             checked = claims.translated(formula, splitting, is_mission, budget)
         else:
             checked = self._property(question, budget)
-        prepared = self._prepare(question, checked, formula.guarded_atoms if formula else {}, budget)
-        return _compiled(prepared, question, budget)
+        return self.posed_with(question, checked, formula.guarded_atoms if formula else {}, budget, formula)
+
+    def posed_with(
+        self,
+        question: Question,
+        checked: claims.Property,
+        atoms: Mapping[str, syntax.Node],
+        budget: Budget,
+        formula: Formula | None = None,
+    ) -> Posed:
+        from buchi.promela.posed import Posed
+        from buchi.promela.reduce.reductions import reductions_for
+
+        prepared = self._prepare(question, checked, atoms, budget)
+        with _deep_nesting_refused(self.source):
+            reductions = reductions_for(prepared, question.reduce != "none", budget, question.coverage)
+        return Posed(question, prepared, reductions, formula)
 
     def automaton(self, budget: Budget) -> Automaton:
         """The atoms of the model's own formulas are among its propositions."""
         formulas = [Formula(claim.body) for claim in self._claims.values() if not isinstance(claim.body, syntax.Block)]
         atoms = {name: node for formula in formulas for name, node in formula.atoms.items()}
         question = Question(safety=True, reduce="none")
-        return _compiled(self._prepare(question, claims.safety(), atoms, budget), question, budget).automaton(budget)
+        return _compiled(self.posed_with(question, claims.safety(), atoms, budget), budget).automaton(budget)
 
     def replay(
         self, question: Question, prefix: Saved, cycle: Saved, violation: str | None, budget: Budget
@@ -94,20 +114,20 @@ class PromelaModel(OnTheFlyModel):
         from buchi.promela.replay.replayer import Replayer
         from buchi.validation.specifications import Specification
 
-        judge = self._formula(question) if question.spec is None else Specification(spec_of(question), budget)
+        judge = self.formula(question) if question.spec is None else Specification(spec_of(question), budget)
         return Replayer(self.interpreted(question, budget), question, judge, budget)
 
     def interpreted(self, question: Question, budget: Budget) -> Prepared:
         """The program for the interpreter alone, so with no formula translated and no automaton complemented."""
         if question.spec is not None:
             return self._prepare(question, claims.untranslated(), self._atoms_of(spec_of(question)), budget)
-        formula = self._formula(question)
+        formula = self.formula(question)
         checked = claims.untranslated() if formula else self._property(question, budget)
         return self._prepare(question, checked, formula.guarded_atoms if formula else {}, budget)
 
     def stated(self, question: Question, budget: Budget) -> syntax.Node | None:
         """The formula, or the body of the never claim, that a question asks about."""
-        formula = self._formula(question)
+        formula = self.formula(question)
         return formula.tree if formula else self._property(question, budget).claim_source.never
 
     def with_claim(self, name: str, body: syntax.Block) -> PromelaModel:
@@ -120,7 +140,7 @@ class PromelaModel(OnTheFlyModel):
         from buchi.base.spot_bridge import has_few_temporal_operators
         from buchi.promela.replay.system import ProgramSystem
 
-        if formula := self._formula(question):
+        if formula := self.formula(question):
             is_mission = question.mission is not None
             # Parts may follow a run further than the whole, so what the search leaves whole is not split here either.
             translate.may_split &= translate.text is not None or not has_few_temporal_operators(formula.text)
@@ -149,7 +169,7 @@ class PromelaModel(OnTheFlyModel):
             raise UsageError(f"the model has no property named {name!r}{suggestion(name, self._claims)}")
         return self._claims[name]
 
-    def _formula(self, question: Question) -> Formula | None:
+    def formula(self, question: Question) -> Formula | None:
         if question.ltl is not None:
             return Formula(self._expression(question.ltl, "--ltl"))
         if question.mission is not None:
@@ -202,13 +222,10 @@ class PromelaModel(OnTheFlyModel):
         raise InputError("--never takes a file with one never claim and nothing else but macros", source.name)
 
 
-def _compiled(prepared: Prepared, question: Question, budget: Budget) -> Problem:
+def _compiled(posed: Posed, budget: Budget) -> Problem:
     from buchi.promela.problem import ProgramProblem
-    from buchi.promela.reduce.reductions import reductions_for
 
-    with _deep_nesting_refused(prepared.file):
-        reductions = reductions_for(prepared, question.reduce != "none", budget, question.coverage)
-    return ProgramProblem(prepared, reductions, budget, question)
+    return ProgramProblem(posed, budget)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
@@ -10,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.lasso import Lasso
-from buchi.automata.model import Question, refuse_strong_fairness
+from buchi.automata.model import refuse_strong_fairness
 from buchi.automata.path import SpacePath
 from buchi.base.errors import LimitReached, UsageError
-from buchi.base.limits import Budget, Limits
+from buchi.base.limits import Budget
 from buchi.kernel.meter import Meter
 from buchi.problems.problem import Problem, StartAgain
 from buchi.promela.compile.checklist import Checklist
@@ -24,12 +25,11 @@ from buchi.promela.explore.packing import Packer
 from buchi.promela.explore.sampling import Sampler
 from buchi.promela.explore.space import ProgramSpace
 from buchi.promela.lower.channels import always_fails
-from buchi.promela.lower.claims import changing_bits, may_stop_following
+from buchi.promela.lower.claims import changing_bits
 from buchi.promela.lower.preparation import Prepared
-from buchi.promela.program.layout import End
+from buchi.promela.posed import Posed, Sightings
 from buchi.promela.program.schedule import Schedule
-from buchi.promela.reduce.exclusive import Site
-from buchi.promela.reduce.reductions import NAMES, Reductions
+from buchi.promela.reduce.reductions import Reductions
 from buchi.promela.replay.semantics import Semantics
 from buchi.space.exploration import Exploration
 
@@ -45,12 +45,6 @@ SHORT_SEARCH = 100_000
 MOST_WALKS = 6
 # The interpreter takes a few seconds for so many states.
 MOST_AUDITED_BESIDE_A_COUNTEREXAMPLE = 5000
-# To say who is starved takes all moves of each state on a cycle, about a second for so many.
-LONGEST_CYCLE_TO_EXPLAIN = 10_000
-PARTIAL_COVERAGE = (
-    "a run is followed only while the property is undecided, so what comes later counts as unreached; "
-    "--assertions --coverage covers the model itself"
-)
 
 
 class _Compiler:
@@ -82,9 +76,29 @@ class _Compiler:
         self._machine.install([[code.address(f"{name}{at}") for name in FUNCTIONS] for at in range(self._count)], code)
 
 
-class ProgramProblem(Problem):
-    def __init__(self, prepared: Prepared, reductions: Reductions, budget: Budget, question: Question) -> None:
-        self._prepared, self._reductions, self._budget = prepared, reductions, budget
+class PosedProblem(Problem):
+    """What is the same for all ways to search a program: how the answer is put in the words of the model."""
+
+    posed: Posed
+
+    @abstractmethod
+    def sightings(self) -> Sightings:
+        """What the search has seen beside its verdict."""
+
+    def reductions(self) -> dict[str, str | None]:
+        return self.posed.reductions_off()
+
+    def unreached(self) -> list[dict[str, Any]] | None:
+        return self.posed.unreached(self.sightings())
+
+    def warnings(self, empty: bool, budget: Budget) -> list[str]:
+        return self.posed.warnings(empty, self.sightings())
+
+
+class ProgramProblem(PosedProblem):
+    def __init__(self, posed: Posed, budget: Budget) -> None:
+        question, prepared, reductions = posed.question, posed.prepared, posed.reductions
+        self.posed, self._prepared, self._reductions, self._budget = posed, prepared, reductions, budget
         self._is_audited = question.reduce == "audit"
         self._start = Semantics(prepared.program).initial(prepared.file).vector
         self._machine = Machine(prepared.program, reductions)
@@ -139,17 +153,14 @@ class ProgramProblem(Problem):
             if not self.revise():
                 return explored
 
-    def reductions(self) -> dict[str, str | None]:
-        return {name: self._reductions.off.get(name) for name in NAMES}
-
     def lasso(self, path: SpacePath) -> Lasso:
-        return self._retraced(self._schedule(path))
+        return self.posed.retraced(self._schedule(path), self._budget)
 
     def failures(self, way: list[tuple[int, int]], state: int) -> Iterator[Lasso]:
         """Yield a counterexample for each violation in the state that these edges lead to."""
         prefix = [self._space.hop(*edge) for edge in way]
         for last in self._space.failing_hops(state):
-            yield self._retraced(Schedule([*prefix, last], []))
+            yield self.posed.retraced(Schedule([*prefix, last], []), self._budget)
 
     def is_cycle(self, path: SpacePath) -> bool:
         """Is the path's cycle one of the program, and not the sink's loop?"""
@@ -186,21 +197,13 @@ class ProgramProblem(Problem):
         refuse_strong_fairness(self._prepared.rules.fairness, "writing out the product")
         return state_graph(self._space, self._prepared, self._reductions.forgotten, budget)
 
-    def unreached(self) -> list[dict[str, Any]] | None:
-        from buchi.promela.lower.unreached import unreached
-
-        if self._checklist is None:
-            return None
-        return unreached(self._prepared.program, self._prepared.outlines, self._checklist.carried_out())
-
-    def warnings(self, empty: bool, budget: Budget) -> list[str]:
-        broken: dict[object, str] = {}
-        for pid, promise, other, breach in self._machine.assumptions.broken_promises():
-            broken.setdefault((promise.use.at, breach.use.at), _broken_promise(pid, promise, other, breach))
-        is_partial = (
-            empty and self._checklist and may_stop_following(self._prepared.checked, self._prepared.program.claim)
-        )
-        return [*self._prepared.warnings, *broken.values(), *[PARTIAL_COVERAGE] * bool(is_partial)]
+    def sightings(self) -> Sightings:
+        sites = self._reductions.watch.sites
+        breaches = [
+            (pid, sites.index(promise), other, sites.index(breach))
+            for pid, promise, other, breach in self._machine.assumptions.broken_promises()
+        ]
+        return Sightings(breaches, self._checklist.carried_out() if self._checklist else ())
 
     def _begin(self) -> None:
         """A new space, under the assumptions that the random walks leave standing."""
@@ -215,21 +218,6 @@ class ProgramProblem(Problem):
             self._checklist.clear()  # the walks ignore the claim, and an earlier search rested on a wrong assumption
         self.space = self._space = ProgramSpace(self._machine, packer, self._start, self._prepared.rules, self._budget)
         self._space.when_warm(SHORT_SEARCH, self._compiler.warm_up)
-
-    def _retraced(self, schedule: Schedule) -> Lasso:
-        from buchi.promela.replay.blame import violated_conjunct
-        from buchi.promela.replay.counterexample import Narrator
-        from buchi.promela.replay.retracing import Retracer
-        from buchi.promela.replay.starvation import Starvation
-
-        # The verdict is known by now, so only memory limits this.
-        budget = Budget(Limits(memory_bytes=self._budget.limits.memory_bytes))
-        semantics, run = Semantics(self._prepared.program), Retracer(self._prepared, budget).run(schedule)
-        lasso = Narrator(semantics, budget).lasso(run)
-        if self._prepared.rules.finds_failures and 0 < len(run.cycle) <= LONGEST_CYCLE_TO_EXPLAIN:
-            lasso._unfairness = Starvation(semantics, run.cycle, run.endless_movers, budget).remark()
-        lasso.conjunct = violated_conjunct(self._prepared, run, budget)
-        return lasso
 
     def _schedule(self, path: SpacePath) -> Schedule:
         """A path that reaches the sink ends there."""
@@ -246,14 +234,3 @@ class ProgramProblem(Problem):
                 packer.include(at, bits)
         packer.settle(budget)
         return packer
-
-
-def _broken_promise(pid: int, promise: Site, other: int, breach: Site) -> str:
-    word, end = ("xr", "reading") if promise.promises is End.READ else ("xs", "writing")
-    here, there = (f"{site.use.at.file}:{site.use.at.line}" for site in (promise, breach))
-    promiser, user = f"{promise.proctype.name}[{pid}]", f"{breach.proctype.name}[{other}]"
-    does = f"uses the {end} end of" if breach.use.is_monotone or breach.use.concerns != End.BOTH else "tests"
-    return (
-        f"{here}: {promiser} promises `{word} {promise.use.name}`, but {user} {does} that channel too, "
-        f"at {there}; the answer does not rely on the promise"
-    )

@@ -84,7 +84,7 @@ def compared(seed, folder=None):
     if verdicts != {whole.empty}:
         # The one difference that the manual allows: parts follow a run on which the formula is already met.
         assert whole.empty and "ltl" in asked and not is_sound, (whole.verdict, split[0].verdict)
-        assert model._formula(Question(**asked)).can_be_met_early() or VALID_FORMULA in whole.warnings
+        assert model.formula(Question(**asked)).can_be_met_early() or VALID_FORMULA in whole.warnings
         return "followed further"
     if folder and is_sound and not asked["fair"] and "X" not in asked["ltl"]:
         (by_spin,) = spin_verdicts(f"{text}ltl p {{ {asked['ltl']} }}\n", folder, ("-a",))

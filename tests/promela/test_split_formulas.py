@@ -10,7 +10,7 @@ from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.promela.lower.claims import VALID_FORMULA
 from buchi.promela.lower.short_runs import has_short_violation
-from buchi.promela.problem import PARTIAL_COVERAGE
+from buchi.promela.posed import PARTIAL_COVERAGE
 from tests.promela.oracle import audit, check, load, needs_spin
 from tests.promela.split_agreement import compared, sample, translating
 

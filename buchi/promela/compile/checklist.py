@@ -15,7 +15,7 @@ class Checklist:
     """One byte for each action of the processes, which all threads share."""
 
     def __init__(self, program: Program) -> None:
-        actions = [action for proctype in program.proctypes for action in proctype.actions()]
+        actions = program.actions()
         self._numbers = {action: number for number, action in enumerate(actions)}
         self._done = ctypes.create_string_buffer(len(actions) + 1)
         parts = [effect.part for action in actions for effect in action.effects if isinstance(effect, ir.Offer)]
@@ -27,9 +27,10 @@ class Checklist:
     def clear(self) -> None:
         ctypes.memset(self._done, 0, len(self._done))
 
-    def carried_out(self) -> set[Action]:
+    def carried_out(self) -> list[int]:
+        """Return the places of those actions among `Program.actions`."""
         done = self._done.raw
-        return {action for action, number in self._numbers.items() if done[number]}
+        return [number for number in self._numbers.values() if done[number]]
 
     def note(self, writer: Writer, action: Action) -> None:
         """Write the code that follows an action's effects.

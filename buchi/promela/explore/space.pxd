@@ -32,6 +32,10 @@ cdef class ProgramSpace(VectorSpace):
     cdef bint _has_accept_labels
     cdef bint _claim_writes
 
+    # Those of the claim's first move in the state that was expanded last.
+    cdef inline uint64_t marks_of_claim(self) noexcept nogil:
+        return self._claim.moves.data[0]
+
     cdef void expect(self, uint32_t state) noexcept nogil
     cdef int spread(self, uint8_t* vector, Receiver receiver, Row* row) except -1 nogil
     cdef int successors(self, uint32_t state, Row* row) except -1 nogil

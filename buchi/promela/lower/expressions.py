@@ -300,7 +300,7 @@ class Expressions:
         if location is None:
             return lambda _: ir.FALSE
         location.watched = True
-        return lambda pid: operation("==", self._header(pid, WORD, LOCATION), location.number)
+        return lambda pid: operation("==", self._header(pid, WORD, LOCATION), ir.Const(location.number, location))
 
     def _remote_variable(self, node: syntax.Remote, proctype: Proctype) -> Callable[[Expression], Expression]:
         name = node.member

@@ -6,7 +6,7 @@ right and no further than needed: in `i < 2 -> a[i] == 0` the second atom is eva
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from functools import cached_property
 
 from buchi.automata.spelling import quote
@@ -24,7 +24,13 @@ class Formula:
     def __init__(self, tree: syntax.Node) -> None:
         self.atoms: dict[str, syntax.Node] = {}
         self.tree = tree
-        self.text = self._spell(tree)
+        self.text = self._spell(tree, quote)
+
+    @property
+    def shape(self) -> str:
+        """The formula with each atom replaced by its place among the `atoms`."""
+        numbers = {name: f"p{number}" for number, name in enumerate(self.atoms)}
+        return self._spell(self.tree, numbers.__getitem__)
 
     @cached_property
     def guarded_atoms(self) -> dict[str, syntax.Node]:
@@ -77,18 +83,18 @@ class Formula:
         """Could some first letters make it false whatever follows, going by its operators alone?"""
         return _can_settle(self.tree, False)
 
-    def _spell(self, node: syntax.Node) -> str:
+    def _spell(self, node: syntax.Node, name_of: Callable[[str], str]) -> str:
         if isinstance(node, syntax.Number):
             return str(int(node.value != 0))
         if is_atom(node):
             self.atoms.setdefault(unparse(node), node)
-            return quote(unparse(node))
+            return name_of(unparse(node))
         if not isinstance(node, syntax.Unary | syntax.Binary) or node.symbol not in {*_CONNECTIVES, *syntax.TEMPORAL}:
             raise node.at.error("a temporal operator cannot be used inside an expression")
         symbol = _CONNECTIVES.get(node.symbol, node.symbol)
         if isinstance(node, syntax.Unary):
-            return f"{symbol}({self._spell(node.operand)})"
-        return "(" + f" {symbol} ".join([self._spell(operand) for operand in node.operands]) + ")"
+            return f"{symbol}({self._spell(node.operand, name_of)})"
+        return "(" + f" {symbol} ".join([self._spell(operand, name_of) for operand in node.operands]) + ")"
 
     def _settled(self, node: syntax.Node, value: bool, letters: Sequence[Set[str]]) -> list[bool]:
         """For each position, and for the unknown one after the last: is the formula surely `value` there?"""

@@ -28,6 +28,8 @@ class Expression:
 @dataclass(slots=True, eq=False, repr=False)
 class Const(Expression):
     value: int
+    location: object = None
+    """The location whose number this is, in a remote reference."""
 
 
 class Temp(Expression):

@@ -177,6 +177,10 @@ class Program:
         """If `timeout` holds for an action, does it for the same process's next one?"""
         return action.target.in_d_step or (self.timeout_lasts and action.keeps_control and action.kind is not Kind.SEND)
 
+    def actions(self) -> list[Action]:
+        """Those of the processes."""
+        return [action for proctype in self.proctypes for action in proctype.actions()]
+
     def marked_locations(self) -> list[Location]:
         """Those whose `end`, `accept` and `progress` labels count: of the processes and of a trace assertion."""
         own = [location for proctype in self.proctypes for location in proctype.locations]

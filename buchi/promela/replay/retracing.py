@@ -26,6 +26,13 @@ MOST_LAPS = 3
 """Variables that the search forgot may differ after one lap. Most settle within a few."""
 
 
+class NoCounterexample(BuchiError):
+    """A schedule is no counterexample. If it comes from a search, that is a fault in buchi."""
+
+    def __str__(self) -> str:
+        return f"internal error: in the counterexample that the search found, {self.args[0]}; please report this"
+
+
 class Run(NamedTuple):
     """A counterexample. With no cycle it ends in `fault`: that of its last move, or a deadlock."""
 
@@ -174,6 +181,4 @@ def named_move(moves: list[Move], turns: list[Turn]) -> Move | None:
 
 def _require(is_so: bool, otherwise: str) -> None:
     if not is_so:
-        raise BuchiError(
-            f"internal error: in the counterexample that the search found, {otherwise}; please report this"
-        )
+        raise NoCounterexample(otherwise)

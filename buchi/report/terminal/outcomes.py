@@ -40,6 +40,10 @@ STEPS_BESIDE_A_DRAWING = 3
 LOG_WIDTH = 160
 # A sum of weights is rounded, so that 0.1 + 0.2 is shown as 0.3.
 DIGITS_OF_A_WEIGHT = 9
+_REUSED = {
+    "verdict": "nothing that the verdict depends on has changed",
+    "counterexample": "a run that was found before does it",
+}
 
 
 def show_outcome(outcome: Outcome, out: Console) -> None:
@@ -50,7 +54,11 @@ def show_outcome(outcome: Outcome, out: Console) -> None:
     about = text(f"{outcome.property} " if outcome.property else "", "italic")
     why = text(f" ({outcome.reason})" if outcome.reason else "")
     out.print(Text.assemble(text(subject, "bold"), ": ", about, verdict_text(outcome.verdict), why), soft_wrap=True)
-    if outcome.algorithm:
+    if stop := outcome.earlier_counterexample:
+        out.print(text(f"  The earlier counterexample stops at step {stop['step']}: {stop['cause']}."), soft_wrap=True)
+    if outcome.reused:
+        out.print(text(f"  No search was needed: {_REUSED[outcome.reused]}.", "dim"), soft_wrap=True)
+    elif outcome.algorithm:
         counts = f"{count(outcome.states, 'state')}, {count(outcome.transitions, 'transition')}"
         out.print(text(f"  {counts}, {duration(outcome.seconds)}, {outcome.algorithm}", "dim"), soft_wrap=True)
     if outcome.coverage is not None:
