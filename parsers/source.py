@@ -108,6 +108,9 @@ class Disk:
     def read(self, path: str) -> bytes:
         return read_bytes(path)
 
+    def read_standard_input(self) -> bytes:
+        return sys.stdin.buffer.read()
+
     def write(self, path: str, content: bytes, makes_folder: bool = False) -> None:
         if makes_folder:
             with suppress(OSError):  # writing then fails, and says why
@@ -298,6 +301,6 @@ def first_lines(path: str) -> list[str]:
 def content_of(path: str, disk: Disk = LOCAL_DISK) -> bytes:
     """The bytes of a file as they are, or of standard input for `-`."""
     try:
-        return sys.stdin.buffer.read() if path == "-" else disk.read(path)
+        return disk.read_standard_input() if path == "-" else disk.read(path)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}", path) from None

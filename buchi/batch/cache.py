@@ -5,14 +5,14 @@ from __future__ import annotations
 import json
 import os
 import sqlite3
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from time import monotonic
 from typing import Any
 
 from buchi.base.errors import UsageError
 from buchi.batch.build import Build
-from buchi.batch.jobs import Done, Job, digest, digest_of_file
+from buchi.batch.jobs import Done, Job, Row, digest, digest_of_file
 from buchi.checking.options import OPTIONS
 
 IN_MEMORY = ":memory:"
@@ -20,12 +20,17 @@ IN_MEMORY = ":memory:"
 SECONDS_BETWEEN_LOOKS_AT_THE_BUILD = 1.0
 # Several runs may share a cache, also on a slow network disk.
 SECONDS_TO_WAIT_FOR_A_LOCK = 30
+# For each file. That is thousands of verdicts, or some tens of thousands of steps of counterexamples.
+BYTES_OF_EARLIER_NOTES = 2 << 20
 _COLUMNS = [b"key", b"entry", b"checksum"]
 _SQLITE_ERROR = 1  # SQLite's code for a statement that does not fit the file
 
 
 class Cache:
-    """Stored results. One is reused only if the build, the path, the request and every file read are unchanged."""
+    """Stored results. One is reused only if the build, the path, the request and every file read are unchanged.
+
+    Beside them are the notes on each file, from which a check may answer without a search when the file has changed.
+    """
 
     def __init__(self, path: str | None, warn: Callable[[str], None]) -> None:
         """Open the cache.
@@ -46,38 +51,50 @@ class Cache:
         self._stored_since_look: list[bytes] = []
 
     def lookup(self, job: Job) -> Done | None:
-        key = self._key(job)
-        stored = self._execute("SELECT entry, checksum FROM results WHERE key = ?", key)
-        if stored is None:
+        rows, digests = self._read(self._key(job), job) or (None, {})
+        if rows is None or any(digest_of_file(path) != digests[path] for path in digests):
             return None
-        if not isinstance(stored[0], bytes) or stored[1] != digest(key + stored[0]).encode():
-            self._warn(f"the cache has a damaged entry for {job.path}, which is checked again")
-            return None
-        rows, digests = json.loads(stored[0])
-        return (
-            Done(job, rows, digests, cached=True)
-            if all(digest_of_file(path) == digests[path] for path in digests)
-            else None
-        )
+        return Done(job, list(map(_as_reused, rows)), digests, cached=True)
+
+    def with_notes(self, job: Job) -> Job:
+        return job._replace(notes=self._read(self._key_of_notes(job), None) or {})
 
     def store(self, done: Done) -> None:
-        if not done.digests or not (self._path == IN_MEMORY or self._is_worth_keeping(done)):
-            return
-        key, entry = self._key(done.job), json.dumps([done.rows, done.digests]).encode()
-        self._execute("REPLACE INTO results VALUES (?, ?, ?)", key, entry, digest(key + entry).encode())
-        if self._path != IN_MEMORY:
-            self._stored_since_look.append(key)
-            if monotonic() - self._looked_at > SECONDS_BETWEEN_LOOKS_AT_THE_BUILD:
-                self._look_at_build()
+        """Of a job that has not ended, and so has no digests, only the notes are kept."""
+        is_trusted = self._path == IN_MEMORY or (
+            not self._build_has_changed and done.fingerprint in (None, self._fingerprint)
+        )
+        if is_trusted and done.notes:
+            key = self._key_of_notes(done.job)
+            self._write(key, _merged(self._read(key, None) or {}, done.notes))
+        if is_trusted and done.digests and (self._path == IN_MEMORY or all(map(_is_final, done.rows))):
+            self._write(self._key(done.job), [done.rows, done.digests])
+        if self._stored_since_look and monotonic() - self._looked_at > SECONDS_BETWEEN_LOOKS_AT_THE_BUILD:
+            self._look_at_build()
 
     def close(self) -> None:
         if self._stored_since_look:
             self._look_at_build()
         self._database.close()
 
-    def _is_worth_keeping(self, done: Done) -> bool:
-        from_this_build = not self._build_has_changed and done.fingerprint in (None, self._fingerprint)
-        return from_this_build and all(row["empty"] is not None and "omissions" not in row for row in done.rows)
+    def _read(self, key: bytes, warns_of: Job | None) -> Any:
+        stored = self._execute("SELECT entry, checksum FROM results WHERE key = ?", key)
+        if stored is None:
+            return None
+        if isinstance(stored[0], bytes) and stored[1] == digest(key + stored[0]).encode():
+            return json.loads(stored[0])
+        if warns_of:
+            self._warn(f"the cache has a damaged entry for {warns_of.path}, which is checked again")
+        return None
+
+    def _write(self, key: bytes, value: object) -> None:
+        entry = json.dumps(value).encode()
+        self._execute("REPLACE INTO results VALUES (?, ?, ?)", key, entry, digest(key + entry).encode())
+        if self._path != IN_MEMORY:
+            self._stored_since_look.append(key)
+
+    def _key_of_notes(self, job: Job) -> bytes:
+        return digest(ascii((self._fingerprint, os.path.normpath(job.path))).encode()).encode()
 
     def _key(self, job: Job) -> bytes:
         request = job.request.without(option for option in OPTIONS if not option.is_in_cache_key)
@@ -143,6 +160,25 @@ class Cache:
         except (OSError, sqlite3.DatabaseError) as failure:
             raise UsageError(f"cannot use the cache {self._path}: {failure}") from None
         self._warn(f"the cache was damaged ({error}) and is being rebuilt; the old file is {self._path}.damaged")
+
+
+def _is_final(row: Row) -> bool:
+    return row["empty"] is not None and "omissions" not in row
+
+
+def _as_reused(row: Row) -> Row:
+    kept = {key: value for key, value in row.items() if key != "earlier_counterexample"}
+    return kept if row["empty"] is None else kept | {"reused": "verdict"}
+
+
+def _merged(earlier: Mapping[str, str], new: Mapping[str, str]) -> dict[str, str]:
+    """All the new notes, after as many of the latest earlier ones as there is room for."""
+    kept, room = [], BYTES_OF_EARLIER_NOTES
+    for name, text in reversed(list(earlier.items())):
+        if name not in new and len(name) + len(text) <= room:
+            kept.append((name, text))
+            room -= len(name) + len(text)
+    return {**dict(reversed(kept)), **new}
 
 
 def _is_fault_of_the_system(error: sqlite3.DatabaseError) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
 from functools import partial
 from itertools import chain
@@ -16,7 +16,7 @@ from buchi.base.errors import UsageError
 from buchi.base.isolation import ChildDied, from_child
 from buchi.base.limits import Budget
 from buchi.batch.build import Build
-from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of, stuck_row
+from buchi.batch.jobs import Done, Job, RecordingDisk, Row, lost_row, notes_of, rows_of, stuck_row
 from buchi.checking.outcome import Outcome
 from buchi.parsers.source import LOCAL_DISK, Disk, read_bytes
 
@@ -40,6 +40,7 @@ class _Ending(NamedTuple):
     digests: dict[str, str]
     wanted: str | None = None
     certificate: bytes | None = None
+    notes: Mapping[str, str] = {}
 
 
 class _Answer(NamedTuple):
@@ -130,7 +131,7 @@ def _delivered(job: Job, answer: _Answer) -> Done:
             LOCAL_DISK.write(evidence.certificate, answer.ending.certificate, makes_folder=True)
         except UsageError as error:
             rows = [*rows, Outcome.failure(job.path, len(rows), error).as_json()]
-    return Done(job, rows, answer.ending.digests, fingerprint=answer.fingerprint)
+    return Done(job, rows, answer.ending.digests, fingerprint=answer.fingerprint, notes=answer.ending.notes)
 
 
 def _content(path: str) -> bytes | OSError:
@@ -159,7 +160,7 @@ class _Task:
         job, bundle = pickle.loads(self.packed)
         rows, ending = _supervise(job, bundle)
         if Build().stamp != build.stamp:  # upgraded meanwhile; rows without digests are not cached
-            ending = ending._replace(digests={})
+            ending = ending._replace(digests={}, notes={})
         return _Answer(rows, ending, _FINGERPRINT_BY_STAMP[build.stamp], worker.address)
 
 
@@ -193,11 +194,11 @@ def _supervise(job: Job, bundle: Bundle) -> tuple[list[Row], _Ending]:
 def _check(job: Job, bundle: Bundle) -> Iterator[Row | _Ending | None]:
     """Run the job in its child process. The first message is None, and tells the worker to start the job's clock."""
     yield None
-    disk = _SentFiles(bundle)
+    disk, notes = _SentFiles(bundle), notes_of(job)
     digests: dict[str, str] = {}
     try:
-        yield from rows_of(job, Budget(job.request.limits), digests, disk)
-        yield _Ending(digests, certificate=disk.certificate)
+        yield from rows_of(job, Budget(job.request.limits), RecordingDisk(digests, disk), notes)
+        yield _Ending(digests, None, disk.certificate, notes.written if notes else {})
     except _NotSent as wanted:
         yield _Ending({}, str(wanted))
 

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from buchi.base.limits import Budget
 from buchi.checking.files import check_file
+from buchi.checking.notes import Notes
 from buchi.checking.outcome import Outcome
 from buchi.checking.request import Request
 from buchi.parsers.source import LOCAL_DISK, Disk, read_bytes
 
 Row = dict[str, Any]
-UNREADABLE = "unreadable"
+OnRead = Callable[[dict[str, str]], None]
+"""Told the path and the digest of a file as soon as it has been read."""
+UNREADABLE, UNREPEATABLE = "unreadable", "unrepeatable"
 # A search obeys its limits by itself. A process is killed only when it is stuck where it cannot check them.
 GRACE_FACTOR, GRACE_SECONDS = 2, 2.0
 
@@ -27,6 +30,8 @@ class Job(NamedTuple):
     """False for a model that a manifest above it does not mention: only its errors matter."""
     line: int | None = None
     """The line of the check in its manifest."""
+    notes: Mapping[str, str] | None = None
+    """What a cache has of the file's earlier checks; None without a cache."""
 
     def is_stuck_after(self, silent_seconds: float) -> bool:
         """Whether a process that has gone so long without a result should have stopped by itself."""
@@ -42,6 +47,8 @@ class Done(NamedTuple):
     cached: bool = False
     fingerprint: str | None = None
     """Of the build that gave the rows, if that was on a cluster."""
+    notes: Mapping[str, str] = {}
+    """Those that the job has written."""
 
 
 def digest(content: bytes) -> str:
@@ -52,7 +59,8 @@ def digest(content: bytes) -> str:
 
 def digest_of_file(path: str) -> str:
     try:
-        return digest(read_bytes(path))
+        # A pipe is not read, since the check that follows would find it empty.
+        return digest(read_bytes(path)) if os.path.isfile(path) or not os.path.exists(path) else UNREADABLE
     except OSError:
         return UNREADABLE
 
@@ -66,17 +74,27 @@ def stamp_of_file(path: str) -> tuple[int, ...]:
     return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
 
 
-class _RecordingDisk(Disk):
+class RecordingDisk(Disk):
     """Takes the digests from the bytes that are checked, so they are right even if the files change meanwhile."""
 
-    def __init__(self, disk: Disk, digests: dict[str, str]) -> None:
-        self._disk, self._digests = disk, digests
+    def __init__(self, digests: dict[str, str], disk: Disk = LOCAL_DISK, on_read: OnRead | None = None) -> None:
+        self._disk, self._digests, self._on_read = disk, digests, on_read
 
     def read(self, path: str) -> bytes:
-        self._digests[path] = UNREADABLE
-        content = self._disk.read(path)
-        self._digests[path] = digest(content)
-        return content
+        found = UNREADABLE
+        try:
+            content = self._disk.read(path)
+            found = digest(content)
+            return content
+        finally:
+            # Each question may read a file anew. If they do not all get the same, no file will match.
+            self._digests[path] = found if self._digests.get(path, found) == found else UNREPEATABLE
+            if self._on_read:
+                self._on_read({path: found})
+
+    def read_standard_input(self) -> bytes:
+        self._digests["-"] = UNREPEATABLE
+        return self._disk.read_standard_input()
 
     def write(self, path: str, content: bytes, makes_folder: bool = False) -> None:
         """A result is reused only while its certificate is there, so that counts like a file that was read."""
@@ -84,13 +102,14 @@ class _RecordingDisk(Disk):
         self._digests[path] = digest(content)
 
 
-def rows_of(job: Job, budget: Budget, digests: dict[str, str] | None, disk: Disk = LOCAL_DISK) -> Iterator[Row]:
-    """Check a job's file. Given `digests`, add those of the files that the results depend on."""
-    if digests is not None:
-        disk = _RecordingDisk(disk, digests)
+def notes_of(job: Job) -> Notes | None:
+    return None if job.notes is None else Notes(job.notes)
+
+
+def rows_of(job: Job, budget: Budget, disk: Disk, notes: Notes | None) -> Iterator[Row]:
     index = 0
     try:
-        for outcome in check_file(job.path, job.request, budget, disk):
+        for outcome in check_file(job.path, job.request, budget, disk, notes):
             yield outcome.as_json()
             index += 1
     except Exception as fault:

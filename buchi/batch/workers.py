@@ -10,11 +10,15 @@ import sys
 from collections import deque
 from collections.abc import Generator, Iterable
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from buchi.base.limits import Budget
 from buchi.base.resources import has_one_thread, resident_bytes
-from buchi.batch.jobs import Done, Job, Row, lost_row, rows_of, stuck_row
+from buchi.batch.jobs import Done, Job, OnRead, RecordingDisk, Row, lost_row, notes_of, rows_of, stuck_row
+from buchi.parsers.source import LOCAL_DISK
+
+if TYPE_CHECKING:
+    from buchi.batch.watching import Watcher
 
 # A worker that has just been quick gets its next jobs early, so that it never waits for us.
 QUICK_SECONDS, JOBS_AHEAD = 0.02, 3
@@ -32,10 +36,11 @@ _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from buchi.batch.workers imp
 
 
 class _Worker:
-    def __init__(self, others: list[_Worker], wants_digests: bool) -> None:
+    def __init__(self, others: list[_Worker], on_read: OnRead | None) -> None:
+        self._on_read = on_read
         job_reader, self.job_writer = os.pipe()
         self.result_reader, result_writer = os.pipe()
-        arguments = (job_reader, result_writer, wants_digests, os.getpid())
+        arguments = (job_reader, result_writer, on_read is not None, os.getpid())
         # After a fork, a lock that another thread held would stay locked for ever.
         self.pid = os.fork() if has_one_thread() else _spawn(arguments)
         if not self.pid:
@@ -83,9 +88,12 @@ class _Worker:
             if isinstance(message, dict):
                 self.rows.append(message)
                 self.room = JOBS_AHEAD if was_quick else 1
+            elif isinstance(message, list):
+                assert self._on_read
+                self._on_read(dict(message))
             else:
-                digests, self.retiring = message
-                ended.append(Done(self.jobs.popleft(), self.rows, digests or {}))
+                digests, notes, self.retiring = message
+                ended.append(Done(self.jobs.popleft(), self.rows, digests, notes=notes))
                 self.rows = []
         return ended
 
@@ -122,7 +130,9 @@ def _spawn(arguments: tuple[int, int, bool, int]) -> int:
     )
 
 
-def run_locally(work: Iterable[Job | Done], processes: int, wants_digests: bool) -> Generator[Done, None, None]:
+def run_locally(
+    work: Iterable[Job | Done], processes: int, watcher: Watcher | None = None
+) -> Generator[Done, None, None]:
     """Run the jobs in worker processes and yield their results. Jobs that are already done are yielded as they are."""
     source, returned = iter(work), deque[Job]()
     workers: list[_Worker] = []
@@ -136,11 +146,13 @@ def run_locally(work: Iterable[Job | Done], processes: int, wants_digests: bool)
                     yield job
                     continue
                 if len(workers) < processes and all(worker.jobs for worker in workers):
-                    workers.append(_Worker(workers, wants_digests))
+                    workers.append(_Worker(workers, watcher.saw if watcher else None))
                 min(workers, key=lambda worker: (len(worker.jobs) >= worker.room, len(worker.jobs))).give(job)
             if not any(worker.jobs for worker in workers):
                 return
             yield from _listen(workers, returned)
+            if watcher and any(worker.jobs for worker in workers):
+                watcher.look()
     finally:
         for worker in workers:
             worker.end()
@@ -181,7 +193,9 @@ def _last_row(job: Job, index: int, stuck: bool, status: int) -> Row:
     return lost_row(job, index, f"the worker died ({f'signal {-status}' if status < 0 else f'exit code {status}'})")
 
 
-def _serve(job_reader: int, result_writer: int, wants_digests: bool, parent: int) -> None:
+def _serve(job_reader: int, result_writer: int, reports_reads: bool, parent: int) -> None:
+    """Run jobs. The messages are a dict for each row, a list for each file that is read, and a tuple at the end."""
+
     def leave_if_orphaned(*_: object) -> None:
         if os.getppid() != parent:
             os._exit(0)
@@ -189,18 +203,19 @@ def _serve(job_reader: int, result_writer: int, wants_digests: bool, parent: int
     def send(message: Any) -> None:
         data = pickle.dumps(message)
         results.write(len(data).to_bytes(LENGTH_BYTES, "little") + data)
+        results.flush()
 
     os.dup2(2, 1)  # a plugin that prints must not spoil the report
     with open(job_reader, "rb") as jobs, open(result_writer, "wb") as results:
         while jobs.peek(1):
             job = pickle.load(jobs)
-            digests: dict[str, str] | None = {} if wants_digests else None
-            for row in rows_of(job, Budget(job.request.limits, leave_if_orphaned), digests):
+            digests: dict[str, str] = {}
+            notes, on_read = notes_of(job), (lambda read: send(list(read.items()))) if reports_reads else None
+            disk = RecordingDisk(digests, on_read=on_read) if notes else LOCAL_DISK
+            for row in rows_of(job, Budget(job.request.limits, leave_if_orphaned), disk, notes):
                 send(row)
-                results.flush()
             limit = job.request.limits.memory_bytes
             retiring = resident_bytes() > (MOST_BYTES_KEPT if limit is None else min(MOST_BYTES_KEPT, limit // 2))
-            send((digests, retiring))
-            results.flush()
+            send((digests, notes.written if notes else {}, retiring))
             if retiring:
                 return

@@ -77,6 +77,8 @@ class Outcome:
     """If no search was needed: "verdict" or "counterexample"."""
     earlier_counterexample: dict[str, Any] | None = None
     """If the question's last counterexample is none any more: the `step` at which it stops, and the `cause`."""
+    was: str | None = None
+    """Under a watch: the verdict before the last save, if that was another."""
     _error: Exception | None = field(default=None, repr=False, compare=False)
     _model: Model | None = field(default=None, repr=False, compare=False)
     _question: Question | None = field(default=None, repr=False, compare=False)
@@ -141,6 +143,7 @@ class Outcome:
             "omissions": self.omissions,
             "formula": self.formula,
             "reused": self.reused,
+            "was": self.was,
             "earlier_counterexample": self.earlier_counterexample,
         }
         return row | {key: value for key, value in optional.items() if value}

@@ -9,18 +9,20 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from buchi.base.errors import InputError, UsageError
+from buchi.base.errors import UsageError
 from buchi.base.limits import usable_cores
 from buchi.batch.discovery import FileSelection, discover
 from buchi.batch.expectations import judged
-from buchi.batch.run import Watcher, run_batch
+from buchi.batch.run import run_batch
 from buchi.batch.settings import settings_of
+from buchi.checking.request import Request
 from buchi.commands import options
 from buchi.report.batch import BatchView
 from buchi.report.output import print_notice
 
 if TYPE_CHECKING:
     from buchi.batch.cache import Cache
+    from buchi.batch.watching import Watcher
 
 USAGE = "DIR..."
 EXAMPLES = """\
@@ -36,8 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("-j", "--jobs", metavar="N", type=int, default=usable_cores(), help="default: all cores")
     parser.add_argument("--csv", metavar="FILE", help="also write the results as CSV")
     parser.add_argument("--junit", metavar="FILE", help="also write the results as JUnit XML")
-    parser.add_argument("--cache", metavar="FILE", help="keep results here, and check only what has changed")
-    parser.add_argument("--watch", action="store_true", help="check again whenever a file is saved")
+    options.add_cache_flags(parser)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, which you must trust")
     options.add_json_flag(parser)
     parser.set_defaults(writes_files=_writes_files)
@@ -54,60 +55,61 @@ def run(arguments: Namespace) -> int:
         raise UsageError(f"--jobs must be 1 or more, not {arguments.jobs}")
     options.check_outputs(arguments.csv, arguments.junit, arguments.cache)
     if not (arguments.cache or arguments.watch):
-        return _one_pass(arguments, _selection(arguments), None, None, again=False)
+        return _one_pass(arguments, _request(arguments), None)
     from buchi.batch.cache import Cache
 
-    selection = _selection(arguments)
+    if arguments.watch:
+        with closing(Cache(arguments.cache, _warn)) as cache:
+            _watch(arguments, cache)
+    request = _request(arguments)
     with closing(Cache(arguments.cache, _warn)) as cache:
-        if arguments.watch:
-            _watch(arguments, selection, cache)
-        return _one_pass(arguments, selection, cache, None, again=False)
+        return _one_pass(arguments, request, cache)
 
 
-def _selection(arguments: Namespace) -> FileSelection:
+def _request(arguments: Namespace) -> Request:
     request = options.request(arguments)
     request = request._replace(evidence=request.evidence._replace(is_for_folder=True))
     if arguments.jobs > 1 or arguments.scheduler:  # the cores are taken
         request = request.with_values({"threads": request.strategy.threads or 1})
+    return request
+
+
+def _selection(arguments: Namespace, request: Request) -> FileSelection:
     return FileSelection(arguments.folders, request, arguments.include, arguments.exclude)
 
 
-def _watch(arguments: Namespace, selection: FileSelection, cache: Cache) -> NoReturn:
-    formula_files = [path for name, path in arguments.questions if name == "formulas"]
-    watcher = Watcher(selection, formula_files)
-    _one_pass(arguments, selection, cache, watcher, again=False)
-    while True:
-        watcher.wait()
-        try:
-            if formula_files and "-" not in formula_files:
-                selection = _selection(arguments)
-        except InputError as error:  # the next save may mend it
-            watcher = Watcher(selection, watcher.stamps)
-            print_notice("error", str(error))
-        else:
-            watcher = Watcher(selection, watcher.stamps)
-            _one_pass(arguments, selection, cache, watcher, again=True)
+def _watch(arguments: Namespace, cache: Cache) -> NoReturn:
+    from buchi.batch.watching import watch
+
+    watch(
+        lambda: _request(arguments),
+        options.formula_files(arguments),
+        lambda request: list(discover(_selection(arguments, request))),
+        lambda request, watcher: _one_pass(arguments, request, cache, watcher),
+        lambda error: print_notice("error", error),
+    )
 
 
-def _one_pass(
-    arguments: Namespace, selection: FileSelection, cache: Cache | None, watcher: Watcher | None, again: bool
-) -> int:
+def _one_pass(arguments: Namespace, request: Request, cache: Cache | None, watcher: Watcher | None = None) -> int:
+    selection = _selection(arguments, request)
     with ExitStack() as stack:
         reports = [stack.enter_context(closing(report)) for report in _file_reports(arguments)]
         view = BatchView(arguments.json, lambda: sum(1 for _ in discover(selection)))
         found = False
         try:
-            finished = run_batch(selection, arguments.jobs, arguments.scheduler, cache, _warn)
+            finished = run_batch(selection, arguments.jobs, arguments.scheduler, cache, watcher, _warn)
             for done in stack.enter_context(closing(finished)):
                 found, results = True, judged(done.job, done.rows)
                 for report in reports:
                     report.add(results, settings_of(done.job.request), done.job.line)
-                view.add(results, done.cached, quiet=again and done.cached)
                 if watcher:
-                    watcher.also_watch(done.digests)
+                    results = [(watcher.with_change(done.job, row), code) for row, code in results]
+                view.add(results, done.cached, quiet=bool(watcher and watcher.is_later_pass and done.cached))
         except KeyboardInterrupt:
             view.close(interrupted=True)
             raise
+        finally:
+            view.hide_progress()
         view.close(interrupted=False)
     if not found and not watcher:
         print_notice("error", f"found no model in {', '.join(selection.roots)}")

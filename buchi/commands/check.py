@@ -4,62 +4,157 @@ Exit code 0: empty, holds or feasible. 1: the other verdict. 2: bad input. 3: un
 
 from __future__ import annotations
 
+import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import closing
+from functools import partial
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.checking.files import check_file
-from buchi.checking.outcome import EXIT_GOOD, Outcome, worse
+from buchi.checking.outcome import EXIT_GOOD, Outcome, evidence_code, exit_code, worse
+from buchi.checking.request import Request
 from buchi.commands import options
 from buchi.report.output import print_json, print_notice
 from buchi.report.terminal.progress import ProgressLine
+
+if TYPE_CHECKING:
+    from buchi.batch.cache import Cache
+    from buchi.batch.watching import Watcher
 
 USAGE = "FILE..."
 EXAMPLES = """\
   buchi check automaton.hoa
   buchi check models/traffic-light.hoa --ltl 'G(request -> F green)'
   buchi check floor.map --start 0,0 --label dock=3,4 --mission 'G F dock' --html plan.html
-  buchi check protocol.pml --formulas protocol.ltl --json"""
+  buchi check protocol.pml --formulas protocol.ltl --json
+  buchi check protocol.pml --watch"""
 BARE_FLAGS = options.BARE_PICTURE_FLAGS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("files", metavar="FILE", nargs="+", help="a model, perhaps gzipped; - reads stdin")
+    options.add_cache_flags(parser)
     options.add_json_flag(parser)
     options.add_picture_flags(parser)
-    parser.set_defaults(writes_files=lambda given: options.names_a_file(given.dot, given.html, given.certificate))
+    parser.set_defaults(writes_files=_writes_files)
+
+
+def _writes_files(arguments: Namespace) -> bool:
+    """A watch has no end to wait for."""
+    return not arguments.watch and options.names_a_file(arguments.dot, arguments.html, arguments.certificate)
 
 
 def run(arguments: Namespace) -> int:
-    request = options.request(arguments)
-    options.check_outputs(arguments.certificate)
+    request = None if arguments.watch else options.request(arguments)
+    options.check_outputs(arguments.certificate, arguments.cache)
     if arguments.certificate and len(arguments.files) > 1:
         raise UsageError("a certificate is for one file; `batch --certificates FOLDER` writes one for each")
-    progress = ProgressLine()
-    budget = Budget(request.limits, progress)
-    wants_pictures, views = options.wants_pictures(arguments), []
-    code = EXIT_GOOD
-    for file in arguments.files:
-        shown = 0
-        try:
-            for outcome in check_file(file, request, budget):
-                progress.clear()
-                _show(outcome, arguments)
-                if wants_pictures:
-                    from buchi.report.pictures.views import of_outcome
+    if request and not arguments.cache:
+        return _Pass(arguments, request).run()
+    from buchi.batch.cache import Cache
 
-                    views.append(of_outcome(outcome))
-                shown += 1
-                code = worse(code, outcome.exit_code())
-        except KeyboardInterrupt:
-            progress.clear()
-            _show(Outcome(file, shown, reason="interrupted"), arguments)
-            raise
-    if any(view["frames"][0]["verdict"] != "error" for view in views):
-        from buchi.report.pictures import write_pictures
+    with closing(Cache(arguments.cache, partial(print_notice, "warning"))) as cache:
+        return _Pass(arguments, request, cache).run() if request else _watch(arguments, cache)
 
-        write_pictures(views, arguments.dot, arguments.html)
-    return code
+
+def _watch(arguments: Namespace, cache: Cache) -> NoReturn:
+    from buchi.batch.jobs import Job
+    from buchi.batch.watching import watch
+
+    if "-" in [*arguments.files, *(value for name, value in arguments.questions if name != "formulas")]:
+        raise UsageError("--watch needs files, since standard input can be read only once")
+
+    def one_pass(request: Request, watcher: Watcher) -> None:
+        _Pass(arguments, request, cache, watcher).run()
+        if not arguments.json:
+            print("Waiting for a change. Ctrl-C stops.\n", file=sys.stderr, flush=True)
+
+    watch(
+        lambda: options.request(arguments),
+        options.formula_files(arguments),
+        lambda request: [Job(file, request) for file in arguments.files],
+        one_pass,
+        partial(print_notice, "error"),
+    )
+
+
+class _Pass:
+    """Checks each file once."""
+
+    def __init__(
+        self, arguments: Namespace, request: Request, cache: Cache | None = None, watcher: Watcher | None = None
+    ) -> None:
+        self._arguments, self._request, self._cache, self._watcher = arguments, request, cache, watcher
+        self._progress = ProgressLine()
+        self._budget = Budget(request.limits, self._on_progress)
+        self._wants_pictures = options.wants_pictures(arguments)
+        self._views: list[Any] = []
+        self._code = EXIT_GOOD
+
+    def run(self) -> int:
+        for file in self._arguments.files:
+            shown = 0
+            try:
+                for outcome in self._outcomes(file):
+                    self._progress.clear()
+                    self._add(outcome)
+                    shown += 1
+            except KeyboardInterrupt:
+                self._progress.clear()
+                _show(Outcome(file, shown, reason="interrupted"), self._arguments)
+                raise
+            finally:
+                self._progress.clear()
+        if any(view["frames"][0]["verdict"] != "error" for view in self._views):
+            from buchi.report.pictures import write_pictures
+
+            write_pictures(self._views, self._arguments.dot, self._arguments.html)
+        return self._code
+
+    def _on_progress(self, states: int, seconds: float, resident_bytes: int) -> None:
+        self._progress(states, seconds, resident_bytes)
+        if self._watcher:
+            self._watcher.look()
+
+    def _outcomes(self, file: str) -> Iterator[Outcome]:
+        if self._cache is None:
+            yield from check_file(file, self._request, self._budget)
+            return
+        from buchi.batch.jobs import Job
+        from buchi.batch.run import run_here, stored
+        from buchi.checking.restoring import restored
+
+        job, watcher = Job(file, self._request), self._watcher
+        done = stored(job, self._cache, watcher)
+        if done and not self._wants_pictures:
+            if watcher and watcher.is_later_pass and len(self._arguments.files) > 1:
+                return  # another file was saved
+            if self._arguments.json:
+                for row in done.rows:
+                    self._add_row(watcher.with_change(job, row) if watcher else row)
+                return
+        known = done and restored(done.rows, file, self._request, self._wants_pictures)
+        for outcome in known or run_here(job, self._budget, self._cache, watcher):
+            outcome.was = watcher.was(job, outcome.property, outcome.verdict) if watcher else None
+            yield outcome
+
+    def _add(self, outcome: Outcome) -> None:
+        _show(outcome, self._arguments)
+        if self._wants_pictures:
+            from buchi.report.pictures.views import of_outcome
+
+            self._views.append(of_outcome(outcome))
+        self._code = worse(self._code, outcome.exit_code())
+
+    def _add_row(self, row: dict[str, Any]) -> None:
+        for warning in row.get("warnings", ()):
+            print_notice("warning", warning)
+        print_json(row)
+        code = worse(exit_code(row["verdict"]), evidence_code(row.get("failures"), row.get("omissions")))
+        self._code = worse(self._code, code)
 
 
 def _show(outcome: Outcome, arguments: Namespace) -> None:

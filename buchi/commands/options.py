@@ -88,6 +88,15 @@ def add_json_flag(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object per line")
 
 
+def add_cache_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("--cache", metavar="FILE", help="keep results here, and check only what has changed")
+    parser.add_argument("--watch", action="store_true", help="check again whenever a file is saved")
+
+
+def formula_files(arguments: Namespace) -> list[str]:
+    return [path for name, path in arguments.questions if name == "formulas"]
+
+
 def add_picture_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("pictures").add_argument
     add(

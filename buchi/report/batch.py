@@ -40,9 +40,12 @@ class BatchView:
         if self._bar:
             self._bar.show(self._counts["jobs"])
 
-    def close(self, interrupted: bool) -> None:
+    def hide_progress(self) -> None:
         if self._bar:
             self._bar.hide()
+
+    def close(self, interrupted: bool) -> None:
+        self.hide_progress()
         counts, seconds = self._counts, perf_counter() - self._started
         if self._as_json:
             totals = {key: counts[key] for key in ("jobs", "results", *VERDICTS, "expected", "unexpected", "cached")}
@@ -71,6 +74,7 @@ class BatchView:
             subject += f" #{row['index']}"
         is_unexpected = row.get("expected", row["verdict"]) != row["verdict"]
         remarks = [row.get("reason"), f"EXPECTED {row['expected']}" if is_unexpected else "", *_evidence(row)]
+        remarks += _changes(row)
         line = printable("  ".join(filter(None, [row.get("error") or subject, *remarks])))
         if sys.stdout.isatty():
             from buchi.report.terminal.pieces import STYLE_BY_EXIT_CODE, console, text
@@ -78,6 +82,13 @@ class BatchView:
             console().print(text(f"{row['verdict']:<12}", STYLE_BY_EXIT_CODE[code]) + text(line), soft_wrap=True)
         else:
             print(f"{row['verdict']:<12}{line}", flush=True)
+
+
+def _changes(row: Row) -> list[str]:
+    remarks = [f"(was {row['was']})"] if "was" in row else []
+    if stop := row.get("earlier_counterexample"):
+        remarks.append("the earlier counterexample stops at step {step}: {cause}".format(**stop))
+    return remarks
 
 
 def _evidence(row: Row) -> list[str]:

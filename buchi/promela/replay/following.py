@@ -140,15 +140,14 @@ class Follower:
             if cue.text == ENDLESS_TEXT:
                 return f"{who} no longer stays inside an atomic sequence for ever"
             actions = locations[cue.pid].actions
-            found += [action for action in actions if action.text == cue.text][:1] or [None]
-            if found[-1] is None:
+            alike = [action for action in actions if action.text == cue.text]
+            found += alike
+            if not alike:
                 there = f"{locations[cue.pid].at.file}:{locations[cue.pid].at.line}"
                 instead = f"comes to {_shown(actions[0])}" if len(actions) == 1 else f"has no such option at {there}"
                 return f"{who} ran `{shortened(cue.text, LONGEST_STATEMENT)}` here, but now {instead}"
-        assert found[0]
         blocked = f"{self._who(at, cues[0].pid)} cannot run {_shown(found[0])}"
-        if at.exclusive not in (None, cues[0].pid):
-            assert at.exclusive is not None
+        if at.exclusive is not None and at.exclusive != cues[0].pid:
             return f"{blocked}, since {self._who(at, at.exclusive)} is inside an atomic sequence"
         return blocked
 

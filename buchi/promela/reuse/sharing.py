@@ -60,7 +60,7 @@ class _Graph:
         return was_in_vain
 
     def _begin(self) -> None:
-        self.kept = KeptGraph(self.problem.space, self.problem.posed.prepared.rules)  # type: ignore[arg-type]
+        self.kept = KeptGraph(self.problem.space, self.problem.posed.prepared.rules)
 
 
 class Sharing:

@@ -113,7 +113,7 @@ class Trial:
 
     def _strides(self, walk: Walk) -> list[_Stride]:
         starts = [number for number, link in enumerate(walk.links) if link.at.exclusive is None]
-        strides = []
+        strides: list[_Stride] = []
         for start, end in zip(starts, [*starts[1:], len(walk.links)], strict=False):
             at, moves = walk.links[start].at, [move for _, move in walk.links[start:end] if move]
             turns = [Turn(firing.pid, firing.action, 1) for move in moves for firing in move.firings]

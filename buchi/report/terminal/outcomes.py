@@ -42,7 +42,7 @@ LOG_WIDTH = 160
 DIGITS_OF_A_WEIGHT = 9
 _REUSED = {
     "verdict": "nothing that the verdict depends on has changed",
-    "counterexample": "a run that was found before does it",
+    "counterexample": "a run that was found earlier answers this",
 }
 
 
@@ -53,7 +53,9 @@ def show_outcome(outcome: Outcome, out: Console) -> None:
     subject = outcome.file + (f" #{outcome.index}" if outcome.index and not outcome.property else "")
     about = text(f"{outcome.property} " if outcome.property else "", "italic")
     why = text(f" ({outcome.reason})" if outcome.reason else "")
-    out.print(Text.assemble(text(subject, "bold"), ": ", about, verdict_text(outcome.verdict), why), soft_wrap=True)
+    was = text(f" (was {outcome.was})" if outcome.was else "", "bold")
+    verdict = verdict_text(outcome.verdict)
+    out.print(Text.assemble(text(subject, "bold"), ": ", about, verdict, why, was), soft_wrap=True)
     if stop := outcome.earlier_counterexample:
         out.print(text(f"  The earlier counterexample stops at step {stop['step']}: {stop['cause']}."), soft_wrap=True)
     if outcome.reused:
