@@ -24,7 +24,7 @@ from buchi.promela.reuse.prints import past_prints, unnoticed_prints
 
 # What only says how a thing is written or shown, or what the program was made from.
 _FOR_PEOPLE: dict[type, set[str]] = {
-    Question: {"name", "origin", "ltl", "mission", "never", "claim"},  # the claim or the formula's shape counts instead
+    Question: {"name", "origin", "ltl", "mission", "never", "spec", "claim"},  # their claim counts instead
     Prepared: {"file", "warnings", "outlines", "checked"},
     Program: {"mtypes", "families"},
     Proctype: {"name", "labels"},
