@@ -219,6 +219,29 @@ def test_the_plan_on_a_map_is_listed_as_legs_in_metres(browse, write):
 
 
 @needs_chromium
+def test_obstacles_come_and_go_on_a_map_and_the_route_bends_round_them(browse, write):
+    floor = f"buchi: 1\nresolution: 0.1\norigin: [0, 0, 0]\ngrid: {['.' * 40] * 20}\nlabels: {{a: '35,9'}}\nstart: 5,9"
+    edits = write("e", 'obstacle "<b>" 1.8m,0.55m..2.2m,1.75m\nclear "<b>"')
+    script = """return [0, 1, 2].map((at) => {
+        showFrame(at);
+        const canvas = document.querySelector("canvas"), size = canvas.width / 40;
+        const colour = ([x, y]) => "#" + [...canvas.getContext("2d").getImageData(x * size, y * size, 1, 1).data]
+            .slice(0, 3).map((part) => part.toString(16).padStart(2, "0")).join("");
+        return [colour([20.5, 5.5]) === OBSTACLE, colour([20.5, 9.5]) === ROUTE, view.frames[at].route.length > 2,
+            /route.*obstacle/.test(byId("legend").textContent), byId("legend").textContent.includes("blocked")];
+    })"""
+    free, crowded = [False, True, False, True, False], [True, False, True, True, False]
+    assert browse(["replay", write("m.yaml", floor), edits, "--mission=F a"], script) == [free, crowded, free]
+
+
+@needs_chromium
+def test_an_obstacle_on_a_graph(browse, write):
+    script = 'return [0, 1, 2].map((at) => (showFrame(at), document.querySelectorAll(".obstacle").length))'
+    words = [write("g.geojson", ROUTES), write("e", "obstacle box 1.5m,2m\nclear box"), "--start=1", "--mission=true"]
+    assert browse(["replay", *words], script) == [0, 1, 0]
+
+
+@needs_chromium
 def test_a_graph_is_drawn_at_its_coordinates(browse, write):
     script = """return [...document.querySelectorAll("circle:has(title)")].map(
         (circle) => ["cx", "cy"].map((axis) => Number(circle.getAttribute(axis))))"""

@@ -52,6 +52,11 @@ class Floor:
     def reading(self) -> Reading | None:
         return self._reading if self._reading and self._driver.current == [self._reading.state] else None
 
+    @property
+    def position(self) -> Point | None:
+        """Where the robot is, in metres: its last pose, or else the position of its state."""
+        return self.reading.pose if self.reading else self._robot.position(self._names.name(self._driver.current[0]))
+
     def set_reading(self, reading: Reading | None) -> None:
         self._journal.note(self.set_reading, self._reading)
         self._reading = reading

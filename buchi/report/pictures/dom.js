@@ -1,6 +1,6 @@
 // All text goes in through textContent, so a name is never read as markup.
 const byId = (id) => document.getElementById(id);
-const PREFIX = "#0b7fab", CYCLE = "#c2258c", REACHED = "#a6dcc0", CUT = "#ff8a00";
+const PREFIX = "#0b7fab", CYCLE = "#c2258c", REACHED = "#a6dcc0", CUT = "#ff8a00", OBSTACLE = "#8a5a2b", ROUTE = "#1a7f45";
 const FINDING_COLOURS = new Map([
   ["unreachable", "#c4c8cf"], ["cyclic core", "#dbe9f6"], ["accepting component", "#c9ebc9"], ["dead end", "#c9b3e6"],
   ["articulation point", "#ffc266"], ["critical state", "#f28b8b"], ["spanning forest", "#2f8f5b"],
@@ -38,6 +38,8 @@ const partOf = (frame, at) => (frame.loop === null || at < frame.loop ? "prefix"
 const stepAfter = (frame, at) => (at + 1 < frame.steps.length ? at + 1 : frame.loop);
 const reasonOf = (view, frame) => (typeof frame.reason === "number" ? view.frames[frame.reason] : frame).reason;
 const reasonKey = (reason) => (reason ? [[REACHED, "within reach"], ...(reason.cut.length ? [[CUT, "the cut"]] : [])] : []);
+const obstaclesAt = (view, at) => view.frames.slice(0, at + 1).findLast((frame) => frame.obstacles)?.obstacles ?? [];
+const obstacleKey = (view) => (view.frames.some((frame) => frame.obstacles) ? [[OBSTACLE, "obstacle"]] : []);
 const metresText = (point) => point.map((value) => `${Number(value.toFixed(3))}m`).join(",");
 
 // The longest length of 1, 2 or 5 times a power of ten that fits, for a scale bar.

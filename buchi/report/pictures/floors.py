@@ -9,8 +9,11 @@ from contextlib import suppress
 from itertools import groupby
 from typing import Any
 
+from buchi.automata.geometry import Point
 from buchi.automata.grid import FREE, FREE_CELLS, OCCUPIED, TOO_CLOSE, UNKNOWN, Grid, Picture, WallLabels, runs_of
 from buchi.automata.transition_system import TransitionSystem
+from buchi.dynamic.editor import Editor
+from buchi.dynamic.session import Session
 from buchi.report.pictures.scenes import Drawable
 
 MOST_DRAWN_PLACES = 20_000
@@ -37,6 +40,33 @@ def zones_of(graph: Drawable) -> dict[str, Any]:
     """Return the boxes of each label, and those that are blocked."""
     labels = {name: zone.boxes for name, zone in graph.zones.labels.items()}
     return {"labels": labels, "blocked": graph.zones.blocked.boxes}
+
+
+def obstacles_of(editor: Editor) -> list[dict[str, Any]]:
+    """Return the rectangles of each obstacle, with their levels, and the radius that the robot keeps from them."""
+    if not (editor.floor and editor.robot):
+        return []
+    grid, radius = editor.robot.grid, editor.robot.radius
+    if grid and grid.frame:
+        radius /= grid.frame.resolution
+    return [
+        {"name": name, "radius": radius, "parts": [[_drawn(part.corners, grid), part.level] for part in parts]}
+        for name, parts in editor.floor.obstacles.outlines().items()
+        if parts
+    ]
+
+
+def route_of(session: Session) -> list[Point]:
+    """Return the robot's position and its route on a map, or nothing if this is no map, or there is no route."""
+    grid = session.editor.robot and session.editor.robot.grid
+    if not (grid and grid.frame and session.question.mission is not None and (route := session.route())):
+        return []
+    return _drawn(filter(None, [session.editor.open_floor().position, *((x, y) for x, y in route)]), grid)
+
+
+def _drawn(points: Iterable[Point], grid: Grid | None) -> list[Point]:
+    """A grid is drawn in cells from its top left corner, and a graph in metres."""
+    return [(round(x, 3), round(y, 3)) for x, y in (map(grid.frame.offset, points) if grid and grid.frame else points)]
 
 
 def cells_of(graph: Drawable, places: Iterable[str]) -> dict[str, Any]:

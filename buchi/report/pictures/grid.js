@@ -107,6 +107,20 @@ function gridStage(view, stage) {
     if (pixelsOf(runs) < 400 && runs.length) write(label, runs[0][2] * size + 9, runs[0][0] * size - 5);
   }
 
+  // A stroke as wide as the robot shows the radius round it.
+  function drawObstacle({ radius, parts }) {
+    const shape = new Path2D(parts.map(([corners]) => `M${corners.map(([x, y]) => [x * size, y * size]).join("L")}Z`).join(""));
+    Object.assign(pen, { fillStyle: OBSTACLE, strokeStyle: OBSTACLE, lineWidth: Math.max(2 * radius * size, 4), lineJoin: "round", globalAlpha: 0.25 });
+    pen.stroke(shape);
+    pen.globalAlpha = 1;
+    pen.fill(shape);
+  }
+
+  function nameObstacle({ name, parts: [[corners]] }) {
+    const [right, top] = [Math.max(...corners.map(([x]) => x)), Math.min(...corners.map(([, y]) => y))];
+    write(name, right * size + 3, top * size - 3);
+  }
+
   function drawReached(runs) {
     const shape = new Path2D();
     runs.forEach(([y, first, end]) => shape.rect(first * size, y * size, (end - first) * size, size));
@@ -169,17 +183,21 @@ function gridStage(view, stage) {
       if (each.drives && each.step === before.step + 1) line(before.at[0], each.at[0], TRACK, 0.5);
     });
     for (const [name, cell] of cells) if (cell.blocked) cross(name);
+    obstaclesAt(view, at).forEach(drawObstacle);
     frame.steps.forEach((step, nth) => {
       const next = frame.steps[stepAfter(frame, nth)];
       const names = step.corners ?? (next ? [step.state, next.state] : []);
       lines(names, partOf(frame, nth) === "cycle" ? CYCLE : PREFIX, 0.13, 0.13);
     });
+    if (frame.route) polyline(frame.route, ROUTE, 4);
     (frame.at ?? view.grid.at).forEach((name) => dot(name, "#fff", 0.22));
     areas.forEach(nameArea);
+    obstaclesAt(view, at).forEach(nameObstacle);
     if (world) drawScale();
     background = pen.getImageData(0, 0, canvas.width, canvas.height);
     const blocked = cells.some(([, cell]) => cell.blocked || cell.cut.length) ? [["#d11f1f", "blocked"]] : [];
-    return [...labels.map((label) => [colourOf(label), label]), ...blocked, ...(view.frames.some((each) => each.drives) ? [[TRACK, "driven"]] : []), ...(view.grid.key ?? [])];
+    const route = view.frames.some((each) => each.route) ? [[ROUTE, "route"]] : [];
+    return [...route, ...labels.map((label) => [colourOf(label), label]), ...blocked, ...obstacleKey(view), ...(view.frames.some((each) => each.drives) ? [[TRACK, "driven"]] : []), ...(view.grid.key ?? [])];
   }
 
   function showStep(frame, at) {

@@ -43,12 +43,12 @@ function layoutStage(view, stage) {
   }
 
   // Each level has a window of its own, which cuts off what reaches past it.
-  function drawZone(svg, boxes, colour, { width, height, scale, corner }) {
+  function drawZone(svg, boxes, colour, { width, height, scale, corner }, style = {}) {
     const across = (x) => width / 2 + (x - (west + east) / 2) * scale, down = (y) => height / 2 - (y - (south + north) / 2) * scale;
     const outline = ([left, bottom, right, top]) => `M${across(left)},${down(top)} H${across(right)} V${down(bottom)} H${across(left)} Z`;
     for (const level of levels) {
       const [x, y] = corner(level), d = boxes.filter((box) => !box[4] || box[4] === level).map(outline).join(" ");
-      if (d) addShape(addShape(svg, "svg", { x, y, width, height }), "path", { d, fill: colour, stroke: colour, opacity: 0.3 });
+      if (d) addShape(addShape(svg, "svg", { x, y, width, height }), "path", { d, fill: colour, stroke: colour, opacity: 0.3, ...style });
     }
   }
 
@@ -78,6 +78,10 @@ function layoutStage(view, stage) {
     const { zones } = [view.layout, ...view.frames.slice(0, at + 1)].findLast((part) => part.zones);
     for (const [label, boxes] of Object.entries(zones.labels)) drawZone(svg, boxes, colourOf(label), arranged);
     drawZone(svg, zones.blocked, "#d11f1f", arranged);
+    for (const { parts } of obstaclesAt(view, at)) {
+      const boxes = parts.map(([corners, level]) => [...corners[0], ...corners[2], level]);
+      drawZone(svg, boxes, OBSTACLE, arranged, { class: "obstacle", opacity: 0.8, "stroke-width": 6, "stroke-linejoin": "round" });
+    }
     const cells = new Map([view.layout, ...view.frames.slice(0, at + 1)].flatMap((part) => Object.entries(part.cells ?? {})));
     for (const [name, cell] of cells) {
       for (const exit of cell.exits) {
@@ -114,7 +118,7 @@ function layoutStage(view, stage) {
     addShape(svg, "text", { x: 16 + (metres * scale) / 2, y: bottom - 5, class: "caption" }, `${metres} m`);
     marker = addShape(svg, "circle", { r: 0, fill: "#ffd84d", stroke: "#1f2430", "stroke-width": 1.5, class: "now" });
     const blocked = zones.blocked.length || [...cells.values()].some((cell) => cell.blocked) ? [["#d11f1f", "blocked"]] : [];
-    return [...shared.map((label) => [colourOf(label), label]), ...blocked];
+    return [...shared.map((label) => [colourOf(label), label]), ...blocked, ...obstacleKey(view)];
   }
 
   function showStep(frame, at) {

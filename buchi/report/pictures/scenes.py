@@ -46,7 +46,7 @@ class Drawable(NamedTuple):
     @classmethod
     def edited(cls, editor: Editor) -> Drawable:
         names, world = editor.names, editor.world
-        lookups = (names.name, names.find, world.outgoing, world.marks_of, world.is_blocked)
+        lookups = (names.name, names.find, world.outgoing, world.marks_of, world.is_blocked_by_edit)
         return cls(editor.model, len(names), editor.current, *lookups, editor.letters, editor.transitions.zones)
 
     def propositions(self, state: int) -> list[str]:

@@ -2,9 +2,10 @@
 
 A view has a `title`, perhaps a `grid`, a `layout` or a `program`, and `frames`: one, or one for each step of a replay.
 A frame has a `verdict`, the `steps` of its lasso with `loop` where the cycle starts, and a `scene` or, on
-a grid or a layout, the `cells` that differ from the frame before, and the `zones` if they do.
+a grid or a layout, the `cells` that differ from the frame before, and the `zones` and `obstacles` if they do.
 An infeasible one may have a `reason`, or the number
-of an earlier frame that has the same. On a map, a frame has `legs`, which the page shows in place of the steps.
+of an earlier frame that has the same. On a map, a frame has `legs`, which the page shows in place of the steps,
+and in a replay the `route`.
 """
 
 from __future__ import annotations
@@ -24,7 +25,7 @@ from buchi.checking.outcome import Outcome, exit_code
 from buchi.dynamic.replay import Update
 from buchi.dynamic.session import Session
 from buchi.parsers.edits import parse_line
-from buchi.report.pictures.floors import cells_of, floor_of, zones_of
+from buchi.report.pictures.floors import cells_of, floor_of, obstacles_of, route_of, zones_of
 from buchi.report.pictures.legs import legs_of
 from buchi.report.pictures.reasons import reason_of
 from buchi.report.pictures.scenes import Drawable, scene, scene_of_run
@@ -106,6 +107,7 @@ class Timeline:
         self._left_out: Update | None = None
         self._last_reason: int | None = None
         self._floor = floor_of(Drawable.edited(session.editor))
+        self._obstacles: list[dict[str, Any]] = []
         self._zones = session.editor.transitions.zones
 
     def update(self, update: Update) -> None:
@@ -134,12 +136,16 @@ class Timeline:
             is_known = self._last_reason is not None and self._frames[self._last_reason]["reason"] == reason
             frame["reason"] = self._last_reason if is_known else reason
             self._last_reason = self._last_reason if is_known else len(self._frames)
-        frame["drives"] = [edit.verb for edit in parse_line(update.text)] == ["move"]
+        frame["drives"] = [edit.verb for edit in parse_line(update.text)] in (["move"], ["at"])
         if "layout" in self._floor and graph.zones is not self._zones:
             frame["zones"], self._zones = zones_of(graph), graph.zones
             transitions = self._session.editor.transitions
             boxes = filter(None, map(transitions.layout.box, list(self._touched)))
             self._touched.update(graph.name(source) for box in boxes for source, _ in transitions.lanes_through(box))
+        if (obstacles := obstacles_of(self._session.editor)) != self._obstacles:
+            frame["obstacles"] = self._obstacles = obstacles
+        if lasso and (route := route_of(self._session)):
+            frame["route"] = route
         if self._floor:
             frame["cells"] = cells_of(graph, self._touched)
             if self._frames:
