@@ -24,7 +24,7 @@ LAYERS = {
         checking
         dynamic
         report
-        api batch
+        api batch ros
         commands pytest_plugin
         __main__""",
     "buchi.promela": """
@@ -119,6 +119,11 @@ def test_no_modules_import_each_other_in_a_circle():
 
 def test_one_module_imports_spot():
     assert [name for name, tree in TREES.items() if "spot" in imports(tree)] == ["buchi.base.spot_bridge"]
+
+
+def test_one_folder_imports_ros():
+    users = {name for name, tree in TREES.items() if any(re.match(r"rcl|\w+_msgs", other) for other in imports(tree))}
+    assert users == {"buchi.ros.node", "buchi.ros.messages"}
 
 
 def test_what_a_function_needs_comes_as_an_argument():

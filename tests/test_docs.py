@@ -3,13 +3,10 @@
 import doctest
 import os
 import re
-import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
-from unittest.mock import MagicMock
 
 import pytest
 
@@ -56,25 +53,6 @@ def test_examples(page, tmp_path, monkeypatch):
         elif saved_as := re.match(r"(?:#|/\*) (\S+\.\w+)(?: \*/)?\n", block):
             Path(saved_as[1]).parent.mkdir(exist_ok=True)
             Path(saved_as[1]).write_text(block, encoding="utf-8")
-
-
-def test_the_tutorials_ros_node_drives_beside_a_stand_in_for_ros(tmp_path, monkeypatch):
-    test_examples(ROOT / "docs/tutorial-ros.md", tmp_path, monkeypatch)
-    ros = MagicMock()
-    methods = {name: getattr(ros, name) for name in ("create_publisher", "create_subscription", "get_logger")}
-    ros.Node, ros.PoseStamped = type("Node", (), methods | {"__init__": lambda self, name: None}), MagicMock
-    for module in ("rclpy", "rclpy.node", "geometry_msgs.msg", "std_msgs.msg"):
-        monkeypatch.setitem(sys.modules, module, ros)
-    runpy.run_path("mission_node.py", run_name="__main__")
-    callbacks = {call.args[1]: call.args[2] for call in ros.create_subscription.call_args_list}
-    published, track = ros.create_publisher().publish, []
-    for _ in range(500):
-        goal = published.call_args.args[0]
-        track.append((goal.pose.position.x, goal.pose.position.y))
-        callbacks["reached_pose"](goal)
-    assert min(map(track.count, [(0.05, 0.05), (6.05, 0.55), (7.55, 3.55)])) >= 2
-    callbacks["map_edits"](SimpleNamespace(data="block 4.05m,-1m..4.05m,4.9m"))
-    assert "cannot be reached; unblocking" in ros.get_logger().error.call_args.args[0]
 
 
 def anchors_of(page):

@@ -30,9 +30,9 @@ _CHECKS = frozenset({"check", "batch", MANIFEST, "buchi.check"})
 _ASKS = _CHECKS | {"replay", "validate", "simulate", "cycles", "convert"}
 _PROVES = _ASKS | {"buchi.validate"}
 _FOLLOWS = _PROVES | {"buchi.DynamicChecker"}
-_PLANS = _CHECKS | {"replay", "buchi.DynamicChecker"}
-_LIMITED = _PROVES | {"analyze"}
-_READS = _ASKS - {"buchi.check"} | {"analyze", "buchi.load"}
+_PLANS = _CHECKS | {"replay", "ros", "buchi.DynamicChecker"}
+_LIMITED = _PROVES | {"analyze", "ros"}
+_READS = _ASKS - {"buchi.check"} | {"analyze", "ros", "buchi.load"}
 
 # The formats that an option applies to.
 _GRAPHS, _SITES = ("graphml", "dot", "grph"), ("yaml", "geojson")
@@ -87,7 +87,7 @@ OPTIONS = (
            QUESTION, _FOLLOWS, is_question=True, is_setting=False),
     Option("mission", "question.mission", types.FORMULAS,
            "--mission F", "does some run satisfy the formula?",
-           QUESTION, _FOLLOWS | {"analyze", "buchi.analyze"}, is_question=True,
+           QUESTION, _FOLLOWS | {"ros", "analyze", "buchi.analyze"}, is_question=True,
            help_in={"analyze": "also find the states and transitions that it cannot do without"}),
     Option("never", "question.never", types.AUTOMATA,
            "--never FILE", "is no run accepted by this automaton of bad runs?",
@@ -140,7 +140,7 @@ OPTIONS = (
            READING, _READS, formats=(*_GRAPHS, *_SITES, "grid"), is_single=True),
     Option("accepting", "options.accepting", types.STATE_NAMES,
            "--accepting A,B", "the accepting states of an edge list (default: all)",
-           READING, _READS - {"cycles"}, formats=_GRAPHS),
+           READING, _READS - {"cycles", "ros"}, formats=_GRAPHS),
     Option("unknown", "options.unknown", types.choice(*UNKNOWN_PIXELS, annotation="str | None"),
            "--unknown", "ROS map: can unknown pixels be driven on? (default: blocked)",
            ROBOTS, _READS, formats=("yaml",)),
@@ -174,7 +174,8 @@ OPTIONS = (
            SEARCH, _CHECKS),
     Option("optimal", "strategy.optimal", types.SWITCH,
            "--optimal", "plan the cheapest lap, and then the cheapest way to it",
-           ROBOTS, _PLANS, help_in={"replay": "keep the lap the cheapest there is after every update"}),
+           ROBOTS, _PLANS,
+           help_in=dict.fromkeys(("replay", "ros"), "keep the lap the cheapest there is after every update")),
     Option("counterexamples", "tactics.counterexamples", types.COUNT_OR_ALL,
            "--counterexamples N", "go on after a violation, for N results or `all`",
            PROMELA, _CHECKS),
@@ -222,7 +223,7 @@ OPTIONS = (
            ROBOTS, _READS, formats=_SITES, winner="both"),
     Option("defines", "options.defines", types.MACROS,
            "-D NAME[=VALUE]", "define a macro; repeatable",
-           PROMELA, _READS, winner="both"),
+           PROMELA, _READS - {"ros"}, winner="both"),
 )
 # fmt: on
 OPTION_BY_NAME = {option.name: option for option in OPTIONS}

@@ -22,6 +22,7 @@ from buchi.commands.streams import WatchedOutput, discard_unwritable_output, out
 COMMANDS = {
     "check": "is there an accepting run? check automata, properties and missions",
     "replay": "answer again after each line of edits to the model",
+    "ros": "run a ROS 2 node that keeps a robot on its mission",
     "batch": "check whole folders of models, in parallel, with a report",
     "validate": "is this a true counterexample, or plan?",
     "simulate": "run a Promela model once: at random, by your choices, or along a counterexample",
@@ -89,6 +90,9 @@ def _run(words: list[str]) -> int:
     parser.set_defaults(json=False, file=None, writes_files=lambda _: False)
     command.add_arguments(parser)
     options.add_request_flags(parser, words[0])
+    if words[0] == "ros":
+        words, ros_arguments = _without_ros_arguments(words)
+        parser.set_defaults(ros_arguments=ros_arguments)
     settled = _settle_bare_flags(_joined_starts(words[1:]), command.BARE_FLAGS)
     arguments, left_over = parser.parse_known_args(settled)
     if left_over:  # files may stand between flags; this way of parsing is second, as it ignores `--`
@@ -103,6 +107,18 @@ def _run(words: list[str]) -> int:
         unknown = isinstance(error, LimitReached | MemoryError)
         report_failure(error, unknown, arguments.json, arguments.file)
         return EXIT_UNKNOWN if unknown else EXIT_ERROR
+
+
+def _without_ros_arguments(words: list[str]) -> tuple[list[str], list[str]]:
+    """Return buchi's words and ROS's, which run from each `--ros-args` to the next `--` or to the end."""
+    own: list[str] = []
+    of_ros: list[str] = []
+    is_ros = False
+    for word in words:
+        is_ros |= word == "--ros-args"
+        (of_ros if is_ros else own).append(word)
+        is_ros &= word != "--"
+    return own, of_ros
 
 
 def _joined_starts(words: list[str]) -> list[str]:

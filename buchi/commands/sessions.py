@@ -19,15 +19,11 @@ def add_checkpoint_flag(parser: ArgumentParser) -> None:
     )
 
 
-def resumes(arguments: Namespace) -> bool:
-    return bool(arguments.checkpoint) and os.path.exists(arguments.checkpoint)
-
-
 def session_for(arguments: Namespace, request: Request, budget: Budget) -> Session:
     asked, optimal = request.only_question(arguments.command), request.strategy.optimal
     if arguments.checkpoint:
         check_writable(arguments.checkpoint)
-    if not resumes(arguments):
+    if not (arguments.checkpoint and os.path.exists(arguments.checkpoint)):
         model = options.load_model(arguments.file, request, budget)
         return Session.of(model, with_never_loaded(asked, None, budget), arguments.engine, budget, optimal)
     from buchi.dynamic.checkpoints.sessions import restored

@@ -1,0 +1,150 @@
+"""What the node makes of each pose, costmap and edit, apart from how these arrive."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import dist, inf
+from time import monotonic
+from typing import Any, Protocol
+
+from buchi.automata.geometry import Point
+from buchi.base.errors import BuchiError, LimitReached, UsageError, reason_of
+from buchi.dynamic.floor.windows import Window
+from buchi.dynamic.reasons import Reasons
+from buchi.dynamic.replay import Replay, Update
+from buchi.dynamic.session import Session
+from buchi.problems.reasons.why import Why
+from buchi.report.replay_json import JsonView
+from buchi.report.writers.checkpoints import write_checkpoint
+
+# The name under which `clear` and the reasons know what the costmaps have shown.
+SOURCE = "costmap"
+# While sensors report on a mission that stays infeasible, looking for its reason takes at most this share of the time.
+SHARE_FOR_REASONS = 0.1
+
+
+class Outlet(Protocol):
+    """Where the pilot's answers go."""
+
+    def send_route(self, here: Point | None, route: list[Point]) -> None: ...
+
+    def send_status(self, status: dict[str, Any]) -> None: ...
+
+    def inform(self, text: str) -> None: ...
+
+    def warn(self, text: str) -> None: ...
+
+
+def require_a_site(session: Session) -> None:
+    robot = session.editor.robot
+    if not robot or not (robot.grid.frame if robot.grid else robot.layout.positions):
+        raise UsageError("the node needs a site in metres: a ROS map, or a graph whose states have positions")
+    if session.question.mission is None:
+        raise UsageError("the node needs a mission; give --mission, or `mission:` in the site's file")
+
+
+class Pilot:
+    """Each message is one update of a replay, and is answered with a route and a status.
+
+    `locate` and `observe` raise BuchiError for a message that they cannot use, and then change nothing.
+    """
+
+    def __init__(self, session: Session, outlet: Outlet, checkpoint: str | None) -> None:
+        self._session = session
+        self._outlet = outlet
+        self._checkpoint = checkpoint
+        self._replay = Replay(session, 0, drives=True)
+        self._view = JsonView(session, lassos=False, reasons=True)
+        self._reasons = Reasons(session.editor, session.budget)
+        self._why: Why | None = None
+        self._why_expires = -inf
+        self._lines = 0
+        self._last_route: list[Point] = []
+        self._milestone: object = None
+        self._news = ""
+        self._is_stored = False
+
+    def begin(self) -> None:
+        self._answer(self._replay.begin(), is_edit=True)
+
+    def edit(self, line: str, topic: str) -> None:
+        self._lines += 1
+        if update := self._replay.after_line(line, topic, self._lines):
+            self._answer(update, is_edit=True)
+
+    def locate(self, point: Point, level: str | None, goal_tolerance: float) -> None:
+        """A controller stops short of its goal. So within the tolerance, the robot counts as having been there."""
+        self._sense(lambda: self._locate(point, level, goal_tolerance))
+
+    def _locate(self, point: Point, level: str | None, goal_tolerance: float) -> str | None:
+        editor, route = self._session.editor, self._last_route
+        if not (editor.open_floor().reading or editor.driver.history):
+            # The site's start was only a guess, and the robot has not driven from there.
+            editor.locate(point, level)
+            editor.start(editor.names.name(editor.current[0]))
+        elif len(route) == 1 and dist(point, route[0]) < goal_tolerance:
+            editor.locate(route[0], level)
+        return editor.locate(point, level)
+
+    def observe(self, window: Window) -> None:
+        self._sense(lambda: self._session.editor.observe(window, SOURCE))
+
+    def store(self) -> None:
+        """Bring the checkpoint up to date. A robot is not stopped because its disk is full."""
+        if self._checkpoint and not self._is_stored:
+            try:
+                write_checkpoint(self._session, self._checkpoint)
+                self._is_stored = True
+            except (BuchiError, OSError) as error:
+                self._outlet.warn(f"the checkpoint is out of date: {error}")
+
+    def _sense(self, change: Callable[[], str | None]) -> None:
+        self._answer(self._replay.after(change), is_edit=False)
+
+    def _answer(self, update: Update, is_edit: bool) -> None:
+        """The route goes out first, so that a robot which has to stop does not wait for the reason or the disk."""
+        if update.error:
+            self._outlet.warn(str(update.error))
+            self._outlet.send_status(self._view.row(update._replace(why=self._why)))
+            return
+        warnings = list(update.warnings)
+        route = self._last_route = self._route(warnings) if update.next else []
+        self._outlet.send_route(self._session.editor.open_floor().position, route)
+        self._explain(update, is_edit, warnings)
+        update = update._replace(why=self._why, warnings=tuple(warnings))
+        milestone = update.verdict, update.done, update.dropped, route[-1:]
+        self._is_stored = False
+        if is_edit or milestone != self._milestone:
+            self.store()
+        self._milestone = milestone
+        self._tell(update)
+        self._outlet.send_status(self._view.row(update))
+
+    def _route(self, warnings: list[str]) -> list[Point]:
+        try:
+            return [(x, y) for x, y in self._session.route()]
+        except (LimitReached, MemoryError) as stop:
+            warnings.append(f"no route is given: the search for one {reason_of(stop)}")
+            return []
+
+    def _explain(self, update: Update, is_edit: bool, warnings: list[str]) -> None:
+        if not update.empty:
+            self._why, self._why_expires = None, -inf
+        elif is_edit or monotonic() >= self._why_expires:
+            started = monotonic()
+            try:
+                self._why = self._reasons.why()
+            except (LimitReached, MemoryError) as stop:
+                self._why = None
+                warnings.append(f"no reason is given: the search for one {reason_of(stop)}")
+            self._why_expires = started + (monotonic() - started) / SHARE_FOR_REASONS
+
+    def _tell(self, update: Update) -> None:
+        """Log what has changed, in words."""
+        for warning in update.warnings:
+            self._outlet.warn(warning)
+        dropped = f"dropped: {', '.join(update.dropped)}" if update.dropped and not update.empty else ""
+        parts = [update.verdict, update.reason, str(update.why or ""), dropped, "done" * update.done]
+        if (news := "; ".join(filter(None, parts))) != self._news:
+            self._news = news
+            (self._outlet.inform if update.empty is False else self._outlet.warn)(news)

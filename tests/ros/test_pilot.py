@@ -1,0 +1,137 @@
+"""The parts of `buchi ros` that need no ROS."""
+
+import sys
+
+import pytest
+
+import buchi
+from buchi.automata.model import Question
+from buchi.base.limits import Budget, Limits
+from buchi.dynamic.session import Session
+from buchi.ros.pilot import Pilot
+from tests.ros.workshop import BOTH_DOORS, CHARGER, DESK, DOCK, SHELF, site_text
+
+TWO_LEVELS = """buchi: 1
+states: {door: [], lift: [], landing: [], office: [goal]}
+positions: {door: [0, 0, L1], lift: [5, 0, L1], landing: [5, 0, L2], office: [0, 0, L2]}
+edges: [[door, lift], [lift, landing], [landing, office], [office, office]]
+start: door
+"""
+
+
+class Answers:
+    def __init__(self):
+        self.route, self.status, self.log = None, None, []
+        self.inform = self.warn = self.log.append
+
+    def send_route(self, here, route):
+        self.route = route
+
+    def send_status(self, status):
+        self.status = status
+
+
+@pytest.fixture
+def fly(load_text):
+    def begin(mission=None, checkpoint=None, site=None, budget=None):
+        model = load_text(site or site_text() + "cell: 0.1\n", "site.yaml")
+        model.soft = [] if mission else model.soft
+        session = Session.of(model, Question(mission=mission), "auto", budget or Budget())
+        pilot = Pilot(session, answers := Answers(), checkpoint and str(checkpoint))
+        pilot.begin()
+        return pilot, answers
+
+    return begin
+
+
+def test_the_first_pose_replaces_the_start(fly):
+    pilot, answers = fly("F dock & G !wet")
+    assert answers.status["done"]
+    pilot.locate((1, 0.3), None, 0)
+    assert not answers.status["done"] and answers.route[-1] == DOCK
+    pilot.locate(DOCK, None, 0)
+    pilot.locate((1, 0.3), None, 0)
+    assert answers.status["done"] and answers.route == []
+
+
+def test_a_request_from_before_the_first_pose_is_kept(fly):
+    pilot, answers = fly("G(request -> F desk)")
+    pilot.locate(SHELF, None, 0)
+    assert answers.route == []
+    pilot, answers = fly("G(request -> F desk)")
+    pilot.edit("event request", "edits")
+    pilot.locate(SHELF, None, 0)
+    assert answers.route[-1] == DESK
+
+
+@pytest.mark.parametrize(("tolerance", "goal"), [(0, SHELF), (0.2, SHELF), (0.4, CHARGER)])
+def test_a_controller_may_stop_short_of_the_goal(tolerance, goal, fly):
+    pilot, answers = fly("F(shelf & F charger)")
+    for x in (5, 5.5, 5.75):
+        pilot.locate((x, 0.55), None, tolerance)
+    assert answers.route[-1] == goal
+
+
+def test_the_tolerance_does_not_reach_through_a_wall(fly):
+    pilot, answers = fly("F charger")
+    for _ in range(3):
+        pilot.locate((6.1, 3.55), None, 2)
+    assert not answers.status["done"]
+
+
+def test_a_broken_mission_is_stored_at_once(fly, tmp_path):
+    pilot, answers = fly("G !wet & G F dock", tmp_path / "state")
+    for x in (3, 3.2, 3.7, 3.2):
+        pilot.locate((x, 3.5), None, 0)
+    assert (answers.route, answers.log[-1]) == ([], "infeasible; the run so far has broken G !wet")
+    assert buchi.DynamicChecker.restore(tmp_path / "state").verdict == "infeasible"
+
+
+def test_a_checkpoint_that_cannot_be_written_does_not_stop_the_robot(fly, tmp_path):
+    pilot, answers = fly(checkpoint=tmp_path / "gone" / "state")
+    assert answers.route and answers.log[0].startswith("the checkpoint is out of date")
+    (tmp_path / "gone").mkdir()
+    pilot.store()
+    assert buchi.DynamicChecker.restore(tmp_path / "gone" / "state").route()[-1] == list(answers.route[-1])
+
+
+def test_a_limit_stops_the_robot(fly):
+    _, answers = fly("F charger", budget=Budget(Limits(states=10)))
+    assert (answers.status["verdict"], answers.route) == ("unknown", [])
+
+
+def test_the_tutorials_edits(fly):
+    pilot, answers = fly()
+    for line in ["obstacle ladder 7m,2.55m..8m,2.55m", "clear ladder", f"obstacle truck {BOTH_DOORS}", "clear truck"]:
+        pilot.edit(line, "edits")
+    assert answers.log == [
+        "feasible",
+        "feasible; dropped: G F charger",
+        "feasible",
+        "infeasible; shelf cannot be reached; clearing truck would mend it",
+        "feasible",
+    ]
+
+
+def test_a_building(fly):
+    pilot, answers = fly("F goal", site=TWO_LEVELS)
+    pilot.locate((2, 0.1), "L1", 0)
+    assert answers.route == [(5, 0), (0, 0)]
+    pilot.locate((5, 0), "L1", 0)
+    pilot.locate((3, 0), "L2", 0)
+    assert answers.route == [(0, 0)]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["models/warehouse.yaml"], "needs a site in metres"),
+        (["models/traffic-light.hoa"], "needs a site in metres"),
+        (["models/ros/map.yaml", "--start=0m,0m"], "needs a mission"),
+        (["--ros-args", "-r", "a:=b", "--", "models/ros/map.yaml", "--start=0m,0m", "--mission=true"], "setup.bash"),
+    ],
+)
+def test_what_the_command_lacks(words, message, cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "buchi.ros.node", None)
+    run = cli("ros", *words)
+    assert run.code == 2 and message in run.err
