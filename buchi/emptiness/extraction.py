@@ -22,13 +22,20 @@ FIRST_BALL = 64
 STATES_FOR_SHORTENING = 1 << 18
 
 
-def short_lasso(space: StateSpace, acceptance: Acceptance, witness: Witness, visited: int, meter: Meter) -> SpacePath:
+def short_lasso(
+    space: StateSpace,
+    acceptance: Acceptance,
+    witness: Witness,
+    visited: int,
+    meter: Meter,
+    spare_states: int = STATES_FOR_SHORTENING,
+) -> SpacePath:
     """A depth-first search may have gone far, so first look for a lasso in ever larger balls around the start."""
     found = [lasso_through(space, acceptance, witness, meter)] if visited <= FEW_STATES else []
     if found and found[0].length <= SHORT_ENOUGH:
         return found[0]
     ball, size = Exploration(space, meter), FIRST_BALL
-    while size <= max(STATES_FOR_SHORTENING, BALL_GROWTH * visited):
+    while size <= max(spare_states, BALL_GROWTH * visited):
         if nearer := lasso_in(ball.expand(size), acceptance, meter):
             return min([*found, nearer], key=lambda path: path.length)
         size *= BALL_GROWTH

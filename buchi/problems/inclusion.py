@@ -8,9 +8,11 @@ from time import perf_counter
 from buchi.automata.acceptance import numbers
 from buchi.automata.automaton import Automaton
 from buchi.automata.model import Question
+from buchi.automata.path import SpacePath
 from buchi.base.errors import LimitReached
 from buchi.base.limits import Budget
 from buchi.emptiness.decision import Decision, Strategy
+from buchi.emptiness.extraction import lasso_through, short_lasso
 from buchi.kernel.meter import Meter
 from buchi.problems.labelled import LabelledProblem, LabelledSpace
 from buchi.problems.simulation_game import SimulationGame
@@ -24,6 +26,7 @@ TURN_GROWTH = 4
 MOVES_TO_A_STATE = 16
 # A larger game is given up. This one takes up to a gigabyte.
 MOST_MOVES = 20_000_000
+SPARE_STATES = 256
 
 
 class InclusionProblem(LabelledProblem):
@@ -32,8 +35,6 @@ class InclusionProblem(LabelledProblem):
         self._automaton, self._good = model, complement.good
 
     def decision(self, strategy: Strategy, budget: Budget) -> Decision:
-        if strategy.algorithm != "auto" or self._automaton.labels.has_words:
-            return Decision(self.space, self.acceptance, strategy, budget)
         return _InclusionDecision(self, strategy, budget)
 
     @property
@@ -52,19 +53,32 @@ class _InclusionDecision(Decision):
     """The search and the game take ever longer turns, since either may end long before the other."""
 
     def __init__(self, problem: InclusionProblem, strategy: Strategy, budget: Budget) -> None:
-        # The complement's moves are worked out by one thread at a time, so more would only repeat them.
-        super().__init__(problem.space, problem.acceptance, strategy._replace(threads=strategy.threads or 1), budget)
+        if strategy.algorithm == "auto":  # one thread at a time works out a move, so more would only repeat it
+            strategy = strategy._replace(threads=strategy.threads or 1)
+        super().__init__(problem.space, problem.acceptance, strategy, budget)
         self._problem = problem
+        self._plays = strategy.algorithm == "auto" and not problem.model.labels.has_words
 
     def is_empty(self) -> bool:
         started, budget = perf_counter(), self.meter.budget
         try:
-            if (empty := self._by_turns(budget)) is not None:
+            if self._plays and (empty := self._by_turns(budget)) is not None:
                 return empty
             self.meter = Meter(budget)
             return super().is_empty()
         finally:
             self.seconds = perf_counter() - started
+
+    def path(self) -> SpacePath:
+        """A new state of the complement is costly and may run into a limit, so few are spent on a shorter lasso."""
+        if self._ball:
+            return super().path()
+        assert self._witness
+        meter = Meter(Budget(progress=self.meter.budget.progress))
+        try:
+            return short_lasso(self.space, self.acceptance, self._witness, self.meter.states, meter, SPARE_STATES)
+        except LimitReached:
+            return lasso_through(self.space, self.acceptance, self._witness, meter)
 
     def _by_turns(self, budget: Budget) -> bool | None:
         """Return None if only the whole search can tell."""

@@ -46,6 +46,7 @@ class Runs:
         self._budget = budget
         self._adopted: dict[tuple[int, int], int] = {}
         self._joint: dict[tuple[int, ...], int | None] = {}
+        self._demands: dict[int, list[str]] = {}  # what must be true in each letter of the word
         self._acceptance = Acceptance(True, 0)
         for automaton in automata:
             self._acceptance = self._acceptance.beside(automaton.acceptance)
@@ -97,6 +98,8 @@ class Runs:
                 yield tuple(edge[0] for edge in edges), label, marks
 
     def _conjoin(self, letter: int, *labels: int) -> int | None:
+        if any(self._lacks_a_demand(letter, *key) for key in enumerate(labels)):
+            return None
         joint = ALWAYS
         for key in enumerate(labels):
             if key not in self._adopted:
@@ -104,6 +107,19 @@ class Runs:
             joint = self._table.conjunction(joint, self._adopted[key])
         joint = self._table.conjunction(letter, joint)
         return joint if self._table.compatible(joint, budget=self._budget) else None
+
+    def _lacks_a_demand(self, letter: int, automaton: int, label: int) -> bool:
+        """Is the label another symbol than the word's? This spares its formula, which is as long as the alphabet."""
+        own = self._automata[automaton].labels
+        if not own.of_symbols or (symbols := own.letter_of(label)) is None:
+            return False
+        if letter not in self._demands:
+            table = self._table
+            true = [name for name, value in (table.assignment(table.literal(letter)) or {}).items() if value]
+            self._demands[letter] = [
+                one for one in true if not table.compatible(letter, table.add(table.variable(one) ^ 1))
+            ]
+        return any(name in own and name not in own.free and name not in symbols for name in self._demands[letter])
 
     def _accepting_component(self) -> list[Link]:
         """Find an accepting component by leaving out each Fin set in turn.

@@ -9,7 +9,8 @@ import pytest
 import spot
 
 import buchi
-from tests.oracles import random_formulas
+from buchi.base.errors import LimitReached
+from tests.oracles import accepts_word, random_formulas
 from tests.parsers.test_robot_graphs import geojson
 
 LIGHT = "models/traffic-light.hoa"
@@ -48,6 +49,12 @@ def test_two_ba_files_are_compared_over_the_symbols_of_both(write, confirmed):
     assert confirmed(everything, "--spec", many)["word"] == "cycle{!a & b}"
     assert "!a & c & !b" in confirmed(other, "--spec", everything)["word"]
     assert confirmed(write("a.ba", "a,p->p\n"), "--spec", other)["verdict"] == "holds"
+
+
+def test_a_word_of_symbols_is_valid_only_if_it_is_rejected(write, cli):
+    words = ["validate", write("any.ba", ANY), "--spec", write("many.ba", MANY_A), "--word"]
+    codes = {"a; cycle{b}": 0, "cycle{b; a}": 1, "cycle{b & !a; !b}": 1, "cycle{a & b}": 1}
+    assert {word: cli(*words, word).code for word in codes} == codes
 
 
 @pytest.mark.parametrize(
@@ -129,6 +136,16 @@ def test_a_limit_gives_unknown():
     hard.prop_reset()
     hard.set_acceptance(4, spot.acc_code("Fin(0) & Inf(1) | Fin(2) & Inf(3)"))
     assert buchi.check(hard, spec=hard, timeout=0.1).verdict == "unknown"
+
+
+def test_a_limit_after_the_verdict_keeps_the_counterexample(monkeypatch):
+    def stopped(*_):
+        raise LimitReached("reached the time limit")
+
+    monkeypatch.setattr("buchi.emptiness.decision.LAST_PROBE", 0)
+    monkeypatch.setattr("buchi.problems.inclusion.short_lasso", stopped)
+    spec = spot.translate("G(request -> F green)")
+    assert not accepts_word(spec, buchi.check(LIGHT, spec=spec).lasso.word)
 
 
 def test_a_batch_sees_a_change_of_the_automaton(write, process, tmp_path):
