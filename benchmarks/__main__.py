@@ -11,6 +11,7 @@ NAMES = (
     "dynamic",
     "promela",
     "formulas",
+    "editing",
     "inclusion",
     "bitstate",
     "evidence",

@@ -30,8 +30,9 @@ if TYPE_CHECKING:
     from buchi.promela.reuse.sharing import Sharing
     from buchi.promela.reuse.trial import Trial, Walks
 
-# The kinds of notes: by the digest of a program; by that of a script; and the name of each question's last script.
-VERDICT, SCRIPT, LAST = "verdict", "script", "last"
+# The kinds of notes. A verdict is named by the digest of its program. A script is named by its own, and so is its cost:
+# its steps, and the states of the search that found it. Each question has the name of its last script.
+VERDICT, SCRIPT, COST, LAST = "verdict", "script", "cost", "last"
 # Other questions' counterexamples are tried for about as long as it takes to compile a model: so many steps in all,
 # and each counts as some more than it has.
 STEPS_TO_TRY, STEPS_FOR_A_TRY = 1500, 50
@@ -158,7 +159,7 @@ class Reuse:
     def _affordable(self, names: list[str]) -> Iterator[tuple[str, Script]]:
         left = STEPS_TO_TRY
         for name in names:
-            steps, states = self._notes.read(SCRIPT + "-size", name) or (left, 0)
+            steps, states = self._notes.read(COST, name) or (left, 0)
             cost = max(steps - states // STATES_FOR_A_STEP, 0) + STEPS_FOR_A_TRY
             if cost <= left and (script := self._script(name)):
                 left -= cost
@@ -191,9 +192,9 @@ class Reuse:
         name = None
         if script := outcome.lasso and outcome.lasso._script:
             name = sha256(ascii(script).encode()).hexdigest()
-            _, states = self._notes.read(SCRIPT + "-size", name) or (0, 0)
+            _, states = self._notes.read(COST, name) or (0, 0)
             self._notes.write(SCRIPT, name, [script.prefix, script.cycle])
-            self._notes.write(SCRIPT + "-size", name, [script.length, max(states, outcome.states)])
+            self._notes.write(COST, name, [script.length, max(states, outcome.states)])
         if self._is_lasting:
             self._notes.write(LAST, self._subject(question), name)
         if digest:

@@ -9,32 +9,28 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, cached_property
 
-from buchi.automata.automaton import Automaton
-from buchi.automata.lasso import Lasso
 from buchi.automata.model import Question
-from buchi.automata.path import SpacePath
-from buchi.automata.propositions import used_propositions
-from buchi.base.errors import InputError, UsageError
-from buchi.base.limits import Budget
+from buchi.base.errors import InputError, LimitReached, UsageError
+from buchi.base.limits import Budget, Limits
+from buchi.emptiness.decision import Decision, Strategy
 from buchi.parsers.promela import syntax
 from buchi.parsers.promela.unparse import unparse
-from buchi.promela.explore.kept import ClaimMove, KeptGraph, KeptProduct
+from buchi.problems.problem import StartAgain
 from buchi.promela.lower.observer import MOST_ATOMS, observer
 from buchi.promela.model import PromelaModel
-from buchi.promela.posed import Posed, Sightings
-from buchi.promela.problem import PosedProblem, ProgramProblem
+from buchi.promela.posed import Posed
 from buchi.promela.program import ir
-from buchi.promela.program.layout import CLAIM_PID
-from buchi.promela.program.proctypes import Option
-from buchi.promela.program.schedule import Hop, Schedule, Turn
-from buchi.promela.replay.interpreter import Interpreter
+from buchi.promela.reuse.shared_problem import SharedGraph, SharedProblem
 
 # A product has an id for each state of the graph with each location of the claim, whether it is reached or not.
 MOST_LOCATIONS = 16
 # The interpreter works out the claim's moves for each combination of values that occurs.
 MOST_ATOMS_OF_A_CLAIM = 10
+# Keeping a row makes a search about a fifth slower. So one that adds more than a few states to a graph goes on only if
+# the later formulas will visit many. That is tried out, unless there are so many formulas that some surely will.
+FEW_STATES, MANY_STATES, MANY_FORMULAS = 20_000, 200_000, 12
+SECONDS_TO_TRY_A_FORMULA = 1.0
 
 
 class _Group:
@@ -45,22 +41,7 @@ class _Group:
         self.atoms: dict[str, syntax.Node] = {}
         self.observed: dict[bool, Posed | None] = {}
         """The program beside the observer, for the formulas that are stutter-invariant and for the others."""
-        self.graphs: dict[bool, _Graph] = {}
-
-
-class _Graph:
-    def __init__(self, observed: Posed, atoms: Sequence[str], budget: Budget) -> None:
-        self.problem, self.atoms = ProgramProblem(observed, budget), list(atoms)
-        self._begin()
-
-    def revise(self) -> bool:
-        was_in_vain = self.problem.revise()
-        if was_in_vain:
-            self._begin()
-        return was_in_vain
-
-    def _begin(self) -> None:
-        self.kept = KeptGraph(self.problem.space, self.problem.posed.prepared.rules)
+        self.graphs: dict[bool, SharedGraph] = {}
 
 
 class Sharing:
@@ -92,9 +73,31 @@ class Sharing:
             observed = group.observed[is_invariant]
             if observed and _what_is_explored(observed) == _what_is_explored(posed):
                 if is_invariant not in group.graphs:
-                    group.graphs[is_invariant] = _Graph(observed, list(group.atoms), budget)
-                return SharedProblem(posed, group.graphs[is_invariant], budget)
+                    group.graphs[is_invariant] = SharedGraph(observed, list(group.atoms), budget)
+                graph, later = group.graphs[is_invariant], group.waiting[1:]
+                return SharedProblem(posed, graph, budget) if self._pays(graph, posed, later, budget) else None
         return None
+
+    def _pays(self, graph: SharedGraph, posed: Posed, later: list[Question], budget: Budget) -> bool:
+        graph.pays |= len(later) >= MANY_FORMULAS
+        room = graph.most_visited + FEW_STATES
+        if graph.pays or (budget.limits.states or room + 1) <= room:
+            return True
+        if _states_visited(graph, posed, room, budget) is not None:
+            return True
+        left = MANY_STATES
+        for question in later:
+            budget.check()
+            brief = Budget(Limits(SECONDS_TO_TRY_A_FORMULA), budget.progress)
+            with suppress(InputError, UsageError, LimitReached):  # that is reported when its turn comes
+                other = self._model.posed(question, brief)
+                if _may_share(other) and _what_is_explored(other) == _what_is_explored(posed):
+                    visited = _states_visited(graph, other, left, budget)
+                    left -= left if visited is None else visited
+            if not left:
+                graph.pays = True
+                break
+        return graph.pays
 
     def passed(self, asked: Question) -> None:
         for group in self._groups.get(asked, ()):
@@ -132,6 +135,23 @@ def _joined(groups: list[_Group], question: Question, atoms: dict[str, syntax.No
     return groups[-1]
 
 
+def _states_visited(graph: SharedGraph, posed: Posed, most: int, budget: Budget) -> int | None:
+    """How many states does it take to decide a formula on the graph? None if more than `most`."""
+    problem = SharedProblem(posed, graph, budget)
+    decision = Decision(problem.space, problem.acceptance, Strategy(threads=1), budget.with_states(most))
+    try:
+        decision.is_empty()
+    except StartAgain:
+        graph.revise()
+        return None
+    except LimitReached:
+        if decision.meter.states <= most:
+            raise
+        return None
+    graph.most_visited = max(graph.most_visited, decision.meter.states)
+    return min(decision.meter.states, most)
+
+
 def _subjects(tree: syntax.Node) -> Iterator[str]:
     """The variables, elements and labels that a formula speaks of."""
     return (unparse(node) for node in syntax.walk(tree) if isinstance(node, syntax.Name | syntax.Remote))
@@ -157,77 +177,3 @@ def _what_is_explored(posed: Posed) -> object:
         (len(found.watch.sites), found.watch.shared is None, set(found.watch.shared or ())),
         found.departures.despite_runs,
     )
-
-
-class _Letter(Interpreter):
-    """Evaluates the guards of a claim, given the values of its propositions."""
-
-    def __init__(self, values: dict[ir.Expression, int]) -> None:
-        self._values = values
-
-    def value(self, node: ir.Expression) -> int:
-        return self._values[node] if node in self._values else super().value(node)
-
-
-class SharedProblem(PosedProblem):
-    def __init__(self, posed: Posed, graph: _Graph, budget: Budget) -> None:
-        claim, automaton = posed.prepared.program.claim, posed.prepared.checked.automaton
-        assert claim and automaton
-        self.posed, self._graph, self._budget = posed, graph, budget
-        self.acceptance = posed.prepared.rules.acceptance
-        used = used_propositions(automaton.labels) if claim.atoms else ()
-        self._bits = [graph.atoms.index(name) for name in posed.prepared.atoms if name in used]
-        assert len(self._bits) == len(claim.atoms)
-        self._width, off_cycle = len(claim.locations), posed.reductions.off_cycle
-
-        @cache
-        def options(location: int, values: int) -> tuple[list[Option], list[Option]]:
-            """Those that the claim can take, and fail in; and the others that it can take."""
-            letter = _Letter({atom: values >> at & 1 for at, atom in enumerate(claim.atoms)})
-            able = [option for option in claim.locations[location].options if letter.value(option.action.guard)]
-            return [one for one in able if one.action.effects], [one for one in able if not one.action.effects]
-
-        def moves(location: int, values: int) -> tuple[bool, list[ClaimMove]]:
-            failing, onward = options(location, values)
-            return bool(failing), [(to.target.number, marks, to.target in off_cycle) for to, _, _, marks in onward]
-
-        # These are no methods, so that the space does not refer back to the problem and is freed with it.
-        self._options, self._moves = options, moves
-        self._begin()
-
-    def revise(self) -> bool:
-        was_in_vain = self._graph.revise()
-        if was_in_vain:
-            self._begin()
-        return was_in_vain
-
-    def sightings(self) -> Sightings:
-        return self._graph.problem.sightings()
-
-    def lasso(self, path: SpacePath) -> Lasso:
-        parts = ([self._hop(*edge) for edge in edges if edge[0]] for edges in (path.prefix, path.cycle))
-        return self.posed.retraced(Schedule(*parts), self._budget)
-
-    def automaton(self, budget: Budget) -> Automaton:
-        return ProgramProblem(self.posed, budget).automaton(budget)
-
-    def _begin(self) -> None:
-        rules = self.posed.prepared.rules
-        self.space = self._space = KeptProduct(self._graph.kept, self._width, self._bits, self._moves, rules)
-
-    @cached_property
-    def _own_actions(self) -> dict[object, object]:
-        observed = self._graph.problem.posed.prepared.program
-        return dict(zip(observed.actions(), self.posed.prepared.program.actions(), strict=True))
-
-    def _hop(self, state: int, position: int) -> Hop:
-        """What happens on an edge that leaves a state other than the sink."""
-        own, location, values, process_fails = self._space.parts(state)
-        failing, onward = self._options(location, values)
-        violations = int(self.posed.prepared.rules.finds_failures and bool(failing or process_fails))
-        if position < violations and failing:
-            return Hop([Turn(CLAIM_PID, failing[0].action, 1)], [])
-        step, move = (-1, 0) if position < violations else divmod(position - violations, len(onward))
-        hop = self._graph.kept.space.hop(own, step + process_fails)
-        turns = [turn._replace(action=self._own_actions[turn.action]) for turn in hop.turns]
-        return Hop([Turn(CLAIM_PID, onward[move].action, 1)], turns, hop.is_endless)
