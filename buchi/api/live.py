@@ -376,8 +376,8 @@ class DynamicChecker:
         return of_map + self._session.dead_end_warnings(only_goals=not self._empty) if is_mission else []
 
     def _warn_of_the_plan(self) -> None:
-        """Whether there is a planner shows at the first plan; a proof may fail to fit at any update."""
-        self._may_doubt_the_plan = self._editor.options.optimal or self._driver.lead.guide is None
+        """A proof that the plan is optimal may fail to fit at any update."""
+        self._may_doubt_the_plan = self._editor.options.optimal
         for warning in self._session.plan_warnings():
             self._may_doubt_the_plan = False
             warn(warning, stacklevel=3)

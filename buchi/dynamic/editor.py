@@ -24,7 +24,7 @@ from buchi.dynamic.states import StateEditor, unchanged
 from buchi.dynamic.tracker import Options, Tracker
 from buchi.parsers.edits import Edit
 from buchi.problems.histories import History
-from buchi.problems.monitors import monitor_for
+from buchi.problems.monitors import property_for
 from buchi.problems.reasons.situation import world_of
 from buchi.problems.wishes import all_of
 from buchi.space.live_space import LiveSpace
@@ -268,7 +268,7 @@ class Editor:
 
     def monitor_of(self, mission: Question) -> Property:
         mission = replace(mission, avoids_fin=True, wants_best=True) if self.options.optimal else mission
-        monitor = monitor_for(mission, self.model.labels, self.model.acceptance, self.options.budget, bool(self.robot))
+        monitor = property_for(mission, self.model.labels, self.model.acceptance, self.options.budget, bool(self.robot))
         assert monitor is not None
         return monitor
 

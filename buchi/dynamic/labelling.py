@@ -84,6 +84,3 @@ class LabelEditor:
         if self._transitions.zones.labels:
             by_target = {edge[0]: self._transitions.label_of((state, edge[0])) for edge in self._world.outgoing(state)}
         self._world.set_labels(state, self._letters[state], by_target, self._driver)
-        for tracker in self._driver.trackers:
-            if tracker.guide is not None:
-                tracker.guide.relabelled(state)

@@ -47,10 +47,15 @@ class Pickup(NamedTuple):
 
     def _takes_done_back(self) -> bool:
         tracker = self.driver.trackers[0]
-        if not tracker.finished:
+        if not tracker.finishing.is_possible:
             return False
         was_done, is_done = (
-            not tracker.finished.isdisjoint(progress_on(tracker.space.monitor, tuple(tracker.progress), (letter,)))
+            any(
+                map(
+                    tracker.finishing.is_finished,
+                    progress_on(tracker.space.monitor, tuple(tracker.progress), (letter,)),
+                )
+            )
             for letter in map(self.table.letter, (self.before, self.after))
         )
         return was_done and not is_done

@@ -21,8 +21,8 @@ from buchi.planning.finishing import is_content
 from buchi.planning.steps import LazyLasso
 from buchi.problems.blame import violated_conjunct
 from buchi.problems.labelled import dead_end_warning, goal_in_dead_end, vacuity_warning
-from buchi.problems.monitors import monitor_for
-from buchi.problems.plans import TOO_LARGE, UNPROVEN
+from buchi.problems.monitors import property_for
+from buchi.problems.plans import UNPROVEN
 from buchi.space.live_space import LiveSpace
 
 
@@ -51,7 +51,7 @@ class Session:
         question, *others = questions_for(automaton, asked)
         question = replace(question, avoids_fin=True, wants_best=True) if optimal else question
         automaton = automaton.prepared_for(question)
-        monitor = monitor_for(question, automaton.labels, automaton.acceptance, budget, automaton.is_robot)
+        monitor = property_for(question, automaton.labels, automaton.acceptance, budget, automaton.is_robot)
         session = cls(Editor(automaton, question, monitor, Options(engine, bool(optimal), budget, automaton.events)))
         session.editor.check_wishes(question)
         if others:
@@ -70,7 +70,7 @@ class Session:
     @property
     def lead(self) -> Tracker:
         """The tracker that gives the plan: that of the mission and the best wishes, or else the question's own."""
-        return self.editor.driver.lead if self.wishes and self.wishes.choose() else self.tracker
+        return self.editor.driver.lead if self.wishes and self.wishes.choose() is not None else self.tracker
 
     @property
     def dropped(self) -> list[str]:
@@ -88,15 +88,18 @@ class Session:
 
     def ahead(self, count: int) -> list[str]:
         """Return the next states of the plan, or none if there is no plan."""
-        tracker = self.lead
-        return [] if tracker.next_state() < 0 else list(map(self.editor.names.name, tracker.guide.ahead(count)))
+        return list(map(self.editor.names.name, self.lead.look_ahead(lambda guide: guide.ahead(count), [])))
+
+    def leg(self) -> list[int]:
+        """Return the numbers of the plan's next states, up to its next goal; none if there is no plan."""
+        return self.lead.look_ahead(lambda guide: guide.leg(), [])
 
     def route(self) -> list[list[float]]:
         """Return the ends of a few straight lines to the plan's next goal."""
         return self.editor.open_floor().route(self.lead)
 
     def lasso(self) -> Lasso | None:
-        found = self.lead.recording()
+        found = self.lead.look_ahead(lambda guide: guide.recorded(), None)
         if found is None:
             return None
         labels, robot = self.model.labels, self.editor.robot
@@ -113,14 +116,14 @@ class Session:
     def done(self) -> bool:
         """Does the mission owe nothing any more, counting the labels of the state that the robot is on?"""
         tracker, editor = self.lead, self.editor
-        if not tracker.finished:
+        monitor, is_finished = tracker.space.monitor, tracker.finishing.is_finished
+        if not tracker.finishing.is_possible:
             return False
-        monitor = tracker.space.monitor
         if not editor.robot:
-            return not tracker.finished.isdisjoint(tracker.progress)
+            return any(map(is_finished, tracker.progress))
         letters = [editor.letters[state] for state in editor.current]
         verdicts = [
-            following in tracker.finished and self._is_content(monitor, following, letter)
+            is_finished(following) and self._is_content(monitor, following, letter)
             for letter in letters
             for progress in tracker.progress
             for following, _, _ in monitor.moves_of(progress, letter)
@@ -128,16 +131,13 @@ class Session:
         if not any(verdicts) or all(verdicts) or tracker.next_state() < 0:
             return any(verdicts)
         # Only some runs of the monitor are done, and the map may rule those out. The plan knows.
-        planned = tracker.guide.next_node() % tracker.space.width
-        return planned in tracker.finished and any(self._is_content(monitor, planned, letter) for letter in letters)
+        planned = tracker.guide.next_progress()
+        return is_finished(planned) and any(self._is_content(monitor, planned, letter) for letter in letters)
 
     def plan_warnings(self) -> list[str]:
-        """Say so if the plan that has been made ignores the weights, or was to be optimal but is not proven so."""
+        """Say so if the plan that has been made was to be optimal, but is not proven so."""
         lead = self.editor.driver.lead
-        planner = lead.planner
-        if lead.guide is not None and planner is None:
-            return [TOO_LARGE] * (lead.question.mission is not None and lead.space.acceptance.is_generalized_buchi)
-        return [UNPROVEN] if self.editor.options.optimal and planner and not (planner.stale or planner.exact) else []
+        return [UNPROVEN] if lead.has_planner and lead.guide.is_unproven_optimal else []
 
     def dead_end_warnings(self, only_goals: bool = False) -> list[str]:
         robot = self.editor.robot

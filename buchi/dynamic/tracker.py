@@ -3,8 +3,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import cython
 from cython import size_t
@@ -21,15 +21,18 @@ from buchi.automata.path import SpacePath
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.dynamic.engines.auto import Auto
-from buchi.dynamic.engines.engine import CONSTANT, MENDED
+from buchi.dynamic.engines.engine import CONSTANT, MENDED, SEARCHED
 from buchi.dynamic.engines.resume import Resume
 from buchi.dynamic.engines.resume_lazy import ResumeLazy
 from buchi.dynamic.engines.scratch import Scratch
+from buchi.planning.finishing import Finishing
 from buchi.problems.histories import in_order
+from buchi.problems.plans import atlas_for, has_many_layers, is_large_product
 
 ENGINES = {"auto": Auto, "resume": Resume, "resume-lazy": ResumeLazy, "scratch": Scratch}
 # The plan is kept up with so many updates after it was last asked for. Then it is left alone until it is wanted again.
 ATTENTION = cython.declare(cython.const[cython.int], 8)
+_Seen = TypeVar("_Seen")
 
 
 class Options(NamedTuple):
@@ -40,7 +43,11 @@ class Options(NamedTuple):
 
 
 class Tracker(Observer):
-    """A plan is evidence of a run too. While a robot drives, the engine is only asked when the plan cannot tell."""
+    """A plan is evidence of a run too, and the planner knows if there is none.
+
+    So under `auto` the planner gives the verdict while a robot drives, and where the product is too large to search.
+    The wishes of the question are those that the plan need not meet.
+    """
 
     def __init__(self, question: Question, space: LiveSpace, options: Options) -> None:
         if options.optimal and not space.acceptance.is_generalized_buchi:
@@ -49,13 +56,15 @@ class Tracker(Observer):
         self.space = space
         self.options = options
         self.guide: Any = None
-        self.planner: Any = None  # the guide's, if it has one
-        self._finished: Any = None
+        self.finishing = Finishing(None if question.mission is None else space.monitor, options.events)
         self.empty, self.settled = True, False
         self._meter = Meter(options.budget)
         self._progress, self._spare = Ids(), Ids()
         self._trusts_a_fresh_plan = options.engine != "scratch"
         self._trusts_a_mended_plan = options.engine == "auto"
+        is_large = question.mission is not None and is_large_product(space.world.state_count, space.monitor)
+        self._attention = ATTENTION if is_large and self._wants_a_plan() else 0
+        self._is_always_attended = self._attention and has_many_layers(space.monitor)
         self._replace_engine()
 
     def _replace_engine(self) -> None:
@@ -70,16 +79,6 @@ class Tracker(Observer):
     @property
     def fresh_progress(self) -> list[int]:
         return [0] if self.space.monitor is None else in_order(self.space.monitor, self.space.monitor.initial)
-
-    @property
-    def finished(self) -> frozenset[int]:
-        """The monitor's states in which a mission has only things to avoid."""
-        if self._finished is None:
-            from buchi.planning.finishing import finished_states
-
-            is_known = self.question.mission is not None and self.space.width
-            self._finished = finished_states(self.space.monitor, self.options.events) if is_known else frozenset()
-        return self._finished
 
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
         self.settled = False
@@ -98,21 +97,28 @@ class Tracker(Observer):
         """Return whether the product is empty now. If a limit or Ctrl-C stops this, the next call starts afresh."""
         self.settled = False
         work: cython.longlong = self._meter.steps
-        sound: cython.bint = self.guide is not None and self._trusts_a_fresh_plan and self.guide.is_fresh()
-        if not sound and self._attention and self._trusts_a_mended_plan and (self._has_gained or not self.empty):
-            self._attention -= 1
-            try:
-                sound = self.guide.is_sound()
-            except BaseException:
-                self._drop_guide()
-                raise
-        if sound:
-            self.empty, self.effort = False, CONSTANT if work == self._meter.steps else MENDED
+        if self.guide is not None and self._trusts_a_fresh_plan and self.guide.is_fresh():
+            self.empty, self.effort = False, CONSTANT
+        elif self._attention and self._trusts_a_mended_plan:
+            self._attention -= not self._is_always_attended
+            is_first: cython.bint = self.guide is None
+            if self._has_gained or not self.empty:
+                self.empty = not self._ask_guide()
+            self.effort = SEARCHED if is_first else CONSTANT if work == self._meter.steps else MENDED
         else:
             self._ask_engine()
             self.empty, self.effort = self.engine.empty, self.engine.effort
         self.settled, self._has_gained = True, False
         return self.empty
+
+    def _ask_guide(self) -> cython.bint:
+        try:
+            if self.guide is None:
+                self._make_guide(True)
+            return self.guide.has_plan()
+        except BaseException:
+            self._drop_guide()
+            raise
 
     def _ask_engine(self) -> None:
         try:
@@ -126,6 +132,8 @@ class Tracker(Observer):
         self.space.start_at(states, progress)
         self.settled, self._has_gained = False, True
         self.engine.restarted()
+        if self.guide is not None:
+            self.guide.displaced()
 
     def move(self, labels: Ids, target: uint32_t, jumps: cython.bint) -> cython.int:
         """The robot goes to a state, and the monitor reads any one of these labels."""
@@ -155,48 +163,59 @@ class Tracker(Observer):
 
     def next_state(self) -> cython.long:
         """Return the state to move to, or -1 if there is no plan."""
+        if self.has_planner:
+            self._attention = ATTENTION
         if self.empty if self.settled else self.settle():
             return -1
-        if self.guide is None:
-            self._make_guide(self._wants_a_plan())
-        self._attention = ATTENTION
         try:
+            if self.guide is None:
+                self._make_guide(self._wants_a_plan())
             return self.guide.next_state()
         except BaseException:
             self._drop_guide()
             raise
 
-    def recording(self) -> tuple[Any, int] | None:
-        """Return a Recording and how many of its steps lie behind, or None if there is no plan."""
+    def look_ahead(self, look: Callable[[Any], _Seen], otherwise: _Seen) -> _Seen:
+        """Return what a function of the guide finds, if there is a plan. Looking may make the guide review the plan."""
         if self.next_state() < 0:
-            return None
-        self.guide.record()
-        return self.guide.recording, self.guide.taken
+            return otherwise
+        try:
+            return look(self.guide)
+        except BaseException:
+            self._drop_guide()
+            raise
+
+    def take_over(self, owed: Sequence[int]) -> None:
+        """Let the plan begin with these states, as far as the mission allows."""
+        if self.guide is None and self._wants_a_plan():
+            self._make_guide(True)
+        if self.has_planner:
+            self.guide.take_over(owed)
 
     def _wants_a_plan(self) -> bool:
-        from buchi.planning.planner import MOST_NODES_TO_PLAN
-
         space = self.space
         is_wanted = self.question.mission is not None or (space.monitor is None and space.world.weighted)
-        fits = 0 < space.world.state_count * space.width <= MOST_NODES_TO_PLAN
-        return self.options.optimal or (is_wanted and fits and space.acceptance.is_generalized_buchi)
+        return self.options.optimal or (is_wanted and space.acceptance.is_generalized_buchi)
 
     def _make_guide(self, with_planner: bool) -> None:
+        space = self.space
         if with_planner:
-            from buchi.dynamic.planning.tour_guide import TourGuide
-            from buchi.planning.choice import Aim
-            from buchi.planning.planner import Planner
+            from buchi.dynamic.planning.plan_guide import PlanGuide
+            from buchi.planning.plan import Aim
 
-            aim = Aim.OPTIMAL if self.options.optimal else Aim.GOOD
-            self.planner = Planner(self.space, self.finished, aim, self._meter)
-            self.guide = TourGuide(self.planner)
+            atlas = atlas_for(
+                space.world, space.monitor, space.given_acceptance, self.question, self.finishing, self._meter
+            )
+            self.guide = PlanGuide(space, atlas, Aim.OPTIMAL if self.options.optimal else Aim.GOOD)
+            self._attention = ATTENTION
         else:
             from buchi.dynamic.planning.lasso_guide import LassoGuide
 
-            self.guide = LassoGuide(self.space, self._engine_path)
+            self.guide = LassoGuide(space, self._engine_path)
+        self.has_planner = with_planner
 
     def _drop_guide(self) -> None:
-        self.guide, self.planner, self._attention = None, None, 0
+        self.guide, self.has_planner, self._attention = None, False, self._is_always_attended
 
     def _engine_path(self) -> SpacePath:
         if self.engine.has_lost or self.engine.has_gained or not self.engine.settled:
@@ -214,7 +233,9 @@ class Tracker(Observer):
         monitor = self.space.monitor
         self.place_at(states, [0] if monitor is None else list(map(monitor.state_named, state["progress"])))
         if state["plan"] is not None:
-            self._make_guide("planner" in state["plan"])
+            self._make_guide("lasso" not in state["plan"])
             self.guide.restore(state["plan"])
+        attention = max(state["attention"], self._is_always_attended) if self.has_planner else self._attention
+        self._attention = attention
         self.settle()
-        self._attention = 0 if self.guide is None else state["attention"]
+        self._attention = attention

@@ -1,4 +1,4 @@
-"""Plans that follow the weights: a lap through waypoints, the way to it, and a robot's place on them.
+"""Plans that follow the weights, made on two levels: fields cross the floor, and an overview orders the goals.
 
-`check` and the dynamic mode share it. It may use `emptiness` and what lies below that.
+Nothing here knows of edits or sessions, and a property is only ever stepped forwards.
 """

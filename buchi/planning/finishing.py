@@ -5,36 +5,59 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from buchi.automata.circuit import TRUE
+from buchi.automata.labels import ALWAYS
 from buchi.space.components import Components
 from buchi.space.monitor import Monitor
+from buchi.space.properties import Property
 
 
-def finished_states(monitor: Monitor, events: Sequence[str] = ()) -> frozenset[int]:
-    """Return the monitor's states from which every infinite run accepts, so that there are only things to avoid.
+class Finishing:
+    """A state of a mission is finished if every infinite run from it accepts, so that there are only things to avoid.
 
-    What only one of the `events` could still ask for is not owed yet.
+    What only one of the `events` could still ask for is not owed yet. Without a mission, nothing is ever finished.
     """
-    if not monitor.acceptance.is_generalized_buchi or monitor.acceptance.formula is False:
-        return frozenset()
-    edges = _edges_without(events, monitor) if events else monitor.edges()
-    graph = Monitor.graph_of(len(monitor.graph), edges) if events else monitor.graph
-    component, need = Components(graph).of, monitor.acceptance.inf_sets
-    owing = set()
-    for source, target, _, _, marks in sorted(edges, key=lambda edge: component[edge[0]]):
-        if component[target] in owing or (component[source] == component[target] and marks & need != need):
-            owing.add(component[source])
-    return frozenset(state for state in range(len(monitor.graph)) if component[state] not in owing)
+
+    def __init__(self, mission: Property | None, events: Sequence[str] = ()) -> None:
+        can_finish = mission is not None and mission.acceptance.is_generalized_buchi
+        # The moves of a monitor beside any letter have the marks of all its goals, but a run can do without those.
+        if not can_finish or mission.acceptance.formula is False or getattr(mission, "goals", None):  # type: ignore[union-attr]
+            mission = None
+        self.is_possible = mission is not None
+        self._mission = mission
+        self._events = events
+        self._known: dict[int, bool] = {}
+
+    def is_finished(self, state: int) -> bool:
+        if self._mission is None:
+            return False
+        if state not in self._known:
+            self._known[state] = not self._can_stall(state, self._mission)
+        return self._known[state]
+
+    def _can_stall(self, start: int, mission: Property) -> bool:
+        """Can a run go on for ever without some mark? One that only waits mostly shows that, and spares the search."""
+        need, nothing, quiet = mission.acceptance.inf_sets, mission.labels.letter(()), self._quiet(mission)
+        states, numbers, edges = [start], {start: 0}, []
+        for state in states:
+            if any(target == state and need & ~marks for target, _, marks in mission.moves_of(state, nothing)):
+                return True
+            for target, _, marks in mission.moves_of(state, quiet):
+                if target not in numbers:
+                    numbers[target] = len(states)
+                    states.append(target)
+                edges.append((numbers[state], numbers[target], ALWAYS, False, marks))
+        component = Components(Monitor.graph_of(len(states), edges)).of
+        return any(component[source] == component[target] and need & ~marks for source, target, _, _, marks in edges)
+
+    def _quiet(self, mission: Property) -> int:
+        """Return the label of all letters without an event."""
+        labels, none_holds = mission.labels, TRUE
+        for event in self._events:
+            none_holds = labels.circuit.conjoin(none_holds, labels.variable(event) ^ 1)
+        return labels.add(none_holds) if self._events else ALWAYS
 
 
-def _edges_without(events: Sequence[str], monitor: Monitor) -> list[tuple[int, int, int, bool, int]]:
-    labels, none_holds = monitor.labels, TRUE
-    for event in events:
-        none_holds = labels.circuit.conjoin(none_holds, labels.variable(event) ^ 1)
-    quiet = labels.add(none_holds)
-    return [edge for edge in monitor.edges() if labels.compatible(edge[2], quiet)]
-
-
-def is_content(monitor: Monitor, state: int, letter: int) -> bool:
+def is_content(monitor: Property, state: int, letter: int) -> bool:
     """Can the monitor stay in this state while the letter repeats, or go on for ever while nothing at all is true?
 
     A finished state may still ask for something within a few steps, as `X a` does; it is then not content.

@@ -1,30 +1,35 @@
 # cython: language_level=3
 # mypy: disable-error-code="attr-defined"
-"""The order in which to visit waypoints: exactly for a few, and by local search for many.
-
-Held and Karp, "A Dynamic Programming Approach to Sequencing Problems", 1962.
-"""
+"""A good order of many stops, by local search: 2-opt and Or-opt."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
 
 import cython
 from cython import double, size_t
 from cython.cimports.buchi.kernel.vectors import Ids, Words
 from cython.cimports.buchi.planning.costs import is_less
-from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import uint32_t
 
-# Only stretches of so few waypoints are moved, which keeps a pass quadratic.
+# Only stretches of so few stops are moved, which keeps a pass quadratic.
 LONGEST_MOVED_STRETCH = cython.declare(cython.const[size_t], 3)
 
 
 class Legs:
-    """The cost of going from each waypoint to each other. The two directions may differ, and all must be finite."""
+    """The cost of going from each stop to each other. The two directions may differ, and all must be finite.
 
-    def __init__(self, count: size_t) -> None:
-        self.count = count
+    If there is an `allows`, it judges each new order, and stop 0 stays the first.
+    """
+
+    def __init__(self, costs: list[list[float]], allows: Callable[[list[int]], bool] | None = None) -> None:
+        self.count = len(costs)
+        self._allows = allows
         self._costs = Words()
-        self._costs.extend_to(count * count)
+        self._costs.extend_to(self.count * self.count)
+        for start, row in enumerate(costs):
+            for end, cost in enumerate(row):
+                self.put(start, end, cost)
 
     def lap(self, order: Ids) -> double:
         cost: double = 0
@@ -33,49 +38,20 @@ class Legs:
             cost += self.get(order.data[at], order.data[(at + 1) % order.size])
         return cost
 
-    def best_order(self) -> Ids:
-        """Return the cheapest order. The work doubles with each waypoint."""
-        others: size_t = self.count - 1  # the last waypoint is where the lap starts
-        everything: size_t = (1 << others) - 1
-        table: Words = Words()
-        table.extend_to((everything + 1) * self.count)
-        # By set of waypoints and one of them: the cheapest way from that one through the rest of the set and home.
-        costs: cython.p_double = cython.cast(cython.p_double, table.data)
-        onward: Ids = Ids()
-        onward.extend_to(table.size)
-        left: size_t
-        here: size_t
-        there: size_t
-        for left in range(everything + 1):
-            for here in range(self.count):
-                if not left >> here & 1:
-                    least: double = INFINITY if left else self.get(here, others)
-                    for there in range(others):
-                        if left >> there & 1:
-                            cost: double = self.get(here, there) + costs[(left ^ 1 << there) * self.count + there]
-                            if cost < least:
-                                least, onward.data[left * self.count + here] = cost, there
-                    costs[left * self.count + here] = least
-        order: Ids = Ids([others])
-        left = everything
-        while left:
-            order.push(onward.data[left * self.count + order.last()])
-            left ^= 1 << order.last()
-        return order
-
-    def good_order(self, afresh: bool) -> Ids:
-        """Improve the present order by local search; with `afresh`, also one greedy order from each waypoint."""
+    def good_order(self) -> list[int]:
+        """Improve the present order by local search; if any order is allowed, also a greedy one from each stop."""
         best: Ids = Ids(range(self.count))
         self._improve(best)
-        if not afresh:
-            return best
         first: size_t
-        for first in range(self.count):
+        for first in range(self.count if self._allows is None else 0):
             order: Ids = self._nearest_first(first)
             self._improve(order)
             if is_less(self.lap(order), self.lap(best)):
                 best = order
-        return best
+        return list(best)
+
+    def _is_allowed(self, order: Ids) -> cython.bint:
+        return self._allows is None or self._allows(list(order))
 
     def _improve(self, order: Ids) -> None:
         while self._reverse_a_stretch(order) or self._move_a_stretch(order):
@@ -107,9 +83,9 @@ class Legs:
                 added: double = self.get(before, stops[last]) + self.get(stops[first], after)
                 if is_less(lap + inside + added, lap + self.get(before, stops[first]) + self.get(stops[last], after)):
                     _reverse(stops, first, last + 1)
-                    if self.lap(order) < lap:
+                    if self.lap(order) < lap and self._is_allowed(order):  # the gain may have been a rounding error
                         return True
-                    _reverse(stops, first, last + 1)  # the gain was a rounding error
+                    _reverse(stops, first, last + 1)
         return False
 
     def _move_a_stretch(self, order: Ids) -> cython.bint:
@@ -130,11 +106,17 @@ class Legs:
                     old += self.get(stops[end - 1], after)
                     new += self.get(stops[middle - 1], after)
                     if is_less(lap + new, lap + old):
-                        _reverse(stops, first, middle)
-                        _reverse(stops, middle, end)
-                        _reverse(stops, first, end)
-                        return True
+                        _swap(stops, first, middle, end)
+                        if self._is_allowed(order):
+                            return True
+                        _swap(stops, first, first + end - middle, end)
         return False
+
+
+def _swap(stops: cython.pointer[uint32_t], first: size_t, middle: size_t, end: size_t) -> cython.void:
+    _reverse(stops, first, middle)
+    _reverse(stops, middle, end)
+    _reverse(stops, first, end)
 
 
 def _reverse(stops: cython.pointer[uint32_t], first: size_t, end: size_t) -> cython.void:

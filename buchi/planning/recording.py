@@ -5,58 +5,53 @@ from __future__ import annotations
 
 import cython
 from cython import size_t
-from cython.cimports.buchi.kernel.edge import Edge, Row
+from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge
 from cython.cimports.buchi.kernel.vectors import Bytes
-from cython.cimports.buchi.planning.cursor import Cursor
+from cython.cimports.buchi.planning.cursor import Cursor, allows
 from cython.cimports.buchi.planning.recording import RecordedStep
-from cython.cimports.buchi.space.live_space import LiveSpace
+from cython.cimports.buchi.planning.roads import Roads
+from cython.cimports.buchi.space.properties import Property
+from cython.cimports.buchi.space.world import World
 from cython.cimports.libc.stdint import uint32_t
 
-from buchi.automata.path import ModelPath, Path, SpacePath
+from buchi.automata.path import ModelPath, Path
 
 
 class Recording:
     """It has `length` steps, and after the last it goes back to step `loop`."""
 
-    def __init__(self, space: LiveSpace) -> None:
+    def __init__(self, world: World, monitor: Property | None) -> None:
         self.length = self.loop = 0
-        self.weighted = space.world.weighted
-        self._guarded = space.monitor is not None
+        self.weighted = world.weighted
+        self._world, self._monitor = world, monitor
+        self._guarded = monitor is not None
         self._guards_matter = False
         self._memory = Bytes()
 
     @staticmethod
-    def of_plan(space: LiveSpace, start: Cursor) -> Recording:
+    def of_plan(roads: Roads, start: Cursor) -> Recording:
         """Record what a robot drives from this cursor on, if nothing is edited."""
-        recording: Recording = Recording(space)
+        recording: Recording = Recording(roads.world, roads.monitor)
         cursor: Cursor = start.copy()
-        node: uint32_t
-        while not cursor.starts_a_lap():
-            node = cursor.node
+        move = cython.declare(Edge)
+        first: size_t = max(cursor.at, cursor.plan.loop)
+        visits: size_t = 0
+        while True:
+            if cursor.at == first and cursor.state == cursor.goal:
+                visits += 1
+                if visits == 2:
+                    return recording.close(recording.loop)
+                recording.loop = recording.length
+            state: uint32_t = cursor.state
             cursor.step()
-            recording._add(space, node, cursor.taken)
-        recording.loop = recording.length
-        first = cursor.heading
-        while recording.length == recording.loop or cursor.heading is not first or cursor.node != cursor.heading.node:
-            node = cursor.node
-            cursor.step()
-            recording._add(space, node, cursor.taken)
-        recording._fold()
-        return recording
+            allows(roads, cursor.taken, cursor.passage, cython.address(move))
+            recording.add(state, cursor.taken.number, move.tag & ~OFF_CYCLE)
 
-    @staticmethod
-    def of_path(space: LiveSpace, path: SpacePath) -> Recording:
-        recording: Recording = Recording(space)
-        row = cython.declare(Row)
-        position: size_t
-        for node, position in path.edges:
-            space.successors(node, cython.address(row))
-            if position >= row.count:
-                raise IndexError(position)
-            recording._add(space, node, row.edges[position])
-        recording.loop = len(path.prefix)
-        recording._fold()
-        return recording
+    def close(self, loop: size_t) -> Recording:
+        """Say where the cycle begins, once all steps are added."""
+        self.loop = loop
+        self._fold()
+        return self
 
     def index(self, steps: size_t) -> size_t:
         """Return which step comes after so many others."""
@@ -78,16 +73,18 @@ class Recording:
         ]
         return Path.split(edges, self.loop)
 
-    def _add(self, space: LiveSpace, node: uint32_t, edge: Edge) -> cython.int:
+    def add(self, state: uint32_t, number: uint32_t, guard: uint32_t) -> cython.int:
+        """Add a step by a transition of the world, beside a move of the property with this label."""
+        world: World = self._world
         self._memory.extend_to((self.length + 1) * cython.sizeof(RecordedStep))
         self._steps = cython.cast(cython.pointer[RecordedStep], self._memory.data)
         self._steps[self.length] = RecordedStep(
-            space.state_of(node),
-            space.world.label_of(edge.tag),
-            space.guard_of(node, edge) if self._guarded else 0,
-            space.world.position_of(edge.tag),
-            space.world.marks_on(edge.tag),
-            space.world.weight_of(edge.tag),
+            state,
+            world.label_of(number),
+            guard,
+            world.position_of(number),
+            world.marks_on(number),
+            world.transition(number).weight,
         )
         self.length += 1
         label: uint32_t = self._steps[self.length - 1].label
@@ -96,7 +93,7 @@ class Recording:
             and not self._guards_matter
             and (self.length == 1 or label != self._steps[self.length - 2].label)
         ):
-            labels = space.monitor.labels
+            labels = self._monitor.labels
             self._guards_matter = labels.letter_of(labels.parts(label)[0]) is None or len(labels.free) > 0
         return 0
 

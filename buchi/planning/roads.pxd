@@ -1,46 +1,68 @@
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint32_t, uint64_t
 
-from buchi.emptiness.frontier cimport Frontier
+from buchi.kernel.edge cimport Edge, Row
 from buchi.kernel.meter cimport Meter
 from buchi.kernel.vectors cimport Bytes, Ids, Words
-from buchi.planning.packed_rows cimport PackedRows
-from buchi.space.live_space cimport LiveSpace
+from buchi.space.properties cimport Property
+from buchi.space.world cimport World
+
+# A transition, as seen from one of its ends.
+cdef struct Link:
+    uint32_t other
+    uint32_t number
+    uint32_t label
+    double cost
+
+@cython.final
+cdef class Links:
+    cdef Link* data
+    cdef size_t size
+    cdef size_t _room
+    cdef Bytes _memory
+
+    cdef int _grow(self) except -1
+
+    cdef inline int push(self, uint32_t other, uint32_t number, uint32_t label, double cost) except -1:
+        if self.size == self._room:
+            self._grow()
+        self.data[self.size] = Link(other, number, label, cost)
+        self.size += 1
+        return 0
 
 @cython.final
 cdef class Roads:
-    cdef readonly LiveSpace space
+    cdef readonly World world
+    cdef readonly Property monitor
     cdef readonly Meter meter
-    cdef readonly bint can_finish
-    cdef PackedRows forward
-    cdef PackedRows backward
-    cdef Ids _neighbours
-    cdef Bytes _finished
-    cdef double _last_step
-    cdef double _resting
-    # Working memory, which the fields of one planner use in turn.
-    cdef Frontier in_doubt
-    cdef Bytes is_changed
-    cdef Ids changed
-    cdef Words old_costs
+    cdef readonly uint64_t need
+    cdef uint64_t _added_marks
+    cdef Edge _staying
+    cdef Words _penalties  # by label, the bits of a double
+    # The states that edits have touched, but for the first `forgotten` of them.
+    cdef Ids touched
+    cdef size_t forgotten
+    cdef Bytes _is_unread
 
-    cdef inline bint is_finished(self, uint32_t node) noexcept nogil:
-        return self.can_finish and self._finished.data[node % self.space.width]
+    cdef int out_of(self, uint32_t state, Links links) except -1
+    cdef int into(self, uint32_t state, Links links) except -1
+    cdef int _add(self, uint32_t other, uint32_t number, Links links) except -1
+    cdef int touch(self, uint32_t state) except -1
+    cdef size_t read_to_end(self) noexcept
 
-    # What the planner pays for an edge that was read from the space or from `forward`.
-    cdef inline double weight(self, uint32_t source, uint32_t target, uint32_t tag) noexcept nogil:
-        return self._price(source, target, self.forward.weight(tag))
+    cdef inline size_t touches(self) noexcept:
+        return self.forgotten + self.touched.size
 
-    # The same for an edge that was read from `backward`.
-    cdef inline double weight_back(self, uint32_t source, uint32_t target, uint32_t tag) noexcept nogil:
-        return self._price(source, target, self.backward.weight(tag))
+    cdef inline uint32_t label_of(self, uint32_t number) noexcept:
+        return 0 if self.monitor is None else self.world.label_of(number)
 
-    cdef inline double _price(self, uint32_t source, uint32_t target, double weight) noexcept nogil:
-        weight = min(weight, 1e290)  # which keeps sums finite
-        if self.is_finished(target) and source // self.space.width == target // self.space.width:
-            return weight * (self._resting if source == target else self._last_step)
-        return weight
+    # Without a property there is one move, which changes nothing.
+    cdef inline int moves(self, uint32_t progress, uint32_t label, Row* moves) except -1:
+        if self.monitor is not None:
+            return self.monitor.moves(progress, label, moves)
+        moves[0] = Row(&self._staying, 1)
+        return 0
 
-    cdef int forget(self, uint32_t state) except -1
-    cpdef long resting_place(self, uint32_t node) except -2
-    cdef long _wait(self, uint32_t node, size_t skip) except -2
+    # The needed marks that a transition and a move of the property have together.
+    cdef inline uint64_t marks(self, uint32_t number, Edge move) noexcept:
+        return (self.world.marks_on(number) | move.marks | self._added_marks) & self.need

@@ -1,13 +1,22 @@
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint32_t
 
 from buchi.kernel.vectors cimport Ids
+from buchi.planning.roads cimport Links, Roads
 
 @cython.final
 cdef class Survey:
-    cdef readonly Ids marked
-    cdef object _needed
-    # By mark: how many nodes have an edge with it, the last such node, and the marks that all those edges share.
-    cdef size_t[64] _counts
-    cdef uint32_t[64] _nodes
-    cdef uint64_t[64] _companions
+    cdef readonly list labels
+    cdef readonly object background
+    # By state: twice its label, if its transitions all have that one and no marks. Otherwise an odd number.
+    cdef Ids kinds
+    cdef Ids _counts
+    cdef list _mixtures
+    cdef dict _mixture_numbers
+    cdef dict _members
+    cdef Roads _roads
+    cdef size_t _read
+
+    cpdef bint refresh(self) except -1
+    cdef bint _note(self, uint32_t state) except -1
+    cdef long _kind_of(self, uint32_t state) except -1

@@ -1,80 +1,130 @@
 # cython: language_level=3
 # mypy: disable-error-code="attr-defined"
-"""Where in the product the needed marks are, and which waypoints that leaves to choose from."""
+"""Which labels a model has, and where."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from typing import Any
 
 import cython
-from cython.cimports.buchi.kernel.edge import Row
-from cython.cimports.buchi.kernel.machine import lowest_bit
+from cython import size_t
 from cython.cimports.buchi.kernel.vectors import Ids
-from cython.cimports.buchi.planning.roads import Roads
-from cython.cimports.libc.stdint import uint32_t, uint64_t
+from cython.cimports.buchi.planning.roads import Links, Roads
+from cython.cimports.buchi.space.transition import Transition
+from cython.cimports.buchi.space.world import World
+from cython.cimports.libc.stdint import uint32_t
 
-from buchi.automata.acceptance import numbers
+# It stands among the labels for the marks that the model has on its own transitions.
+MARKED = (1 << 31) - 1
 
 
 class Survey:
-    """It reads every edge once, reachable or not. `marked` lists the nodes that have an edge with a needed mark."""
+    """A state is a member of each label that one of its transitions has, even while that is switched off.
+
+    `labels` are those that have members, in the order of their first. The `background` is the most common.
+    """
 
     def __init__(self, roads: Roads) -> None:
-        self.marked = Ids()
-        self._needed = numbers(roads.space.need)
-        mark: cython.int
-        for mark in range(64):
-            self._counts[mark], self._companions[mark] = 0, roads.space.need
-        row = cython.declare(Row)
-        node: uint32_t
-        for node in range(cython.cast(uint32_t, roads.node_count)):
-            roads.space.successors(node, cython.address(row))
-            roads.meter.work(row.count)
-            seen: uint64_t = 0
-            for edge in row.edges[: row.count]:
-                rest: uint64_t = edge.marks
-                while rest:
-                    mark = lowest_bit(rest)
-                    self._counts[mark] += not seen >> mark & 1
-                    self._nodes[mark] = node
-                    self._companions[mark] &= edge.marks
-                    rest &= rest - 1
-                seen |= edge.marks
-            if seen:
-                self.marked.push(node)
+        self._roads = roads
+        self.kinds, self._counts = Ids(), Ids()
+        self._mixtures: list[frozenset[int]] = []
+        self._mixture_numbers: dict[frozenset[int], int] = {}
+        self._members: dict[int, tuple[int, ...]] = {}
+        self.labels: list[int] = []
+        self.background: Any = None
+        self._read = roads.read_to_end()
 
-    def essential_marks(self) -> list[int]:
-        """Return marks, the rarest first, such that a cycle which sees these sees all that are needed."""
-        found, covered = [], 0
-        ranks = [(self._counts[mark], -int(self._companions[mark]).bit_count(), mark) for mark in self._needed]
-        for _, _, mark in sorted(ranks):
-            if not covered >> mark & 1:
-                found.append(mark)
-                covered |= self._companions[mark]
+    def refresh(self) -> cython.bint:
+        """Catch up with the edits, and return whether any state has other labels now."""
+        roads: Roads = self._roads
+        has_changed: cython.bint = False
+        at: size_t
+        for at in range(0 if self._read < roads.forgotten else self.kinds.size, roads.world.state_count):
+            has_changed |= self._note(at)
+        for at in range(max(self._read, roads.forgotten) - roads.forgotten, roads.touched.size):
+            has_changed |= self._note(roads.touched.data[at])
+        self._read = roads.read_to_end()
+        if has_changed:
+            self._sum_up()
+        return has_changed
+
+    def labels_at(self, state: uint32_t) -> frozenset[int]:
+        return self._labels_of(self.kinds.data[state])
+
+    def is_only_at_one_state(self, label: int) -> bool:
+        return label != self.background and len(self.members(label)) == 1
+
+    def members(self, label: int) -> tuple[int, ...]:
+        if label not in self._members:
+            kinds: Ids = Ids([label in self._labels_of(kind) for kind in range(self._counts.size)])
+            found = []
+            state: uint32_t
+            for state in range(self.kinds.size):
+                if kinds.data[self.kinds.data[state]]:
+                    found.append(state)
+            self._members[label] = tuple(found)
+        return self._members[label]
+
+    def gates(self, label: uint32_t) -> list[int]:
+        """Return the members at which a run can begin to read the label: those that another label leads to."""
+        links: Links = Links()
+        found = []
+        for state in self.members(label):
+            self._roads.into(state, links)
+            for link in links.data[: links.size]:
+                if link.label != label:
+                    found.append(state)
+                    break
         return found
 
-    def forced_stops(self) -> list[tuple[int, int, int]]:
-        """If each essential mark is at one node, a different one for each, return that node, its duty and the mark."""
-        stops, covered = [], 0
-        for mark in self.essential_marks():
-            if self._counts[mark] != 1:
-                return []
-            stops.append((self._nodes[mark], int(self._companions[mark]) & ~covered, 1 << int(mark)))
-            covered |= self._companions[mark]
-        return stops if len({stop[0] for stop in stops}) == len(stops) else []
+    def _sum_up(self) -> None:
+        seen: Ids = Ids()
+        kinds = []
+        for kind in self.kinds.data[: self.kinds.size]:
+            if not seen.get(kind):
+                seen.put(kind, True)
+                kinds.append(kind)
+        self.labels = list(dict.fromkeys([label for one in kinds for label in sorted(self._labels_of(one))]))
+        plain = [one for one in kinds if not one & 1]
+        self.background = max(plain, key=self._counts.__getitem__) >> 1 if plain else None
+        self._members = {}
 
-    def stops_of(self, cycle: Sequence[tuple[int, int]], joint: int | None = None) -> list[tuple[int, int]]:
-        """From the nodes and marks of a cycle's steps, pick a few that see all marks, each with its duty.
+    def _labels_of(self, kind: int) -> frozenset[int]:
+        if not kind & 1:
+            return frozenset([kind >> 1])
+        return self._mixtures[kind >> 1] if kind >> 1 < len(self._mixtures) else frozenset()
 
-        The node `joint` is picked too, without a duty.
-        """
-        marked = [(at, marks) for at, (_, marks) in enumerate(cycle) if marks]
-        duties, owed = {}, sum([1 << mark for mark in self._needed])
-        for mark in self.essential_marks():
-            if owed >> mark & 1:
-                _, at = min([(-(marks & owed).bit_count(), at) for at, marks in marked if marks >> mark & 1])
-                duties[at] = cycle[at][1] & owed
-                owed &= ~duties[at]
-        if joint is not None and joint not in [cycle[at][0] for at in duties]:
-            duties[[node for node, _ in cycle].index(joint)] = 0
-        return [(cycle[at][0], duties[at]) for at in sorted(duties)]
+    def _note(self, state: uint32_t) -> cython.bint:
+        kind: uint32_t = self._kind_of(state)
+        if state < self.kinds.size:
+            if kind == self.kinds.data[state]:
+                return False
+            self._counts.data[self.kinds.data[state]] -= 1
+        self.kinds.put(state, kind)
+        self._counts.put(kind, self._counts.get(kind) + 1)
+        return True
+
+    def _kind_of(self, state: uint32_t) -> cython.long:
+        roads: Roads = self._roads
+        world: World = roads.world
+        if world.is_plain(state) and not world.state_marks.data[state]:
+            return 0 if roads.monitor is None else 2 * world.grid.letters.data[state]
+        first: uint32_t = world.first_from(state)
+        number: uint32_t = first
+        while number and roads.label_of(number) == roads.label_of(first) and not world.marks_on(number) & roads.need:
+            transition: Transition = world.transition(number)
+            number = transition.next_out
+        if first and not number:
+            return 2 * roads.label_of(first)
+        labels = set()
+        number = first
+        while number:
+            labels.add(roads.label_of(number))
+            if world.marks_on(number) & roads.need:
+                labels.add(MARKED)
+            number = world.transition(number).next_out
+        mixture = frozenset(labels)
+        if mixture not in self._mixture_numbers:
+            self._mixture_numbers[mixture] = len(self._mixtures)
+            self._mixtures.append(mixture)
+        return 2 * self._mixture_numbers[mixture] + 1

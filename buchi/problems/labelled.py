@@ -29,16 +29,15 @@ from buchi.space.grid import GridSpace
 
 if TYPE_CHECKING:
     from buchi.automata.transition_system import TransitionSystem
-    from buchi.planning.choice import Aim
+    from buchi.planning.plan import Aim
+    from buchi.problems.plans import PlanDecision, Planned
     from buchi.space.monitor import Monitor
     from buchi.space.properties import Property
 
 # A model that may be infinite is searched only so far for a run of its own, since just a warning depends on that.
 STATES_FOR_A_WARNING = 10_000
-# A property that is not held whole is written out only so far for a plan, and so far for the model's shortest lasso.
-MOST_MOVES_TO_PLAN, MOST_MOVES_TO_SHORTEN = 1 << 20, 20_000
-# Failing that, a plan that nobody has asked to be optimal is made only if the product has no more states.
-MOST_STATES_TO_EXPLORE = 1 << 17
+# A property that is not held whole is written out only so far for the model's shortest lasso.
+MOST_MOVES_TO_SHORTEN = 20_000
 
 
 class LabelledSpace(NamedTuple):
@@ -70,6 +69,7 @@ class LabelledProblem(Problem):
         self._question = question
         self._monitor = monitor
         self._product = None
+        self._by_plan: PlanDecision | None = None
         if monitor is not None:
             from buchi.space.product import product
 
@@ -88,6 +88,19 @@ class LabelledProblem(Problem):
     def lasso(self, path: SpacePath) -> Lasso:
         return self._describe(self._in_model(path))
 
+    def decision(self, strategy: Strategy, budget: Budget) -> Decision:
+        """A robot's mission on a large map is decided by the planner, unless a search or a count of states is asked for."""
+        is_plain = strategy.algorithm == "auto" and not strategy.shortest and budget.limits.states is None
+        if is_plain and self._question.mission is not None and self.model.should_go_on and self._suits_the_planner:
+            from buchi.planning.plan import Aim
+            from buchi.problems.plans import PlanDecision, is_large_product
+
+            if is_large_product(self.model.state_count, self._monitor):
+                aim = Aim.OPTIMAL if strategy.optimal else Aim.GOOD
+                self._by_plan = PlanDecision(partial(self._planned, aim), budget)
+                return cast("Decision", self._by_plan)
+        return Decision(self.space, self.acceptance, strategy, budget)
+
     def plan(self, optimal: bool, budget: Budget) -> tuple[Lasso | None, list[str]]:
         is_wanted = self._question.mission is not None or (self._monitor is None and self.model.weighted)
         if optimal and not self.acceptance.is_generalized_buchi:
@@ -95,20 +108,20 @@ class LabelledProblem(Problem):
         may_suit = self.model.automaton is not None and self.model.acceptance.is_generalized_buchi
         if not optimal and not (is_wanted and may_suit):
             return None, []
-        from buchi.planning.choice import Aim
-        from buchi.problems.plans import CUT_SHORT, TOO_LARGE, TOO_MANY_CHOICES, UNPROVEN
+        from buchi.planning.plan import Aim
+        from buchi.problems.plans import CUT_SHORT, TOO_MANY_CHOICES, UNPROVEN
 
         if not self.acceptance.is_generalized_buchi:
             return None, [TOO_MANY_CHOICES] * self.model.weighted
         is_mission = self._question.mission is not None
         try:
-            planned = self._planned(Aim.OPTIMAL if optimal else Aim.GOOD, budget)
+            aim = Aim.OPTIMAL if optimal else Aim.GOOD
+            planned = self._by_plan.planned if self._by_plan else self._planned(aim, Meter(budget))
         except (LimitReached, MemoryError):
             if optimal:
                 raise
             return None, [CUT_SHORT] * is_mission  # the verdict stands, and the search's own lasso shows it
-        if planned is None:
-            return None, [TOO_LARGE] * is_mission
+        assert planned is not None
         path, exact = planned
         with no_collection():
             return self._describe(path), [UNPROVEN] * (optimal and not exact)
@@ -117,46 +130,41 @@ class LabelledProblem(Problem):
     def _suits_the_planner(self) -> bool:
         return self.model.automaton is not None and self.acceptance.is_generalized_buchi
 
-    def _planned(self, aim: Aim, budget: Budget) -> tuple[ModelPath, bool] | None:
-        """Return a plan and whether it is proven the best, or None if the product is too large for this aim."""
-        from buchi.planning.choice import Aim
-        from buchi.planning.planner import MOST_NODES_TO_PLAN
+    def _planned(self, aim: Aim, meter: Meter) -> Planned | None:
+        """Return None if there is no plan. A model that is not held in memory has its product explored first."""
         from buchi.problems.plans import plan
         from buchi.space.clearance import add_tolls
+        from buchi.space.world import World
 
-        automaton, is_required = self.model.automaton, aim is Aim.OPTIMAL
-        monitor = self._whole_monitor(MOST_MOVES_TO_PLAN if automaton and automaton.is_robot else 0, budget)
-        if automaton and (monitor is not None or self._monitor is None):
-            if not is_required and self.model.state_count * (monitor.size if monitor else 1) > MOST_NODES_TO_PLAN:
-                return None
-            tolls = partial(add_tolls, automaton, None if self._question.mission is None else monitor)
-            return plan(automaton.adjacency, automaton.initial, self.acceptance, monitor, aim, budget, tolls)
-        explored = Exploration(self.space, Meter(budget))
-        if not (explored.expand() if is_required else explored.expand(MOST_STATES_TO_EXPLORE)).complete:
-            return None
+        automaton, question = self.model.automaton, self._question
+        if automaton:
+            world = World(automaton.adjacency)
+            add_tolls(automaton, None if question.mission is None else self._monitor, world)
+            return plan(world, automaton.initial, self.acceptance, self._monitor, question, aim, meter)
+        explored = Exploration(self.space, Meter(meter.budget)).expand()
         if self.weight:
             rows = ((state, len(explored.graph.edges_of(at))) for at, state in enumerate(explored.origin))
             explored.graph.set_weights([self.weight(state, at) for state, count in rows for at in range(count)])
-        path, exact = plan(explored.graph, explored.initial, self.acceptance, None, aim, budget)
-        return path.map(lambda edge: self._causes(explored.origin[edge[0]], edge[1])), exact
+        found = plan(World(explored.graph), explored.initial, self.acceptance, None, question, aim, meter)
+        return found and (found[0].map(lambda edge: self._causes(explored.origin[edge[0]], edge[1])), found[1])
 
-    def _whole_monitor(self, most_moves: int, budget: Budget) -> Monitor | None:
+    def _whole_monitor(self, budget: Budget) -> Monitor | None:
         """Return the property with all its states, as far as the model's labels matter; None if it is too large."""
-        if self._monitor is None or self._monitor.size or not most_moves:
-            return cast("Monitor", self._monitor) if self._monitor and self._monitor.size else None
+        if self._monitor is None or self._monitor.size:
+            return cast("Monitor | None", self._monitor)
         from buchi.problems.monitors import labels_read, written_out
 
         model = self.model
         read = (ALWAYS,) if model.automaton is None else labels_read(model.automaton)
-        return written_out(self._monitor, model.acceptance, model.should_go_on, most_moves, budget, read)
+        return written_out(self._monitor, model.acceptance, model.should_go_on, MOST_MOVES_TO_SHORTEN, budget, read)
 
     def _shortest_of_product(self, path: SpacePath, budget: Budget) -> tuple[ModelPath, bool]:
         from buchi.emptiness.shortest import shortest
-        from buchi.planning.choice import Aim
+        from buchi.planning.plan import Aim
 
         if self.model.should_go_on and self.acceptance.inf_sets.bit_count() > 1 and self._suits_the_planner:
             try:
-                if planned := self._planned(Aim.SHORTEST, budget):
+                if planned := self._planned(Aim.SHORTEST, Meter(budget)):
                     return planned
             except (LimitReached, MemoryError):
                 return self._in_model(path), False
@@ -170,7 +178,7 @@ class LabelledProblem(Problem):
         with no_collection():
             best, proven = self._shortest_of_product(path, budget)
             try:
-                monitor = self._whole_monitor(MOST_MOVES_TO_SHORTEN, budget)
+                monitor = self._whole_monitor(budget)
             except (LimitReached, MemoryError):
                 monitor = None
             proven &= monitor is not None or self._monitor is None

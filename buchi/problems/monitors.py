@@ -85,20 +85,6 @@ def property_for(
     return lazy
 
 
-def monitor_for(
-    question: Question,
-    labels: LabelTable,
-    acceptance: Acceptance,
-    budget: Budget,
-    has_letters: bool = False,
-) -> Property | None:
-    """Return the property for a changing model. The planner needs that of a mission whole."""
-    found = property_for(question, labels, acceptance, budget, has_letters)
-    if found is None or not (question.wants_best or (question.mission and found.acceptance.is_generalized_buchi)):
-        return found
-    return written_out(found, acceptance, has_letters, None if question.wants_best else 1 << 18, budget) or found
-
-
 def written_out(
     lazy: Property,
     model_acceptance: Acceptance,
@@ -178,18 +164,6 @@ def invariant_of(formula: str, question: Question, labels: LabelTable, budget: B
     """Return `p` as a label of the model, if the formula plainly says `G p`."""
     condition = invariant(respelled(formula))
     return None if condition is None else _label_of(condition, question, labels, budget)
-
-
-def confined(monitor: Monitor, label: int, budget: Budget) -> Monitor:
-    """Return a monitor with the same states that reads only the letters which satisfy this label."""
-    labels = monitor.labels
-    edges = [
-        (source, target, labels.conjunction(own, label), off_cycle, marks)
-        for source, target, own, off_cycle, marks in monitor.edges()
-        if labels.compatible(own, label, budget)
-    ]
-    graph = Monitor.graph_of(len(monitor.graph), edges)
-    return Monitor(graph, monitor.initial, monitor.acceptance, labels, budget, monitor.goals)
 
 
 def _label_of(condition: str, question: Question, labels: LabelTable, budget: Budget) -> int:

@@ -1,50 +1,102 @@
-"""The plan that `check` gives for a model in memory, where that follows the weights."""
+"""The planner's part in a question: when it is asked, what it is told, and the plan that `check` gives."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from time import perf_counter
+from typing import TYPE_CHECKING
 
 from buchi.automata.acceptance import Acceptance
-from buchi.automata.graph import Graph
-from buchi.automata.lattice import GridGraph
+from buchi.automata.model import Question
 from buchi.automata.path import ModelPath
 from buchi.base.limits import Budget
 from buchi.kernel.meter import Meter
-from buchi.planning.choice import Aim
-from buchi.planning.finishing import finished_states
-from buchi.planning.planner import Planner
-from buchi.space.live_space import LiveSpace
-from buchi.space.monitor import Monitor
+from buchi.planning.finishing import Finishing
+from buchi.planning.plan import Aim
+from buchi.problems.histories import in_order
+from buchi.problems.monitors import invariant_of
+from buchi.space.properties import Property
 from buchi.space.world import World
+
+if TYPE_CHECKING:
+    from buchi.planning.atlas import Atlas
 
 UNPROVEN = "the plan is good but not proven optimal: a proof for so many goals on this model would be too large"
 _ANY_LASSO = "the plan meets the mission, but may be far from the cheapest"
-TOO_LARGE = f"{_ANY_LASSO}: the model times the mission's automaton is too large to weigh; on a ROS map, try --cell"
 TOO_MANY_CHOICES = f"{_ANY_LASSO}: the mission has too many conditions such as strong fairness; --optimal tries anyway"
 CUT_SHORT = f"{_ANY_LASSO}: a limit stopped the search for a cheap one"
+# On a product of more nodes, the planner has an answer sooner than a search of the product would.
+LARGE_PRODUCT = 1 << 19
+# A property that is not held whole is taken to have so many states.
+STATES_OF_A_LAZY_PROPERTY = 1 << 10
+
+Planned = tuple[ModelPath, bool]
+"""A plan, and whether it is proven the best."""
+
+
+def is_large_product(state_count: int, monitor: Property) -> bool:
+    return state_count * (monitor.size or STATES_OF_A_LAZY_PROPERTY) > LARGE_PRODUCT
+
+
+def has_many_layers(monitor: Property) -> bool:
+    """Is the product several times as large as the model?"""
+    return not 0 < monitor.size <= 2
+
+
+def atlas_for(
+    world: World,
+    monitor: Property | None,
+    acceptance: Acceptance,
+    question: Question,
+    finishing: Finishing,
+    meter: Meter,
+) -> Atlas:
+    """The acceptance is that of the product. The question's wishes of the form `G p` are broken as seldom as can be."""
+    from buchi.planning.atlas import Atlas
+    from buchi.planning.roads import Roads
+
+    wished = [invariant_of(wish, question, monitor.labels, meter.budget) for wish in question.soft] if monitor else []
+    return Atlas(Roads(world, monitor, acceptance, meter), finishing, [one for one in wished if one is not None])
 
 
 def plan(
-    graph: Graph | GridGraph,
+    world: World,
     initial: list[int],
     acceptance: Acceptance,
-    monitor: Monitor | None,
+    monitor: Property | None,
+    question: Question,
     aim: Aim,
-    budget: Budget,
-    prepare: Callable[[World], None] | None = None,
-) -> tuple[ModelPath, bool]:
-    """Return a plan, and whether it is proven the best.
+    meter: Meter,
+) -> Planned | None:
+    """Return None if the product is empty. Its `acceptance` must be generalised Büchi."""
+    from buchi.planning.cursor import Cursor
+    from buchi.planning.planner import first_plan, shortest_plan
+    from buchi.planning.recording import Recording
 
-    The product must not be empty, and `acceptance`, which is the product's, must be generalised Büchi.
-    `prepare` may add tolls to the world.
-    """
-    space = LiveSpace(World(graph), monitor, acceptance)
-    if prepare:
-        prepare(space.world)
-    space.start_at(initial, [0] if monitor is None else sorted(monitor.initial))
-    finished = () if monitor is None or aim is Aim.SHORTEST else finished_states(monitor)
-    planner = Planner(space, finished, aim, Meter(budget))
-    planner.update()
-    if aim is Aim.GOOD:
-        planner.join_where_nearest()
-    return planner.recording().path(), planner.exact
+    atlas = atlas_for(world, monitor, acceptance, question, Finishing(monitor), meter)
+    progress = [0] if monitor is None else in_order(monitor, monitor.initial)
+    places = [(state, one) for state in initial for one in progress]
+    found = shortest_plan(atlas, places) if aim is Aim.SHORTEST else first_plan(atlas, aim, places)
+    if found is None:
+        return None
+    start, _ = min(places, key=lambda place: atlas.cost([place], found.stops[0]))
+    return Recording.of_plan(atlas.roads, Cursor(atlas, found, 0, start)).path(), found.exact
+
+
+class PlanDecision:
+    """It stands in for a `Decision`: the product is empty if the planner finds no plan."""
+
+    algorithm = "plan"
+
+    def __init__(self, make_plan: Callable[[Meter], Planned | None], budget: Budget) -> None:
+        self.meter, self.seconds = Meter(budget), 0.0
+        self.planned: Planned | None = None
+        self._make_plan = make_plan
+
+    def is_empty(self) -> bool:
+        started = perf_counter()
+        try:
+            self.planned = self._make_plan(self.meter)
+        finally:
+            self.seconds = perf_counter() - started
+        return self.planned is None

@@ -31,7 +31,9 @@ def all_of(question: Question, formulas: Iterable[str]) -> Question:
 
 
 def with_wishes(question: Question, kept: Kept) -> Question:
-    return all_of(question, [str(question.mission), *(question.soft[wish] for wish in kept)])
+    """Return the question whose mission includes the kept wishes. The others stay wishes, which a plan may heed."""
+    both = all_of(question, [str(question.mission), *(question.soft[wish] for wish in kept)])
+    return replace(both, soft=tuple(dropped_wishes(question, kept)))
 
 
 def dropped_wishes(question: Question, kept: Kept) -> list[str]:

@@ -13,6 +13,7 @@ cdef class LiveSpace(StateSpace):
     cdef readonly Property monitor
     cdef Property _reversed_monitor
     cdef readonly object acceptance
+    cdef readonly object given_acceptance
     cdef readonly uint32_t width
     cdef readonly uint64_t need
     cdef Ids initial

@@ -21,8 +21,6 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from buchi.automata.acceptance import Acceptance
 from buchi.base.errors import LimitReached
 
-# On a grid of more cells, a copy of the edges would take hundreds of megabytes, and gain little.
-MANY_CELLS = 1 << 19
 # The engines number the nodes, once for each needed mark, in 31 bits.
 MOST_VERTICES = (1 << 31) - 16
 
@@ -45,6 +43,7 @@ class LiveSpace(StateSpace):
         # Where any cycle accepts, all edges get a mark, so that engines always have one to look for.
         self._added_marks = acceptance.formula is True
         self.acceptance = Acceptance.generalized_buchi(1) if self._added_marks else acceptance
+        self.given_acceptance = acceptance
         self._kept_marks = acceptance.inf_sets | acceptance.fin_sets
         self.need = self.acceptance.inf_sets
         self._most_nodes = MOST_VERTICES // (self.acceptance.inf_sets.bit_count() + 1)
@@ -52,11 +51,6 @@ class LiveSpace(StateSpace):
     @property
     def lazy(self) -> bool:
         return False
-
-    @property
-    def is_large_grid(self) -> bool:
-        """Is this a map of so many cells that nothing should be stored for each of its edges?"""
-        return self.world.cell_count > MANY_CELLS
 
     def initial_states(self) -> Sequence[int]:
         return list(self.initial)

@@ -7,7 +7,7 @@ from math import inf
 import pytest
 
 import buchi
-from buchi.planning import choice, planner, reviews
+from buchi.planning import search
 from tests.dynamic.driving import Site, checker, random_mission, satisfies
 from tests.dynamic.test_grids import movingai
 
@@ -54,8 +54,7 @@ def test_optimal_and_shortest_are_exact(seed, load_text):
 
 @pytest.mark.parametrize(("goal_side", "as_if_large"), [(1, False), (2, False), (2, True)])
 def test_the_default_stays_close(goal_side, as_if_large, load_text, monkeypatch):
-    monkeypatch.setattr(reviews, "FEW_PAIRS", 0 if as_if_large else reviews.FEW_PAIRS)
-    monkeypatch.setattr(reviews, "PAIRS_PER_UPDATE", 0 if as_if_large else reviews.PAIRS_PER_UPDATE)
+    monkeypatch.setattr(search, "SMALL_MODEL", 0 if as_if_large else search.SMALL_MODEL)
     rng, weights = random.Random(goal_side), [1, 10, 50]
     site = Site.grid(rng, 7, weights, goal_side)
     found = laps_and_best(site, checker(site, load_text, PATROL), rng, weights, "abcd", 100)
@@ -66,8 +65,7 @@ def test_the_default_stays_close(goal_side, as_if_large, load_text, monkeypatch)
 
 
 def test_where_no_search_fits_the_plan_is_still_good_and_says_so(load_text, monkeypatch):
-    monkeypatch.setattr(choice, "MOST_PAIRS", 0)
-    monkeypatch.setattr(choice, "MOST_PAIRS_FOR_A_PROOF", 0)
+    monkeypatch.setattr(search, "WORK", dict.fromkeys(search.WORK, 1))
     rng = random.Random(5)
     site = Site.grid(rng, 9, [1, 2], 2)
     result = buchi.check(load_text(site.text(), "site.yaml"), mission=PATROL, optimal=True)
@@ -118,21 +116,6 @@ def test_check_plans_alike_whether_or_not_a_grid_stores_its_moves(seed, load_tex
         steps = plain.lasso.prefix + plain.lasso.cycle
         assert satisfies(mission, [step.label for step in steps], len(plain.lasso.prefix))
         assert len(plain.lasso.cycle) == len(listed.lasso.cycle)
-
-
-def test_a_lasso_that_ignores_the_weights_says_so(write, cli, monkeypatch):
-    site = write("site.yaml", Site.grid(random.Random(1), 4, [1, 50]).text())
-    assert buchi.check(site, mission=PATROL).warnings == []
-    monkeypatch.setattr(planner, "MOST_NODES_TO_PLAN", 15)
-    assert "may be far from the cheapest" in buchi.check(site, mission=PATROL).warnings[0]
-    assert buchi.check(site, ltl="G !a").warnings == []
-    live = buchi.DynamicChecker(site, mission=PATROL)
-    with pytest.warns(UserWarning, match="may be far from the cheapest") as told:
-        for _ in range(3):
-            live.move(live.next_step())
-    assert len(told) == 1
-    run = cli("replay", site, write("day.edits", "block c3_3\nunblock c3_3\n"), "--mission", "G F a", "--json")
-    assert run.err.count("may be far from the cheapest") == 1
 
 
 @pytest.mark.parametrize("optimal", [False, True])

@@ -9,10 +9,11 @@ from buchi.automata.zones import Zones
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.dynamic.checkpoints import envelope, models, properties
+from buchi.dynamic.checkpoints.upgrades import upgraded
 from buchi.dynamic.editor import Editor
 from buchi.dynamic.session import Session
 from buchi.dynamic.tracker import Options, Tracker
-from buchi.dynamic.wishes import Selection, Wishes
+from buchi.dynamic.wishes import Wishes
 from buchi.problems.histories import history_to
 from buchi.problems.reasons.situation import Lanes
 from buchi.space.monitor import Monitor
@@ -32,7 +33,7 @@ def checkpoint_text(session: Session) -> str:
     }
     if wishes := session.wishes:
         wishes.follow_mission()
-        questions["wishes"] = {"selections": list(wishes.trackers), "chosen": wishes.chosen}
+        questions["wishes"] = {"kept": list(wishes.trackers), "lead": wishes.chosen}
     changing = [envelope.section("edits", _edits_data(editor)), envelope.section("questions", questions)]
     return envelope.sealed([_model_sections[session], *changing])
 
@@ -44,7 +45,7 @@ def restored(path: str, budget: Budget) -> Session:
         edits, questions = sections["edits"], sections["questions"]
         model = models.model_from(sections["model"], edits["propositions"])
         model.labels.free.update(edits["free"])
-        tracker, *others = questions["trackers"]
+        tracker, *others = upgraded(questions)["trackers"]
         monitor = tracker["monitor"] and properties.monitor_from(tracker["monitor"], model.labels, budget)
         options = Options(questions["engine"], questions["optimal"], budget, model.events)
         editor = Editor(model, properties.question_from(tracker["question"]), monitor, options)
@@ -67,9 +68,9 @@ def _restore_wishes(data: dict[str, Any], stored: list[dict[str, Any]], wishes: 
         monitor = properties.monitor_from(one["monitor"], editor.model.labels, editor.options.budget)
         trackers.append(editor.new_tracker(properties.question_from(one["question"]), monitor))
         trackers[-1].restore(editor.current, one["state"])
-    wishes.adopt(dict(zip((Selection(*map(tuple, parts)) for parts in data["selections"]), trackers, strict=True)))
-    if data["chosen"]:
-        wishes.chosen = Selection(*map(tuple, data["chosen"]))
+    wishes.adopt(dict(zip(map(tuple, data["kept"]), trackers, strict=True)))
+    if data["lead"] is not None:
+        wishes.chosen = tuple(data["lead"])
         editor.driver.lead = wishes.trackers[wishes.chosen]
 
 

@@ -104,8 +104,7 @@ class Auto(Engine):
         cost: longlong = self.meter.steps - started + 1
         self._search_cost = (self._search_cost + cost) // 2 if self._search_cost else cost
         self._largest_search = max(self._largest_search, cost)
-        # On a large map the first lasso can wait: a robot that drives has its plan as evidence.
-        if not self.empty and self._credit > 0 and not (is_first and self.space.is_large_grid):
+        if not self.empty and self._credit > 0:
             self._credit -= self._renew_lasso(False)
         if is_first:
             self._credit = FIRST_PASSES * self._one_pass()
@@ -130,12 +129,9 @@ class Auto(Engine):
         """Extract a fresh lasso and return the work done. With `keep_if_close`, a slight gain replaces nothing."""
         started: longlong = self.meter.steps
         fresh = Engine.path(self)
-        is_first: cython.bint = not self._fresh_length
         self._fresh_length, self._may_be_shorter = fresh.length, False
         if not keep_if_close or self._lasso.length() > WORTH_A_CHANGE * self._fresh_length:
             self._lasso.adopt(fresh)
-        if is_first and self.space.is_large_grid:
-            return 0  # it belongs to the setting up, and was only put off
         return self.meter.steps - started + EXTRACTION_OVERHEAD + STEPS_FOR_AN_EDGE * self._fresh_length
 
     def _one_pass(self) -> longlong:

@@ -11,8 +11,9 @@ cdef class Guide(Observer):
     cdef size_t taken
 
     cdef bint is_fresh(self) noexcept
-    cdef bint is_sound(self) except -1
+    cdef bint has_plan(self) except -1
     cdef long next_state(self) except -1
     cdef int record(self) except -1
     cdef int moving(self, uint32_t target, Ids progress, bint jumps) except -1
-    cdef bint leads_to(self, uint32_t node, uint32_t target, Ids progress) noexcept
+    cdef bint holds(self, Ids progress, uint32_t state) noexcept
+    cpdef void displaced(self) noexcept

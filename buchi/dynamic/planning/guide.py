@@ -27,9 +27,9 @@ class Guide(Observer):
         """Has the robot done nothing but follow the plan since that was last brought up to date?"""
         return False
 
-    def is_sound(self) -> cython.bint:
-        """Can a little work show that there still is a plan?"""
-        return False
+    def has_plan(self) -> cython.bint:
+        """Return whether the product is not empty. Only a guide that makes plans can tell."""
+        raise NotImplementedError
 
     def next_state(self) -> cython.long:
         raise NotImplementedError
@@ -39,9 +39,19 @@ class Guide(Observer):
         self.record()
         return [self.recording.state(self.taken + 1 + steps) for steps in range(count)]
 
-    def next_node(self) -> int:
-        """Return the product's node after the step that `next_state` has just given."""
+    def leg(self) -> list[int]:
+        """Return the next states, up to the next goal. A lasso that is no plan has none, and is given whole."""
+        self.record()
+        return self.ahead(self.recording.length)
+
+    def next_progress(self) -> int:
+        """Return the property's state after the step that `next_state` has just given."""
         raise NotImplementedError
+
+    def recorded(self) -> tuple[Any, int]:
+        """Return a Recording of the plan, and how many of its steps lie behind."""
+        self.record()
+        return self.recording, self.taken
 
     def record(self) -> cython.int:
         raise NotImplementedError
@@ -50,19 +60,18 @@ class Guide(Observer):
         """Take note that the robot is about to go to a state, which will leave the monitor in one of `progress`."""
         raise NotImplementedError
 
-    def leads_to(self, node: uint32_t, target: uint32_t, progress: Ids) -> cython.bint:
-        """Is the node one of those that the robot will be on after that move?"""
-        for state in progress.data[: progress.size]:  # noqa: SIM110
-            if node == self.space.node_of(target, state):
+    def holds(self, progress: Ids, state: uint32_t) -> cython.bint:
+        for one in progress.data[: progress.size]:  # noqa: SIM110
+            if one == state:
                 return True
         return False
+
+    def displaced(self) -> cython.void:
+        """Take note that the robot or the property has been put somewhere else."""
 
     def restart(self) -> None:
         """Take note that the mission begins afresh."""
         raise NotImplementedError
-
-    def relabelled(self, state: int) -> None:
-        """Take note that the labels of a state have changed, which is also reported as a loss and a gain."""
 
     def place(self) -> Any:
         """Return the robot's place on the plan, so that `go_back` can undo the moves of a rejected line."""

@@ -9,7 +9,7 @@ from typing import Any
 import cython
 from cython import size_t
 from cython.cimports.buchi.dynamic.planning.guide import Guide
-from cython.cimports.buchi.kernel.edge import Row
+from cython.cimports.buchi.kernel.edge import Edge, Row
 from cython.cimports.buchi.kernel.vectors import Ids
 from cython.cimports.buchi.planning.recording import Recording
 from cython.cimports.buchi.space.live_space import LiveSpace
@@ -51,9 +51,12 @@ class LassoGuide(Guide):
 
     def next_state(self) -> cython.long:
         self.record()
-        return self.space.state_of(self.next_node())
+        return self.space.state_of(self._next_node())
 
-    def next_node(self) -> int:
+    def next_progress(self) -> int:
+        return self.space.progress_of(self._next_node())
+
+    def _next_node(self) -> int:
         prefix, cycle, at = self._lasso.prefix, self._lasso.cycle, self._at
         return (prefix[at] if at < len(prefix) else cycle[at - len(prefix)])[1]
 
@@ -65,7 +68,8 @@ class LassoGuide(Guide):
 
     def moving(self, target: uint32_t, progress: Ids, jumps: cython.bint) -> cython.int:
         self._under_way |= len(self._lasso.cycle) > 0
-        if self._lasso.cycle and self.leads_to(self.next_node(), target, progress):
+        follows = self._lasso.cycle and self.space.state_of(self._next_node()) == target
+        if follows and self.holds(progress, self.next_progress()):
             self._at = self._at + 1 if self._at + 1 < self._lasso.length else len(self._lasso.prefix)
             self.taken += 1
         else:
@@ -107,7 +111,15 @@ class LassoGuide(Guide):
 
     def _adopt(self, path: SpacePath) -> None:
         self._lasso = path.map(self._lasting_edge)
-        self.recording = Recording.of_path(self.space, path)
+        recording: Recording = Recording(self.space.world, self.space.monitor)
+        row = cython.declare(Row)
+        position: size_t
+        for node, position in path.edges:
+            self.space.successors(node, cython.address(row))
+            edge: Edge = row.edges[position]
+            guard: uint32_t = 0 if self.space.monitor is None else self.space.guard_of(node, edge)
+            recording.add(self.space.state_of(node), edge.tag, guard)
+        self.recording = recording.close(len(path.prefix))
         self._at, self.taken, self._stale = 0, 0, False
 
     def _remainder(self) -> SpacePath | None:

@@ -1,0 +1,274 @@
+# cython: language_level=3
+# mypy: disable-error-code="attr-defined"
+"""The guide of a mission: it keeps a plan drivable, and cheap where the robot is about to drive.
+
+After an edit, only the present leg is made the cheapest again. What comes after the robot's round is reviewed when the
+robot gets there, or somebody looks that far ahead. All steps follow from the model and from what `state` returns.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+from cython import double, size_t
+from cython.cimports.buchi.dynamic.planning.evidence import Evidence
+from cython.cimports.buchi.dynamic.planning.guide import Guide
+from cython.cimports.buchi.kernel.vectors import Ids
+from cython.cimports.buchi.planning.cursor import Cursor
+from cython.cimports.buchi.planning.recording import Recording
+from cython.cimports.buchi.space.live_space import LiveSpace
+from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.stdint import uint32_t
+
+from buchi.dynamic.planning.revising import plan_through, reviewed
+from buchi.planning.atlas import Atlas
+from buchi.planning.plan import Aim, Place, Plan, Stop
+from buchi.planning.planner import find_plan, first_plan
+from buchi.planning.search import is_small
+
+# On its way to the lap, the robot thinks again once edits have cost it this share of the way.
+DRIFT = 0.05
+
+
+class PlanGuide(Guide):
+    """Unlike other guides, it can tell by itself whether the product is empty."""
+
+    def __init__(self, space: LiveSpace, atlas: Atlas, aim: Aim) -> None:
+        super().__init__(space)
+        self._atlas, self._aim, self._roads, self._survey = atlas, aim, atlas.roads, atlas.survey
+        self.restart()
+
+    @property
+    def is_unproven_optimal(self) -> bool:
+        return self._aim is Aim.OPTIMAL and self._cursor is not None and not self._cursor.plan.exact
+
+    def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
+        if self._evidence is not None:
+            self._evidence.lost(source, target)
+        return self.gained(source)
+
+    def gained(self, source: uint32_t) -> cython.int:
+        self.displaced()
+        return self._roads.touch(source)
+
+    def reweighed(self, source: uint32_t, cheaper: cython.bint) -> cython.int:
+        return self.gained(source)
+
+    def displaced(self) -> cython.void:
+        self._is_unproven = self._is_unseen = self._is_unreviewed = True
+        self._has_next = False
+
+    def is_fresh(self) -> cython.bint:
+        return not self._is_unproven
+
+    def has_plan(self) -> cython.bint:
+        """A plan that cannot be driven is kept until there is another, since the edit to blame is often taken back."""
+        if not self._is_unproven:
+            return True
+        background = self._survey.background
+        if self._atlas.refresh() and self._cursor is not None:
+            self._cursor.head_for(self._cursor.at)
+            if background != self._survey.background:
+                self._evidence = Evidence(self._atlas, self._cursor.plan)
+        cursor: Cursor = self._cursor
+        if cursor is None or not (self._evidence.mend(min(cursor.at, cursor.plan.loop)) and self._find_robot()):
+            self._atlas.age_fields()
+            if not self._under_way and self._aim is Aim.OPTIMAL:
+                plan = first_plan(self._atlas, self._aim, self._places())
+            else:
+                plan = plan_through(self._atlas, self._aim, self._places(), self._owed or self._rest_of_round())
+            if plan is None:
+                return False
+            self._adopt(plan)
+        self._is_unproven = False
+        return True
+
+    def next_state(self) -> cython.long:
+        if self._is_unseen or self._is_unproven:
+            if not self.has_plan():
+                raise AssertionError("there is no plan, although the product is not empty")
+            self._is_unseen, self.recording = False, None
+            if self._is_unreviewed and self._is_review_urgent():
+                self._review(len(self._rest_of_round()))
+        while not self._has_next:
+            self._next.become(self._cursor)
+            self._has_next = self._step(self._next)
+        return self._next.state
+
+    def next_progress(self) -> int:
+        return self._next.progress
+
+    def ahead(self, count: size_t) -> list[int]:
+        cursor: Cursor = self._cursor.copy()
+        states: list[int] = []
+        while cython.cast(size_t, len(states)) < count:
+            if not self._step(cursor):
+                return self.ahead(count)
+            states.append(cursor.state)
+        return states
+
+    def leg(self) -> list[int]:
+        cursor: Cursor = self._cursor.copy()
+        states = []
+        stops_left: size_t = len(cursor.plan.stops)
+        while True:
+            if not self._step(cursor):
+                return self.leg()
+            states.append(cursor.state)
+            if cursor.state == cursor.goal:
+                stops_left -= 1
+                if not stops_left or cursor.plan.stops[cursor.at].waits or self._is_goal(cursor.plan.stops[cursor.at]):
+                    return states
+
+    def record(self) -> cython.int:
+        self.next_state()
+        if self._is_unreviewed:
+            self._review(max(len(self._rest_of_round()), 1))
+        if self.recording is None:
+            self.recording, self.taken = Recording.of_plan(self._roads, self._cursor), 0
+        return 0
+
+    def moving(self, target: uint32_t, progress: Ids, jumps: cython.bint) -> cython.int:
+        cursor: Cursor = self._cursor
+        if not self._is_unseen and self.next_state() == target and self.holds(progress, self._next.progress):
+            cursor = self._cursor
+            is_new_leg: cython.bint = cursor.state == cursor.goal
+            cursor.become(self._next)
+            self._expected = cursor.field.search.cost(target) if is_new_leg else self._expected - self._next.taken.cost
+            self._has_next, self._under_way = False, True
+            self.taken += 1
+            return 0
+        cursor = self._cursor
+        if cursor is not None:
+            stop = cursor.plan.stops[cursor.at]
+            if self._stands_in_for(stop) and self.holds(progress, stop.onward):
+                cursor.head_for(cursor.following())
+            cursor.state, self._expected, self._under_way = target, -1, True
+        self.displaced()
+        return 0
+
+    def restart(self) -> None:
+        self.go_back((None, (), False, -1, 0))
+
+    def round(self) -> tuple[int, ...]:
+        """Return the states that the robot should still visit, even if it is given another plan."""
+        if self._cursor is None or not self._under_way:
+            return self._owed
+        stop = self._cursor.plan.stops[self._cursor.at]
+        return self._rest_of_round() or (stop.state,) * self._is_goal(stop)
+
+    def take_over(self, owed: Sequence[int]) -> None:
+        """Let the next plan begin with these states, as far as the mission allows."""
+        self.go_back((None, tuple(owed), True, -1, 0))
+
+    def place(self) -> Any:
+        cursor = None if self._cursor is None else self._cursor.copy()
+        return cursor, self._owed, self._under_way, self._expected, self._slack
+
+    def go_back(self, place: Any) -> None:
+        cursor: Cursor = place[0]
+        if cursor is None:
+            self._evidence = None  # type: ignore[assignment]
+        elif self._cursor is None or cursor.plan is not self._cursor.plan or cursor.at != self._cursor.at:
+            self._evidence, self._next = Evidence(self._atlas, cursor.plan), cursor.copy()
+        self._cursor, self._owed, self._under_way, self._expected, self._slack = place
+        self.displaced()
+
+    def state(self) -> dict[str, Any]:
+        flags = self._under_way, self._is_unproven, self._is_unseen, self._is_unreviewed
+        state = {"owed": self._owed, "flags": flags, "costs": [float(self._expected).hex(), float(self._slack).hex()]}
+        if self._cursor is None:
+            return state
+        plan, name = self._cursor.plan, int if self.space.monitor is None else self.space.monitor.name_of
+        stops = [(stop.state, name(stop.progress), name(stop.onward), stop.duty, stop.waits) for stop in plan.stops]
+        return state | {"plan": [stops, *plan[1:]], "cursor": (self._cursor.at, self._cursor.state)}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        cursor, named = None, int if self.space.monitor is None else self.space.monitor.state_named
+        stops = [Stop(own, named(one), named(other), *rest) for own, one, other, *rest in state.get("plan", [()])[0]]
+        for one in (*state["owed"], *(stop.state for stop in stops), *state.get("cursor", ())[1:]):
+            if not 0 <= one < self.space.world.state_count:
+                raise ValueError("the plan lies outside the model")
+        if stops:
+            cursor = Cursor(self._atlas, Plan(tuple(stops), *state["plan"][1:]), *state["cursor"])
+        under_way, is_unproven, *flags = state["flags"]
+        self.go_back((cursor, tuple(state["owed"]), under_way, *map(float.fromhex, state["costs"])))
+        if is_unproven or self.has_plan():
+            self._is_unseen, self._is_unreviewed = flags
+
+    def _places(self) -> list[Place]:
+        return [(self.space.state_of(node), self.space.progress_of(node)) for node in self.space.initial]
+
+    def _find_robot(self) -> cython.bint:
+        """Put the cursor on the best of the places where the robot may be. Return False if none leads to its stop."""
+        cursor: Cursor = self._cursor
+        least: double = INFINITY
+        for node in self.space.initial.data[: self.space.initial.size]:
+            state: uint32_t = self.space.state_of(node)
+            is_possible: cython.bint = self.space.progress_of(node) == cursor.progress
+            if is_possible and not self.space.world.blocked.data[state] and cursor.field.cost(state) < least:
+                cursor.state, least = state, cursor.field.cost(state)
+        if self._expected < 0 and least < INFINITY:
+            self._expected = least
+        return least < INFINITY
+
+    def _adopt(self, plan: Plan) -> None:
+        atlas, is_first = self._atlas, self._cursor is None
+        self._cursor = Cursor(atlas, plan, 0, 0)
+        self._next, self._evidence = self._cursor.copy(), Evidence(atlas, plan)
+        self._owed, self._expected, self._is_small = (), -1, is_small(atlas)
+        if not (self._evidence.mend(0) and self._find_robot()):
+            raise AssertionError("the plan leads nowhere")
+        self._slack = DRIFT * atlas.plain(atlas.cost_through(self._places(), plan.way))
+        self._has_next, self._is_unreviewed, self.recording = False, False, None
+        if is_first:
+            self._cursor.field.complete()
+
+    def _rest_of_round(self) -> tuple[int, ...]:
+        if self._cursor is None or (not self._under_way and (self._is_small or self._aim is Aim.OPTIMAL)):
+            return ()
+        return tuple([stop.state for stop in self._cursor.plan.rest_of_round(self._cursor.at) if not stop.waits])
+
+    def _is_review_urgent(self) -> cython.bint:
+        cursor: Cursor = self._cursor
+        if is_small(self._atlas) or (not self._under_way and self._aim is Aim.OPTIMAL):
+            return True
+        if not cursor.plan.carried <= cursor.at < cursor.plan.loop:
+            return False
+        # The stop has become much dearer, or another state with its label has become much nearer.
+        to_go: double = cursor.field.cost(cursor.state)
+        nearest: double = self._atlas.cost_to_nearest_like(cursor.plan.stops[cursor.at], cursor.state)
+        return to_go - self._expected > self._slack or to_go - nearest > max(self._slack, nearest)
+
+    def _review(self, kept: int) -> None:
+        atlas, cursor, places = self._atlas, self._cursor, self._places()
+        atlas.age_fields()
+        if self._under_way or kept:
+            self._adopt(reviewed(atlas, self._aim, places, cursor.plan, cursor.at, kept))
+        else:
+            self._adopt((first_plan if self._aim is Aim.OPTIMAL else find_plan)(atlas, self._aim, places))  # type: ignore[arg-type]
+        cursor = self._cursor
+        if cursor.plan.way and not is_small(atlas):  # what this review has accepted is no reason for another
+            detour = self._expected - atlas.cost_to_nearest_like(cursor.plan.stops[0], cursor.state)
+            self._slack = max(self._slack, 2 * detour)
+
+    def _step(self, cursor: Cursor) -> cython.bint:
+        """Move a cursor on. If that would take it past the robot's round, review the rest first, and return False."""
+        if self._is_unreviewed and cursor.state == cursor.goal:
+            kept: size_t = max(len(self._rest_of_round()), 1)
+            if cursor.at + 1 == self._cursor.at + kept:
+                self._review(kept)
+                return False
+        cursor.step()
+        return True
+
+    def _stands_in_for(self, stop: Stop) -> bool:
+        """Is the robot on the stop, or on another state with its labels?"""
+        kinds: Ids = self._survey.kinds
+        state: uint32_t = self._cursor.state
+        return state == stop.state or (kinds.get(state) == kinds.get(stop.state) and self._is_goal(stop))
+
+    def _is_goal(self, stop: Stop) -> bool:
+        return self._survey.labels_at(stop.state) != {self._survey.background} and not stop.waits
