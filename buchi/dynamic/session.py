@@ -90,10 +90,6 @@ class Session:
         """Return the next states of the plan, or none if there is no plan."""
         return list(map(self.editor.names.name, self.lead.look_ahead(lambda guide: guide.ahead(count), [])))
 
-    def leg(self) -> list[int]:
-        """Return the numbers of the plan's next states, up to its next goal; none if there is no plan."""
-        return self.lead.look_ahead(lambda guide: guide.leg(), [])
-
     def route(self) -> list[list[float]]:
         """Return the ends of a few straight lines to the plan's next goal."""
         return self.editor.open_floor().route(self.lead)
@@ -106,7 +102,7 @@ class Session:
         if self._describer[0] != len(labels.propositions):  # a letter is spelled with all propositions
             self._describer = len(labels.propositions), Describer(labels, self.model.acceptance)
         details = robot.details if robot and robot.has_details else None
-        lasso = LazyLasso.of(*found, self._describer[1], self.editor.names.name, details)
+        lasso = LazyLasso.of(found[0], found[1], self._describer[1], self.editor.names.name, details)
         # Once the property has made progress, the lasso is only the rest of a counterexample.
         if self.question.ltl is not None and not self.editor.has_progressed:
             lasso.blame = partial(violated_conjunct, self.question.ltl)

@@ -9,7 +9,7 @@ from buchi.problems.wishes import Kept, best_wishes, dropped_wishes, with_wishes
 
 
 class Wishes:
-    """Each selection of wishes that matters has a tracker of its own, so a door that opens is noticed without a fresh search.
+    """Each set of wishes that matters has its own tracker, so a door that opens is noticed without a fresh search.
 
     A tracker is made when it is first needed, and catches up from the driver's history. Nothing is chosen until a step
     or the dropped wishes are asked for.

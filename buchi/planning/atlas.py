@@ -79,7 +79,8 @@ class Atlas:
         roads, background = self.roads, self.survey.background
         usual = [] if background is None else roads.moves_of(progress, background)
         marks = max((own for target, own in usual if target == progress), default=0)
-        passable, stations, busy, successors = [], [], [], {}
+        passable, stations, busy = [], [], []
+        successors: dict[int, None] = {}
         for label in self.survey.labels:
             if label == MARKED:
                 stations.append(label)

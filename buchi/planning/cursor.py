@@ -1,5 +1,5 @@
 # cython: language_level=3
-# mypy: disable-error-code="attr-defined"
+# mypy: disable-error-code="attr-defined, has-type"
 """A robot's place on a plan, and the rule by which it moves on.
 
 The robot goes down the field of the stop that it is heading for, so its cost to go falls with every step. There it

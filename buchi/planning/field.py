@@ -1,5 +1,5 @@
 # cython: language_level=3
-# mypy: disable-error-code="attr-defined"
+# mypy: disable-error-code="attr-defined, has-type"
 """The cost from any state to a goal, worked out and mended only as far from the goal as it is asked for.
 
 This is Koenig and Likhachev's "D* Lite", 2002, without a heuristic: an edit behind the robot costs nothing, and one

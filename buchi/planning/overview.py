@@ -267,13 +267,13 @@ class Overview:
     @cython.cfunc
     def _layer(self, progress: uint32_t, depth: size_t) -> _Layer:
         """Return the layer of a state of the property, or None if that is left out."""
-        layer: _Layer = self.layers.get(progress)  # type: ignore[assignment]
+        layer: _Layer = self.layers.get(progress)
         if layer is not None:
             return layer
         width: size_t = NARROW if self._narrows and not self.is_whole else self._width
         if depth and self._at_depth.get(depth) >= width:
             self.is_whole = False
-            return None  # type: ignore[return-value]
+            return None
         self._at_depth.put(depth, self._at_depth.get(depth) + 1)
         terrain = self._atlas.terrain(progress)
         layer = self.layers[progress] = _Layer()

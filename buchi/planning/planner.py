@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from math import inf
 
-from buchi.planning.atlas import Atlas
+from buchi.planning.atlas import PENALTY, Atlas
 from buchi.planning.field import Field
 from buchi.planning.ordering import Legs
 from buchi.planning.plan import Aim, Place, Plan, Start, Stop
@@ -14,14 +14,23 @@ from buchi.planning.search import Search, costs_of, counts_the_way
 
 # If the product's nodes times the sets of marks are no more, every state of every cheapest lap is tried as the joint.
 MOST_PAIRS_TO_JOIN = 1 << 20
+# The same for a proof that a plan is the shortest.
 MOST_PAIRS_TO_SHORTEN = 1 << 26
+# On the way to a goal that is owed, so many steps may change the property's state, as under `X`.
+MOST_STEPS_TO_SETTLE = 16
 
 
 def find_plan(atlas: Atlas, aim: Aim, start: Start) -> Plan | None:
     """Return a plan, or None if no run from the start accepts."""
     search = Search(atlas, aim, start)
     plan = search.run()
-    return plan if plan is None or search.is_whole else _reordered(atlas, aim, start, plan)
+    if plan and not search.is_whole:
+        plan = _reordered(atlas, aim, start, plan)
+    if plan and not plan.way and atlas.penalised and costs_of(atlas, start, plan).lap >= PENALTY:
+        # A lap that breaks a wish anyway is entered where that is nearest, whatever lies on the way.
+        distances = [atlas.plain(atlas.cost(start, stop)) for stop in plan.lap]
+        return plan.from_stop(min(reversed(range(len(distances))), key=distances.__getitem__))
+    return plan
 
 
 def first_plan(atlas: Atlas, aim: Aim, places: list[Place]) -> Plan | None:
@@ -56,20 +65,36 @@ def stops_through(atlas: Atlas, places: list[Place], wanted: Sequence[int]) -> t
     stops: list[Stop] = []
     survey = atlas.survey
     for state in wanted:
-        here = [(stops[-1].state, stops[-1].onward)] if stops else places
-        stop = _stop_at(atlas, stops[-1] if stops else places, here, state)
-        for label in () if stop else sorted(survey.labels_at(state) - {survey.background}):
-            for origin, progress in here:
-                field = atlas.field(survey.members(label), atlas.terrain(progress).passable)
-                if not stop and len(survey.members(label)) > 1 and field.cost(origin) < inf:
-                    stop = _stop_at(atlas, stops[-1] if stops else places, here, field.cheapest_paths(origin, True)[-1])
-        stops += [stop] if stop else []
+        start = stops[-1] if stops else places
+        areas = map(survey.members, sorted(survey.labels_at(state) - {survey.background}))
+        attempts = (_stops_to(atlas, start, goals) for goals in dict.fromkeys([(state,), *areas]))
+        stops += next(filter(None, attempts), [])
     return tuple(stops)
 
 
-def _stop_at(atlas: Atlas, start: Start, here: list[Place], state: int) -> Stop | None:
+def _stops_to(atlas: Atlas, start: Start, goals: tuple[int, ...]) -> list[Stop]:
+    """Return a stop at the nearest goal, after one for each step that the property needs before it can stay put."""
+    if len(goals) == 1 and (stop := _stop_at(atlas, start, goals[0])):
+        return [stop]
+    origin, progress = (start.state, start.onward) if isinstance(start, Stop) else start[0]
+    terrain = atlas.terrain(progress)
+    field = atlas.field(goals, terrain.passable.union(*(atlas.terrain(one).passable for one in terrain.successors)))
+    path = field.cheapest_paths(origin, True) if field.cost(origin) < inf else []
+    stops: list[Stop] = []
+    for state in path[isinstance(start, Stop) : MOST_STEPS_TO_SETTLE]:
+        if last := _stop_at(atlas, stops[-1] if stops else start, path[-1]):
+            return [*stops, last]
+        if atlas.survey.background in atlas.terrain(stops[-1].onward if stops else progress).passable:
+            break
+        if not (stop := _stop_at(atlas, stops[-1] if stops else start, state)):
+            break
+        stops.append(stop)
+    return []
+
+
+def _stop_at(atlas: Atlas, start: Start, state: int) -> Stop | None:
     """Of the steps that leave the state, choose one that does most."""
-    for progress in dict.fromkeys(progress for _, progress in here):
+    for progress in [start.onward] if isinstance(start, Stop) else dict.fromkeys(own for _, own in start):
         steps = atlas.roads.steps_from(state, progress)
         if steps:
             onward, marks = max(steps, key=lambda step: (step[1].bit_count(), step[0] != progress))
@@ -134,7 +159,7 @@ def _with_better_way(atlas: Atlas, aim: Aim, start: Start, plan: Plan) -> Plan |
 
 
 def _joined(atlas: Atlas, places: list[Place], plan: Plan) -> Plan:
-    """Let the last leg of the way end on the nearest state that lies on a cheapest path between two stops of the lap."""
+    """Let the way end on the nearest state that lies on a cheapest path between two stops of the lap."""
     lap, progress = plan.lap, plan.lap[0].progress
     start: Start = plan.way[-1] if plan.way else places
     legs: dict[int, int] = {}  # by state: the stop that it leads to

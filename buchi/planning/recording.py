@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 from cython import size_t
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge
@@ -23,7 +25,8 @@ class Recording:
     def __init__(self, world: World, monitor: Property | None) -> None:
         self.length = self.loop = 0
         self.weighted = world.weighted
-        self._world, self._monitor = world, monitor
+        self._world = world
+        self._monitor: Any = monitor
         self._guarded = monitor is not None
         self._guards_matter = False
         self._memory = Bytes()

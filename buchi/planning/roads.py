@@ -4,6 +4,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 from cython import double, size_t
 from cython.cimports.buchi.automata.lattice import DIRECTIONS, opposite
@@ -45,7 +47,8 @@ class Roads:
     """
 
     def __init__(self, world: World, monitor: Property | None, acceptance: Acceptance, meter: Meter) -> None:
-        self.world, self.monitor, self.meter = world, monitor, meter
+        self.world, self.meter = world, meter
+        self.monitor: Any = monitor
         self._added_marks = acceptance.formula is True
         self.need = acceptance.inf_sets or 1
         self._penalties = Words()

@@ -24,7 +24,7 @@ WORK = {Aim.GOOD: 1 << 22, Aim.OPTIMAL: 1 << 28, Aim.SHORTEST: 1 << 31}
 TOLERANCE, ROUNDS = 0.02, 3
 # After so many rounds, a small model is searched step by step instead.
 ROUNDS_ON_A_SMALL_MODEL = 8
-# Under `optimal`, the longest way counts for this share of the cheapest step, so that it only decides between equal laps.
+# Under `optimal`, the longest way counts for this share of the cheapest step, so it only decides between equal laps.
 TIE_BREAK = 1e-7
 # By default, the way counts for this share if it may have penalties, so that they outweigh what a far lap saves.
 SHARE_WITH_PENALTIES = 1e-3
@@ -163,10 +163,10 @@ class Search:
 
     def _stops(self, hops: Sequence[Hop], need: int) -> list[Stop]:
         """Keep the steps that no crossing could take, and enough others to collect the needed marks."""
-        steps = []  # each with whether it must be kept, and whether it is the first of a crossing
+        steps: list[tuple[Stop, bool, bool]] = []  # each with whether it must be kept, and if it begins a crossing
         for hop in hops:
             if hop.state != NO_NODE:
-                is_joint = self._joins and need and not steps
+                is_joint = self._joins and need > 0 and not steps
                 steps.append((Stop(hop.state, hop.progress, hop.onward, hop.marks), not hop.passes or is_joint, False))
             if hop.entry != hop.end:
                 marks = self._atlas.terrain(hop.onward).marks

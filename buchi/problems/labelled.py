@@ -89,7 +89,7 @@ class LabelledProblem(Problem):
         return self._describe(self._in_model(path))
 
     def decision(self, strategy: Strategy, budget: Budget) -> Decision:
-        """A robot's mission on a large map is decided by the planner, unless a search or a count of states is asked for."""
+        """The planner decides a mission on a large map, unless a search or a limit on its states is asked for."""
         is_plain = strategy.algorithm == "auto" and not strategy.shortest and budget.limits.states is None
         if is_plain and self._question.mission is not None and self.model.should_go_on and self._suits_the_planner:
             from buchi.planning.plan import Aim

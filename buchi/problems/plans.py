@@ -34,8 +34,8 @@ Planned = tuple[ModelPath, bool]
 """A plan, and whether it is proven the best."""
 
 
-def is_large_product(state_count: int, monitor: Property) -> bool:
-    return state_count * (monitor.size or STATES_OF_A_LAZY_PROPERTY) > LARGE_PRODUCT
+def is_large_product(state_count: int, monitor: Property | None) -> bool:
+    return monitor is not None and state_count * (monitor.size or STATES_OF_A_LAZY_PROPERTY) > LARGE_PRODUCT
 
 
 def has_many_layers(monitor: Property) -> bool:

@@ -80,7 +80,7 @@ def test_doors_flip_the_verdict_without_a_search(hall, cli, write):
     edits = write("doors.edits", "block 20,39\nunblock 20,39\n" * 100)
     flags = ["--start=0,0", "--label=a=1,0", "--label=b=39,0", "--label=wet=5,5", "--mission", MISSION]
     summary = cli("replay", hall.source, edits, "--json", *flags).rows[-1]["summary"]
-    assert (summary["flips"], summary["searched"]) == (200, 1)
+    assert (summary["flips"], summary["searched"]) == (200, 0)
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""The questions of a checkpoint of version 0.2, in today's form. Its plans are made anew, from the goals that it owed."""
+"""The questions of a checkpoint of version 0.2, in today's form. Plans are made anew, from the goals still owed."""
 
 from __future__ import annotations
 

@@ -1,5 +1,5 @@
 # cython: language_level=3
-# mypy: disable-error-code="attr-defined"
+# mypy: disable-error-code="attr-defined, has-type"
 """The guide of a mission: it keeps a plan drivable, and cheap where the robot is about to drive.
 
 After an edit, only the present leg is made the cheapest again. What comes after the robot's round is reviewed when the
@@ -170,7 +170,7 @@ class PlanGuide(Guide):
     def go_back(self, place: Any) -> None:
         cursor: Cursor = place[0]
         if cursor is None:
-            self._evidence = None  # type: ignore[assignment]
+            self._evidence = None
         elif self._cursor is None or cursor.plan is not self._cursor.plan or cursor.at != self._cursor.at:
             self._evidence, self._next = Evidence(self._atlas, cursor.plan), cursor.copy()
         self._cursor, self._owed, self._under_way, self._expected, self._slack = place

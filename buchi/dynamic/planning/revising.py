@@ -10,7 +10,7 @@ from buchi.planning.plan import Aim, Place, Plan, Start, Stop
 from buchi.planning.planner import find_plan, stops_through
 from buchi.planning.search import costs_of, counts_the_way, is_small
 
-# By default, a plan is only given up for one that is cheaper by this share of the lap, so that the robot does not dither.
+# By default, a new plan must be cheaper by this share of the lap, so that the robot does not dither.
 WORTH_A_CHANGE = 0.005
 
 
@@ -26,7 +26,7 @@ def plan_through(atlas: Atlas, aim: Aim, places: list[Place], owed: Sequence[int
 
 
 def reviewed(atlas: Atlas, aim: Aim, places: list[Place], plan: Plan, at: int, count: int) -> Plan:
-    """Return the best plan that keeps so many stops from `at` on, the present one if none is better. It heads for stop 0.
+    """Return the best plan that begins with so many stops from `at` on; the present one if none is better.
 
     The present plan must be drivable. The stops are given up only for a cheaper lap that is out of reach after them.
     """
