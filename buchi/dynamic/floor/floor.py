@@ -85,8 +85,7 @@ class Floor:
         if lead.next_state() < 0:
             return []
         robot, here, letters = self._robot, self._driver.current[0], self._letters
-        label_of = self._transitions.label_on_leaving if self._transitions.zones.labels else lambda one, _: letters[one]
-        states = [here, *routes.states_to_goal(lead, letters, label_of, here, robot.labels.letter(()))]
+        states = [here, *lead.look_ahead(lambda guide: guide.leg(), [])]
         states = [state for state, _ in groupby(states)]
         if robot.grid:
             points = routes.corners_on_grid(states, lead, self._world, letters)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from math import dist
 
@@ -11,32 +11,6 @@ from buchi.dynamic.floor.straightening import Straightener
 from buchi.dynamic.tracker import Tracker
 from buchi.problems.histories import progress_on
 from buchi.space.world import World
-
-
-def states_to_goal(
-    tracker: Tracker, letters: Sequence[int], label_of: Callable[[int, int], int], here: int, nothing: int
-) -> list[int]:
-    """Return the plan's states up to the first at which the mission gets on. `nothing` is the letter without labels."""
-    monitor, count, most = tracker.space.monitor, 256, 2 * tracker.space.world.state_count
-    while True:
-        states = tracker.guide.ahead(count)
-        if monitor is not None:
-            progress, before = tuple(tracker.progress), here
-            for at, state in enumerate(states):
-                label = label_of(before, state)
-                if letters[state] != letters[before] or label != letters[before] or not at:
-                    progress = progress_on(monitor, progress, (label,))
-                    if letters[state] not in (nothing, label) and _gets_on(monitor, progress, letters[state], nothing):
-                        return states[: at + 1]
-                before = state
-        if states[-1] == states[-2] == states[-3] or count > most:
-            return states
-        count *= 4
-
-
-def _gets_on(monitor, progress, letter: int, nothing: int) -> bool:  # type: ignore[no-untyped-def]
-    moves = [{move[::2] for state in progress for move in monitor.moves_of(state, one)} for one in (letter, nothing)]
-    return not moves[0] <= moves[1]
 
 
 def corners_on_grid(states: list[int], tracker: Tracker, world: World, letters: Sequence[int]) -> list[Point]:
