@@ -4,7 +4,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
@@ -29,8 +29,8 @@ class Clearance:
     """It keeps the tolls of a world on a map in step with its blocks, obstacles and labels. Lengths are in cells."""
 
     _world: World
-    _letters: object
-    _is_forbidden: object
+    _letters: Any
+    _is_forbidden: Any
     _closed: Nearness
     _forbidden: Nearness
     _width: double
@@ -58,15 +58,14 @@ class Clearance:
     def refresh(self, observer: Observer) -> None:
         world: World = self._world
         changed: Ids = Ids()
-        is_forbidden: Callable[[int], bool] = self._is_forbidden  # type: ignore[assignment]
         last: Any = None
         forbidden: cython.bint = False
         for state in world.touched.data[: world.touched.size]:
             square: uint32_t = world.squares.get(state)
             if not square:
                 continue
-            if (letter := self._letters[state]) != last:  # type: ignore[index]
-                last, forbidden = letter, is_forbidden(letter)
+            if (letter := self._letters[state]) != last:
+                last, forbidden = letter, self._is_forbidden(letter)
             _set_mark(self._closed, square, world.blocked.data[state] != 0)
             _set_mark(self._forbidden, square, forbidden and not world.blocked.data[state])
         world.touched.size = 0

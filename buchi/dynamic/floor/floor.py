@@ -117,7 +117,8 @@ class Floor:
             if not (robot.grid and robot.grid.frame):
                 raise InputError("a pose is in metres, and this grid has no scale; `jump` takes a cell")
             return MapLocator(robot, self._world, obstacles.cover, self._letters, self._driver)
-        from buchi.dynamic.floor.lane_locator import LaneLocator, LaneObstacles
+        from buchi.dynamic.floor.lane_locator import LaneLocator
+        from buchi.dynamic.floor.lane_obstacles import LaneObstacles
 
         assert isinstance(obstacles, LaneObstacles)
         return LaneLocator(robot, self._world, self._names, self._transitions, obstacles, self._letters, self._driver)

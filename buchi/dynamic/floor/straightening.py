@@ -91,7 +91,7 @@ class Straightener:
         """With `cuts_sides`, a new line may end anywhere on the old ones, and otherwise only at a corner."""
         room: Bytes = Bytes()
         count: size_t = self._string(corners, cuts_sides, room)
-        beads: cython.pointer[Bead] = cython.cast(cython.pointer[Bead], room.data)  # type: ignore[valid-type]
+        beads: cython.pointer[Bead] = cython.cast(cython.pointer[Bead], room.data)
         pulled = [corners[0]]
         at: size_t = 0
         while at + 1 < count:
@@ -134,7 +134,7 @@ class Straightener:
         return count
 
     @cython.cfunc
-    def _is_shortcut(self, start: cython.pointer[Bead], end: cython.pointer[Bead]) -> cython.bint:  # type: ignore[valid-type]
+    def _is_shortcut(self, start: cython.pointer[Bead], end: cython.pointer[Bead]) -> cython.bint:
         return (
             self._crosses_freely(start.x, start.y, end.x, end.y, 1, self._world.stride)
             and self._crosses_freely(start.y, start.x, end.y, end.x, self._world.stride, 1)

@@ -1,0 +1,180 @@
+"""Measured poses on a map."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+import buchi
+from tests.dynamic.floor.plans import cell, drivable, driven, hall, pixels, place
+
+# A thin wall with a door at the bottom, and two pallets with a pocket between them.
+ROOMS = hall(
+    60,
+    40,
+    (30, 0, 30, 29),
+    (8, 8, 16, 9),
+    (8, 15, 16, 16),
+    (8, 10, 8, 10),
+    (16, 10, 16, 10),
+    (8, 14, 8, 14),
+    (16, 14, 16, 14),
+)
+PLACES = {"a": "0.55m,0.55m", "b": "5.55m,3.55m"}
+
+
+@pytest.fixture
+def checker(load_map):
+    def checker(mission="G F a & G F b", start="0.55m,0.55m", radius=0.2, rows=ROOMS, soft=None, keys=(), **labels):
+        return buchi.DynamicChecker(
+            load_map(rows, keys, radius=radius, start=start, labels=PLACES | labels), mission=mission, soft=soft
+        )
+
+    return checker
+
+
+def test_each_pose_in_a_margin_has_a_way_out_on_its_own_side(checker):
+    live, free = checker(), drivable(ROOMS, 2)
+    for x, y in sorted(pixels(ROOMS, ".") - free):
+        live.start("5,34")
+        live.locate((x + 0.5) / 10, (39.5 - y) / 10)
+        found = cell(place(live))
+        assert live.verdict == "feasible" and found in free
+        assert y >= 29 or (found[0] < 30) == (x < 30)
+        if x > 20:
+            assert math.dist(found, (x, y)) == pytest.approx(min(math.dist(one, (x, y)) for one in free), abs=0.6)
+
+
+@pytest.mark.parametrize(("before", "state"), [(2.5, "27,9"), (3.6, "33,9")])
+def test_a_pose_in_a_wall_stays_on_the_side_that_the_robot_came_from(before, state, checker):
+    live = checker()
+    live.locate(before, 2.8)
+    for x in (3.01, 3.09):
+        live.locate(x, 3.05)
+        assert place(live) == state
+
+
+def test_the_way_out_of_a_slot_goes_round_its_wall(checker):
+    live = checker(rows=hall(60, 40, (30, 0, 30, 20), (33, 0, 33, 20)))
+    live.locate(3.15, 3.55)
+    route = live.route()
+    assert live.verdict == "feasible" and route[0][1] < 1.9 and 2.9 < route[0][0] < 3.5
+
+
+def test_the_robot_backs_away_from_an_obstacle_that_comes_too_near(checker, tmp_path):
+    live = checker()
+    live.locate(2.05, 0.55)
+    live.checkpoint(tmp_path / "kept")
+    for one in (live, buchi.DynamicChecker.restore(tmp_path / "kept")):
+        one.obstacle("person", "2.15m,0.35m..2.25m,0.75m")
+        assert (one.verdict, place(one)) == ("feasible", "18,34")
+    live.jump("0.55m,0.55m")
+    live.obstacle("person", "0.55m,0.65m")
+    assert live.why().undo == ["clear person"]
+
+
+def test_a_robot_that_is_shut_in_is_told_by_what(checker):
+    live = checker()
+    live.locate(4.55, 2.05)
+    ring = np.full((5, 5), 100)
+    ring[1:4, 1:4] = 0
+    live.observe(ring, width=5, resolution=0.1, origin=(4.3, 1.8))
+    live.locate(4.55, 2.05)
+    assert live.why().undo == ["clear costmap"] and live.route() == []
+
+
+def test_a_pose_far_from_the_floor_is_refused_and_changes_nothing(checker):
+    live = checker(rows=hall(60, 40, (15, 0, 45, 29)))
+    for pose, cause in (((-5, 1), "outside the map"), ((1e8, -1e8), "outside the map"), ((3, 3), "is occupied"),
+                        ((math.nan, 1), "finite"), (("1", 1), "finite"), ((1, 1, "L1"), "no levels")):  # fmt: skip
+        with pytest.raises(buchi.InputError, match=cause):
+            live.locate(*pose)
+    assert place(live) == "5,34"
+    live.locate(-0.05, 0.55)
+    assert place(live) == "2,34"
+
+
+def test_a_goal_between_two_readings_is_reached_unless_the_robot_was_carried(checker):
+    for x, is_done in ((1.4, False), (1.7, True), (5.5, False)):
+        live = checker("F c", c="1.55m,0.55m")
+        live.locate(1.2, 0.55)
+        live.locate(x, 0.55)
+        assert live.done == is_done
+    live = checker("F c", start="2.55m,3.05m", c="2.75m,3.05m")
+    live.locate(3.5, 3.05)
+    assert not live.done, "a wall lies between"
+
+
+def test_a_patrol_goes_on_after_a_goal_between_two_readings(checker):
+    live = checker("G F a & G F c", c="2.05m,0.55m")
+    for x in (1, 1.8):
+        live.locate(x, 0.57)
+        assert live.route() == [[2.05, 0.55]]
+    live.locate(2.3, 0.57)
+    assert live.route()[-1] == [0.55, 0.55]
+
+
+@pytest.mark.parametrize("y", [0.35, 0.05], ids=["on the floor", "in a margin"])
+def test_a_pose_in_a_forbidden_zone_breaks_the_mission(y, checker):
+    live = checker("G F a & G F b & G !wet", wet=f"1m,0m..2m,{y}m")
+    live.locate(1.5, 0.45)
+    assert live.verdict == "feasible"
+    live.locate(1.5, y)
+    assert str(live.why()) == (
+        "the robot is in wet, which breaks G !wet" if y > 0.2 else "the run so far has broken G !wet"
+    )
+    live.locate(1.5, 1)
+    assert str(live.why()) == "the run so far has broken G !wet"
+
+
+def test_the_corner_of_a_zone_between_two_readings_breaks_nothing_but_a_strip_does(checker):
+    for mission, soft in (("G F a & G !wet", None), ("G F a", "G !wet")):
+        live = checker(mission, soft=soft, wet="1m,1m..2m,2m")
+        live.locate(0.95, 1.25)
+        live.locate(1.25, 0.95)
+        assert (live.verdict, live.dropped) == ("feasible", [])
+    live = checker("G !wet", wet="1m,0m..1.05m,4m")
+    live.locate(0.9, 1)
+    live.locate(1.3, 1)
+    assert live.verdict == "infeasible"
+
+
+def test_the_way_out_of_a_margin_avoids_a_forbidden_zone(checker):
+    live = checker("G F a & G !wet", wet="1m,0.2m..1.25m,0.5m")
+    live.locate(1.05, 0.15)
+    assert (live.verdict, place(live)) == ("feasible", "9,37")
+
+
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 8))])
+def test_a_noisy_drive_among_crates_never_stops_and_keeps_the_radius(seed, load_map):
+    rng, rows = random.Random(seed), hall(140, 100, (45, 30, 60, 70), (85, 0, 86, 55), (105, 60, 120, 66))
+    goals, has_clearance = {"a": (0.725, 0.725), "b": (6.225, 4.225), "c": (0.825, 4.325)}, seed % 2
+    labels = {label: f"{x}m,{y}m" for label, (x, y) in goals.items()} | {"wet": "1.2m,2m..2.2m,3m"}
+    model = load_map(
+        rows,
+        {"resolution": 0.05},
+        radius=0.3,
+        start=labels["a"],
+        labels=labels,
+        moves=(4, 8)[seed // 2 % 2],
+        clearance=0.2 * has_clearance,
+    )
+    live = buchi.DynamicChecker(model, mission="G F a & G F b & G F c" + " & G !wet" * has_clearance)
+    walls = np.array([((x + 0.5) / 20, (99.5 - y) / 20) for x, y in pixels(rows, "#")])
+    pose, crate, visits = goals["a"], (99, 99), []
+    for tick in range(900):
+        measured = [value + rng.gauss(0, 0.03) for value in pose]
+        live.locate(*measured)
+        if tick % 20 == 0 and math.dist(ahead := driven(pose, live.route(), 1), pose) > 0.6:
+            live.obstacle("crate", "{:.3f}m,{:.3f}m".format(*(crate := ahead)))
+            if live.verdict == "infeasible" or any(math.dist(crate, goal) < 0.6 for goal in goals.values()):
+                live.clear("crate")
+                crate = (99, 99)
+        assert live.route(), live.why()
+        pose = tuple(np.add(pose, driven(measured, live.route(), 0.1)) - measured)
+        assert min(np.hypot(*(walls - pose).T).min(), math.dist(crate, pose)) > 0.3 - 0.07 * (not has_clearance)
+        visits += [label for label, goal in goals.items() if math.dist(pose, goal) < 0.15]
+    rounds = [label for label, _ in itertools.groupby(visits)]
+    assert min(map(rounds.count, goals)) >= 3
