@@ -21,6 +21,7 @@ NAMES = (
     "parallel",
     "readers",
     "maps",
+    "ticks",
 )
 
 

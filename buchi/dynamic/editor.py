@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
+from weakref import proxy
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.geometry import Point
@@ -224,13 +225,15 @@ class Editor:
         """Return the floor, or raise InputError if the model has none."""
         if self.floor is None:
             from buchi.dynamic.floor.floor import Floor
+            from buchi.dynamic.floor.parts import Parts
 
             if not (self.robot and (self.robot.grid or self.robot.layout.positions)):
                 raise InputError(
                     "obstacles, poses and routes need a map, a grid, or a graph whose states have positions"
                 )
             parts = self.world, self.names, self.letters, self.transitions, self.driver, self._journal
-            self.floor = Floor(self.robot, *parts)
+            editor = proxy(self)  # no cycle, so a large world is freed as soon as it is dropped
+            self.floor = Floor(Parts(self.robot, *parts, lambda: editor._recollection))
             self.states.on_new_cell = self.floor.cover_new_state
         return self.floor
 

@@ -20,7 +20,7 @@ from cython.cimports.libc.stdint import uint32_t
 HIGHEST_TOLL = cython.declare(cython.const[double], 8)
 # A letter counts as forbidden if none of so many states of the mission's automaton can read it.
 MOST_STATES_TO_ASK = 256
-_ROUNDING = 1e-9
+_ROUNDING = cython.declare(cython.const[double], 1e-9)
 
 
 @cython.final
@@ -74,9 +74,17 @@ class Clearance:
         for square in changed.data[: changed.size]:
             found: uint32_t = world.states_at.data[square]
             if found and not world.blocked.data[found - 1]:
-                toll: uint32_t = _toll(self._closed.distances.data[square], self._width)
-                toll = max(toll, _toll(self._forbidden.distances.data[square], self._width + self._radius))
-                world.set_toll(found - 1, toll, observer)
+                world.set_toll(found - 1, self._toll_at(square), observer)
+
+    @cython.cfunc
+    def _toll_at(self, square: uint32_t) -> uint32_t:
+        """The robot's centre must stay out of a margin and a forbidden place alike. Its body only had better."""
+        forbidden: uint32_t = self._forbidden.distances.data[square]
+        of_centre: double = max(
+            _depth(self._closed.distances.data[square], self._width), _depth(forbidden, self._width)
+        )
+        depth: double = max(of_centre, _depth(forbidden, self._width + self._radius) / 2)
+        return cython.cast(uint32_t, ceil(HIGHEST_TOLL * min(depth, 1)))
 
 
 @cython.cfunc
@@ -88,12 +96,11 @@ def _set_mark(nearness: Nearness, square: uint32_t, is_marked: cython.bint) -> c
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _toll(distance: uint32_t, width: double) -> uint32_t:
-    """`distance` is as a Nearness has it."""
-    if not distance:
+def _depth(distance: uint32_t, width: double) -> double:
+    """Return 1 beside a mark, falling to 0 beyond the width. `distance` is as a Nearness has it."""
+    if not distance or distance - 1 > width * width + _ROUNDING:
         return 0
-    share: double = 1 - (sqrt(distance - 1) - 1) / width
-    return cython.cast(uint32_t, min(ceil(HIGHEST_TOLL * share), HIGHEST_TOLL))
+    return 1 - (sqrt(distance - 1) - 1) / width
 
 
 def _forbids(mission: Any, letters: Iterable[int], letter: int) -> bool:

@@ -117,8 +117,8 @@ def test_damaged_and_later_files_are_refused(in_repository, tmp_path):
         path.write_bytes(content)
         with pytest.raises(buchi.InputError, match="damaged"):
             buchi.DynamicChecker.restore(path)
-    path.write_bytes(whole.replace(b"checkpoint 1", b"checkpoint 2"))
-    with pytest.raises(buchi.InputError, match="version 2"):
+    path.write_bytes(whole.replace(b"checkpoint 2", b"checkpoint 3"))
+    with pytest.raises(buchi.InputError, match="version 3"):
         buchi.DynamicChecker.restore(path)
 
 

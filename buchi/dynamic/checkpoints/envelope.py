@@ -17,7 +17,7 @@ from buchi.base.limits import MEBIBYTE, Budget
 from buchi.base.unpacking import DAMAGE, GrowsTooMuch, Unpacker
 
 # A release that adds a section which older ones must not ignore raises the version.
-VERSION = 1
+VERSION = 2
 # A real one has three.
 MOST_SECTIONS = 100
 # What Python takes for an empty list, and for one more item in it.

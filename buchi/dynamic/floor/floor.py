@@ -2,51 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 from buchi.automata.geometry import Point
-from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import InputError
-from buchi.dynamic.driver import Driver
 from buchi.dynamic.floor import routes
 from buchi.dynamic.floor.locator import Locator, Reading
 from buchi.dynamic.floor.map_locator import MapLocator
 from buchi.dynamic.floor.map_obstacles import MapObstacles
 from buchi.dynamic.floor.obstacles import Obstacles
+from buchi.dynamic.floor.parts import Parts
 from buchi.dynamic.floor.windows import Window
-from buchi.dynamic.journal import Journal
-from buchi.dynamic.names import Names
 from buchi.dynamic.tracker import Tracker
-from buchi.dynamic.transitions import TransitionEditor
-from buchi.space.world import World
 
 
 class Floor:
     """The last reading counts for as long as the robot stays on the state that it gave."""
 
-    def __init__(
-        self,
-        robot: TransitionSystem,
-        world: World,
-        names: Names,
-        letters: Sequence[int],
-        transitions: TransitionEditor,
-        driver: Driver,
-        journal: Journal,
-    ) -> None:
-        self._robot, self._world, self._names, self._letters = robot, world, names, letters
-        self._transitions, self._driver, self._journal = transitions, driver, journal
+    def __init__(self, parts: Parts) -> None:
+        self._parts, robot = parts, parts.robot
+        self._driver, self._journal = parts.driver, parts.journal
         self._reading: Reading | None = None
         self.obstacles: Obstacles
         if robot.grid:
-            self.obstacles = MapObstacles(robot.grid, robot.radius, world, driver, journal)
+            self.obstacles = MapObstacles(parts, robot.grid)
         else:
             from buchi.dynamic.floor.lane_obstacles import LaneObstacles  # it needs NumPy
 
-            self.obstacles = LaneObstacles(robot, names, transitions, driver, journal)
+            self.obstacles = LaneObstacles(parts)
 
     @property
     def reading(self) -> Reading | None:
@@ -84,15 +69,15 @@ class Floor:
     def route(self, lead: Tracker) -> list[list[float]]:
         if lead.next_state() < 0:
             return []
-        robot, here, letters = self._robot, self._driver.current[0], self._letters
+        robot, here, letters = self._parts.robot, self._driver.current[0], self._parts.letters
         states = [here, *lead.look_ahead(lambda guide: guide.leg(), [])]
         states = [state for state, _ in groupby(states)]
         if robot.grid:
-            points = routes.corners_on_grid(states, lead, self._world, letters)
+            points = routes.corners_on_grid(states, lead, self._parts.world, letters)
             if frame := robot.grid.frame:
                 points = [frame.point(x + 0.5, y + 0.5) for x, y in points]
         else:
-            points = [point for state in states[1:] if (point := robot.position(self._names.name(state)))]
+            points = [point for state in states[1:] if (point := robot.position(self._parts.names.name(state)))]
         if reading := self.reading:
             points = self._locator.lead_in(reading, states[1] if states[1:] else here) + points
         return [[round(x, 9) + 0.0, round(y, 9) + 0.0] for (x, y), _ in groupby(points)]
@@ -112,13 +97,13 @@ class Floor:
 
     @cached_property
     def _locator(self) -> Locator:
-        robot, obstacles = self._robot, self.obstacles
+        robot, obstacles = self._parts.robot, self.obstacles
         if isinstance(obstacles, MapObstacles):
             if not (robot.grid and robot.grid.frame):
                 raise InputError("a pose is in metres, and this grid has no scale; `jump` takes a cell")
-            return MapLocator(robot, self._world, obstacles.cover, self._letters, self._driver)
+            return MapLocator(self._parts, obstacles.cover)
         from buchi.dynamic.floor.lane_locator import LaneLocator
         from buchi.dynamic.floor.lane_obstacles import LaneObstacles
 
         assert isinstance(obstacles, LaneObstacles)
-        return LaneLocator(robot, self._world, self._names, self._transitions, obstacles, self._letters, self._driver)
+        return LaneLocator(self._parts, obstacles)

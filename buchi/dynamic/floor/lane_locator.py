@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from heapq import heappop, heappush
 from math import dist, inf
 
 from buchi.automata.geometry import NODE_REACH, Layout, Point, foot_of, point_text
-from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import InputError, suggestion
-from buchi.dynamic.driver import Driver
 from buchi.dynamic.floor.lane_obstacles import LaneObstacles
 from buchi.dynamic.floor.locator import MOST_DRIVEN, Locator, Reading
-from buchi.dynamic.names import Names
-from buchi.dynamic.transitions import TransitionEditor
-from buchi.space.world import World
+from buchi.dynamic.floor.parts import Parts
 
 # All in metres. The robot has come to a node when so little of the lane is left, or a third of a short one.
 ARRIVAL = 0.25
@@ -27,19 +22,10 @@ Pair = tuple[int, int]
 class LaneLocator(Locator):
     """Between two nodes, the robot's state is the one that it has left. So a goal counts only once it is reached."""
 
-    def __init__(
-        self,
-        robot: TransitionSystem,
-        world: World,
-        names: Names,
-        transitions: TransitionEditor,
-        obstacles: LaneObstacles,
-        letters: Sequence[int],
-        driver: Driver,
-    ) -> None:
-        super().__init__(letters, driver)
-        self._layout, self._table, self._world = robot.layout, robot.labels, world
-        self._names, self._transitions, self._obstacles = names, transitions, obstacles
+    def __init__(self, parts: Parts, obstacles: LaneObstacles) -> None:
+        super().__init__(parts)
+        self._layout, self._names, self._transitions = parts.robot.layout, parts.names, parts.transitions
+        self._obstacles = obstacles
 
     def locate(self, pose: Point, level: str | None, before: Reading | None) -> Reading:
         here = self._driver.current[0] if len(self._driver.current) == 1 else None
@@ -70,6 +56,8 @@ class LaneLocator(Locator):
         is_committed = is_one_way and dist(pose, self._position(state) or pose) > NODE_REACH
         must_go_on = self._is_cut_off(pose, state) or (is_committed and self._planned() != far_end)
         if not must_go_on or self._is_cut_off(pose, far_end) or self._world.is_blocked(far_end):
+            return reading
+        if self._breaks(self._transitions.label_on_leaving(state, far_end)) or self._breaks(self._letters[far_end]):
             return reading
         self._drive_to(far_end)
         return Reading(pose, far_end, [pose], state)

@@ -10,13 +10,9 @@ from weakref import proxy
 import numpy
 
 from buchi.automata.geometry import Box, Point, point_of
-from buchi.automata.transition_system import TransitionSystem
-from buchi.dynamic.driver import Driver
 from buchi.dynamic.floor.obstacles import Obstacles, Outline
+from buchi.dynamic.floor.parts import Parts
 from buchi.dynamic.floor.windows import TAKEN, UNSEEN, Window
-from buchi.dynamic.journal import Journal
-from buchi.dynamic.names import Names
-from buchi.dynamic.transitions import TransitionEditor
 
 Spots = Any
 """An array with a row for each observed cell: the x and y of its centre, and half its side."""
@@ -25,13 +21,11 @@ Spots = Any
 class LaneObstacles(Obstacles):
     """A named layer is a box, and an observed one has the spots of each level. A window is on the robot's level."""
 
-    def __init__(
-        self, robot: TransitionSystem, names: Names, transitions: TransitionEditor, driver: Driver, journal: Journal
-    ) -> None:
-        super().__init__(journal)
-        self._layout, self._radius = robot.layout, robot.radius
-        self._names, self._transitions, self._driver = names, transitions, driver
-        transitions.obstacles = proxy(self)
+    def __init__(self, parts: Parts) -> None:
+        super().__init__(parts.journal)
+        self._layout, self._radius = parts.robot.layout, parts.robot.radius
+        self._names, self._transitions, self._driver = parts.names, parts.transitions, parts.driver
+        parts.transitions.obstacles = proxy(self)
 
     def room(self, start: Point, end: Point, levels: Collection[str | None]) -> float:
         """Return how far a line stays from the nearest obstacle, beyond the radius."""

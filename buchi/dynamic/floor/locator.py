@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from buchi.automata.geometry import Point
-from buchi.dynamic.driver import Driver
+from buchi.dynamic.floor.parts import Parts
 from buchi.problems.histories import progress_on
 
 # If two readings are more metres apart, the robot may have been carried, or its pose corrected.
@@ -25,9 +24,9 @@ class Reading(NamedTuple):
 
 
 class Locator:
-    def __init__(self, letters: Sequence[int], driver: Driver) -> None:
-        self._letters = letters
-        self._driver = driver
+    def __init__(self, parts: Parts) -> None:
+        self._world, self._letters, self._driver = parts.world, parts.letters, parts.driver
+        self._table, self._recollection = parts.robot.labels, parts.recollection
 
     def locate(self, pose: Point, level: str | None, before: Reading | None) -> Reading:
         """Move the robot, or raise InputError before anything has changed. `before` is the last reading, if any."""
@@ -42,14 +41,15 @@ class Locator:
         raise NotImplementedError
 
     def _breaks(self, letter: int) -> bool:
-        """Would it end the mission, or a wish that is kept, if the robot went on to a place with this letter?"""
-        driver = self._driver
+        """Would it end the mission, or a wish, if the robot went on to a place with this letter?"""
+        driver, mission = self._driver, self._driver.trackers[0]
         here = tuple({self._letters[state] for state in driver.current})
-        for tracker in {driver.trackers[0], driver.lead}:
-            if tracker.question.mission is not None:
-                progress = progress_on(tracker.space.monitor, tuple(tracker.progress), here)
-                if progress and not progress_on(tracker.space.monitor, progress, (letter,)):
-                    return True
+        if mission.question.mission is None or here == (letter,):
+            return False
+        for monitor, now in self._recollection().progresses(mission.progress, driver.history):
+            after = progress_on(monitor, now, here)
+            if after and not progress_on(monitor, after, (letter,)):
+                return True
         return False
 
     def _step_to(self, state: int) -> None:

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cache
 from math import dist
 
 from buchi.automata.geometry import Point, point_text
 from buchi.automata.grid import CellRun
-from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import InputError
-from buchi.dynamic.driver import Driver
 from buchi.dynamic.floor.cover import Cover
-from buchi.dynamic.floor.footing import MARGIN, OPEN, REACH, Cell, Footing, cells_along
+from buchi.dynamic.floor.footing import MARGIN, OPEN, REACH, WALL, Cell, Footing, cells_along
 from buchi.dynamic.floor.locator import MOST_DRIVEN, Locator, Reading
-from buchi.space.world import World
+from buchi.dynamic.floor.parts import Parts
 
 # A pose within so many cells of its state needs no way there.
 NEAR = 2.0
@@ -23,32 +20,27 @@ NEAR = 2.0
 class MapLocator(Locator):
     """The robot has driven straight from one reading to the next, and is on the nearest cell that it can drive on."""
 
-    def __init__(
-        self, robot: TransitionSystem, world: World, cover: Cover, letters: Sequence[int], driver: Driver
-    ) -> None:
-        super().__init__(letters, driver)
-        assert robot.grid and robot.grid.frame
-        self._grid, self._frame, self._table, self._world = robot.grid, robot.grid.frame, robot.labels, world
-        self._footing = Footing(world, robot.grid, cover, robot.radius)
+    def __init__(self, parts: Parts, cover: Cover) -> None:
+        super().__init__(parts)
+        grid = parts.robot.grid
+        assert grid and grid.frame
+        self._grid, self._frame = grid, grid.frame
+        self._footing = Footing(parts.world, grid, cover, parts.robot.radius)
 
     def locate(self, pose: Point, level: str | None, before: Reading | None) -> Reading:
         if level is not None:
             raise InputError(f"a map has no levels, so there is none called {level!r}")
-        start, state_before = self._frame.offset(before.way[0]) if before else self._centre_now(), self._driver.current
+        start = self._frame.offset(before.way[0]) if before else self._centre_now()
         reading = self._reading(pose, start)
-        end = self._frame.offset(reading.way[0])
+        end, stands_still = self._frame.offset(reading.way[0]), self._driver.current == [reading.state]
         if start and dist(start, end) * self._frame.resolution <= MOST_DRIVEN:
             self._drive(start, end)
-        own = self._frame.cell(pose)
-        own_state, own_letter = self._footing.state_at(own), self._letter_at(own)
-        is_beside = own_state != reading.state and own_letter not in (
-            self._letters[reading.state],
-            self._table.letter(()),
-        )
-        if self._driver.current != [reading.state] or self._driver.current is state_before:
+        if stands_still or self._driver.current != [reading.state]:
             self._step_to(reading.state)
-        if is_beside:
-            self._read_here(own_letter)
+        own = self._frame.cell(pose)
+        is_beside = self._footing.state_at(own) != reading.state and self._footing.hardness(*own) < WALL
+        if is_beside and self._letter_at(own) not in (self._letters[reading.state], self._table.letter(())):
+            self._read_here(self._letter_at(own))
         return reading
 
     def revisit(self, reading: Reading) -> Reading:

@@ -14,24 +14,23 @@ from buchi.automata.grid import CellRun, Grid, rectangles_of
 from buchi.base.errors import InputError
 from buchi.dynamic.floor.cover import Cover
 from buchi.dynamic.floor.obstacles import Obstacles, Outline
+from buchi.dynamic.floor.parts import Parts
 from buchi.dynamic.floor.windows import Window
-from buchi.dynamic.journal import Journal
 from buchi.kernel.vectors import Bytes
-from buchi.space.world import Observer, World
 
 
 class MapObstacles(Obstacles):
     """A named layer is a list of runs of pixels, and an observed one has a byte for each pixel."""
 
-    def __init__(self, grid: Grid, radius: float, world: World, observer: Observer, journal: Journal) -> None:
-        super().__init__(journal)
-        self._grid, self._observer = grid, observer
+    def __init__(self, parts: Parts, grid: Grid) -> None:
+        super().__init__(parts.journal)
+        self._grid, self._observer = grid, parts.driver
         self._side = side = grid.picture.per_cell if grid.picture else 1
         self._frame = grid.frame and grid.frame.finer(side)
         self._pixels = Grid([" " * grid.width * side] * grid.height * side, frame=self._frame)
         # In decimals, since 7 * 0.05 is more than 0.35 in floating point.
-        reach = Fraction(str(radius)) / Fraction(f"{self._frame.resolution:.14g}") if self._frame else 0
-        self.cover = Cover(world, side, int(reach**2))
+        reach = Fraction(str(parts.robot.radius)) / Fraction(f"{self._frame.resolution:.14g}") if self._frame else 0
+        self.cover = Cover(parts.world, side, int(reach**2))
 
     def closed_places(self) -> dict[str, Collection[tuple[int, ...]]]:
         return {name: [(state,) for state in self.cover.states_near(runs)] for name, runs in self._layers().items()}

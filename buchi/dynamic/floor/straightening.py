@@ -26,7 +26,8 @@ TRIES = cython.declare(cython.const[size_t], 24)
 TOLL_ALLOWANCE = cython.declare(cython.const[double], 1.03)
 _HAIR = cython.declare(cython.const[double], 1e-7)
 
-Bead = cython.struct(x=double, y=double, toll=double, next_corner=size_t)
+# A point of the string, with all tolls up to it, and the highest one since the bead before.
+Bead = cython.struct(x=double, y=double, toll=double, peak=uint32_t, next_corner=size_t)
 
 
 @cython.final
@@ -78,7 +79,7 @@ class Straightener:
     def taut(self, states: Sequence[int]) -> list[Point]:
         """Return the corners of a short line along a path of neighbouring cells, both ends included.
 
-        It passes no letter that the path does not, and pays no more tolls.
+        It passes no letter that the path does not, and pays neither more tolls nor a higher one.
         """
         self._is_allowed = Ids([self._letters[state] for state in states]).as_set()
         corners = list(map(self._world.cell_of, states))
@@ -115,7 +116,7 @@ class Straightener:
     @cython.cfunc
     def _string(self, corners: list, is_dense: cython.bint, room: Bytes) -> size_t:  # type: ignore[type-arg]
         """Write a bead for each corner, and perhaps at each cell's length between. Return how many there are."""
-        bead = Bead(corners[0][0], corners[0][1], 0, 0)
+        bead = Bead(corners[0][0], corners[0][1], 0, 0, 0)
         count: size_t = 0
         step: size_t
         for start, end in pairwise([*corners, corners[-1]]):
@@ -129,18 +130,24 @@ class Straightener:
             for step in range(1, steps + 1):
                 cython.cast(cython.pointer[Bead], room.data)[count] = bead
                 count += 1
-                bead.toll += self._toll(bead.x, bead.y, across / steps, down / steps)
+                bead.toll += self._toll(bead.x, bead.y, across / steps, down / steps, cython.address(bead.peak))
                 bead.x, bead.y = x + across * step / steps, y + down * step / steps
         return count
 
     @cython.cfunc
     def _is_shortcut(self, start: cython.pointer[Bead], end: cython.pointer[Bead]) -> cython.bint:
-        return (
+        if not (
             self._crosses_freely(start.x, start.y, end.x, end.y, 1, self._world.stride)
             and self._crosses_freely(start.y, start.x, end.y, end.x, self._world.stride, 1)
-            and self._toll(start.x, start.y, end.x - start.x, end.y - start.y)
-            <= (end.toll - start.toll) * TOLL_ALLOWANCE + _HAIR
-        )
+        ):
+            return False
+        peak: uint32_t = 0
+        toll: double = self._toll(start.x, start.y, end.x - start.x, end.y - start.y, cython.address(peak))
+        if toll > (end.toll - start.toll) * TOLL_ALLOWANCE + _HAIR:
+            return False
+        while end != start and end.peak < peak:
+            end -= 1
+        return end != start
 
     @cython.cfunc
     def _crosses_freely(
@@ -161,7 +168,10 @@ class Straightener:
             square: long = (line + 1) * along + low * across
             if not self._is_free(square) or (at + 1 - low > _HAIR and not self._is_free(square + across)):
                 return False
+            is_diagonal: cython.bint = at + 1 - low <= _HAIR and fabs(fabs(slope) - 1) < _HAIR
             line += step
+            if is_diagonal and (last - line) * step > -_HAIR and not self._is_free(square + along * step):
+                return False  # it would cut a corner
         return True
 
     @cython.cfunc
@@ -174,18 +184,21 @@ class Straightener:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _toll(self, x: double, y: double, across: double, down: double) -> double:
-        """Return the tolls along a line, each times the length that it is paid for."""
+    def _toll(self, x: double, y: double, across: double, down: double, peak: cython.pointer[uint32_t]) -> double:
+        """Return the tolls along a line, each times the length that it is paid for. Write the highest to `peak`."""
         world: World = self._world
         if not world.tolls.size:
             return 0
         length: double = hypot(across, down)
         samples: long = cython.cast(long, 2 * length) + 1
         total: double = 0
+        peak[0] = 0
         sample: long
         for sample in range(samples):
             column: long = cython.cast(long, x + across * (sample + 0.5) / samples + 1.5)
             row: long = cython.cast(long, y + down * (sample + 0.5) / samples + 1.5)
             state: uint32_t = world.states_at.data[row * world.stride + column]
-            total += world.tolls.get(state - 1) if state else 0
+            toll: uint32_t = world.tolls.get(state - 1) if state else 0
+            total += toll
+            peak[0] = max(peak[0], toll)
         return total * length / samples

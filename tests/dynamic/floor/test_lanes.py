@@ -19,7 +19,8 @@ def checker(load_text):
         lanes = [*LANES, *(lane[::-1] for lane in LANES if lane not in one_way), *(2 * node for node in POSITIONS)]
         edges = [[*lane, math.dist(*map(POSITIONS.get, lane))] for lane in lanes]
         positions = {node: list(point) for node, point in POSITIONS.items()}
-        text = f"buchi: 1\nstates: { {node: [node] for node in POSITIONS} }\npositions: {positions}\nedges: {edges}\nstart: a"
+        states = {node: [node] for node in POSITIONS}
+        text = f"buchi: 1\nstates: {states}\npositions: {positions}\nedges: {edges}\nstart: a"
         return buchi.DynamicChecker(load_text(text, "site.yaml", radius=radius, labels=labels), mission=mission)
 
     return checker
@@ -66,7 +67,7 @@ def test_an_obstacle_bars_the_lanes_within_the_radius(is_observed, checker, tmp_
 
     live.locate(3, 0)
     ahead, back = [[8, 0], [16, 0]], [[0, 0], [8, 6], [16, 0]]
-    for where, route in (((5, 0.35), ahead), ((5, 0.25), back), ((1, 0), ahead), ((12, 0), [[8, 0], *back])):
+    for where, route in (((5, 0.35), ahead), ((5, 0.25), back), ((1, 0), ahead), ((12, 0), back)):
         put(*where)
         assert live.route() == route
     live.obstacle("cart", "d")

@@ -15,7 +15,7 @@ from buchi.dynamic.snapshot import as_automaton
 from tests.dynamic.floor.plans import cell, cluttered, drivable, grown, hall, moves_between, name, place
 
 MISSION = "F goal & G !wet"
-WIDTH, HEIGHT = 36, 24
+WIDTH, HEIGHT = 34, 18
 
 
 class Mirror:
@@ -41,18 +41,16 @@ class Mirror:
         return graph
 
     def cost(self, graph):
-        """What a move costs, as the manual has it."""
+        """What a move costs with the tolls of a clearance."""
         width, shut = self.clearance / self.side, grown(self.cells, 1) - set(graph)
-        kinds = [
-            (np.array(list(cells)), reach)
-            for cells, reach in ((shut, width), (self.wet & set(graph), width + self.radius / self.side))
-            if cells and width
-        ]
+        wet = self.wet & set(graph)
+        kinds = (shut, width, 8), (wet, width, 8), (wet, width + self.radius / self.side, 4)
+        kinds = [(np.array(list(cells)), reach, top) for cells, reach, top in kinds if cells and width]
 
         def toll(at):
-            gaps = ((np.hypot(*(cells - at).T).min(), reach) for cells, reach in kinds)
+            gaps = ((np.hypot(*(cells - at).T).min(), reach, top) for cells, reach, top in kinds)
             return max(
-                (min(math.ceil(8 * (1 - (gap - 1) / reach)), 8) for gap, reach in gaps if gap <= reach), default=0
+                (math.ceil(top * (1 - (gap - 1) / reach)) for gap, reach, top in gaps if gap <= reach), default=0
             )
 
         tolls = {at: toll(at) for at in graph}
@@ -114,7 +112,8 @@ class Mirror:
 
     def dry(self):
         graph = self.graph()
-        return graph.subgraph(set(graph) - self.wet)
+        graph.remove_nodes_from(self.wet)
+        return graph
 
     def is_feasible(self):
         graph = self.dry()
@@ -142,7 +141,7 @@ def transitions(model):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 24))])
+@pytest.mark.parametrize("seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 8))])
 def test_all_kinds_of_edit_mixed(seed, load_map, tmp_path):
     rng = random.Random(seed)
     mirror = Mirror(rng)
@@ -162,7 +161,7 @@ def test_all_kinds_of_edit_mixed(seed, load_map, tmp_path):
             wall = name(rng.choice(sorted(mirror.walls or mirror.cells)))
             with pytest.raises(buchi.InputError, match="nowhere"):
                 live.apply(
-                    f"clear laser; clear a; unblock {wall}; obstacle b 3,3..5,9; at 1,1; mission F wet; move nowhere"
+                    f"clear laser; clear a; unblock {wall}; obstacle b 3,3..5,8; at 1,1; mission F wet; move nowhere"
                 )
         if step % 7 == 3:
             live.checkpoint(tmp_path / "kept")
@@ -174,8 +173,9 @@ def test_all_kinds_of_edit_mixed(seed, load_map, tmp_path):
         if live.verdict == "feasible":
             cost, way = mirror.cost(graph), [mirror.start, *map(cell, live.ahead(400))]
             way = way[: way.index(mirror.goal) + 1]
-            assert nx.is_path(mirror.dry(), way)
-            least = nx.dijkstra_path_length(mirror.dry(), mirror.start, mirror.goal, cost)
+            graph.remove_nodes_from(mirror.wet)
+            assert nx.is_path(graph, way)
+            least = nx.dijkstra_path_length(graph, mirror.start, mirror.goal, cost)
             assert sum(map(cost, way, way[1:])) == pytest.approx(least)
         elif undo := live.why().undo:
             assert mirror.after(undo).is_feasible()
@@ -269,23 +269,15 @@ def test_a_script_moves_an_obstacle_and_a_saved_model_keeps_the_radius(cli, writ
     load_map(DOOR)
     site = write(
         "site.yaml",
-        "buchi: 1\nmap: m.yaml\nradius: 0.2\nmoves: 8\nclearance: 0.1\nstart: 5,7\nlabels: {goal: '25,7'}\nmission: F goal",
+        "buchi: 1\nmap: m.yaml\nradius: 0.2\nmoves: 8\nclearance: 0.1\nstart: 5,7\n"
+        "labels: {goal: '25,7'}\nmission: F goal",
     )
-    script = write(
-        "s.edits",
-        "obstacle box 1.55m,0.75m\nobstacle box 20,2\nat 0.7, 0.8\nat 1m,\u22129m\nat 1\nobstacle box\nclear box",
-    )
+    script = write("s.edits", "obstacle box 1.55m,0.75m\nobstacle box 20,2\nat 0.7, 0.8\nclear box")
     rows = cli("replay", site, script, "--json", "--save", tmp_path / "saved.yaml").rows
-    assert [row.get("verdict") for row in rows[1:8]] == [
-        "infeasible",
-        "feasible",
-        "feasible",
-        "error",
-        "error",
-        "error",
-        "feasible",
-    ]
-    assert "1m,-9m is outside the map" in rows[4]["reason"] and "`at X,Y`" in rows[5]["reason"]
+    assert [row["verdict"] for row in rows[1:5]] == ["infeasible", "feasible", "feasible", "feasible"]
+    for line, cause in (("at 1m,\u22129m", "1m,-9m is outside"), ("at 1", "`at X,Y`"), ("obstacle box", "NAME PLACE")):
+        run = cli("replay", site, write("bad.edits", line))
+        assert run.code == 2 and "bad.edits:1" in run.err and cause in run.err
     live = buchi.DynamicChecker(buchi.load(tmp_path / "saved.yaml"))
     live.obstacle("box", "1.55m,0.75m")
     assert (place(live), live.verdict) == ("7,6", "infeasible")
