@@ -132,6 +132,7 @@ class LabelledProblem(Problem):
 
     def _planned(self, aim: Aim, meter: Meter) -> Planned | None:
         """Return None if there is no plan. A model that is not held in memory has its product explored first."""
+        from buchi.planning.plan import Aim
         from buchi.problems.plans import plan
         from buchi.space.clearance import add_tolls
         from buchi.space.world import World
@@ -139,7 +140,8 @@ class LabelledProblem(Problem):
         automaton, question = self.model.automaton, self._question
         if automaton:
             world = World(automaton.adjacency)
-            add_tolls(automaton, None if question.mission is None else self._monitor, world)
+            if aim is not Aim.SHORTEST:
+                add_tolls(automaton, None if question.mission is None else self._monitor, world)
             return plan(world, automaton.initial, self.acceptance, self._monitor, question, aim, meter)
         explored = Exploration(self.space, Meter(meter.budget)).expand()
         if self.weight:

@@ -40,7 +40,8 @@ class Floor:
     @property
     def position(self) -> Point | None:
         """Where the robot is, in metres: its last pose, or else the position of its state."""
-        return self.reading.pose if self.reading else self._robot.position(self._names.name(self._driver.current[0]))
+        robot, names = self._parts.robot, self._parts.names
+        return self.reading.pose if self.reading else robot.position(names.name(self._driver.current[0]))
 
     def set_reading(self, reading: Reading | None) -> None:
         self._journal.note(self.set_reading, self._reading)

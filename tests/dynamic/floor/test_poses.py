@@ -107,6 +107,15 @@ def test_a_goal_between_two_readings_is_reached_unless_the_robot_was_carried(che
     assert not live.done, "a wall lies between"
 
 
+def test_a_patrol_goes_on_after_a_goal_between_two_readings(checker):
+    live = checker("G F a & G F c", c="2.05m,0.55m")
+    for x in (0.55, 1, 1.8):
+        live.locate(x, 0.57)
+        assert live.route() == [[2.05, 0.55]]
+    live.locate(2.3, 0.57)
+    assert live.route()[-1] == [0.55, 0.55]
+
+
 @pytest.mark.parametrize("y", [0.35, 0.05], ids=["on the floor", "in a margin"])
 def test_a_pose_in_a_forbidden_zone_breaks_the_mission(y, checker):
     live = checker("G F a & G F b & G !wet", wet=f"1m,0m..2m,{y}m")

@@ -55,6 +55,7 @@ def test_clearance_takes_the_hall_but_squeezes_through_if_it_must(load_map):
 
     assert row_at_the_pallets(buchi.check(load_map(pallets, **options), mission="F goal").lasso) == 9
     model = load_map(pallets, clearance=0.3, **options)
+    assert row_at_the_pallets(buchi.check(model, mission="F goal", shortest=True).lasso) == 9
     live = buchi.DynamicChecker(model, mission="F goal")
     for mission, row in (("F goal", 26), ("F goal & G !wet", 30)):
         live.set_mission(mission)
@@ -64,6 +65,9 @@ def test_clearance_takes_the_hall_but_squeezes_through_if_it_must(load_map):
         assert live.lasso().weight == pytest.approx(checked.weight, rel=0.02)
     live.obstacle("wall", "25,25..25,39")
     assert row_at_the_pallets(live.lasso()) == 9
+    live.set_mission("G F goal & G F !goal")
+    live.obstacle("post", "42,13")
+    assert live.lasso().weight == 2, "a toll is no part of the weight"
 
 
 def length(points):
