@@ -39,6 +39,7 @@ def test_a_pose_on_any_point_of_any_lane_gets_a_route_along_the_lanes(checker):
     for lane in LANES:
         for share in range(11):
             live, (start, end) = checker("G F a & G F c"), map(POSITIONS.get, lane)
+            live.apply("label b -b; label d -d; label e -e")
             live.locate(*driven(start, [end], math.dist(start, end) * share / 10))
             route = list(map(tuple, live.route()))
             assert place(live) in lane and route[-1] in (POSITIONS["a"], POSITIONS["c"])

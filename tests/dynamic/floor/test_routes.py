@@ -48,7 +48,12 @@ def test_options_that_do_not_fit_the_model_are_refused(cli, write):
 
 def test_clearance_takes_the_hall_but_squeezes_through_if_it_must(load_map):
     pallets = hall(50, 40, (20, 0, 30, 6), (20, 12, 30, 20))
-    options = {"radius": 0.2, "start": "8,9", "labels": {"goal": "42,9", "wet": "20,21..30,24"}, "moves": 8}
+    options = {
+        "radius": 0.2,
+        "start": "8,9",
+        "labels": {"goal": "42,9", "home": "8,9", "wet": "20,21..30,24"},
+        "moves": 8,
+    }
 
     def row_at_the_pallets(lasso):
         return next(y for x, y in (cell(step.state) for step in lasso.prefix) if x == 25)
@@ -65,9 +70,9 @@ def test_clearance_takes_the_hall_but_squeezes_through_if_it_must(load_map):
         assert live.lasso().weight == pytest.approx(checked.weight, rel=0.02)
     live.obstacle("wall", "25,25..25,39")
     assert row_at_the_pallets(live.lasso()) == 9
-    live.set_mission("G F goal & G F !goal")
-    live.obstacle("post", "42,13")
-    assert live.lasso().weight == 2, "a toll is no part of the weight"
+    live.set_mission("G F goal & G F home")
+    lap = [cell(step.state) for step in live.lasso().cycle]
+    assert live.lasso().weight == pytest.approx(length([*lap, lap[0]])), "a toll is no part of the weight"
 
 
 def length(points):
