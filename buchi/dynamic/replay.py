@@ -91,11 +91,9 @@ class Replay:
             return self._with_plan(Update(self._step, number, line.strip(), "error", reason=str(placed), error=placed))
         return self._step_on(started, number, line, [f"{file}:{number}: {text}" for text in warnings])
 
-    def after(self, change: Callable[[], str | None]) -> Update:
-        """Make a change that no line stands for, and return its step. It may return a warning; its errors pass on."""
-        started = perf_counter()
-        self.session.budget.restart()
-        return self._step_on(started, 0, "", list(filter(None, [change()])))
+    def after_changes(self) -> Update:
+        """Return the step for changes that were made through the editor, and that no line stands for."""
+        return self._step_on(perf_counter(), 0, "", [])
 
     def _step_on(self, started: float, line: int, text: str, warnings: list[str]) -> Update:
         self.session.budget.restart()

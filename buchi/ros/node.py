@@ -33,7 +33,7 @@ from buchi.ros.pilot import Pilot
 NAME = "buchi"
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # A newer costmap replaces one that waits. Poses wait in line, since they say which way the robot took, and so do edits.
-COSTMAPS_KEPT, POSES_KEPT, EDITS_KEPT = 1, 50, 10_000
+COSTMAPS_KEPT, POSES_KEPT, EDITS_KEPT = 1, 200, 10_000
 SECONDS_BETWEEN_CHECKPOINTS = 1.0
 # So often the node looks for a signal to stop, and for a pose that was published before it started.
 SECONDS_BETWEEN_LOOKS = 0.2
@@ -58,11 +58,27 @@ class MissionNode(Node):
         self._poses = self._listen(PoseWithCovarianceStamped, "amcl_pose", self._on_pose, POSES_KEPT)
         self._costmaps = self._listen(OccupancyGrid, "costmap", self._on_costmap, COSTMAPS_KEPT)
         self._edits = self._listen(String, "~/edits", self._on_edits, EDITS_KEPT)
+        self._readings = 0
+        self._newest_costmap: OccupancyGrid | None = None
         self._has_pose = False
         self._old_poses: Any = None
         steady = Clock(clock_type=ClockType.STEADY_TIME)  # a simulator's clock may stand still
         self.create_timer(SECONDS_BETWEEN_CHECKPOINTS, self.pilot.store, clock=steady)
         self._search = self.create_timer(SECONDS_BETWEEN_LOOKS, self._look_for_an_old_pose, clock=steady)
+
+    def take_turn(self, executor: SingleThreadedExecutor) -> None:
+        """Take in all readings that wait, and answer once. So a slow plan never leaves the node with an old pose."""
+        for taken in range(POSES_KEPT + COSTMAPS_KEPT):
+            before = self._readings
+            executor.spin_once(0 if taken else SECONDS_BETWEEN_LOOKS)
+            if self._readings == before:
+                break
+        costmap, self._newest_costmap = self._newest_costmap, None
+        if costmap is not None:
+            with self._surviving(self._costmaps.topic_name):
+                threshold = self.get_parameter("costmap_threshold").value
+                self.pilot.observe(messages.window_of(costmap, self._frame, threshold))
+        self.pilot.answer_readings()
 
     def _declare(self, name: str, default: object, description: str, read_only: bool = False) -> Any:
         descriptor = ParameterDescriptor(description=description, read_only=read_only)
@@ -94,14 +110,14 @@ class MissionNode(Node):
 
     def _on_pose(self, message: PoseWithCovarianceStamped) -> None:
         self._has_pose = True
+        self._readings += 1
         with self._surviving(self._poses.topic_name):
             level, tolerance = (self.get_parameter(name).value for name in ("level", "goal_tolerance"))
             self.pilot.locate(messages.point_of(message, self._frame), level or None, tolerance)
 
     def _on_costmap(self, message: OccupancyGrid) -> None:
-        with self._surviving(self._costmaps.topic_name):
-            threshold = self.get_parameter("costmap_threshold").value
-            self.pilot.observe(messages.window_of(message, self._frame, threshold))
+        self._newest_costmap = message
+        self._readings += 1
 
     def _on_edits(self, message: String) -> None:
         for line in message.data.splitlines():
@@ -145,7 +161,7 @@ def run_node(session: Session, checkpoint: str | None, ros_arguments: Sequence[s
         try:
             node.pilot.begin()
             while not stop.is_set():
-                executor.spin_once(SECONDS_BETWEEN_LOOKS)
+                node.take_turn(executor)
         finally:
             node.send_route(None, [])
         node.pilot.store()

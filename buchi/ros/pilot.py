@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from math import dist, inf
 from time import monotonic
 from typing import Any, Protocol
@@ -44,9 +43,10 @@ def require_a_site(session: Session) -> None:
 
 
 class Pilot:
-    """Each message is one update of a replay, and is answered with a route and a status.
+    """It runs a replay, and answers each update with a route and a status.
 
-    `locate` and `observe` raise BuchiError for a message that they cannot use, and then change nothing.
+    An edit is one update. So are all poses and costmaps until `answer_readings`, since planning may take longer
+    than a sensor waits. `locate` and `observe` raise BuchiError for a reading that they cannot use.
     """
 
     def __init__(self, session: Session, outlet: Outlet, checkpoint: str | None) -> None:
@@ -62,7 +62,7 @@ class Pilot:
         self._last_route: list[Point] = []
         self._milestone: object = None
         self._news = ""
-        self._is_stored = False
+        self._is_stored = self._owes_an_answer = False
 
     def begin(self) -> None:
         self._answer(self._replay.begin(), is_edit=True)
@@ -74,20 +74,26 @@ class Pilot:
 
     def locate(self, point: Point, level: str | None, goal_tolerance: float) -> None:
         """A controller stops short of its goal. So within the tolerance, the robot counts as having been there."""
-        self._sense(lambda: self._locate(point, level, goal_tolerance))
-
-    def _locate(self, point: Point, level: str | None, goal_tolerance: float) -> str | None:
         editor, route = self._session.editor, self._last_route
+        self._session.budget.restart()
         if not (editor.open_floor().reading or editor.driver.history):
             # The site's start was only a guess, and the robot has not driven from there.
             editor.locate(point, level)
             editor.start(editor.names.name(editor.current[0]))
         elif len(route) == 1 and dist(point, route[0]) < goal_tolerance:
             editor.locate(route[0], level)
-        return editor.locate(point, level)
+            self._last_route, self._owes_an_answer = [], True
+        editor.locate(point, level)
+        self._owes_an_answer = True
 
     def observe(self, window: Window) -> None:
-        self._sense(lambda: self._session.editor.observe(window, SOURCE))
+        self._session.budget.restart()
+        self._session.editor.observe(window, SOURCE)
+        self._owes_an_answer = True
+
+    def answer_readings(self) -> None:
+        if self._owes_an_answer:
+            self._answer(self._replay.after_changes(), is_edit=False)
 
     def store(self) -> None:
         """Bring the checkpoint up to date. A robot is not stopped because its disk is full."""
@@ -98,16 +104,13 @@ class Pilot:
             except (BuchiError, OSError) as error:
                 self._outlet.warn(f"the checkpoint is out of date: {error}")
 
-    def _sense(self, change: Callable[[], str | None]) -> None:
-        self._answer(self._replay.after(change), is_edit=False)
-
     def _answer(self, update: Update, is_edit: bool) -> None:
         """The route goes out first, so that a robot which has to stop does not wait for the reason or the disk."""
         if update.error:
             self._outlet.warn(str(update.error))
             self._outlet.send_status(self._view.row(update._replace(why=self._why)))
             return
-        warnings = list(update.warnings)
+        warnings, self._owes_an_answer = list(update.warnings), False
         route = self._last_route = self._route(warnings) if update.next else []
         self._outlet.send_route(self._session.editor.open_floor().position, route)
         self._explain(update, is_edit, warnings)

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from itertools import count, pairwise
 from math import atan2, dist, nan
 from pathlib import Path as FilePath
@@ -15,10 +16,17 @@ import rclpy
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from rcl_interfaces.srv import SetParameters
+from rclpy.duration import Duration
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 
+import buchi
+from buchi.automata.model import Question
+from buchi.base.limits import Budget
+from buchi.dynamic.session import Session
+from buchi.ros.node import MissionNode
 from tests.ros.workshop import BOTH_DOORS, CHARGER, DESK, DOCK, SHELF, site_text, towards, visits, walls
 
 PATIENCE = 60
@@ -31,7 +39,10 @@ def ros():
     routes = [line.split() for name in ("route", "ipv6_route") for line in lines_of(f"/proc/net/{name}")]
     assert [route for route in routes if "lo" not in route and route[0] != "Iface"] == [], "run this with .ci/ros"
     rclpy.init()
+    # DDS shuts down with the last node. Fast DDS has crashed doing that while it still had data for a peer.
+    anchor = rclpy.create_node("anchor")
     yield
+    anchor.destroy_node()
     rclpy.shutdown()
 
 
@@ -122,8 +133,10 @@ def robot(tmp_path):
     robot = Robot(tmp_path)
     yield robot
     for process in robot.processes:
+        process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(10)
         process.kill()
-        process.wait()
     robot.node.destroy_node()
     assert "Traceback" not in robot.log
 
@@ -245,14 +258,27 @@ def test_bad_messages_are_logged_and_the_node_goes_on(robot):
     assert (robot.report(DOCK)["step"], robot.statuses[-1]["verdict"]) == (2, "feasible")
 
 
-def test_only_the_newest_of_the_waiting_costmaps_is_used(robot):
-    robot.start()
-    robot.processes[0].send_signal(signal.SIGSTOP)
-    for cost in [0] * 59 + [100]:
-        robot.costmaps.publish(across_both_doors(cost))
-    robot.processes[0].send_signal(signal.SIGCONT)
-    robot.until(lambda: robot.statuses[-1]["verdict"] == "infeasible")
-    assert robot.statuses[-1]["step"] < 30
+def test_all_waiting_poses_and_the_newest_costmap_get_one_answer(robot):
+    """The node is in this process, so that it can be kept from working until all messages are there."""
+    model = buchi.load(robot.site)
+    session = Session.of(model, Question(mission="F desk & G !charger"), "auto", Budget())
+    node, executor, answers = MissionNode(session, None), SingleThreadedExecutor(), []
+    node.send_status = answers.append
+    executor.add_node(node)
+    poses = robot.node.create_publisher(PoseWithCovarianceStamped, "/amcl_pose", 100)
+    costmaps = robot.node.create_publisher(OccupancyGrid, "/costmap", 100)
+    robot.meet(poses, costmaps)
+    for y in [*range(36), *range(36, 10, -1)]:
+        poses.publish(pose_at((0.07, 0.07 + y / 10)))
+    for x in range(1, 8):
+        costmaps.publish(costmap((x, 1), 1, 1, lambda _: 100))
+    assert all(publisher.wait_for_all_acked(Duration(seconds=PATIENCE)) for publisher in (poses, costmaps))
+    for _ in range(8):
+        node.take_turn(executor)
+    node.destroy_node()
+    assert answers[-1]["done"] and len(answers) <= 4  # a timer may end a turn
+    (seen,) = session.editor.floor.obstacles.outlines()["costmap"]
+    assert dist(seen.corners[0], (7, 1)) < 0.1
 
 
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])

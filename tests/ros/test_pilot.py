@@ -44,23 +44,28 @@ def fly(load_text):
     return begin
 
 
+def report(pilot, point, level=None, tolerance=0):
+    pilot.locate(point, level, tolerance)
+    pilot.answer_readings()
+
+
 def test_the_first_pose_replaces_the_start(fly):
     pilot, answers = fly("F dock & G !wet")
     assert answers.status["done"]
-    pilot.locate((1, 0.3), None, 0)
+    report(pilot, (1, 0.3))
     assert not answers.status["done"] and answers.route[-1] == DOCK
-    pilot.locate(DOCK, None, 0)
-    pilot.locate((1, 0.3), None, 0)
+    report(pilot, DOCK)
+    report(pilot, (1, 0.3))
     assert answers.status["done"] and answers.route == []
 
 
 def test_a_request_from_before_the_first_pose_is_kept(fly):
     pilot, answers = fly("G(request -> F desk)")
-    pilot.locate(SHELF, None, 0)
+    report(pilot, SHELF)
     assert answers.route == []
     pilot, answers = fly("G(request -> F desk)")
     pilot.edit("event request", "edits")
-    pilot.locate(SHELF, None, 0)
+    report(pilot, SHELF)
     assert answers.route[-1] == DESK
 
 
@@ -68,21 +73,21 @@ def test_a_request_from_before_the_first_pose_is_kept(fly):
 def test_a_controller_may_stop_short_of_the_goal(tolerance, goal, fly):
     pilot, answers = fly("F(shelf & F charger)")
     for x in (5, 5.5, 5.75):
-        pilot.locate((x, 0.55), None, tolerance)
+        report(pilot, (x, 0.55), tolerance=tolerance)
     assert answers.route[-1] == goal
 
 
 def test_the_tolerance_does_not_reach_through_a_wall(fly):
     pilot, answers = fly("F charger")
     for _ in range(3):
-        pilot.locate((6.1, 3.55), None, 2)
+        report(pilot, (6.1, 3.55), tolerance=2)
     assert not answers.status["done"]
 
 
 def test_a_broken_mission_is_stored_at_once(fly, tmp_path):
     pilot, answers = fly("G !wet & G F dock", tmp_path / "state")
     for x in (3, 3.2, 3.7, 3.2):
-        pilot.locate((x, 3.5), None, 0)
+        report(pilot, (x, 3.5))
     assert (answers.route, answers.log[-1]) == ([], "infeasible; the run so far has broken G !wet")
     assert buchi.DynamicChecker.restore(tmp_path / "state").verdict == "infeasible"
 
@@ -115,10 +120,10 @@ def test_the_tutorials_edits(fly):
 
 def test_a_building(fly):
     pilot, answers = fly("F goal", site=TWO_LEVELS)
-    pilot.locate((2, 0.1), "L1", 0)
+    report(pilot, (2, 0.1), "L1")
     assert answers.route == [(5, 0), (0, 0)]
-    pilot.locate((5, 0), "L1", 0)
-    pilot.locate((3, 0), "L2", 0)
+    report(pilot, (5, 0), "L1")
+    report(pilot, (3, 0), "L2")
     assert answers.route == [(0, 0)]
 
 
