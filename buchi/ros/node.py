@@ -37,6 +37,8 @@ COSTMAPS_KEPT, POSES_KEPT, EDITS_KEPT = 1, 200, 10_000
 SECONDS_BETWEEN_CHECKPOINTS = 1.0
 # So often the node looks for a signal to stop, and for a pose that was published before it started.
 SECONDS_BETWEEN_LOOKS = 0.2
+# rclpy spends one call on ending each pass over its subscriptions, so only a second idle call shows that none waits.
+MOST_IDLE_SPINS = 2
 # A sensor repeats its faults many times a second.
 SECONDS_BETWEEN_COMPLAINTS = 5.0
 
@@ -68,11 +70,12 @@ class MissionNode(Node):
 
     def take_turn(self, executor: SingleThreadedExecutor) -> None:
         """Take in all readings that wait, and answer once. So a slow plan never leaves the node with an old pose."""
-        for taken in range(POSES_KEPT + COSTMAPS_KEPT):
+        most, idle_spins = self._readings + POSES_KEPT + COSTMAPS_KEPT, 0
+        executor.spin_once(SECONDS_BETWEEN_LOOKS)
+        while idle_spins < MOST_IDLE_SPINS and self._readings < most:
             before = self._readings
-            executor.spin_once(0 if taken else SECONDS_BETWEEN_LOOKS)
-            if self._readings == before:
-                break
+            executor.spin_once(0)
+            idle_spins = idle_spins + 1 if self._readings == before else 0
         costmap, self._newest_costmap = self._newest_costmap, None
         if costmap is not None:
             with self._surviving(self._costmaps.topic_name):

@@ -273,10 +273,10 @@ def test_all_waiting_poses_and_the_newest_costmap_get_one_answer(robot):
     for x in range(1, 8):
         costmaps.publish(costmap((x, 1), 1, 1, lambda _: 100))
     assert all(publisher.wait_for_all_acked(Duration(seconds=PATIENCE)) for publisher in (poses, costmaps))
-    for _ in range(8):
+    for _ in range(4):  # a timer may end a turn
         node.take_turn(executor)
     node.destroy_node()
-    assert answers[-1]["done"] and len(answers) <= 4  # a timer may end a turn
+    assert answers[-1]["done"]
     (seen,) = session.editor.floor.obstacles.outlines()["costmap"]
     assert dist(seen.corners[0], (7, 1)) < 0.1
 
