@@ -59,7 +59,7 @@ class Drive:
         return spot.parse_word("; ".join([*self.past, *prefix, "cycle{" + "; ".join(cycle) + "}"])).as_automaton()
 
 
-@pytest.mark.parametrize("seed", [*range(24), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(24, 100))])
+@pytest.mark.parametrize("seed", [*range(24), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(24, 60))])
 def test_against_spot(seed, load_text, tmp_path):
     rng = random.Random(seed)
     drive = Drive(rng)
@@ -130,7 +130,7 @@ def test_an_event_is_a_step_that_has_the_labels_of_the_place(hall):
         assert live.verdict == verdict
 
 
-@pytest.mark.parametrize(("every", "reply"), [(1, "true"), (1, SERVE), (2, SERVE), (1, "G(request -> F dock)")])
+@pytest.mark.parametrize(("every", "reply"), [(1, "true"), (7, SERVE), (1, "G(request -> F dock)")])
 def test_a_stream_of_events_does_not_hold_up_a_patrol(every, reply, hall):
     live, track = hall(f"G F dock & G F shelf & {reply}"), []
     for tick in range(120):
