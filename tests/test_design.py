@@ -24,7 +24,8 @@ LAYERS = {
         checking
         dynamic
         report
-        api batch ros
+        batch
+        api ros
         commands pytest_plugin
         __main__""",
     "buchi.promela": """

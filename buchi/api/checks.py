@@ -6,16 +6,20 @@ import builtins
 import functools
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from typing import Any
+from warnings import warn
 
 from buchi.api.arguments import as_model, as_request
 from buchi.automata.lasso import Lasso
 from buchi.automata.model import Model
-from buchi.base.errors import LimitReached
+from buchi.base.errors import LimitReached, UsageError
 from buchi.base.limits import Budget
-from buchi.checking.answering import questions_for, with_wishes_placed
+from buchi.checking.answering import is_program, questions_for, with_wishes_placed
 from buchi.checking.evidence import Examiner
 from buchi.checking.files import load_one, note_subject, placing_errors, with_never_loaded
+from buchi.checking.formats import refuse_model_as_output
+from buchi.checking.notes import Notes
 from buchi.checking.outcome import Outcome, worse
 from buchi.checking.request import Request
 from buchi.parsers.source import open_source
@@ -51,6 +55,8 @@ class Result(Outcome):
         The evidence for a good verdict, as far as it was asked for.
     file, index, algorithm, states, transitions, seconds, shortest, reductions, reductions_off
         As in the JSON of ``buchi check``, which `as_json` returns.
+    reused, earlier_counterexample
+        As there: what answered in place of a search, and where the last counterexample stops now.
     """
 
     counterexamples: Sequence[Lasso] = ()
@@ -183,6 +189,7 @@ def check(
     timeout: float | None = None,
     max_states: int | None = None,
     max_memory: float | str | None = None,
+    cache: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Answer questions about a model.
 
@@ -224,6 +231,8 @@ def check(
         Find the propositions that make no difference; and a Promela model's unreached statements.
     timeout, max_states, max_memory : optional
         Seconds, states, and MiB or a size such as ``"2G"``. Past one, the verdict is "unknown".
+    cache : path, optional
+        Promela: keep verdicts and counterexamples in this file, and use those that still apply in place of a search.
 
     Raises
     ------
@@ -240,14 +249,32 @@ def check(
     ('violated', True)
     """
     request = as_request("buchi.check", locals())
-    outcomes = _outcomes(as_model(model), request)
+    model = as_model(model)
+    outcomes = _outcomes(model, request, None) if cache is None else _with_cache(model, request, os.fsdecode(cache))
     worst = functools.reduce(worse, [outcome.exit_code() for outcome in outcomes])
     first = max(outcomes, key=lambda outcome: (outcome.exit_code() == worst, bool(outcome.vacuous)))
     return Result._among(first, outcomes, [outcome.lasso for outcome in outcomes if outcome.lasso])
 
 
-def _outcomes(model: Model, request: Request) -> list[Outcome]:
-    examiner, budget = Examiner(request), Budget(request.limits)
+def _with_cache(model: Model, request: Request, path: str) -> list[Outcome]:
+    """A model in memory need not be what its file holds now, so only the notes are used, which go by the program."""
+    from buchi.batch.cache import Cache
+    from buchi.batch.jobs import Done, Job
+
+    if not is_program(model):
+        raise UsageError("in Python, `cache` applies to Promela models only")
+    refuse_model_as_output(path)
+    with closing(Cache(path, warn)) as cache:
+        job = cache.with_notes(Job(model.source, request))
+        notes = Notes(job.notes)
+        try:
+            return _outcomes(model, request, notes)
+        finally:
+            cache.store(Done(job, [], {}, notes=notes.written))
+
+
+def _outcomes(model: Model, request: Request, notes: Notes | None) -> list[Outcome]:
+    examiner, budget = Examiner(request, notes=notes), Budget(request.limits)
     results: list[Outcome] = []
     for asked in with_wishes_placed(model, request.questions):
         try:

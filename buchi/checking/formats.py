@@ -198,3 +198,10 @@ def _is_lone_claim(source: Source) -> bool:
     code = _without_comments(source.data)
     starts_well = re.match(FORMATS["never"].signature, _without_comments(re.sub(_NOTES, b"", source.data)))
     return bool(starts_well) and not re.search(rb"\bproctype\b|\binit\s*\{|#", code)
+
+
+def refuse_model_as_output(path: str) -> None:
+    if built_in_for(extension_of(path)):
+        raise UsageError(f"{path} is named like a model, so no report is written to it")
+    if os.path.isfile(path) and is_model_file(path):
+        raise UsageError(f"{path} holds a model, so no report is written to it")

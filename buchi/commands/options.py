@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from argparse import Action, ArgumentParser, Namespace
 from typing import Any
@@ -11,7 +10,7 @@ from buchi.automata.model import Model
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.checking.files import load_one
-from buchi.checking.formats import READABLE, built_in_for, extension_of, is_model_file
+from buchi.checking.formats import READABLE, refuse_model_as_output
 from buchi.checking.options import GROUPS, QUESTION, Option, options_of
 from buchi.checking.request import Request, request_of
 from buchi.parsers.source import open_source
@@ -126,10 +125,7 @@ def check_outputs(*paths: str | None) -> None:
     """Refuse an output that cannot be written or is named like a model, as when a flag's FILE was forgotten."""
     for path in filter(None, paths):
         check_writable(path)
-        if built_in_for(extension_of(path)):
-            raise UsageError(f"{path} is named like a model, so no report is written to it")
-        if os.path.isfile(path) and is_model_file(path):
-            raise UsageError(f"{path} holds a model, so no report is written to it")
+        refuse_model_as_output(path)
 
 
 def is_for_people(arguments: Namespace) -> bool:

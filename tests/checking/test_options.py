@@ -23,7 +23,7 @@ from buchi.commands.main import COMMANDS
 # The keywords that are no part of a request.
 OWN_KEYWORDS = {
     "buchi.load": {"index"},
-    "buchi.check": set(),
+    "buchi.check": {"cache"},
     "buchi.validate": set(),
     "buchi.analyze": set(),
     "buchi.simulate": {"seed", "steps", "lasso", "interactive"},
