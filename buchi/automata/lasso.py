@@ -86,6 +86,10 @@ class Lasso:
     _unfairness: str | None = field(default=None, repr=False, compare=False, kw_only=True)
     _script: Any = field(default=None, repr=False, compare=False, kw_only=True)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The script is for the cache, and a pickle should not depend on its form."""
+        return vars(self) | {"_script": None}
+
     def to_spot_word(self, dictionary: Any = None) -> Any:
         """The word as a `spot.twa_word`, in the given `spot.bdd_dict` or the default one."""
         from buchi.base.spot_bridge import word_object

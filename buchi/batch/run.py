@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from time import monotonic
 from typing import TYPE_CHECKING
@@ -55,7 +55,7 @@ def stored(job: Job, cache: Cache, watcher: Watcher | None) -> Done | None:
     return done
 
 
-def run_here(job: Job, budget: Budget, cache: Cache, watcher: Watcher | None) -> Iterator[Outcome]:
+def run_here(job: Job, budget: Budget, cache: Cache, watcher: Watcher | None) -> Generator[Outcome, None, None]:
     """Run a job in this process. What it finds is kept even if it is stopped."""
     digests: dict[str, str] = {}
     notes, disk = Notes(cache.with_notes(job).notes), RecordingDisk(digests, on_read=watcher.saw if watcher else None)

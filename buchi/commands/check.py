@@ -6,7 +6,7 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -98,10 +98,11 @@ class _Pass:
         for file in self._arguments.files:
             shown = 0
             try:
-                for outcome in self._outcomes(file):
-                    self._progress.clear()
-                    self._add(outcome)
-                    shown += 1
+                with closing(self._outcomes(file)) as outcomes:  # while the cache is still open
+                    for outcome in outcomes:
+                        self._progress.clear()
+                        self._add(outcome)
+                        shown += 1
             except KeyboardInterrupt:
                 self._progress.clear()
                 _show(Outcome(file, shown, reason="interrupted"), self._arguments)
@@ -119,7 +120,7 @@ class _Pass:
         if self._watcher:
             self._watcher.look()
 
-    def _outcomes(self, file: str) -> Iterator[Outcome]:
+    def _outcomes(self, file: str) -> Generator[Outcome, None, None]:
         if self._cache is None:
             yield from check_file(file, self._request, self._budget)
             return
@@ -137,9 +138,10 @@ class _Pass:
                     self._add_row(watcher.with_change(job, row) if watcher else row)
                 return
         known = done and restored(done.rows, file, self._request, self._wants_pictures)
-        for outcome in known or run_here(job, self._budget, self._cache, watcher):
-            outcome.was = watcher.was(job, outcome.property, outcome.verdict) if watcher else None
-            yield outcome
+        with closing(run_here(job, self._budget, self._cache, watcher)) as new:
+            for outcome in known or new:
+                outcome.was = watcher.was(job, outcome.property, outcome.verdict) if watcher else None
+                yield outcome
 
     def _add(self, outcome: Outcome) -> None:
         _show(outcome, self._arguments)

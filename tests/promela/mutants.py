@@ -1,23 +1,30 @@
 """Edit random programs, and compare the checks that reuse earlier work with fresh ones, question by question.
 
-python -m tests.promela.mutants FIRST_SEED COUNT
+python -m tests.promela.mutants FIRST_SEED COUNT [digests]
+
+With `digests` there are many more edits, and only those that keep a digest are searched, without any reduction.
 """
 
 import random
 import re
 import sys
 from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 
+from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
 from buchi.checking.answering import questions_for
 from buchi.checking.files import check_file
 from buchi.checking.notes import Notes
 from buchi.checking.request import request_of
 from buchi.parsers.source import Disk
+from buchi.promela.reuse.identity import digest_of
 from tests.promela.agreement import generated
 from tests.promela.oracle import load, replayed, satisfies
 
-MUTANTS_OF_A_PROGRAM = 10
+MUTANTS_OF_A_PROGRAM, MUTANTS_FOR_DIGESTS = 10, 40
 MOST_STATES = 20_000
 SETTINGS = (
     *[{}] * 3,
@@ -110,11 +117,34 @@ def _sure(warnings):
     return [warning for warning in warnings if "promises" not in warning]
 
 
-def try_seed(seed, tally, mutants=MUTANTS_OF_A_PROGRAM):
-    rng, program, notes = random.Random(seed), generated(seed), Notes()
+def sample(seed):
+    rng, program = random.Random(seed), generated(seed)
     more = [f"ltl q{at} {{ {rng.choice(['', '!', '[]', '<>', 'X'])} ({program.formula()}) }}\n" for at in range(2)]
-    text, request = program.text + program.properties + "".join(more), request_for(rng)
-    edited = text
+    return rng, program.text + program.properties + "".join(more), request_for(rng)
+
+
+def try_digests(seed, tally, mutants=MUTANTS_FOR_DIGESTS):
+    rng, original, request = sample(seed)
+    question = rng.choice(questions_for(load(original), request.questions[0]))
+    unreduced = request._replace(questions=(replace(question, reduce="none"),))
+    verdict = cache(lambda text: outcomes(text, unreduced)[0].verdict)
+    first_with, text = {}, original
+    while mutants:
+        with suppress(InputError, UsageError):
+            first = first_with.setdefault(digest_of(load(text).posed(question, Budget())), text)
+            mutants -= 1
+            tally.update({"mutants": 1, "with an earlier digest": first != text})
+            if first != text and "unknown" not in (pair := (verdict(first), verdict(text))):
+                assert pair[0] == pair[1], f"seed {seed}, {question}: {pair}\n{first}\nbecame\n{text}"
+                tally[pair[0]] += 1
+        if not first_with:
+            return
+        text = mutated(original, rng)
+
+
+def try_seed(seed, tally, mutants=MUTANTS_OF_A_PROGRAM):
+    rng, text, request = sample(seed)
+    edited, notes = text, Notes()
     try:
         first = compare(text, request, notes, tally)
         edited = harmless(text, rng)
@@ -131,11 +161,11 @@ def try_seed(seed, tally, mutants=MUTANTS_OF_A_PROGRAM):
         raise AssertionError(f"seed {seed}, {request.questions[0]}: {fault!r}\n{text}\nbecame\n{edited}") from fault
 
 
-def main(first, count):
+def main(first, count, test):
     tally = Counter()
     for seed in range(first, first + count):
         try:
-            try_seed(seed, tally)
+            test(seed, tally)
         except AssertionError as fault:
             tally["faults"] += 1
             print(fault, flush=True)
@@ -144,4 +174,4 @@ def main(first, count):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main(int(sys.argv[1]), int(sys.argv[2]), try_digests if "digests" in sys.argv else try_seed))

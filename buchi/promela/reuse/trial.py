@@ -208,8 +208,9 @@ def _last_step(script: Script) -> int:
 
 def _as_walked(run: Run, walk: Walk, is_same_program: bool) -> Run:
     """Keep a counterexample as the user knows it, though the claim may need more laps for it, or fewer steps."""
-    if run.cycle and walk.cycle_start is not None and walk.links[walk.cycle_start].at == walk.end:
-        return Run(walk.links[: walk.cycle_start], walk.links[walk.cycle_start :], walk.endless)
+    lap = [] if walk.cycle_start is None else walk.links[walk.cycle_start :]
+    if run.cycle and lap and lap[0].at == walk.end:
+        return Run(walk.links[: walk.cycle_start], lap, walk.endless)
     last = None if run.cycle else run.prefix[-1].move
     is_finished = walk.end.exclusive is None and not any(link.move and link.move.fault for link in walk.links[-1:])
     if is_same_program and last and last.firings[0].pid == CLAIM_PID and walk.cycle_start is None and is_finished:

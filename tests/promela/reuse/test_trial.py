@@ -107,3 +107,9 @@ def test_a_run_is_kept_after_it_has_stopped_and_is_reported_once():
     found = [outcomes(text, request, notes)[0] for text in texts]
     assert [bool(outcome.earlier_counterexample) for outcome in found] == [False, True, False, False]
     assert [outcome.reused for outcome in found] == [None, None, None, "counterexample"]
+
+
+def test_a_cycle_of_prints_that_are_gone():
+    text = 'bit x; active proctype P() { skip; again: printf("here"); goto again } ltl { <> x }'
+    outcome = after(text, text.replace('again: printf("here"); goto again', "false"))
+    assert (outcome.verdict, outcome.reused) == ("violated", "counterexample")
