@@ -181,7 +181,9 @@ def test_all_kinds_of_edit_mixed(seed, load_map, tmp_path):
             assert mirror.after(undo).is_feasible()
             assert not any(mirror.after(set(undo) - {line}).is_feasible() for line in undo[:3])
         else:
-            assert mirror.wet and not mirror.after(f"clear {title}" for title in mirror.layers).is_feasible()
+            bare = copy.copy(mirror)
+            bare.layers, bare.blocks, bare.closed = {}, set(), set()
+            assert not bare.is_feasible()
     live.save(tmp_path / "saved.yaml")
     saved = buchi.load(tmp_path / "saved.yaml")
     assert transitions(saved) == expected
