@@ -133,7 +133,8 @@ class DynamicChecker:
         """The reason why the mission is infeasible, or None if it is not. `str` gives the reason in words.
 
         Its `conflict` is a minimal set of the mission's conjuncts that cannot be met together. Its `undo` is a minimal
-        list of lines for `apply` that make the mission feasible, or None if no block, closure or removal is to blame.
+        list of lines for `apply` that make the mission feasible, or None if no block, obstacle, closure or removal
+        is to blame.
         """
         from buchi.dynamic.reasons import Reasons
 

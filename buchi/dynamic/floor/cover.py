@@ -12,12 +12,13 @@ from cython import double, long, size_t
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.buchi.space.nearness import Nearness
 from cython.cimports.buchi.space.world import BY_OBSTACLE, Observer, World
-from cython.cimports.libc.math import floor
 from cython.cimports.libc.stdint import uint32_t
 
 from buchi.automata.grid import CellRun
 from buchi.dynamic.floor.windows import TAKEN
 
+# A centre on the line between two cells belongs to the later one, even if a resolution came in single precision.
+_HAIR = cython.declare(cython.const[double], 1e-4)
 Affine = tuple[float, ...]
 """The centre of x, y lies at column `a + b x + c y` and row `d + e x + f y` of another picture."""
 
@@ -156,8 +157,8 @@ class Cover:
 @cython.exceptval(check=False)
 def _index(terms: cython.p_double, x: long, y: long, left: long, top: long, width: long, height: long) -> long:
     """Return where a centre lies in a part of the other picture, or -1 if it is outside."""
-    column: double = floor(terms[0] + terms[1] * x + terms[2] * y + 1e-4) - left
-    row: double = floor(terms[3] + terms[4] * x + terms[5] * y - 1e-4) - top
+    column: double = terms[0] + terms[1] * x + terms[2] * y + _HAIR - left
+    row: double = terms[3] + terms[4] * x + terms[5] * y - _HAIR - top
     if 0 <= column < width and 0 <= row < height:
         return cython.cast(long, row) * width + cython.cast(long, column)
     return -1

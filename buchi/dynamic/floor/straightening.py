@@ -18,12 +18,14 @@ from cython.cimports.libc.stdint import uint32_t
 
 from buchi.automata.geometry import Point
 
-# The string is pulled from each end in turn. More pulls gain less than a thousandth.
+# The string is pulled from each end in turn. More pulls gain next to nothing.
 PULLS = 4
 # From each corner, so many points of the rest of the string are tried for a straight line, the farthest first.
 TRIES = cython.declare(cython.const[size_t], 24)
 # Tolls are sampled, so a line may seem to pay a little more than the steps that it runs along.
 TOLL_ALLOWANCE = cython.declare(cython.const[double], 1.03)
+# One more corner must save so many cells of length.
+WORTH_A_CORNER = cython.declare(cython.const[double], 0.5)
 _HAIR = cython.declare(cython.const[double], 1e-7)
 
 # A point of the string, with all tolls up to it, and the highest one since the bead before.
@@ -84,8 +86,8 @@ class Straightener:
         self._is_allowed = Ids([self._letters[state] for state in states]).as_set()
         corners = list(map(self._world.cell_of, states))
         for _ in range(PULLS):
-            corners = self._pulled(corners, True)[::-1]
-        return self._pulled(corners, False)
+            corners = self._cut(self._pulled(corners, True))[::-1]
+        return self._pulled(self._pulled(corners, True), False)
 
     @cython.cfunc
     def _pulled(self, corners: list, cuts_sides: cython.bint) -> list:  # type: ignore[type-arg]
@@ -112,6 +114,26 @@ class Straightener:
             at = low
             pulled.append((beads[at].x, beads[at].y))
         return pulled
+
+    @cython.cfunc
+    def _cut(self, corners: list) -> list:  # type: ignore[type-arg]
+        """Cut off each corner that hangs in the open because both its lines rest on something further off."""
+        room: Bytes = Bytes()
+        count: size_t = self._string(corners, True, room)
+        beads: cython.pointer[Bead] = cython.cast(cython.pointer[Bead], room.data)
+        cut = [corners[0]]
+        before: size_t = 0
+        at: size_t = beads[0].next_corner
+        while at + 1 < count:
+            back: size_t = (at - before) // 2
+            on: size_t = (beads[at].next_corner - at) // 2
+            while back and on and not self._is_shortcut(beads + at - back, beads + at + on):
+                back, on = back // 2, on // 2
+            if not (back and on) or _gain(beads + at - back, beads + at, beads + at + on) < WORTH_A_CORNER:
+                back = on = 0
+            cut += dict.fromkeys([(beads[at - back].x, beads[at - back].y), (beads[at + on].x, beads[at + on].y)])
+            before, at = at, beads[at].next_corner
+        return [*cut, corners[-1]]
 
     @cython.cfunc
     def _string(self, corners: list, is_dense: cython.bint, room: Bytes) -> size_t:  # type: ignore[type-arg]
@@ -202,3 +224,10 @@ class Straightener:
             total += toll
             peak[0] = max(peak[0], toll)
         return total * length / samples
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _gain(start: cython.pointer[Bead], corner: cython.pointer[Bead], end: cython.pointer[Bead]) -> double:
+    around: double = hypot(corner.x - start.x, corner.y - start.y) + hypot(end.x - corner.x, end.y - corner.y)
+    return around - hypot(end.x - start.x, end.y - start.y)

@@ -24,7 +24,7 @@ class Why:
     conflict : list of str
         A minimal set of the mission's conjuncts that cannot be met together. It is empty if no run goes on for ever.
     undo : list of str or None
-        A minimal list of edit lines that take back blocks, closures and removals and make the mission feasible.
+        A minimal list of edit lines that take back blocks, obstacles, closures and removals, and mend the mission.
     """
 
     conflict: list[str]

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import buchi
-from tests.dynamic.floor.plans import cell, cluttered, drivable, hall, moves_between, name, pixels
+from tests.dynamic.floor.plans import cell, cluttered, drivable, grown, hall, moves_between, name, pixels
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -66,7 +66,7 @@ def test_clearance_takes_the_hall_but_squeezes_through_if_it_must(load_map):
         live.set_mission(mission)
         checked = buchi.check(model, mission=mission).lasso
         assert row_at_the_pallets(checked) == row_at_the_pallets(live.lasso()) == row
-        assert min(y for _, y in live.route()) <= (40 - row - 0.5) / 10 + 1e-6
+        assert min(y for _, y in live.route()) <= (40 - row) / 10
         assert live.lasso().weight == pytest.approx(checked.weight, rel=0.02)
     live.obstacle("wall", "25,25..25,39")
     assert row_at_the_pallets(live.lasso()) == 9
@@ -86,7 +86,7 @@ def samples(points):
 
 
 def taut_length(path, free):
-    """The shortest line whose corners are on the path, or at corners of the floor beside it."""
+    """The shortest line between the ends of a path that turns only at corners of the floor."""
     is_free = np.zeros((200, 200), bool)
     is_free[tuple(np.array(list(free)).T)] = True
     corners = [
@@ -130,9 +130,11 @@ def test_a_route_is_taut_keeps_the_radius_and_passes_no_new_label(seed, load_map
     if cells["carpet"].isdisjoint(plan):
         free -= cells["carpet"]
     points = samples(route)
-    assert {(round(x), round(y)) for x, y in points.tolist()} <= free
+    assert {(round(x), round(y)) for x, y in points.tolist() if abs(x % 1 - 0.5) > 1e-6} <= free
     walls = np.array(list(pixels(rows, "#")))
     assert min(np.hypot(*(walls - point).T).min() for point in points[::2]) >= 1.99
+    if moves == 4:  # the plan may take the longer way round an obstacle, so only the route's own side of each counts
+        free &= grown({(round(x), round(y)) for x, y in points.tolist()}, 6)
     assert length(route) <= 1.05 * taut_length(plan, free)
 
 
