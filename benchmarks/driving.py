@@ -6,7 +6,6 @@ import random
 import warnings
 from collections import deque
 from collections.abc import Iterator
-from itertools import count
 from statistics import mean
 from time import perf_counter
 from typing import Any
@@ -16,10 +15,11 @@ import rustworkx as rx
 import buchi
 from benchmarks import workloads
 from benchmarks.dynamic import figures, spot_seconds
-from benchmarks.harness import generated, ratio, run_parts, table, timed
+from benchmarks.harness import CORPUS, generated, ratio, run_parts, table, timed
 from benchmarks.workloads import MISSION, Floor
 
-SECONDS_FOR_EACH = 3.0
+TURNS, MOST_SECONDS = 3000, 3.0
+OTHER_MAPS = ("AR0603SR", "Berlin_1_256", "brc202d", "den520d")
 HEADINGS = ["planner", "first step ms", "turns", "mean µs", "p99 µs", "worst µs", "Spot ms", "ratio"]
 
 
@@ -72,10 +72,10 @@ class Replanner:
 
 
 def drive(live: Any, by_lasso: bool = False) -> list[float]:
-    """The sorted times of the turns. A block that ends the mission is taken back within the same turn."""
+    """The sorted times of the first turns. A block that ends the mission is taken back within the same turn."""
     rng, blocked, times = random.Random(8), deque(), []
-    end = perf_counter() + SECONDS_FOR_EACH
-    for turn in count():
+    end = perf_counter() + MOST_SECONDS
+    for turn in range(TURNS):
         started = perf_counter()
         if turn % 10 == 0:
             blocked.append(live.ahead(rng.randint(5, 30))[-1])
@@ -108,11 +108,23 @@ def _rows(floor: Floor, planners: dict[str, dict[str, Any] | None]) -> Iterator[
         yield [name, f"{first * 1000:,.0f}", *figures(times), f"{theirs * 1000:,.0f}", ratio(theirs, mean(times))]
 
 
-PLANNERS = {"default": {}, "`optimal`": {"optimal": True}, "default, by `lasso()`": {}, "Dijkstra (rustworkx)": None}
+BOTH_AIMS = {"default": {}, "`optimal`": {"optimal": True}}
+PLANNERS = BOTH_AIMS | {"default, by `lasso()`": {}, "Dijkstra (rustworkx)": None}
 
 
 def turns() -> None:
     table("Warehouse, 512 x 512", HEADINGS, _rows(workloads.warehouse(), PLANNERS))
+    table("Warehouse with open aisles", HEADINGS, _rows(workloads.warehouse(has_wall=False), BOTH_AIMS))
+
+
+def other_maps() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name in OTHER_MAPS:
+            floor = workloads.real_map(CORPUS / "maps" / f"{name}.map")
+            yield from ([name, f"{len(floor.cells):,}", *row] for row in _rows(floor, BOTH_AIMS))
+
+    if CORPUS.exists():
+        table("Other maps", ["map", "cells", *HEADINGS], rows())
 
 
 def growth() -> None:
@@ -120,10 +132,10 @@ def growth() -> None:
     table("Warehouse, 1620 x 1620", HEADINGS, _rows(workloads.warehouse(1620), planners))
 
 
-def regions() -> None:
-    """Here we lose: where a goal has many cells, `optimal` must prove its lap again after nearly every edit."""
-    planners = {"default": {}, "`optimal`": {"optimal": True}}
-    table("Warehouse, goals of 2 x 2 cells", HEADINGS, _rows(workloads.warehouse(goal_side=2), planners))
+def areas() -> None:
+    for side in (2, 10):
+        floor = workloads.warehouse(goal_side=side)
+        table(f"Warehouse, goals of {side} x {side} cells", HEADINGS, _rows(floor, BOTH_AIMS))
 
 
 def setup() -> None:
@@ -154,4 +166,4 @@ def setup() -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    run_parts(turns=turns, growth=growth, regions=regions, setup=setup)
+    run_parts(turns=turns, other_maps=other_maps, growth=growth, areas=areas, setup=setup)

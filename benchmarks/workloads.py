@@ -58,26 +58,28 @@ class Floor:
         return cycle([(live.block, (self.door,)), (live.unblock, (self.door,))])
 
 
-def warehouse(size: int = 512, goal_side: int = 1) -> Floor:
+def warehouse(size: int = 512, goal_side: int = 1, has_wall: bool = True) -> Floor:
     """Rows of shelves, and a wall down the middle with one door."""
     middle = size // 2
 
     def cell(x: int, y: int) -> str:
         shelf = y % 4 >= 2 and x % 12 >= 2 and 2 < y < size - 3 and 2 < x < size - 3 and abs(x - middle) > 2
-        return "@" if (x == middle and y != middle) or shelf else "."
+        return "@" if (has_wall and x == middle and y != middle) or shelf else "."
 
     def lines() -> Iterator[str]:
         yield f"type octile\nheight {size}\nwidth {size}\nmap\n"
         yield from ("".join(cell(x, y) for x in range(size)) + "\n" for y in range(size))
 
-    far = size - 2
+    far = size - max(goal_side, 2)
     corners = {"a": (1, far), "b": (far, 1), "c": (far, far)}
     labels = {
         name: f"{x},{y}" + f"..{x + goal_side - 1},{y + goal_side - 1}" * (goal_side > 1)
         for name, (x, y) in corners.items()
     }
     labels["wet"] = f"{size // 8},8..{size // 4},{size // 4}"
-    return Floor(generated(f"warehouse-{size}.map", lines), "0,0", labels, f"{middle},{middle}")
+    return Floor(
+        generated(f"warehouse-{size}{'' if has_wall else '-open'}.map", lines), "0,0", labels, f"{middle},{middle}"
+    )
 
 
 def real_map(path: Path) -> Floor:

@@ -40,6 +40,17 @@ def in_repository(monkeypatch):
 
 
 @pytest.fixture
+def as_if_large(monkeypatch):
+    """The planner treats a small model as it does a large one: it gives the verdicts, and takes its short cuts."""
+    for name in ("search.SMALL_MODEL", "planner.MOST_PAIRS_TO_JOIN"):
+        monkeypatch.setattr(f"buchi.planning.{name}", 0)
+    monkeypatch.setattr("buchi.planning.gates.FEW_GATES_OF_A_LABEL", 2)
+    monkeypatch.setattr("buchi.problems.plans.LARGE_PRODUCT", 0)
+    monkeypatch.setattr("buchi.dynamic.planning.schedule.FEW_UPDATES", 1)
+    monkeypatch.setattr("buchi.dynamic.planning.schedule.STATES_FOR_AN_UPDATE", 1)
+
+
+@pytest.fixture
 def write(tmp_path):
     def write(name, content):
         path = tmp_path / name

@@ -217,8 +217,7 @@ class CellNames(Sequence[str]):
     def __getitem__(self, state: Any) -> Any:
         if state >= self._cell_count:
             return self._others[state - self._cell_count]
-        x, y = self._lattice.cell(state)
-        return f"{x},{y}"
+        return self._lattice.name(state)
 
     def __len__(self) -> int:
         return self._cell_count + len(self._others)

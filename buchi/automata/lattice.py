@@ -43,6 +43,13 @@ class Lattice:
     def __len__(self) -> int:
         return self.squares.size
 
+    def name(self, state: size_t) -> str:
+        """The name of a state, which is its column and row."""
+        if state >= self.squares.size:
+            raise IndexError(f"there is no state {state}")
+        square: size_t = self.squares.data[state]
+        return f"{square % (self.width + 2) - 1},{square // (self.width + 2) - 1}"
+
     def cell(self, state: size_t) -> tuple[int, int]:
         """The column and row of a state."""
         if state >= self.squares.size:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from buchi.automata.automaton import Automaton
 
 # A grid works out a cell's state from its name, and most edits are soon undone under the same name.
@@ -14,6 +16,8 @@ class Names:
     def __init__(self, model: Automaton) -> None:
         self._model = model
         self._own_count = len(model.adjacency)
+        self._lattice: Any = getattr(model.adjacency, "lattice", ())
+        self._cell_count = len(self._lattice)
         self._recent: dict[str, int] = {}
         self._added: list[str] = []
         self._added_numbers: dict[str, int] = {}
@@ -23,7 +27,12 @@ class Names:
         return self._own_count + len(self._added)
 
     def name(self, state: int) -> str:
+        if state < self._cell_count:
+            return self._lattice.name(state)
         return self._model.name(state) if state < self._own_count else self._added[state - self._own_count]
+
+    def of(self, states: list[int]) -> list[str]:
+        return list(map(self._lattice.name if states and max(states) < self._cell_count else self.name, states))
 
     def all(self) -> list[str]:
         return [self.name(state) for state in range(len(self))]

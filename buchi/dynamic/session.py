@@ -88,7 +88,7 @@ class Session:
 
     def ahead(self, count: int) -> list[str]:
         """Return the next states of the plan, or none if there is no plan."""
-        return list(map(self.editor.names.name, self.lead.look_ahead(lambda guide: guide.ahead(count), [])))
+        return self.editor.names.of(self.lead.look_ahead(lambda guide: guide.ahead(count), []))
 
     def route(self) -> list[list[float]]:
         """Return the ends of a few straight lines to the plan's next goal."""

@@ -100,7 +100,10 @@ class Tracker(Observer):
         if self.guide is not None and self._trusts_a_fresh_plan and self.guide.is_fresh():
             self.empty, self.effort = False, CONSTANT
         elif self._attention and self._trusts_a_mended_plan:
-            self._attention -= not self._is_always_attended
+            # A robot that waits for a plan asks for no steps, but is still there.
+            self._attention -= not (
+                self._is_always_attended or (self.empty and self.has_planner and self.guide.under_way)
+            )
             is_first: cython.bint = self.guide is None
             if self._has_gained or not self.empty:
                 self.empty = not self._ask_guide()

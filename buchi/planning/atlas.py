@@ -43,6 +43,7 @@ class Atlas:
         self.roads, self.finishing, self.wished = roads, finishing, tuple(wished)
         self.survey = Survey(roads)
         self.penalised: set[int] = set()
+        self.needs: dict[tuple[int, int], tuple[bool, frozenset[int]]] = {}  # what `needs.py` has found out
         self._terrains: dict[int, Terrain] = {}
         self._fields: dict[object, Field] = {}
         self._older_fields: dict[object, Field] = {}
@@ -53,7 +54,7 @@ class Atlas:
         self.__dict__.pop("least_cost", None)
         if not self.survey.refresh():
             return False
-        self._terrains = {}
+        self._terrains, self.needs = {}, {}
         for label in set(self.survey.labels) - {MARKED} if self.wished else ():
             table = self.roads.monitor.labels
             letters = table.parts(label)

@@ -23,6 +23,7 @@ cdef class Cursor:
     cdef readonly uint32_t progress
     cdef readonly Field field
     cdef uint32_t goal
+    cdef size_t stops_made
     # The step that led here.
     cdef Link taken
     cdef Passage passage

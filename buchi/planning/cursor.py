@@ -93,7 +93,7 @@ class Cursor:
 
     def become(self, other: Cursor) -> cython.int:
         self.plan, self.at, self.field, self.goal = other.plan, other.at, other.field, other.goal
-        self.state, self.progress = other.state, other.progress
+        self.state, self.progress, self.stops_made = other.state, other.progress, other.stops_made
         return 0
 
     def head_for(self, at: size_t) -> cython.int:
@@ -103,7 +103,7 @@ class Cursor:
 
     def following(self) -> size_t:
         """Return which stop comes after the one that the robot heads for."""
-        return self.at + 1 if self.at + 1 < len(self.plan.stops) else self.plan.loop
+        return self.at + 1 if self.at + 1 < cython.cast(size_t, len(self.plan.stops)) else self.plan.loop
 
     def step(self) -> cython.int:
         """Take one of the best steps.
@@ -117,6 +117,7 @@ class Cursor:
             stop = self.plan.stops[self.at]
             self.passage = Passage(stop.progress, stop.onward, stop.duty)
             self.head_for(self.following())
+            self.stops_made += 1
             steps_of(self._roads, self.state, self.passage, links)
             least = _least_after(links, self.field)
         else:

@@ -23,4 +23,5 @@ cdef class Field:
     cdef int _begin(self) except -1
     cdef double _least(self, uint32_t state) except -1
     cdef int _examine(self, uint32_t state, double reached) except -1
+    cdef bint _spread_on_grid(self, uint32_t state, double here) except -1
     cdef int _spread(self, uint32_t state) except -1

@@ -12,12 +12,15 @@ from collections.abc import Iterable
 
 import cython
 from cython import double, size_t
+from cython.cimports.buchi.automata.lattice import DIRECTIONS, Lattice, opposite
 from cython.cimports.buchi.emptiness.frontier import Frontier, number_of
 from cython.cimports.buchi.kernel.heap import Heap
-from cython.cimports.buchi.kernel.machine import NO_ID
+from cython.cimports.buchi.kernel.machine import NO_ID, prefetch
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.buchi.planning.costs import further
 from cython.cimports.buchi.planning.roads import Links, Roads
+from cython.cimports.buchi.space.transition import IMPLIED
+from cython.cimports.buchi.space.world import World
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import uint32_t
 
@@ -25,6 +28,8 @@ from cython.cimports.libc.stdint import uint32_t
 MENDING_COST = cython.declare(cython.const[size_t], 16)
 # Whoever asks is told after so many states, since its limit may have fallen.
 STATES_AT_A_TIME = cython.declare(cython.const[size_t], 16)
+# Memory is fetched in two stages, for the states that are so far and twice as far down the queue.
+AHEAD = cython.declare(cython.const[size_t], 8)
 
 
 class Field:
@@ -115,13 +120,49 @@ class Field:
 
     def _spread(self, state: uint32_t) -> cython.int:
         here: double = self.search.cost(state)
+        if self._spread_on_grid(state, here):
+            return 0
         self._roads.into(state, self._links)
         for link in self._links.data[: self._links.size]:
-            if here + link.cost <= self.search.cost(link.other) and self.passable.get(link.label):
-                cost: double = further(here, link.cost)
-                if cost < self.search.cost(link.other):
-                    self.search.offer_in_line(link.other, cost, NO_ID, 0, 0)
+            cost: double = further(here, link.cost)
+            if cost < self.search.cost(link.other) and self.passable.get(link.label):
+                self.search.offer_in_line(link.other, cost, NO_ID, 0, 0)
         return 0
+
+    def _spread_on_grid(self, state: uint32_t, here: double) -> cython.bint:
+        """Do the same for the moves that a grid implies, where nearly all time goes. Return whether that was all."""
+        world: World = self._roads.world
+        if state >= world.cell_count or world.blocked.data[state]:
+            return False
+        lattice: Lattice = world.grid.lattice
+        square: cython.pointer[uint32_t] = lattice.states.data + lattice.squares.data[state]
+        search: Frontier = self.search
+        if search._front + 2 * AHEAD < search._line.size:  # a wave has each of its cells in another row of memory
+            coming: cython.pointer[uint32_t] = search._line.data + search._front
+            prefetch(lattice.squares.data + coming[2 * AHEAD])
+            prefetch(lattice.states.data + lattice.squares.get(coming[AHEAD]))
+            prefetch(search._costs.data + coming[2 * AHEAD])
+            prefetch(world.grid.letters.data + coming[2 * AHEAD])
+            prefetch(world.blocked.data + coming[2 * AHEAD])
+        is_all: cython.bint = not world.first_in.data[state]
+        direction: size_t
+        for direction in range(lattice.directions):
+            source: uint32_t = square[lattice.offsets[direction]] - 1
+            if source == NO_ID or direction == DIRECTIONS - 1:
+                continue
+            if not world.is_plain(source):
+                is_all = False
+            elif search.cost(source) > here + 1 and not world.blocked.data[source]:  # no implied move costs less
+                if direction >= DIRECTIONS and not (
+                    lattice.step(state, direction) and world.is_free_diagonal(state, direction)
+                ):
+                    continue
+                label: uint32_t = 0 if self._roads.monitor is None else world.grid.letters.data[source]
+                number: uint32_t = IMPLIED | source << 4 | opposite(direction)
+                cost: double = further(here, self._roads.cost_of(number, label))
+                if self.passable.get(label):
+                    search.offer_in_line(source, cost, NO_ID, 0, 0)
+        return is_all
 
     def _examine(self, state: uint32_t, reached: double) -> cython.int:
         """Compare a state's cost with what its successors offer. The costs below `reached` are exact."""

@@ -46,8 +46,17 @@ class Plan(NamedTuple):
         """Return the stops that a robot still owes in its round, if it heads for this one. The way is no round."""
         return self.stops[at : None if at >= self.loop else self.carried]
 
+    def stretch(self, at: int) -> int:
+        """Return how many stops a robot that heads for this one is bound to: the rest of its round, or just this."""
+        return len(self.rest_of_round(at)) or 1
+
+    def stop_after(self, count: int) -> int:
+        """Return which stop comes after so many others."""
+        return count if count < self.loop else self.loop + (count - self.loop) % len(self.lap)
+
     def from_stop(self, at: int) -> Plan:
         """Return the same run from a stop on. The one after the last is the first of the lap."""
+        at = self.stop_after(at)
         if at < self.loop:
             return Plan(self.stops[at:], self.loop - at, self.exact)
         return Plan(self.stops[at:] + self.stops[self.loop : at], 0, self.exact)

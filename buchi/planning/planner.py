@@ -33,20 +33,23 @@ def find_plan(atlas: Atlas, aim: Aim, start: Start) -> Plan | None:
     return plan
 
 
-def first_plan(atlas: Atlas, aim: Aim, places: list[Place]) -> Plan | None:
-    """Return a plan whose way joins the lap where that is nearest, and not only at a stop."""
+def first_plan(atlas: Atlas, aim: Aim, places: list[Place], is_thorough: bool = True) -> Plan | None:
+    """Return a plan whose way joins the lap where that is nearest, and not only at a stop.
+
+    Of several cheapest laps, it is sure to join the nearest only if it `is_thorough` and the product is small.
+    """
     search = Search(atlas, aim, places, joins=aim is Aim.OPTIMAL)
     plan = search.run()
-    if plan is None or plan.lap[0].waits:
-        return plan if plan is None or search.is_whole else _reordered(atlas, aim, places, plan)
+    if plan is None:
+        return None
     pairs = atlas.roads.world.state_count * search.layer_count << atlas.roads.need.bit_count()
     if not search.is_whole:
         plan = _reordered(atlas, aim, places, plan)
-    elif aim is Aim.OPTIMAL and pairs <= MOST_PAIRS_TO_JOIN:
+    elif aim is Aim.OPTIMAL and is_thorough and not plan.lap[0].waits and pairs <= MOST_PAIRS_TO_JOIN:
         stepwise = Search(atlas, aim, places, joins=True, crosses=False).run()
         if stepwise and stepwise.exact:
             return stepwise
-    return _joined(atlas, places, plan)
+    return plan if plan.lap[0].waits else _joined(atlas, places, plan)
 
 
 def shortest_plan(atlas: Atlas, places: list[Place]) -> Plan | None:

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
+from buchi.emptiness.frontier cimport number_of
 from buchi.kernel.edge cimport Edge, Row
 from buchi.kernel.meter cimport Meter
 from buchi.kernel.vectors cimport Bytes, Ids, Words
@@ -46,8 +47,7 @@ cdef class Roads:
 
     cdef int out_of(self, uint32_t state, Links links) except -1
     cdef int into(self, uint32_t state, Links links) except -1
-    cdef int _add(self, uint32_t other, uint32_t number, Links links) except -1
-    cdef int touch(self, uint32_t state) except -1
+    cpdef int touch(self, uint32_t state) except -1
     cdef size_t read_to_end(self) noexcept
 
     cdef inline size_t touches(self) noexcept:
@@ -55,6 +55,13 @@ cdef class Roads:
 
     cdef inline uint32_t label_of(self, uint32_t number) noexcept:
         return 0 if self.monitor is None else self.world.label_of(number)
+
+    cdef inline double cost_of(self, uint32_t number, uint32_t label) noexcept:
+        return self.world.weight_of(number) + number_of(self._penalties.get(label))
+
+    cdef inline int _add(self, uint32_t other, uint32_t number, Links links) except -1:
+        cdef uint32_t label = self.label_of(number)
+        return links.push(other, number, label, self.cost_of(number, label))
 
     # Without a property there is one move, which changes nothing.
     cdef inline int moves(self, uint32_t progress, uint32_t label, Row* moves) except -1:

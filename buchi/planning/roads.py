@@ -9,7 +9,7 @@ from typing import Any
 import cython
 from cython import double, size_t
 from cython.cimports.buchi.automata.lattice import DIRECTIONS, opposite
-from cython.cimports.buchi.emptiness.frontier import bits_of, number_of
+from cython.cimports.buchi.emptiness.frontier import bits_of
 from cython.cimports.buchi.kernel.edge import Row
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.meter import Meter
@@ -96,10 +96,6 @@ class Roads:
             if is_there and (direction < DIRECTIONS or world.is_free_diagonal(state, direction)):
                 self._add(source, number, links)
         return 0
-
-    def _add(self, other: uint32_t, number: uint32_t, links: Links) -> cython.int:
-        label: uint32_t = self.label_of(number)
-        return links.push(other, number, label, self.world.weight_of(number) + number_of(self._penalties.get(label)))
 
     def moves_of(self, progress: uint32_t, label: uint32_t) -> list[tuple[int, int]]:
         """Return the target and the needed marks of each move of the property beside a label."""

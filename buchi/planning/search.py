@@ -11,6 +11,7 @@ from buchi.emptiness.frontier import NO_NODE
 from buchi.emptiness.lightest import LightestLasso
 from buchi.planning.atlas import MOST_STATES_IN_FIELDS, Atlas
 from buchi.planning.gates import Gates
+from buchi.planning.needs import lacks_a_goal
 from buchi.planning.overview import Hop, Overview
 from buchi.planning.plan import Aim, Plan, Start, Stop
 
@@ -80,6 +81,10 @@ class Search:
     def run(self) -> Plan | None:
         """Return a plan, or None if there is none at all. A search that has left things out goes on until it knows."""
         while (plan := self._best_plan()) is None:
+            is_cut_short = not self.is_whole or self._gates.has_thinned
+            start = [(self._start.state, self._start.progress)] if isinstance(self._start, Stop) else self._start
+            if is_cut_short and lacks_a_goal(self._atlas, start, self._atlas.survey.labels):
+                return None
             if self._gates.has_thinned:
                 self._gates = Gates(self._atlas, self._places, thins=False)
             elif not self.is_whole:

@@ -21,7 +21,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_a_checker_that_is_restored_again_and_again_takes_the_same_steps(seed, load_text, tmp_path):
+def test_a_checker_that_is_restored_again_and_again_takes_the_same_steps(seed, load_text, tmp_path, request):
+    if seed % 3 == 0:
+        request.getfixturevalue("as_if_large")
     rng = random.Random(seed)
     weights, mission = rng.choice([[1], [0, 1], [1, 10, 50]]), random_mission(rng)
     site = Site.random(rng, 12, weights) if seed % 2 else Site.grid(rng, 5, weights, 2)

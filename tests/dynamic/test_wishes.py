@@ -85,7 +85,9 @@ def check_generated_wishes(seed, load_text, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_driven_run_meets_the_best_wishes(seed, load_text, tmp_path):
+def test_the_driven_run_meets_the_best_wishes(seed, load_text, tmp_path, request):
+    if seed % 3 == 0:
+        request.getfixturevalue("as_if_large")
     check_generated_wishes(seed, load_text, tmp_path)
 
 
@@ -120,6 +122,20 @@ def test_a_broken_wish_stays_dropped_but_the_robot_keeps_to_it_again(hall, tmp_p
     assert drive(buchi.DynamicChecker.restore(tmp_path / "state"), 40) == drive(live, 40)
     live.set_mission("G F shelf")
     assert live.dropped == []
+
+
+@pytest.mark.parametrize("optimal", [False, True])
+@pytest.mark.parametrize("mission", ["G F dock & G F shelf", "F shelf"])
+def test_a_wish_that_cannot_be_kept_is_broken_as_little_as_possible(mission, optimal, load_text):
+    """The only door is wet. A puddle lies on the straight way on each side of it."""
+    rows = ["....#....", ".........", "....#...."]
+    labels = "{dock: '0,1', shelf: '8,1', wet: ['2,1', '4,1', '6,1']}"
+    model = load_text(f"buchi: 1\ngrid: {rows}\nlabels: {labels}\nstart: 0,1", "door.yaml")
+    result = buchi.check(model, mission=mission, soft=["G !wet"], optimal=optimal)
+    live = buchi.DynamicChecker(model, mission=mission, soft=["G !wet"], optimal=optimal)
+    for cells in ([one.state for one in result.lasso.prefix + result.lasso.cycle], drive(live, 60)):
+        assert {"2,1", "4,1", "6,1", "8,1"}.intersection(cells) == {"4,1", "8,1"}
+    assert (result.dropped, live.dropped, result.lasso.weight) == (["G !wet"], ["G !wet"], None)
 
 
 def test_a_wish_that_was_met_stays_met_and_counts_for_done(hall):

@@ -52,9 +52,9 @@ def test_optimal_and_shortest_are_exact(seed, load_text):
         assert lap == pytest.approx(least)
 
 
-@pytest.mark.parametrize(("goal_side", "as_if_large"), [(1, False), (2, False), (2, True)])
-def test_the_default_stays_close(goal_side, as_if_large, load_text, monkeypatch):
-    monkeypatch.setattr(search, "SMALL_MODEL", 0 if as_if_large else search.SMALL_MODEL)
+@pytest.mark.parametrize(("goal_side", "is_large"), [(1, False), (2, False), (1, True), (2, True)])
+def test_the_default_stays_close(goal_side, is_large, load_text, monkeypatch):
+    monkeypatch.setattr(search, "SMALL_MODEL", 0 if is_large else search.SMALL_MODEL)
     rng, weights = random.Random(goal_side), [1, 10, 50]
     site = Site.grid(rng, 7, weights, goal_side)
     found = laps_and_best(site, checker(site, load_text, PATROL), rng, weights, "abcd", 100)
@@ -62,6 +62,16 @@ def test_the_default_stays_close(goal_side, as_if_large, load_text, monkeypatch)
     assert len(ratios) > 40
     assert ratios[len(ratios) * 95 // 100] <= 1.05
     assert ratios[-1] <= 1.25
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_optimal_laps_are_exact_on_a_large_map_too(seed, load_text, as_if_large):
+    rng = random.Random(seed)
+    weights = rng.choice([[1], [0, 1, 2], [1, 10, 50], [0.1, 0.7]])
+    site = Site.grid(rng, 6, weights, rng.choice([1, 2, 3])) if seed % 3 else Site.random(rng, 12, weights, 0.1)
+    live = checker(site, load_text, PATROL, optimal=True)
+    for lap, least in laps_and_best(site, live, rng, weights, "abcd", 15):
+        assert lap == pytest.approx(least)
 
 
 def test_where_no_search_fits_the_plan_is_still_good_and_says_so(load_text, monkeypatch):

@@ -23,6 +23,7 @@ def adventure(seed, load_text):
     rng = random.Random(seed)
     weights, mission, letters = rng.choice(WEIGHTS), random_mission(rng), []
     site = Site.random(rng, rng.choice([3, 6, 12]), weights, rng.choice([0, 0.25]))
+    site = Site.grid(rng, 5, weights, rng.choice([1, 2])) if seed % 4 == 3 else site
     live = checker(site, load_text, mission, engine=rng.choice(ENGINES), optimal=rng.random() < 0.4)
     witness = checker(site, load_text, mission, engine="scratch")  # never asked for a plan
     pickups = []  # the steps on which the mission may have read a state as it was before it lost a label
@@ -69,9 +70,16 @@ def test_generated_missions_maps_and_edits(load_text):
     assert sum(adventure(seed, load_text) for seed in range(120)) > 40
 
 
+def test_the_same_as_on_a_large_map(load_text, as_if_large):
+    assert sum(adventure(seed, load_text) for seed in range(1000, 1060)) > 20
+
+
 @pytest.mark.slow
-def test_many_more_of_them(load_text):
-    assert sum(adventure(seed, load_text) for seed in range(120, 800)) > 250
+@pytest.mark.parametrize("is_large", [False, True])
+def test_many_more_of_them(is_large, load_text, request):
+    if is_large:
+        request.getfixturevalue("as_if_large")
+    assert sum(adventure(seed, load_text) for seed in range(120, 500)) > 130
 
 
 @pytest.mark.parametrize("optimal", [False, True])

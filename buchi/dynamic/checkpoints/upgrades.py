@@ -25,7 +25,7 @@ def _plan(planner: dict[str, Any], width: int, progress: list[int]) -> dict[str,
     waypoints = [cursor["stand_in"] or ahead[0], *(one for one in ahead[1:] if one[1] & cursor["owed"])] if lap else []
     is_on_lap = under_way and not resting and waypoints and waypoints[0][0] % width in progress
     owed = [node // width for node, duty in waypoints if duty] if is_on_lap else []
-    return {"owed": owed, "flags": (under_way, True, True, True), "costs": [(-1.0).hex(), (0.0).hex()]}
+    return {"owed": owed, "under_way": under_way}
 
 
 def _upgrade_wishes(questions: dict[str, Any]) -> None:

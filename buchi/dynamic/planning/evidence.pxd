@@ -15,6 +15,7 @@ cdef class Leg:
 
 @cython.final
 cdef class Evidence:
+    cdef object cut_off
     cdef object _atlas
     cdef Roads _roads
     cdef list _legs

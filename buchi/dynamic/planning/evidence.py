@@ -34,7 +34,10 @@ class Leg:
 
 
 class Evidence:
-    """The paths depend on past edits, but whether there are any does not."""
+    """The paths depend on past edits, but whether there are any does not.
+
+    When `mend` fails, `cut_off` is a stop that is to blame.
+    """
 
     def __init__(self, atlas: Any, plan: Plan) -> None:
         self._atlas, self._roads, self._links = atlas, atlas.roads, Links()
@@ -59,9 +62,11 @@ class Evidence:
             if not leg.path.size or self._standing.data[leg.path.data[0]] == SUSPECT:
                 self._steps(leg, leg.start.state, True)
                 if not self._links.size:
+                    self.cut_off = leg.start
                     return False
         for leg in legs:
             if not self._mend(leg) and not self._trace(leg):
+                self.cut_off = leg.end
                 return False
         while self._suspects.size:
             self._standing.data[self._suspects.pop()] = ON_A_PATH

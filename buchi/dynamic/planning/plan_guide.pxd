@@ -2,6 +2,7 @@ from libc.stdint cimport uint32_t
 
 from buchi.dynamic.planning.evidence cimport Evidence
 from buchi.dynamic.planning.guide cimport Guide
+from buchi.dynamic.planning.schedule cimport Schedule
 from buchi.kernel.vectors cimport Ids
 from buchi.planning.cursor cimport Cursor
 from buchi.planning.roads cimport Roads
@@ -12,7 +13,7 @@ cdef class PlanGuide(Guide):
     cdef object _aim
     cdef Roads _roads
     cdef Survey _survey
-    cdef bint _is_small
+    cdef Schedule _schedule
     cdef Cursor _cursor
     cdef Evidence _evidence
     # The cursor after the step that was last given out, if `_has_next`.
@@ -20,15 +21,12 @@ cdef class PlanGuide(Guide):
     cdef bint _has_next
     # The states that the next plan is to visit first.
     cdef tuple _owed
-    cdef bint _under_way
-    # Has there been an edit, or a move off the plan: since the plan was last shown to be drivable, since a step was
-    # last asked for, and since the last review?
+    cdef readonly bint under_way
+    # Has there been an edit, or a move off the plan, since the plan was shown to be drivable? Since a step was given?
     cdef bint _is_unproven
     cdef bint _is_unseen
-    cdef bint _is_unreviewed
-    # What the rest of the leg was to cost, or -1 after a move off the plan; and by how much that may be missed.
-    cdef double _expected
-    cdef double _slack
+    # The least that the rest of this leg has cost, or -1 after a move off the plan.
+    cdef double _least_to_go
 
     cdef int lost(self, uint32_t source, uint32_t target) except -1
     cdef int gained(self, uint32_t source) except -1
@@ -41,4 +39,6 @@ cdef class PlanGuide(Guide):
     cdef int moving(self, uint32_t target, Ids progress, bint jumps) except -1
     cdef bint _find_robot(self) except -1
     cdef bint _is_review_urgent(self) except -1
+    cdef bint _is_always_reviewed(self) except -1
+    cdef size_t _promised(self) except 0
     cdef bint _step(self, Cursor cursor) except -1

@@ -15,6 +15,7 @@ import cython
 from cython import double, size_t
 from cython.cimports.buchi.dynamic.planning.evidence import Evidence
 from cython.cimports.buchi.dynamic.planning.guide import Guide
+from cython.cimports.buchi.dynamic.planning.schedule import Schedule
 from cython.cimports.buchi.kernel.vectors import Ids
 from cython.cimports.buchi.planning.cursor import Cursor
 from cython.cimports.buchi.planning.recording import Recording
@@ -24,12 +25,13 @@ from cython.cimports.libc.stdint import uint32_t
 
 from buchi.dynamic.planning.revising import plan_through, reviewed
 from buchi.planning.atlas import Atlas
+from buchi.planning.needs import lacks_a_goal
 from buchi.planning.plan import Aim, Place, Plan, Stop
-from buchi.planning.planner import find_plan, first_plan
+from buchi.planning.planner import first_plan
 from buchi.planning.search import is_small
 
-# On its way to the lap, the robot thinks again once edits have cost it this share of the way.
-DRIFT = 0.05
+# A leg whose cost has moved by this share of the whole plan calls for a review.
+DRIFT = 0.03
 
 
 class PlanGuide(Guide):
@@ -57,8 +59,8 @@ class PlanGuide(Guide):
         return self.gained(source)
 
     def displaced(self) -> cython.void:
-        self._is_unproven = self._is_unseen = self._is_unreviewed = True
-        self._has_next = False
+        self._is_unproven = self._is_unseen = self._schedule.is_pending = True
+        self._has_next = self._schedule.is_put_off = False
 
     def is_fresh(self) -> cython.bint:
         return not self._is_unproven
@@ -73,25 +75,28 @@ class PlanGuide(Guide):
             if background != self._survey.background:
                 self._evidence = Evidence(self._atlas, self._cursor.plan)
         cursor: Cursor = self._cursor
-        if cursor is None or not (self._evidence.mend(min(cursor.at, cursor.plan.loop)) and self._find_robot()):
-            self._atlas.age_fields()
-            if not self._under_way and self._aim is Aim.OPTIMAL:
-                plan = first_plan(self._atlas, self._aim, self._places())
-            else:
-                plan = plan_through(self._atlas, self._aim, self._places(), self._owed or self._rest_of_round())
-            if plan is None:
+        if cursor is not None:
+            is_on_course: cython.bint = self._evidence.mend(min(cursor.at, cursor.plan.loop))
+            if is_on_course and self._find_robot():
+                self._is_unproven = False
+                return True
+            cut_off = cursor.goal if is_on_course else self._evidence.cut_off.state
+            if lacks_a_goal(self._atlas, self._places(), self._survey.labels_at(cut_off)):
                 return False
+        plan = self._new_plan()
+        if plan is not None:
             self._adopt(plan)
-        self._is_unproven = False
-        return True
+        return plan is not None
 
     def next_state(self) -> cython.long:
-        if self._is_unseen or self._is_unproven:
+        if self._is_unseen:
             if not self.has_plan():
                 raise AssertionError("there is no plan, although the product is not empty")
             self._is_unseen, self.recording = False, None
-            if self._is_unreviewed and self._is_review_urgent():
-                self._review(len(self._rest_of_round()))
+            if self._schedule.is_pending:
+                self._schedule.count_update()
+                if self._is_review_urgent():
+                    self._review(len(self._rest_of_round()))
         while not self._has_next:
             self._next.become(self._cursor)
             self._has_next = self._step(self._next)
@@ -124,8 +129,8 @@ class PlanGuide(Guide):
 
     def record(self) -> cython.int:
         self.next_state()
-        if self._is_unreviewed:
-            self._review(max(len(self._rest_of_round()), 1))
+        if self._schedule.is_pending:
+            self._review(self._promised())
         if self.recording is None:
             self.recording, self.taken = Recording.of_plan(self._roads, self._cursor), 0
         return 0
@@ -135,9 +140,13 @@ class PlanGuide(Guide):
         if not self._is_unseen and self.next_state() == target and self.holds(progress, self._next.progress):
             cursor = self._cursor
             is_new_leg: cython.bint = cursor.state == cursor.goal
+            left: size_t = cursor.at
             cursor.become(self._next)
-            self._expected = cursor.field.search.cost(target) if is_new_leg else self._expected - self._next.taken.cost
-            self._has_next, self._under_way = False, True
+            to_go: double = cursor.field.search.cost(target)
+            self._least_to_go = to_go if is_new_leg else min(self._least_to_go, to_go)
+            if is_new_leg:
+                self._schedule.begin_leg(cursor.plan, left, to_go + self._next.taken.cost)
+            self._has_next, self.under_way = False, True
             self.taken += 1
             return 0
         cursor = self._cursor
@@ -145,27 +154,27 @@ class PlanGuide(Guide):
             stop = cursor.plan.stops[cursor.at]
             if self._stands_in_for(stop) and self.holds(progress, stop.onward):
                 cursor.head_for(cursor.following())
-            cursor.state, self._expected, self._under_way = target, -1, True
+            cursor.state, self._least_to_go, self.under_way = target, -1, True
         self.displaced()
         return 0
 
     def restart(self) -> None:
-        self.go_back((None, (), False, -1, 0))
+        self.go_back((None, (), False, -1, Schedule()))
 
     def round(self) -> tuple[int, ...]:
         """Return the states that the robot should still visit, even if it is given another plan."""
-        if self._cursor is None or not self._under_way:
+        if self._cursor is None or not self.under_way:
             return self._owed
         stop = self._cursor.plan.stops[self._cursor.at]
         return self._rest_of_round() or (stop.state,) * self._is_goal(stop)
 
     def take_over(self, owed: Sequence[int]) -> None:
         """Let the next plan begin with these states, as far as the mission allows."""
-        self.go_back((None, tuple(owed), True, -1, 0))
+        self.go_back((None, tuple(owed), True, -1, Schedule()))
 
     def place(self) -> Any:
         cursor = None if self._cursor is None else self._cursor.copy()
-        return cursor, self._owed, self._under_way, self._expected, self._slack
+        return cursor, self._owed, self.under_way, self._least_to_go, Schedule(*self._schedule.state())
 
     def go_back(self, place: Any) -> None:
         cursor: Cursor = place[0]
@@ -173,30 +182,39 @@ class PlanGuide(Guide):
             self._evidence = None
         elif self._cursor is None or cursor.plan is not self._cursor.plan or cursor.at != self._cursor.at:
             self._evidence, self._next = Evidence(self._atlas, cursor.plan), cursor.copy()
-        self._cursor, self._owed, self._under_way, self._expected, self._slack = place
+        self._cursor, self._owed, self.under_way, self._least_to_go, self._schedule = place
         self.displaced()
 
     def state(self) -> dict[str, Any]:
-        flags = self._under_way, self._is_unproven, self._is_unseen, self._is_unreviewed
-        state = {"owed": self._owed, "flags": flags, "costs": [float(self._expected).hex(), float(self._slack).hex()]}
+        state = {"owed": self._owed, "under_way": self.under_way}
         if self._cursor is None:
             return state
         plan, name = self._cursor.plan, int if self.space.monitor is None else self.space.monitor.name_of
         stops = [(stop.state, name(stop.progress), name(stop.onward), stop.duty, stop.waits) for stop in plan.stops]
-        return state | {"plan": [stops, *plan[1:]], "cursor": (self._cursor.at, self._cursor.state)}
+        return state | {
+            "plan": [stops, *plan[1:]],
+            "cursor": (self._cursor.at, self._cursor.state, self._least_to_go),
+            "doubts": (self._is_unproven, self._is_unseen),
+            "schedule": self._schedule.state(),
+        }
 
     def restore(self, state: dict[str, Any]) -> None:
-        cursor, named = None, int if self.space.monitor is None else self.space.monitor.state_named
-        stops = [Stop(own, named(one), named(other), *rest) for own, one, other, *rest in state.get("plan", [()])[0]]
-        for one in (*state["owed"], *(stop.state for stop in stops), *state.get("cursor", ())[1:]):
-            if not 0 <= one < self.space.world.state_count:
-                raise ValueError("the plan lies outside the model")
-        if stops:
-            cursor = Cursor(self._atlas, Plan(tuple(stops), *state["plan"][1:]), *state["cursor"])
-        under_way, is_unproven, *flags = state["flags"]
-        self.go_back((cursor, tuple(state["owed"]), under_way, *map(float.fromhex, state["costs"])))
-        if is_unproven or self.has_plan():
-            self._is_unseen, self._is_unreviewed = flags
+        self.go_back((None, tuple(map(self._checked, state["owed"])), state["under_way"], -1, Schedule()))
+        if "plan" not in state:
+            return
+        named = int if self.space.monitor is None else self.space.monitor.state_named
+        (stored, *others), (at, here, least_to_go) = state["plan"], state["cursor"]
+        stops = [Stop(self._checked(own), named(one), named(other), *rest) for own, one, other, *rest in stored]
+        cursor = Cursor(self._atlas, Plan(tuple(stops), *others), at, self._checked(here))
+        self.go_back((cursor, self._owed, self.under_way, least_to_go, Schedule(*state["schedule"])))
+        is_unproven, is_unseen = state["doubts"]
+        if is_unproven or (self.has_plan() and self._cursor is cursor):
+            self._is_unseen, self._schedule = is_unseen or is_unproven, Schedule(*state["schedule"])
+
+    def _checked(self, state: int) -> int:
+        if not 0 <= state < self.space.world.state_count:
+            raise ValueError("the plan lies outside the model")
+        return state
 
     def _places(self) -> list[Place]:
         return [(self.space.state_of(node), self.space.progress_of(node)) for node in self.space.initial]
@@ -210,57 +228,76 @@ class PlanGuide(Guide):
             is_possible: cython.bint = self.space.progress_of(node) == cursor.progress
             if is_possible and not self.space.world.blocked.data[state] and cursor.field.cost(state) < least:
                 cursor.state, least = state, cursor.field.cost(state)
-        if self._expected < 0 and least < INFINITY:
-            self._expected = least
+        if self._least_to_go < 0 and least < INFINITY:
+            self._least_to_go = least
         return least < INFINITY
+
+    def _new_plan(self) -> Any:
+        atlas, aim = self._atlas, self._aim
+        atlas.age_fields()
+        if not self.under_way and aim is Aim.OPTIMAL:
+            return first_plan(atlas, aim, self._places(), is_thorough=self._cursor is None or is_small(atlas))
+        return plan_through(atlas, aim, self._places(), self._owed or self._rest_of_round())
 
     def _adopt(self, plan: Plan) -> None:
         atlas, is_first = self._atlas, self._cursor is None
         self._cursor = Cursor(atlas, plan, 0, 0)
         self._next, self._evidence = self._cursor.copy(), Evidence(atlas, plan)
-        self._owed, self._expected, self._is_small = (), -1, is_small(atlas)
+        self._owed, self._least_to_go = (), -1
         if not (self._evidence.mend(0) and self._find_robot()):
             raise AssertionError("the plan leads nowhere")
-        self._slack = DRIFT * atlas.plain(atlas.cost_through(self._places(), plan.way))
-        self._has_next, self._is_unreviewed, self.recording = False, False, None
+        legs = list(map(atlas.cost, plan.stops, (*plan.stops[1:], plan.lap[0])))
+        self._schedule = Schedule(legs, DRIFT * atlas.plain(sum(legs) + self._least_to_go * bool(plan.way)))
+        self._has_next, self._is_unproven, self.recording = False, False, None
         if is_first:
             self._cursor.field.complete()
 
     def _rest_of_round(self) -> tuple[int, ...]:
-        if self._cursor is None or (not self._under_way and (self._is_small or self._aim is Aim.OPTIMAL)):
+        if self._cursor is None or (not self.under_way and self._is_always_reviewed()):
             return ()
         return tuple([stop.state for stop in self._cursor.plan.rest_of_round(self._cursor.at) if not stop.waits])
 
+    def _is_always_reviewed(self) -> cython.bint:
+        return is_small(self._atlas) or (not self.under_way and self._aim is Aim.OPTIMAL)
+
     def _is_review_urgent(self) -> cython.bint:
+        """On the way, it is once the stop has become much dearer, or another state with its label much nearer."""
         cursor: Cursor = self._cursor
-        if is_small(self._atlas) or (not self._under_way and self._aim is Aim.OPTIMAL):
+        if self._is_always_reviewed():
             return True
         if not cursor.plan.carried <= cursor.at < cursor.plan.loop:
             return False
-        # The stop has become much dearer, or another state with its label has become much nearer.
         to_go: double = cursor.field.cost(cursor.state)
         nearest: double = self._atlas.cost_to_nearest_like(cursor.plan.stops[cursor.at], cursor.state)
-        return to_go - self._expected > self._slack or to_go - nearest > max(self._slack, nearest)
+        return to_go - self._least_to_go > self._schedule.slack or to_go - nearest > max(self._schedule.slack, nearest)
+
+    def _promised(self) -> size_t:
+        """Return how many stops the robot makes before a review may change anything."""
+        plan, at = self._cursor.plan, self._cursor.at
+        count = plan.stretch(at)
+        return count + plan.stretch(plan.stop_after(at + count)) if self._schedule.is_put_off else count
 
     def _review(self, kept: int) -> None:
-        atlas, cursor, places = self._atlas, self._cursor, self._places()
-        atlas.age_fields()
-        if self._under_way or kept:
-            self._adopt(reviewed(atlas, self._aim, places, cursor.plan, cursor.at, kept))
+        atlas, cursor = self._atlas, self._cursor
+        if self.under_way or kept:
+            atlas.age_fields()
+            self._adopt(reviewed(atlas, self._aim, self._places(), cursor.plan, cursor.at, kept))
         else:
-            self._adopt((first_plan if self._aim is Aim.OPTIMAL else find_plan)(atlas, self._aim, places))  # type: ignore[arg-type]
+            self._adopt(self._new_plan())
         cursor = self._cursor
         if cursor.plan.way and not is_small(atlas):  # what this review has accepted is no reason for another
-            detour = self._expected - atlas.cost_to_nearest_like(cursor.plan.stops[0], cursor.state)
-            self._slack = max(self._slack, 2 * detour)
+            detour = self._least_to_go - atlas.cost_to_nearest_like(cursor.plan.stops[0], cursor.state)
+            self._schedule.slack = max(self._schedule.slack, 2 * detour)
 
     def _step(self, cursor: Cursor) -> cython.bint:
-        """Move a cursor on. If that would take it past the robot's round, review the rest first, and return False."""
-        if self._is_unreviewed and cursor.state == cursor.goal:
-            kept: size_t = max(len(self._rest_of_round()), 1)
-            if cursor.at + 1 == self._cursor.at + kept:
-                self._review(kept)
+        """Move a cursor on. If a review is due before that step, make it instead and return False."""
+        is_at_a_stop: cython.bint = self._schedule.is_pending and cursor.state == cursor.goal
+        if is_at_a_stop and cursor.stops_made + 1 == self._cursor.stops_made + self._promised():
+            work = self._roads.world.state_count * len(cursor.plan.stops)
+            if self._schedule.is_put_off or self._aim is Aim.OPTIMAL or self._schedule.is_due(work):
+                self._review(self._promised())
                 return False
+            self._schedule.is_put_off = True
         cursor.step()
         return True
 

@@ -30,8 +30,9 @@ def reviewed(atlas: Atlas, aim: Aim, places: list[Place], plan: Plan, at: int, c
 
     The present plan must be drivable. The stops are given up only for a cheaper lap that is out of reach after them.
     """
-    kept, old = plan.stops[at : at + count], plan.from_stop(at + count)
-    carried = min(count, len(plan.rest_of_round(at)))
+    kept = tuple(plan.stops[plan.stop_after(one)] for one in range(at, at + count))
+    old = plan.from_stop(at + count)
+    carried = count if plan.rest_of_round(at) else 0
     free = find_plan(atlas, aim, places) if not kept or aim is Aim.OPTIMAL or is_small(atlas) else None
     if kept and free and not old.way and not _has_cheaper_lap(atlas, aim, free, old):
         return old._replace(exact=free.exact).behind(kept, carried)
