@@ -31,6 +31,17 @@ def sources(pattern: str) -> list[Path]:
     return sorted(path for folder in PACKAGE_OF_FOLDER for path in Path(folder).rglob(pattern))
 
 
+def is_kernel(path: Path) -> bool:
+    return path.exists() and path.read_bytes().startswith(b"# cython:")
+
+
+def remove_former_kernels() -> None:
+    """Python would import the old binary of a module that has since become plain Python."""
+    for binary in sources("*.so"):
+        if not is_kernel(binary.with_name(binary.name.partition(".")[0] + ".py")):
+            binary.unlink()
+
+
 def kernels() -> list[Extension]:
     return [
         Extension(
@@ -42,7 +53,7 @@ def kernels() -> list[Extension]:
             extra_compile_args=["-O2", "-g0", *os.environ.get("BUCHI_CFLAGS", "").split()],
         )
         for path in sources("*.py")
-        if path.read_bytes().startswith(b"# cython:")
+        if is_kernel(path)
     ]
 
 
@@ -77,6 +88,8 @@ class BuildKernels(build_ext):
     def run(self) -> None:
         from Cython.Build import cythonize
 
+        if self.inplace:
+            remove_former_kernels()
         declared, self.parallel = self.extensions, int(os.environ.get("BUCHI_JOBS") or os.cpu_count() or 1)
         translated = cythonize(
             declared,
