@@ -28,6 +28,8 @@ class SavedRun(NamedTuple):
     """The place of the result's automaton in a stream."""
     formula: str | None = None
     """The formula for which the title is a name."""
+    spec: bool = False
+    """Is the title an automaton of good runs?"""
 
     @property
     def steps(self) -> list[dict[str, Any]]:
@@ -38,7 +40,8 @@ def run_for(question: Question, runs: list[SavedRun]) -> SavedRun | None:
     """Return the first run that was saved for the question's formula, or else the first with its title."""
     formula = question.ltl or question.mission
     by_formula = [run for run in runs if formula and formula == (run.formula or run.title)]
-    return next(iter(by_formula or [run for run in runs if run.title == question.title]), None)
+    by_title = [run for run in runs if (run.title, run.spec) == (question.title, question.spec is not None)]
+    return next(iter(by_formula or by_title), None)
 
 
 def parse_word(text: str, origin: str = "--word") -> SavedRun:
@@ -112,6 +115,7 @@ def saved_run(row: Any, file: str) -> SavedRun | None:
         str(row["verdict"]) if "verdict" in row else None,
         automaton if isinstance(automaton, int) else place,
         formula and str(formula),
+        row.get("spec") is True,
     )
 
 

@@ -17,7 +17,7 @@ from buchi.base.errors import LimitReached, UsageError
 from buchi.base.limits import Budget
 from buchi.checking.answering import is_program, questions_for, with_wishes_placed
 from buchi.checking.evidence import Examiner
-from buchi.checking.files import load_one, note_subject, placing_errors, with_never_loaded
+from buchi.checking.files import load_one, note_subject, placing_errors, with_automaton_loaded
 from buchi.checking.formats import refuse_model_as_output
 from buchi.checking.notes import Notes
 from buchi.checking.outcome import Outcome, worse
@@ -278,7 +278,7 @@ def _outcomes(model: Model, request: Request, notes: Notes | None) -> list[Outco
     results: list[Outcome] = []
     for asked in with_wishes_placed(model, request.questions):
         try:
-            questions = questions_for(model, with_never_loaded(asked, model, budget))
+            questions = questions_for(model, with_automaton_loaded(asked, model, budget))
         except LimitReached as stop:
             results.append(Outcome(model.source, len(results), asked.title, reason=str(stop)))
             budget.restart()

@@ -13,7 +13,7 @@ from buchi.api.arguments import as_model, as_request
 from buchi.automata.lasso import Lasso
 from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
-from buchi.checking.files import with_never_loaded
+from buchi.checking.files import with_automaton_loaded
 from buchi.checking.option_types import formula_text
 from buchi.dynamic.session import Session
 from buchi.dynamic.snapshot import left_out, snapshot
@@ -74,7 +74,7 @@ class DynamicChecker:
     ) -> None:
         asked = as_request("buchi.DynamicChecker", locals()).only_question("a DynamicChecker")
         budget = Budget()
-        question = with_never_loaded(asked, None, budget)
+        question = with_automaton_loaded(asked, None, budget)
         self._begin(Session.of(as_model(model), question, engine, budget, optimal))
         for note in (*self._session.notes, *self._session.vacuity_warnings(), *self._goal_warnings()):
             warn(note, stacklevel=2)

@@ -17,17 +17,20 @@ def used_propositions(labels: LabelTable) -> list[str]:
 def bind(propositions: Iterable[str], labels: LabelTable, question: Question) -> dict[str, str]:
     """The model's name for each proposition. Those that it lacks are added to `labels` if the question allows it."""
     asked = list(propositions)
+    if shares_symbols(labels, question):  # blanks matter here: `1 11` and `11 1` are two symbols
+        for name in asked:
+            labels.number(name)
+        return {name: name for name in asked}
     bound = matching(asked, labels.propositions)
     for name in asked:
         if name in bound:
             continue
-        if not shares_symbols(labels, question):
-            if not question.free:
-                raise _unknown(name, labels)
-            if same := matching([name], labels.free):
-                bound |= same
-                continue
-            labels.free.add(name)
+        if not question.free:
+            raise _unknown(name, labels)
+        if same := matching([name], labels.free):
+            bound |= same
+            continue
+        labels.free.add(name)
         labels.number(name)
         bound[name] = name
     return bound

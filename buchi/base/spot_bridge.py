@@ -374,10 +374,26 @@ def _includes(larger: str, smaller: str) -> bool:
         return False
 
 
+def _rejected_by(automaton: Any) -> Any:
+    """Return the complement. Only a simplified generalised Büchi automaton is left to `spot.complement`.
+
+    For others, that function of Spot 2.13 may lose words, as under the condition `f`, or fail, as with an unused set.
+    """
+    spot = spot_module()
+    if not spot.is_deterministic(automaton):
+        automaton = spot.postprocess(automaton, "GeneralizedBuchi", "deterministic", CHEAP)
+    if not spot.is_deterministic(automaton):
+        return spot.complement(automaton)
+    automaton = spot.complete(automaton)
+    automaton.set_acceptance(automaton.num_sets(), automaton.get_acceptance().complement())
+    return automaton
+
+
 def _complement(hoa: str, avoids_fin: bool) -> str:
     spot = spot_module()
     try:
-        rest = spot.complement(spot.automaton(hoa + "\n"))
+        rest = _rejected_by(spot.automaton(hoa + "\n"))
+        rest.prop_reset()
         rest = spot.postprocess(rest, "GeneralizedBuchi" if avoids_fin else "generic", "small", GOOD)
         rest.prop_reset()
         return rest.to_str("hoa")

@@ -88,6 +88,8 @@ class Examiner:
     ) -> Iterator[Outcome]:
         evidence = self._evidence
         for outcome in outcomes:
+            if isinstance(question.automaton, Model) and question.automaton is not model:
+                outcome.warnings[:0] = question.automaton.warnings
             if outcome.empty and self._written:
                 self._certify(self._written, outcome, model, place, question, budget)
             if outcome.empty and evidence.validates and not self._stored:

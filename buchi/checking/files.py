@@ -67,6 +67,7 @@ def note_subject(outcome: Outcome, model: Model, place: int, asked: Question) ->
         outcome.automaton = place
     if asked.name is not None:
         outcome.formula = asked.ltl or asked.mission
+    outcome.spec = asked.spec is not None
 
 
 def _answers(
@@ -74,7 +75,7 @@ def _answers(
 ) -> Iterator[Outcome]:
     """A question that cannot be put costs one outcome. If it is the only one, it ends the check of the file."""
     try:
-        questions = questions_for(model, with_never_loaded(asked, model, budget, examiner.disk))
+        questions = questions_for(model, with_automaton_loaded(asked, model, budget, examiner.disk))
     except (InputError, UsageError, LimitReached) as error:
         if is_alone:
             raise
@@ -117,7 +118,7 @@ def load_one(source: Source, options: ReadOptions, index: int | None = None) -> 
     return model
 
 
-def with_never_loaded(question: Question, model: Model | None, budget: Budget, disk: Disk = LOCAL_DISK) -> Question:
+def with_automaton_loaded(question: Question, model: Model | None, budget: Budget, disk: Disk = LOCAL_DISK) -> Question:
     """Replace the path of `--never` or `--spec` by its automaton, unless it is a claim that a program reads itself."""
     if not isinstance(question.automaton, str):
         return question

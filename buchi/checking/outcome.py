@@ -73,6 +73,8 @@ class Outcome:
     """The place of the automaton in its file. It differs from `index` once an automaton has had several results."""
     formula: str | None = None
     """The formula that was asked, if `property` is a name for it."""
+    spec: bool = False
+    """Is `property` an automaton of good runs?"""
     reused: str | None = None
     """If no search was needed: "verdict" or "counterexample"."""
     earlier_counterexample: dict[str, Any] | None = None
@@ -142,6 +144,7 @@ class Outcome:
             "failures": self.failures,
             "omissions": self.omissions,
             "formula": self.formula,
+            "spec": self.spec,
             "reused": self.reused,
             "was": self.was,
             "earlier_counterexample": self.earlier_counterexample,

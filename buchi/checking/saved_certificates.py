@@ -10,7 +10,7 @@ from buchi.base.limits import Budget
 from buchi.checking.answering import questions_for, with_wishes_placed
 from buchi.checking.certifying import Judgement, StoredCertificate
 from buchi.checking.evidence import SPEC_HAS_NO_CERTIFICATE
-from buchi.checking.files import placing_errors, with_never_loaded
+from buchi.checking.files import placing_errors, with_automaton_loaded
 
 
 def judgements(
@@ -24,7 +24,7 @@ def judgements(
             raise model
         doubts = model.warnings
         placed = with_wishes_placed(model, asked)
-        questions = [own for one in placed for own in questions_for(model, with_never_loaded(one, model, budget))]
+        questions = [own for one in placed for own in questions_for(model, with_automaton_loaded(one, model, budget))]
         for question in questions:
             with placing_errors(question, model):
                 judgement = stored.judge(model, place, question, budget)

@@ -9,7 +9,7 @@ from buchi.automata.model import Model, Question
 from buchi.base.limits import Budget
 from buchi.checking import formats
 from buchi.checking.answering import questions_for
-from buchi.checking.files import load_one, with_never_loaded
+from buchi.checking.files import load_one, with_automaton_loaded
 from buchi.parsers.lassos import SavedRun, run_for
 from buchi.parsers.source import ReadOptions, Source
 
@@ -47,4 +47,4 @@ def validation_inputs(
         warnings.append(
             f"the lasso was saved for {run.title!r}, but no question was given, so it is held against {instead}"
         )
-    return run, model, with_never_loaded(question, model, budget), warnings
+    return run, model, with_automaton_loaded(question, model, budget), warnings

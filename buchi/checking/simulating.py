@@ -13,7 +13,7 @@ from buchi.automata.lasso import Step
 from buchi.automata.model import Model, Question
 from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
-from buchi.checking.files import with_never_loaded
+from buchi.checking.files import with_automaton_loaded
 from buchi.parsers.lassos import SavedRun, run_for
 from buchi.promela.model import PromelaModel
 from buchi.promela.replay.simulation import Chooser, Simulator
@@ -83,7 +83,8 @@ class SimulationRun:
         if len(runs) > 1:
             self.warnings.append(f"{run.file} has {len(runs)} lassos; this is that of result {run.place}")
         question = self._model.questions(asked)[0] if asked.flags else self._question_of(run, budget)
-        question = with_never_loaded(replace(question, fair=asked.fair, fairness=asked.fairness), self._model, budget)
+        question = replace(question, fair=asked.fair, fairness=asked.fairness)
+        question = with_automaton_loaded(question, self._model, budget)
         validation = validate(run, self._model, question, budget)
         links = self._model.followed(question, run, budget)
         if not validation.valid:
@@ -97,6 +98,8 @@ class SimulationRun:
         """The question that a run was saved for, going by its title."""
         if run.title is None:
             return Question(safety=True) if run.violation else Question()
+        if run.spec:
+            return Question(spec=run.title)
         for stated in self._model.questions(Question()):
             if stated.title == run.title:
                 return stated

@@ -10,7 +10,7 @@ from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
 from buchi.checking import formats
 from buchi.checking.answering import state_graph
-from buchi.checking.files import with_never_loaded
+from buchi.checking.files import with_automaton_loaded
 from buchi.commands import options
 from buchi.parsers.source import open_source
 from buchi.report.output import print_notice, whole_file
@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
                 raise UsageError(f"{arguments.file} holds several automata, and --to {to} takes one")
             for warning in model.warnings:
                 print_notice("warning", warning)
-            automaton = state_graph(model, with_never_loaded(question, model, budget), budget)
+            automaton = state_graph(model, with_automaton_loaded(question, model, budget), budget)
             if automaton.start_is_guessed:
                 print_notice("warning", f"no --start was given, so {automaton.name(0)} is the initial state")
             automaton = shrinking.trim(automaton, budget) if arguments.trim else automaton

@@ -8,7 +8,7 @@ from buchi.automata.automaton import Automaton
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.checking.answering import state_graph
-from buchi.checking.files import with_never_loaded
+from buchi.checking.files import with_automaton_loaded
 from buchi.checking.request import Request
 from buchi.commands import options
 from buchi.report.cycles import print_cycles
@@ -65,7 +65,7 @@ def _graph(arguments: Namespace, request: Request, budget: Budget) -> Automaton:
     if arguments.file is not None:
         question = request.only_question("cycles")
         model = options.load_model(arguments.file, request, budget)
-        return state_graph(model, with_never_loaded(question, model, budget), budget)
+        return state_graph(model, with_automaton_loaded(question, model, budget), budget)
     from buchi.structure.cycles import generators
 
     if arguments.multicycle:

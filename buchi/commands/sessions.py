@@ -6,7 +6,7 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from buchi.base.limits import Budget
-from buchi.checking.files import with_never_loaded
+from buchi.checking.files import with_automaton_loaded
 from buchi.checking.request import Request
 from buchi.commands import options
 from buchi.dynamic.session import Session
@@ -25,7 +25,7 @@ def session_for(arguments: Namespace, request: Request, budget: Budget) -> Sessi
         check_writable(arguments.checkpoint)
     if not (arguments.checkpoint and os.path.exists(arguments.checkpoint)):
         model = options.load_model(arguments.file, request, budget)
-        return Session.of(model, with_never_loaded(asked, None, budget), arguments.engine, budget, optimal)
+        return Session.of(model, with_automaton_loaded(asked, None, budget), arguments.engine, budget, optimal)
     from buchi.dynamic.checkpoints.sessions import restored
 
     session = restored(arguments.checkpoint, budget)

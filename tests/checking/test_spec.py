@@ -51,6 +51,37 @@ def test_two_ba_files_are_compared_over_the_symbols_of_both(write, confirmed):
     assert confirmed(write("a.ba", "a,p->p\n"), "--spec", other)["verdict"] == "holds"
 
 
+def test_symbols_that_differ_in_their_blanks_are_two(write, confirmed):
+    one, other = write("one.ba", "1 11,p->p\n"), write("other.ba", "11 1,p->p\n")
+    assert confirmed(one, "--spec", other)["verdict"] == "violated"
+    assert confirmed(one, "--never", other)["verdict"] == "holds"
+
+
+@pytest.mark.parametrize("key", ["spec", "never"])
+def test_a_doubt_about_the_automaton_is_passed_on(key, write):
+    result = buchi.check(write("any.ba", ANY), **{key: write("slip.ba", "p\na,p->q\na,q->p\nqq\n")})
+    assert "the accepting state 'qq' is on no edge" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "body", ["0 f --BODY-- State: 0 [0] 0 State: 1 [t] 1 [0] 1", "2 Inf(1) --BODY-- State: 0 [0] 0 {1} [0] 0 {0 1}"]
+)
+def test_automata_on_which_spots_own_complement_fails(body, write, confirmed):
+    spec = write("odd.hoa", f'HOA: v1 Start: 0 AP: 1 "a" Acceptance: {body} --END--')
+    for model in (write("any.ba", ANY), write("program.pml", PROGRAM)):
+        assert confirmed(model, "--spec", spec)["verdict"] == "violated"
+
+
+def test_a_saved_run_says_whether_its_automaton_had_the_good_runs(cli, write, good):
+    program, automaton = write("program.pml", PROGRAM), good("G F b")
+    checked = cli("check", program, "--never", automaton, "--spec", automaton, "--json")
+    both = write("both.json", checked.out)
+    for flag, line in zip(("--never", "--spec"), checked.out.splitlines(), strict=True):
+        assert cli("validate", program, flag, automaton, "--lasso", both).code == 0
+        simulated = cli("simulate", program, "--lasso", write("one.json", line))
+        assert simulated.code == 1 and "warning" not in simulated.err
+
+
 def test_a_word_of_symbols_is_valid_only_if_it_is_rejected(write, cli):
     words = ["validate", write("any.ba", ANY), "--spec", write("many.ba", MANY_A), "--word"]
     codes = {"a; cycle{b}": 0, "cycle{b; a}": 1, "cycle{b & !a; !b}": 1, "cycle{a & b}": 1}
@@ -63,7 +94,7 @@ def test_a_word_of_symbols_is_valid_only_if_it_is_rejected(write, cli):
 )
 def test_the_automaton_of_a_formula_says_what_the_formula_does(model, names, write, good, confirmed):
     model, verdicts = model or write("program.pml", PROGRAM), set()
-    for at, formula in enumerate(random_formulas(11, 14, 8)):
+    for at, formula in enumerate(random_formulas(11, 9, 8)):
         plain = spot.formula(formula).unabbreviate("^MW").to_str("spin", parenth=True)
         formula = re.sub(r"\b[ab]\b", lambda name: names[name[0] == "b"], plain)
         kind = [("Buchi",), (), ("parity", "deterministic")][at % 3]

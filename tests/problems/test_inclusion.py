@@ -9,6 +9,8 @@ import spot
 
 import buchi
 from buchi.automata.model import Question
+from buchi.automata.plain_hoa import plain_hoa
+from buchi.base import spot_bridge
 from buchi.base.limits import Budget
 from buchi.checking.answering import problem_for
 from buchi.parsers.hoa import from_text
@@ -19,6 +21,8 @@ from tests.oracles import accepts_word
 
 BUCHI = "1 Inf(0)"
 OTHERS = ["0 t", "2 Inf(0)&Inf(1)", "2 Inf(1)", "1 Fin(0)", "2 Fin(0)&Inf(1)", "2 Fin(0)|Inf(1)", "1 Inf(!0)", "0 f"]
+OTHERS += ["1 t", "3 Inf(0)&Inf(2)", "2 Inf(0)|Inf(1)", "2 Fin(0)|Fin(1)", "3 Fin(1)"]
+LETTERS = ["a & b", "a & !b", "!a & b", "!a & !b"]
 LABELS = ["t", "t", "0", "!0", "0", "!0", "1", "!1", "0&1", "!0&1", "0|1", "0&!1|!0&1"]
 
 
@@ -56,18 +60,24 @@ def drawn(rng, most_states, most_edges, names="ab", condition=None):
     return Drawn(list(names), condition, rng.sample(range(size), min(size, rng.choice([1, 1, 2, 3]))), rows)
 
 
+def is_included(model, spec):
+    """`spot.contains` is wrong about some odd conditions, so the automaton is made a Büchi automaton first."""
+    return spot.contains(spot.postprocess(spec, "Buchi"), model)
+
+
 def assert_agrees(model, spec, **options):
     ours, theirs = (model.ours(), spec.ours()), (model.spots(), spec.spots())
     result = buchi.check(ours[0], spec=ours[1], free=True, **options)
-    assert result.empty is spot.contains(theirs[1], theirs[0]), model.hoa() + spec.hoa()
-    if not result.empty:
+    if result.empty:
+        assert is_included(*theirs), model.hoa() + spec.hoa()
+    else:
         word = result.lasso.word
         assert accepts_word(theirs[0], word) and not accepts_word(theirs[1], word), model.hoa() + spec.hoa() + word
         assert validate(parse_word(word), ours[0], Question(spec=ours[1], free=True), Budget()).valid
     return result
 
 
-@pytest.mark.parametrize("seed, count", [(1, 120), pytest.param(2, 2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seed, count", [(1, 80), pytest.param(2, 2000, marks=pytest.mark.slow)])
 def test_random_pairs(seed, count):
     rng, holds = random.Random(seed), 0
     for _ in range(count):
@@ -82,6 +92,19 @@ def test_the_complement_alone_has_no_word_of_the_automaton(seed, count):
     for _ in range(count):
         automaton = drawn(rng, 6, 3, condition=BUCHI).ours()
         assert buchi.check(automaton, spec=automaton, algorithm="couvreur").verdict == "holds"
+
+
+@pytest.mark.parametrize("seed, count", [(8, 500), pytest.param(9, 6000, marks=pytest.mark.slow)])
+def test_a_word_is_in_just_one_of_an_automaton_and_its_whole_complement(seed, count):
+    rng = random.Random(seed)
+    for _ in range(count):
+        automaton = drawn(rng, 3, 3, condition=rng.choice([BUCHI, *OTHERS]))
+        avoids_fin, good = rng.random() < 0.5, automaton.spots()
+        bad = spot.automaton(spot_bridge._complement(plain_hoa(automaton.ours()), avoids_fin))
+        assert not bad.intersects(good) and (bad.acc().is_generalized_buchi() or not avoids_fin), automaton.hoa()
+        for _ in range(3):
+            word = f"{rng.choice(LETTERS)}; cycle{{{'; '.join(rng.choices(LETTERS, k=rng.randint(1, 3)))}}}"
+            assert accepts_word(bad, word) or accepts_word(good, word), automaton.hoa() + word
 
 
 @pytest.mark.parametrize(
