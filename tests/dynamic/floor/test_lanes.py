@@ -6,6 +6,7 @@ import random
 import pytest
 
 import buchi
+from buchi.dynamic.snapshot import as_automaton
 from tests.dynamic.floor.plans import driven, place
 from tests.parsers.test_robot_graphs import building
 
@@ -126,3 +127,48 @@ def test_a_robot_in_a_building_takes_its_own_positions(names_level, load_text):
     for line, cause in (("at L3:0,0", "no node is on a level called 'L3'"), ("at 90,0", "no lane on the level 'L2'")):
         with pytest.raises(buchi.InputError, match=cause):
             live.apply(line)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lane_is_open_just_if_no_layer_closes_it(seed, checker, tmp_path):
+    rng, live = random.Random(seed), checker("G F a & G F c", radius=0.995)
+    lanes = {*LANES, *(lane[::-1] for lane in LANES)}
+    spots, closed = {}, set()
+    for _ in range(40):
+        lane, title = rng.choice(sorted(lanes)), rng.choice("xyz")
+        x, y = (
+            round(value + rng.uniform(-1.5, 1.5), 2)
+            for value in driven(POSITIONS[lane[0]], [POSITIONS[lane[1]]], rng.uniform(0, 9))
+        )
+        match rng.randrange(6):
+            case 0 | 1:
+                live.obstacle(title, f"{x}m,{y}m")
+                spots[title] = x, y
+            case 2:
+                live.clear(title)
+                spots.pop(title, None)
+            case 3:
+                (live.open_edge if lane in closed else live.close_edge)(*lane)
+                closed ^= {lane}
+            case 4:
+                live.locate(x, y)
+            case _:
+                live.checkpoint(tmp_path / "kept")
+                live = buchi.DynamicChecker.restore(tmp_path / "kept")
+        near = {one for one in lanes for spot in spots.values() if distance(one, spot) <= 0.995}
+        model = as_automaton(live._editor)
+        found = {model.name(state) + model.name(edge[0]) for state in range(5) for edge in model.graph.edges_of(state)}
+        assert found & lanes == lanes - closed - near
+        assert bool(live.route()) == (live.verdict == "feasible")
+        if live.verdict == "infeasible":
+            live.checkpoint(tmp_path / "kept")
+            mended = buchi.DynamicChecker.restore(tmp_path / "kept")
+            mended.apply("; ".join(live.why().undo))
+            assert mended.verdict == "feasible"
+
+
+def distance(lane, point):
+    start, end = (complex(*POSITIONS[node]) for node in lane)
+    along = (complex(*point) - start) / (end - start)
+    return abs(along - min(max(along.real, 0), 1)) * abs(end - start)

@@ -4,11 +4,12 @@ import itertools
 import math
 import random
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import buchi
-from tests.dynamic.floor.plans import cell, drivable, driven, hall, pixels, place
+from tests.dynamic.floor.plans import cell, cluttered, drivable, driven, grown, hall, moves_between, pixels, place
 
 # A thin wall with a door at the bottom, and two pallets with a pocket between them.
 ROOMS = hall(
@@ -181,3 +182,20 @@ def test_a_noisy_drive_among_crates_never_stops_and_keeps_the_radius(seed, load_
         visits += [label for label, goal in goals.items() if math.dist(pose, goal) < 0.15]
     rounds = [label for label, _ in itertools.groupby(visits)]
     assert min(map(rounds.count, goals)) >= 3
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_no_pose_puts_the_robot_behind_a_wall_or_an_obstacle(seed, load_map):
+    rng = random.Random(seed)
+    rows, keys = cluttered(rng, 40, 30, 14, 9), {"origin": [1, -2, seed % 2]}
+    model = load_map(rows, keys, radius=0.2, moves=8, start=min(drivable(rows, 2)))
+    live, frame = buchi.DynamicChecker(model, mission="true"), model.grid.frame
+    for _ in range(12):
+        x, y = rng.randrange(40), rng.randrange(30)
+        live.obstacle("fence", f"{x},0..{x},{y}")
+        ground = pixels(rows, ".") - {(x, row) for row in range(y + 1)}
+        free = drivable(rows, 2) - grown({(x, row) for row in range(y + 1)}, 2)
+        for room in nx.strongly_connected_components(moves_between(ground, 4)):
+            for spot in rng.sample(sorted(room), min(len(room), 15)) if room & free else ():
+                live.locate(*frame.centre(*spot))
+                assert cell(place(live)) in room & free
