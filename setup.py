@@ -15,6 +15,9 @@ HEADERS = [str(path) for path in Path("buchi/kernel").glob("*.h")]
 LAYOUT = Path("buchi/promela/program/layout.py")
 # The kernels assert their invariants only in a checking build, which BUCHI_CHECKING=1 asks for.
 MACROS = [] if os.environ.get("BUCHI_CHECKING") else [("CYTHON_WITHOUT_ASSERTIONS", None)]
+# A step of a Promela model passes through many small functions. Their code for errors keeps gcc from inlining them.
+STEPPING = Path("buchi/promela/explore")
+INLINING = ["--param=max-inline-insns-single=2000", "--param=inline-unit-growth=400", "-fno-tree-vectorize"]
 DIRECTIVES = {
     "language_level": 3,
     "cdivision": True,
@@ -50,7 +53,12 @@ def kernels() -> list[Extension]:
             include_dirs=["buchi/kernel"],
             depends=HEADERS,
             define_macros=MACROS,
-            extra_compile_args=["-O2", "-g0", *os.environ.get("BUCHI_CFLAGS", "").split()],
+            extra_compile_args=[
+                "-O2",
+                "-g0",
+                *INLINING * path.is_relative_to(STEPPING),
+                *os.environ.get("BUCHI_CFLAGS", "").split(),
+            ],
         )
         for path in sources("*.py")
         if is_kernel(path)

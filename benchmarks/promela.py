@@ -50,6 +50,7 @@ PROTOCOLS = (
     ("server", 6, "[] (inside <= 1)"),
 )
 UNREDUCED = ("at.3", "fischer.4", "peterson.4", "szymanski.3", "szymanski.4")
+WITH_CHANNELS = (("philosophers", 12), ("server", 6), ("commit", 8), ("window", 5))
 CORRIDORS = ((4, 8), (4, 15), (4, 28))
 LARGEST_FOR_SPIN = 30_000_000
 
@@ -176,15 +177,39 @@ def patterns() -> None:
 
 def unreduced() -> None:
     def rows() -> Iterator[list[object]]:
-        for name in UNREDUCED:
-            path, flags = BEEM / f"{name}.pm", ("--safety", "--reduce", "none")
-            runs = [spin(path, reduce=False), ours(path, *flags, "--threads", "1"), ours(path, *flags)]
-            assert len({one.states for one in runs}) == 1
-            rates = [f"{one.states / one.search_seconds / 1e6:.1f}" for one in runs]
-            yield [name, f"{runs[0].states:,}", *rates, f"{runs[0].mebibytes:.0f}", f"{runs[2].mebibytes:.0f}"]
+        models = [(BEEM / f"{name}.pm", ()) for name in UNREDUCED]
+        models += [
+            (ROOT / "benchmarks" / "protocols" / f"{name}.pml", (f"-DN={size}",)) for name, size in WITH_CHANNELS
+        ]
+        for path, defines in models:
+            flags = ("--safety", "--reduce", "none", *defines)
+            theirs = spin(path, reduce=False, defines=defines)
+            alone, both = (fastest(path, *flags, "--threads", threads) for threads in "12")
+            assert theirs.states == alone.states == both.states
+            yield [
+                *(path.stem, f"{theirs.states:,}"),
+                *(f"{one.states / one.search_seconds / 1e6:.1f}" for one in (theirs, alone, both)),
+                *(ratio(theirs.search_seconds, alone.search_seconds), ratio(alone.search_seconds, both.search_seconds)),
+                *(f"{theirs.mebibytes:.0f}", f"{both.mebibytes:.0f}"),
+            ]
 
-    headings = ["model", "states", "Spin", "buchi, one thread", "buchi", "Spin MiB", "buchi MiB"]
-    table("Unreduced search, million states a second", headings, rows())
+    rates = ["Spin", "buchi, one thread", "two threads", "one thread over Spin", "two over one"]
+    table("Unreduced search, million states a second", ["model", "states", *rates, "Spin MiB", "buchi MiB"], rows())
+
+
+def fastest(path: Path, *flags: str) -> Measured:
+    return min((ours(path, *flags) for _ in range(3)), key=lambda one: one.search_seconds)
+
+
+def yardstick() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        run("gcc", "-O2", "-o", f"{folder}/yardstick", ROOT / "benchmarks" / "yardstick.c")
+        printed = [run(f"{folder}/yardstick").output.split() for _ in range(3)]
+    mine = fastest(BEEM / "peterson.4.pm", "--safety", "--reduce", "none", "--threads", "1")
+    assert int(printed[0][0]) == mine.states
+    least = min(float(seconds) for *_, seconds in printed)
+    row = [f"{mine.states:,}", f"{least:.3f}", f"{mine.search_seconds:.3f}", ratio(mine.search_seconds, least)]
+    table("peterson.4 beside code written for it, one thread", ["states", "by hand s", "buchi s", "slower by"], [row])
 
 
 def scale() -> None:
@@ -232,6 +257,7 @@ def main() -> None:
         fairness=fairness,
         patterns=patterns,
         unreduced=unreduced,
+        yardstick=yardstick,
         scale=scale,
         optimisation=optimisation,
     )

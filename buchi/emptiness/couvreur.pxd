@@ -2,6 +2,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from buchi.emptiness.belt cimport Belt
 from buchi.emptiness.roots cimport Roots
+from buchi.kernel.edge cimport Row
 from buchi.kernel.meter cimport Meter
 from buchi.kernel.vectors cimport Ids, Words
 from buchi.space.base cimport StateSpace
@@ -30,6 +31,8 @@ cdef class ComponentSearch:
     cdef Ids _rank
     # A bit for each state whose rank is DONE. They stay in the cache where the ranks would not.
     cdef Words _done
+    # A bit for each state that an OFF_CYCLE edge has put among the starts.
+    cdef Words _deferred
     cdef Ids _live
     cdef Root _top
     cdef Ids _roots  # those below the top
@@ -50,6 +53,7 @@ cdef class ComponentSearch:
     cdef inline void _pop_root(self) noexcept nogil
     cdef inline bint _is_belt_due(self, size_t height) noexcept nogil
     cdef inline int _enter(self, uint32_t state, uint64_t entry_marks) except -1 nogil
+    cdef inline int _defer(self, Row row) except -1 nogil
     cdef inline int _merge(self, uint32_t rank, uint64_t marks) except -1 nogil
     cdef inline int _close(self) except -1 nogil
     cdef inline int _accepts(self, uint64_t marks) except -1 nogil

@@ -63,7 +63,7 @@ class ComponentSearch:
         self._empty_marks_reject = not acceptance.accepts(0)
         self._accepted: dict[int, bool] = {}
         self._rank = Ids()
-        self._done = Words()
+        self._done, self._deferred = Words(), Words()
         self._live = Ids()
         self._top = Root(0, 0, 0, 0)
         self._roots = Ids()
@@ -99,6 +99,7 @@ class ComponentSearch:
         self._live.size = self._roots.size = self._pending.size = self._top.rank = 0
         self.found.size = self._belt.size = 0
         self._starts.clear()
+        self._deferred.release()
         for state in starts.data[: starts.size]:
             self._starts.stack.push(state)
         return 0
@@ -207,31 +208,37 @@ class ComponentSearch:
             self.meter.work(row.count)
         else:
             self.meter.visit(row.count)
+        on_cycles: cython.bint = False
+        off_cycles: cython.bint = False
+        at: size_t
+        for at in range(row.count):
+            off_cycles |= row.edges[at].tag & OFF_CYCLE != 0
+            on_cycles |= row.edges[at].tag & OFF_CYCLE == 0
+        if off_cycles and not self._confined:
+            self._defer(row)
+        if not on_cycles and not self.watch_all:
+            return self._set_rank(state, DONE)
         self._live.push(state)
         self._rank.data[state] = self._live.size
         self._push_root(entry_marks)
-        at: size_t
         for at in range(row.count):
-            if not (self._is_near(state, row.edges[at].target) or self._is_done(row.edges[at].target)):
-                prefetch(self._rank.data + row.edges[at].target)
-                if not (self._belt.size or row.edges[at].tag & OFF_CYCLE):
-                    self.space.expect_later(row.edges[at].target)
+            target: uint32_t = row.edges[at].target
+            if not (row.edges[at].tag & OFF_CYCLE or self._is_near(state, target) or self._is_done(target)):
+                prefetch(self._rank.data + target)
+                if not self._belt.size:
+                    self.space.expect_later(target)
         edge: cython.pointer[Edge] = row.edges + row.count
         rank: uint32_t
         while edge != row.edges:
             edge -= 1
-            if self._is_done(edge.target):
+            if edge.tag & OFF_CYCLE or self._is_done(edge.target):
                 continue
             self._rank.reserve(cython.cast(size_t, edge.target) + 1)
             rank = self._rank.data[edge.target]
             assert rank != DONE, "the bits agree with the ranks"
             if edge.marks & self.avoid or (rank == 0 and self._confined):
                 continue
-            if edge.tag & OFF_CYCLE:
-                if rank == 0:
-                    self._rank.data[edge.target] = WAITING
-                    self._starts.stack.push(edge.target)
-            elif rank and rank != WAITING:
+            if rank and rank != WAITING:
                 if self._merge(rank, edge.marks):
                     return True
             else:
@@ -241,6 +248,24 @@ class ComponentSearch:
                 elif not self._is_near(state, edge.target):
                     self.space.expect(edge.target)
         return False
+
+    def _defer(self, row: Row) -> cython.int:
+        """Put the targets of OFF_CYCLE edges among the starts, each once. Which are new is too hard to predict."""
+        starts: cython.pointer[uint32_t]
+        self._starts.stack.reserve(self._starts.stack.size + row.count)
+        starts = self._starts.stack.data + self._starts.stack.size
+        edge: cython.pointer[Edge] = row.edges + row.count
+        while edge != row.edges:
+            edge -= 1
+            if edge.tag & OFF_CYCLE:
+                self._deferred.reserve(edge.target // 64 + 1)
+                word: cython.pointer[uint64_t] = self._deferred.data + edge.target // 64
+                bit: uint64_t = cython.cast(uint64_t, 1) << edge.target % 64
+                starts[0] = edge.target
+                starts += not word[0] & bit
+                word[0] |= bit
+        self._starts.stack.size = starts - self._starts.stack.data
+        return 0
 
     def _merge(self, rank: uint32_t, marks: uint64_t) -> cython.int:
         """An edge with these marks leads back to a live state: all roots above that state become one."""

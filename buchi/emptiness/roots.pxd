@@ -8,11 +8,10 @@ from buchi.space.base cimport StateSpace
 cdef class Roots:
     cdef Ids stack
     cdef StateSpace _space
-    cdef Ids _ring
-    cdef size_t _head
-    cdef size_t _tail
+    cdef Ids _batch
+    cdef size_t _taken
 
     cdef bint is_empty(self) noexcept nogil
-    cdef uint32_t take(self) noexcept nogil
+    cdef long take(self) except -1 nogil
     cdef uint32_t upcoming(self) noexcept nogil
     cdef void clear(self) noexcept nogil

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import cython
 from cython import size_t
 from cython.cimports.buchi.kernel.vectors import Ids
-from cython.cimports.buchi.space.base import StateSpace
+from cython.cimports.buchi.space.base import BATCH, StateSpace
 from cython.cimports.libc.stdint import uint32_t
 
-# A state stays in the ring for about as long as its memory takes to come.
-RING = cython.declare(cython.const[size_t], 8)
+# A state's own word is fetched while so many others are searched.
+AHEAD = cython.declare(cython.const[size_t], 4)
 # While there are fewer, they are taken in their order, so that a small model is searched depth first.
 MANY = cython.declare(cython.const[size_t], 64)
 
@@ -20,34 +20,33 @@ MANY = cython.declare(cython.const[size_t], 64)
 class Roots:
     """The states that wait to be searched; callers push them onto `stack`.
 
-    When there are many, each passes through a short ring before it is taken, and its memory is fetched meanwhile.
+    When there are many, they are taken a batch at a time, which the space can prepare for.
     """
 
     def __init__(self, space: StateSpace, states: Sequence[int]) -> None:
         self.stack = Ids(reversed(states))
         self._space = space
-        self._ring = Ids()
-        self._ring.reserve(RING)
-        self._head = self._tail = 0
+        self._batch = Ids()
+        self._batch.reserve(BATCH + AHEAD)
+        self._taken = 0
 
     def is_empty(self) -> cython.bint:
-        return self._head == self._tail and not self.stack.size
+        return self._taken == self._batch.size and not self.stack.size
 
-    def take(self) -> uint32_t:
-        while self._tail - self._head < RING and self.stack.size > MANY:
-            self._space.expect_later(self.stack.last())
-            self._ring.data[self._tail % RING] = self.stack.pop()
-            self._tail += 1
-        if self._head == self._tail:
-            return self.stack.pop()
-        if self._tail - self._head > RING // 2:
-            self._space.expect(self._ring.data[(self._head + RING // 2) % RING])
-        self._head += 1
-        return self._ring.data[(self._head - 1) % RING]
+    def take(self) -> cython.long:
+        if self._taken == self._batch.size:
+            if self.stack.size <= MANY:
+                return self.stack.pop()
+            self._taken = self._batch.size = 0
+            while self._batch.size < BATCH:
+                self._batch.push(self.stack.pop())
+            self._space.prepare(self._batch.data, BATCH)
+        self._taken += 1
+        return self._batch.data[self._taken - 1]
 
     def upcoming(self) -> uint32_t:
-        """Return the state that went into the ring last, or 0 if none has."""
-        return self._ring.data[(self._tail - 1) % RING]
+        """Return a state that is likely to be taken soon, or 0."""
+        return self._batch.data[self._taken + AHEAD - 1]
 
     def clear(self) -> cython.void:
-        self.stack.size = self._head = self._tail = 0
+        self.stack.size = self._taken = self._batch.size = 0

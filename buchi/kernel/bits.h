@@ -4,6 +4,9 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 #if defined(__x86_64__) && defined(__GNUC__)
 /* AMD's processors before Zen 3 have the instructions, but slower than shifting. */
@@ -52,6 +55,18 @@ static inline uint64_t buchi_scatter_bits(uint64_t bits, uint64_t mask, const ui
 /* A bit for each of at most 64 words that differ. */
 static inline uint64_t buchi_differing_words(const uint64_t *left, const uint64_t *right, size_t count) {
     uint64_t result = 0;
+#ifdef __SSE2__
+    while (count % 4) count--, result = 2 * result + (left[count] != right[count]);
+    while (count) {
+        count -= 4;
+        const __m128i *one = (const __m128i *)(left + count), *other = (const __m128i *)(right + count);
+        __m128i low = _mm_cmpeq_epi32(_mm_loadu_si128(one), _mm_loadu_si128(other));
+        __m128i high = _mm_cmpeq_epi32(_mm_loadu_si128(one + 1), _mm_loadu_si128(other + 1));
+        /* Each word becomes 32 bits, which are all set if both of its halves are equal. */
+        __m128i same = _mm_cmpeq_epi32(_mm_packs_epi32(low, high), _mm_set1_epi32(-1));
+        result = result << 4 | (_mm_movemask_ps(_mm_castsi128_ps(same)) ^ 15);
+    }
+#endif
     while (count--) result = 2 * result + (left[count] != right[count]);
     return result;
 }

@@ -5,6 +5,9 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 #define buchi_prefetch(address) __builtin_prefetch(address)
 #define buchi_load(address) __atomic_load_n(address, __ATOMIC_SEQ_CST)
@@ -28,6 +31,10 @@ static inline uint64_t buchi_hash(const unsigned char *bytes, size_t count) {
     const uint64_t odd = 0x9E3779B97F4A7C15u;
     uint64_t hash = odd + count, tail = 0;
     size_t at;
+    if (count - 8 <= 8) { /* most keys, and no loop */
+        hash = buchi_mix(hash ^ buchi_word(bytes), odd);
+        return buchi_mix(hash ^ buchi_word(bytes + count - 8), 0xD6E8FEB86659FD93u);
+    }
     if (count >= 8) {
         for (at = 0; at + 8 < count; at += 8) hash = buchi_mix(hash ^ buchi_word(bytes + at), odd);
         tail = buchi_word(bytes + count - 8);
@@ -41,12 +48,30 @@ static inline uint64_t buchi_hash(const unsigned char *bytes, size_t count) {
 static inline int buchi_same(const unsigned char *left, const unsigned char *right, size_t count) {
     uint64_t differences = 0;
     size_t at;
+    if (count - 8 <= 8)
+        return buchi_word(left) == buchi_word(right) && buchi_word(left + count - 8) == buchi_word(right + count - 8);
     if (count < 8) {
         for (at = 0; at < count; at++) differences |= left[at] ^ right[at];
         return !differences;
     }
     for (at = 0; at + 8 < count; at += 8) differences |= buchi_word(left + at) ^ buchi_word(right + at);
     return !(differences | (buchi_word(left + count - 8) ^ buchi_word(right + count - 8)));
+}
+
+/* The first slot from `at` on that is empty, or has the fingerprint in its bits outside the mask. A slot that another
+ * thread fills meanwhile may count as empty. Four at a time leave the processor fewer branches to guess. */
+static inline uint32_t buchi_probe(uint32_t *slots, uint32_t mask, uint32_t at, uint32_t fingerprint) {
+    uint32_t slot;
+#if defined(__SSE2__) && !defined(__SANITIZE_THREAD__)
+    for (; at + 3 <= mask; at += 4) {
+        __m128i four = _mm_loadu_si128((const __m128i *)(slots + at));
+        __m128i fits = _mm_cmpeq_epi32(_mm_andnot_si128(_mm_set1_epi32(mask), four), _mm_set1_epi32(fingerprint));
+        int found = _mm_movemask_ps(_mm_castsi128_ps(_mm_or_si128(fits, _mm_cmpeq_epi32(four, _mm_setzero_si128()))));
+        if (found) return at + __builtin_ctz(found);
+    }
+#endif
+    while ((slot = buchi_load(slots + (at & mask))) && (slot & ~mask) != fingerprint) at++;
+    return at & mask;
 }
 
 #define BUCHI_HUGE_PAGE ((size_t)2 << 20)

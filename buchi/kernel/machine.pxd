@@ -7,6 +7,7 @@ cdef extern from "machine.h" nogil:
     uint64_t mix "buchi_mix"(uint64_t left, uint64_t right)
     uint64_t hash_bytes "buchi_hash"(const uint8_t* data, size_t count)
     bint same_bytes "buchi_same"(const uint8_t* left, const uint8_t* right, size_t count)
+    uint32_t probe "buchi_probe"(uint32_t* slots, uint32_t mask, uint32_t at, uint32_t fingerprint)
     void* enlarge "buchi_enlarge"(void* block, size_t size, size_t new_size)
     void release "buchi_release"(void* block, size_t size)
     int lowest_bit "__builtin_ctzll"(uint64_t bits)

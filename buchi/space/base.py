@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import cython
+from cython import size_t
 from cython.cimports.buchi.kernel.edge import MAX_STATES, OFF_CYCLE, Row
 from cython.cimports.libc.stdint import uint32_t
 
@@ -41,6 +42,14 @@ class StateSpace:
         """Point `row` at the edges that leave `state`: the same each time, valid until the next call."""
         with cython.gil:
             raise NotImplementedError
+
+    def prepare(self, states: cython.pointer[uint32_t], count: size_t) -> cython.int:
+        """The successors of these states will be asked for next. Working on them together overlaps the cache misses."""
+        for state in states[:count]:
+            self.expect_later(state)
+        for state in states[:count]:
+            self.expect(state)
+        return 0
 
     def expect(self, state: uint32_t) -> cython.void:
         """A hint that the successors of `state` will be asked for soon."""

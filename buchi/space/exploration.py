@@ -11,7 +11,7 @@ from cython.cimports.buchi.kernel.lookahead import FIRST_FETCH, SECOND_FETCH
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Ids
-from cython.cimports.buchi.space.base import StateSpace, too_many_states
+from cython.cimports.buchi.space.base import BATCH, StateSpace, too_many_states
 from cython.cimports.libc.stdint import uint32_t
 
 from buchi.space.explicit import ExplicitSpace
@@ -59,9 +59,13 @@ class Exploration:
         """Go on until so many states in all are expanded, or there are no more."""
         row = cython.declare(Row)
         start: size_t
+        prepared: size_t = self.expanded
         with cython.nogil:
             while self.expanded < min(limit, self.origin.size):
-                if self.expanded + FIRST_FETCH < self.origin.size:
+                if not self._space.stored and self.expanded == prepared:
+                    prepared = min(self.expanded + BATCH, limit, self.origin.size)
+                    self._space.prepare(self.origin.data + self.expanded, prepared - self.expanded)
+                elif self._space.stored and self.expanded + FIRST_FETCH < self.origin.size:
                     self._space.expect_later(self.origin.data[self.expanded + FIRST_FETCH])
                     self._space.expect(self.origin.data[self.expanded + SECOND_FETCH])
                 self._space.successors(self.origin.data[self.expanded], cython.address(row))

@@ -19,6 +19,7 @@ from cython.cimports.buchi.kernel.machine import (
     atomic_store,
     hash_bytes,
     prefetch,
+    probe,
     same_bytes,
     yield_core,
 )
@@ -44,6 +45,48 @@ IDS_PER_BLOCK = cython.declare(cython.const[uint32_t], 512)
 FIRST_SLOTS = cython.declare(cython.const[size_t], 4096)
 # Reading the free memory takes longer than making a table with fewer slots.
 SLOTS_WORTH_A_MEMORY_CHECK = cython.declare(cython.const[size_t], 1 << 20)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _fetch_slots(
+    keys: cython.p_const_uchar,
+    stride: size_t,
+    width: size_t,
+    count: size_t,
+    slots: cython.pointer[uint32_t],
+    mask: uint32_t,
+    hashes: cython.pointer[uint64_t],
+) -> cython.void:
+    """Hash some keys, and begin to fetch the slots where they belong."""
+    index: size_t
+    for index in range(count):
+        hashes[index] = hash_bytes(keys + index * stride, width)
+        prefetch(slots + (hashes[index] & mask))
+        prefetch(slots + (hashes[index] & mask) + 3)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _fetch_keys(
+    hashes: cython.pointer[uint64_t],
+    count: size_t,
+    slots: cython.pointer[uint32_t],
+    mask: uint32_t,
+    stored: cython.pointer[uint8_t],
+    width: size_t,
+    places: cython.pointer[uint32_t],
+) -> cython.void:
+    """Find the first slot that may be each key's, and begin to fetch the key that is there."""
+    index: size_t
+    for index in range(count):
+        places[index] = probe(slots, mask, hashes[index] & mask, (hashes[index] >> 32) & ~mask)
+        slot: uint32_t = atomic_load(slots + places[index])
+        key: cython.pointer[uint8_t] = stored + ((slot & mask) - (slot != 0)) * width
+        prefetch(key)
+        prefetch(key + width - 1)
 
 
 class _Table:
@@ -99,14 +142,10 @@ class _Table:
         slots: cython.pointer[uint32_t] = self.slots.data
         mask: uint32_t = self.id_mask
         state: uint32_t
-        at: uint32_t
+        _fetch_slots(self.keys.data + first * self.width, self.width, self.width, end - first, slots, mask, hashes)
         for state in range(first, end):
-            hashes[state - first] = hash_bytes(self.keys.data + state * self.width, self.width)
-            prefetch(slots + (hashes[state - first] & mask))
-        for state in range(first, end):
-            at = hashes[state - first] & mask
-            while slots[at]:
-                at = (at + 1) & mask
+            # No slot that is taken has a fingerprint with bits of the mask.
+            at: uint32_t = probe(slots, mask, hashes[state - first] & mask, 1)
             slots[at] = (hashes[state - first] >> 32) & ~mask | (state + 1)
 
 
@@ -183,20 +222,20 @@ class StateStore:
         stored: cython.pointer[uint8_t] = self._table.keys.data
         mask: uint32_t = self._table.id_mask
         index: size_t
+        later: size_t
         at: uint32_t
         slot: uint32_t
         fingerprint: uint32_t
-        for index in range(count):
-            hashes[index] = hash_bytes(keys + index * stride, width)
-            prefetch(slots + (hashes[index] & mask))
-        for index in range(count):
-            slot = atomic_load(slots + (hashes[index] & mask))
-            prefetch(stored + ((slot & mask) - (slot != 0)) * width)
+        _fetch_slots(keys, stride, width, count, slots, mask, hashes)
+        _fetch_keys(hashes, count, slots, mask, stored, width, ids)
         for index in range(count):
             if self._lane[NEXT_ID] == self._lane[END_ID]:
                 self._claim_ids()
-                slots, stored, mask = self._table.slots.data, self._table.keys.data, self._table.id_mask
-            at = hashes[index] & mask
+                if mask != self._table.id_mask:
+                    slots, stored, mask = self._table.slots.data, self._table.keys.data, self._table.id_mask
+                    for later in range(index, count):
+                        ids[later] = hashes[later] & mask
+            at = ids[index]  # until it is the id, it is the slot to look at first
             fingerprint = (hashes[index] >> 32) & ~mask
             while True:
                 slot = atomic_load(slots + at)

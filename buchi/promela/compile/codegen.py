@@ -1,6 +1,7 @@
-"""The LLVM module of a program: four functions for each proctype.
+"""The LLVM module of a program: five functions for each proctype.
 
 `promise` reports the `xr` and `xs` of a process that has just begun.
+`channel` gives the channel of a rendezvous option that names it by a variable, or 0 if that cannot be told.
 `options` lists the options that a process can take, `accepts` those that take the rendezvous on offer, and
 `fire` carries one out in place. Where an atomic sequence then goes on in only one possible way, `fire` goes on too.
 It uses up one unit of fuel for each statement that it begins, and clears `timeout` when that no longer holds.
@@ -20,7 +21,7 @@ from buchi.promela.program.variables import WORD
 from buchi.promela.reduce.cells import PROCESSES
 from buchi.promela.reduce.reductions import Reductions
 
-FUNCTIONS = ("options", "accepts", "fire", "promise")
+FUNCTIONS = ("options", "accepts", "fire", "promise", "channel")
 _DECLARATIONS = [
     "declare void @llvm.memset.p0.i32(ptr, i8, i32, i1)",
     "declare void @llvm.memmove.p0.p0.i32(ptr, ptr, i32, i1)",
@@ -83,6 +84,7 @@ class _ProctypeCode:
         self._list("accepts", lambda action: action.kind is Kind.RECEIVE)
         self._fire()
         self._promise()
+        self._channel()
 
     def _open(self, name: str, last_parameter: str) -> Writer:
         writer = Writer(self._tables)
@@ -173,6 +175,24 @@ class _ProctypeCode:
         self._report_uses(writer, self._proctype)
         self.lines += [*writer.lines, "ret i32 0", "}"]
 
+    def _channel(self) -> None:
+        writer = self._open("channel", "i32 %option")
+        ports = {
+            number: action.port
+            for location in self._proctype.locations
+            for number, action in enumerate(location.actions, self._numbers[location])
+            if action.port is not None and action.channel is None and _rests_on_the_state(action.port)
+        }
+        if ir.may_fail(self._proctype.provided):  # any offer makes it fail, whatever the channel
+            ports = {}
+        cases = " ".join(f"i32 {number}, label %of{number}" for number in ports)
+        writer.lines += [f"switch i32 %option, label %unknown [{cases}]", "unknown:", "ret i32 0"]
+        writer.on_fault = "unknown"
+        for number, port in ports.items():
+            writer.start(f"of{number}")
+            writer.lines.append(f"ret i32 {writer.value(port)}")
+        self.lines += [*writer.lines, "}"]
+
     def _report_uses(self, writer: Writer, location: Location | Proctype) -> None:
         """A use that cannot be evaluated is reported as one of channel 0; the statement itself will fail."""
         watch = self._reductions.watch
@@ -196,6 +216,10 @@ def _value_or_zero(writer: Writer, node: ir.Expression) -> str:
     writer.start(after)
     failed, writer.on_fault = writer.on_fault, on_fault
     return writer.emit(f"phi i32 [{value}, %{last}], [0, %{failed}]")
+
+
+def _rests_on_the_state(node: ir.Expression) -> bool:
+    return not any(part is ir.TIMEOUT or isinstance(part, ir.Enabled) for part in ir.parts([node]))
 
 
 def _has_one_way(location: Location) -> bool:

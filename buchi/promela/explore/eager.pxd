@@ -5,8 +5,7 @@ from buchi.kernel.vectors cimport Ids, Words
 from buchi.promela.explore.stepper cimport Course, Stepper
 
 cdef class EagerStepper(Stepper):
-    # Of the expansion under way: does it use the reductions? Does one process stand in for all?
-    cdef bint _reduces
+    # Of the expansion under way: does one process stand in for all?
     cdef bint _stands_in
     # Has it brought forward a step that fails or never ends?
     cdef bint _must_redo
@@ -16,6 +15,8 @@ cdef class EagerStepper(Stepper):
     # The processes that have exactly one way at a loop head, and those that the latest step has taken along.
     cdef uint64_t _at_heads
     cdef uint64_t _moved_alone
+    # Those that might run on from where they were when the expansion began, each as the bit of its pid modulo 64.
+    cdef uint64_t _restless
     cdef Words _together
     cdef Ids _listed
     # The least state, and the process to move, among the recent laps of the step under way.
@@ -25,7 +26,7 @@ cdef class EagerStepper(Stepper):
     cdef int take_back(self) except -1 nogil
     cdef int expand(self, uint8_t* state) except -1 nogil
     cdef int begin_together(self, uint8_t* state) except -1 nogil
-    cdef int arrive(self, uint8_t* state, Course* course) except -1 nogil
+    cdef int run_on(self, uint8_t* state, Course* course) except -1 nogil
     cdef int fail(self, Course* course) except -1 nogil
     cdef int go_round(self, Course* course) except -1 nogil
     cdef void count_heads(self, uint8_t* state, size_t before) noexcept nogil
@@ -36,7 +37,7 @@ cdef class EagerStepper(Stepper):
     @cython.final
     cdef inline int _stand_in(self, uint8_t* state, int pid) except -1 nogil
     @cython.final
-    cdef inline int _run_on(self, uint8_t* state, Course* course) except -1 nogil
+    cdef inline int _take_along(self, uint8_t* state, Course* course) except -1 nogil
     @cython.final
     cdef inline int _go_on(self, uint8_t* state, int pid, Course* course) except -1 nogil
     @cython.final

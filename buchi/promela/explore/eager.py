@@ -21,6 +21,7 @@ from __future__ import annotations
 
 import cython
 from cython import bint, pointer, size_t
+from cython.cimports.buchi.kernel.machine import lowest_bit
 from cython.cimports.buchi.kernel.vectors import Ids, Words
 from cython.cimports.buchi.promela.explore.machine import (
     BEFORE_ANY_RUN,
@@ -56,6 +57,7 @@ FIRST_LAPS = cython.declare(cython.const[size_t], 8)
 # Any value would do; few loops that end get to this one.
 PAUSE_AT = cython.declare(cython.const[uint8_t], 253)
 DEPENDENT = cython.declare(cython.const[cython.int], -1)
+EVERYONE = cython.declare(cython.const[uint64_t], 0xFFFFFFFFFFFFFFFF)
 
 
 def _bit(pid: cython.int) -> uint64_t:
@@ -89,14 +91,14 @@ class EagerStepper(Stepper):
         return 0
 
     def expand(self, state: pointer[uint8_t]) -> cython.int:
-        self._counts_uses, self._reduces = self._has_company(state), self.machine.has_eager
-        if self._reduces:
+        self._counts_uses, self.reduces = self._has_company(state), self.machine.has_eager
+        if self.reduces:
             self._must_redo = False
             moves: cython.int = self._expand_reduced(state)
             if not self._must_redo:
                 return moves
             self.take_back()
-            self._counts_uses, self._reduces = self._has_company(state), False
+            self._counts_uses, self.reduces = self._has_company(state), False
         self._stands_in, self._at_heads = False, 0
         return self.expand_all(state)
 
@@ -117,17 +119,17 @@ class EagerStepper(Stepper):
                 self.able |= self.skipped
         return 0
 
-    def arrive(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
-        pauses: bint = self.machine.location(self._source, course.first).flags & PAUSES != 0
+    def run_on(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         # Steps that branch share no work, so one that has run on into a choice is stored where that ends.
-        if self._reduces and not course.has_run_on and not pauses:
-            counted_uses: bint = self._counts_uses
-            self._counts_uses = self._has_company(state)
-            if not self._run_on(state, course):
-                self._counts_uses |= counted_uses  # what is left of the step may be taken up later
-                return 0
-            self._counts_uses = counted_uses
-        return Stepper.arrive(self, state, course)
+        if course.has_run_on or self.machine.location(self._source, course.first).flags & PAUSES:
+            return True
+        counted_uses: bint = self._counts_uses
+        self._counts_uses = self._has_company(state)
+        if not self._take_along(state, course):
+            self._counts_uses |= counted_uses  # what is left of the step may be taken up later
+            return False
+        self._counts_uses = counted_uses
+        return True
 
     def fail(self, course: pointer[Course]) -> cython.int:
         """Rule 5. The claim may not last until the failure, and a mission has to get round it."""
@@ -140,7 +142,7 @@ class EagerStepper(Stepper):
     def _gives_up(self, course: pointer[Course]) -> cython.int:
         """Has the step been brought forward? Then the expansion will be done again."""
         is_early: bint = course.has_run_on or self._stands_in
-        assert self._reduces or not is_early, "an expansion that is done again brings nothing forward"
+        assert self.reduces or not is_early, "an expansion that is done again brings nothing forward"
         self._must_redo |= is_early
         return is_early
 
@@ -171,9 +173,10 @@ class EagerStepper(Stepper):
         flags: uint64_t
         ways: cython.int
         pid: cython.int
-        self._at_heads = 0
+        self._at_heads = self._restless = 0
         for pid in range(state[PROCESS_COUNT]):
             flags = self.machine.location(state, pid).flags
+            self._restless |= cython.cast(uint64_t, flags & (EAGER | MAY_LEAVE) != 0) << (pid & 63)
             ways = self._ways(state, pid) if flags & EAGER else 0
             if ways > 0 and (not flags & LOOP_HEAD or self._is_counting(state, pid)):
                 return self._stand_in(state, pid)
@@ -184,21 +187,29 @@ class EagerStepper(Stepper):
 
     def _stand_in(self, state: pointer[uint8_t], pid: cython.int) -> cython.int:
         """Rule 1."""
-        self._stands_in = True
+        self._stands_in, self._restless = True, EVERYONE
         moves: cython.int = self.expand_one(state, pid)
         assert moves, "a process that stands in for all can move"
-        self.able = ~cython.cast(uint64_t, 0)  # the others were not asked, so none counts as blocked
+        self.able = EVERYONE  # the others were not asked, so none counts as blocked
         return moves
 
-    def _run_on(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+    def _take_along(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         """Rules 2 and 3. Returns false if the step has failed, or has come to a choice inside an atomic sequence."""
         pid: cython.int = course.mover
         idle: size_t = 0
         laps: size_t = 0
         how: cython.int
+        population: uint8_t = self._source[PROCESS_COUNT]
         self._moved_alone = 0
         while idle < state[PROCESS_COUNT]:
             pid = pid if pid < state[PROCESS_COUNT] else 0
+            # Whoever has not moved, nor been started, is still where it was.
+            asked: uint64_t = self._restless | course.moved if state[PROCESS_COUNT] <= population else EVERYONE
+            if not asked >> (pid & 63) & 1:
+                passed: size_t = lowest_bit(asked >> (pid & 63)) if asked >> (pid & 63) else 64 - (pid & 63)
+                passed = min(passed, cython.cast(size_t, state[PROCESS_COUNT] - pid))
+                pid, idle = pid + passed, idle + passed
+                continue
             if not self._may_run_on(state, pid):
                 pid, idle = pid + 1, idle + 1
                 continue

@@ -17,3 +17,6 @@ cdef class FoldedStore:
     cdef int intern_all(self, uint8_t* keys, size_t stride, size_t count, uint32_t* ids) except -1 nogil
     cdef int load(self, uint32_t state, uint8_t* key) except -1 nogil
     cdef void expect(self, uint32_t state) noexcept nogil
+
+    cdef inline bint is_folded(self) noexcept nogil:
+        return self._piece_count != 0

@@ -37,13 +37,15 @@ cdef extern from "machine.h" nogil:
     void publish_firer "buchi_publish"(Firer* address, Firer function)
 
 cdef struct LocationEntry:
-    # The channels that it receives a rendezvous on, each as the bit of its id modulo 64.
-    uint64_t listens
+    # The options that receive a rendezvous are among these.
+    uint32_t first_receive
+    uint32_t end_of_receives
     uint32_t flags
     # At the head of a loop that counts: where in the frame its counter lies; or else 0.
     uint32_t counter
 
 cdef struct OptionEntry:
+    # Of a rendezvous: the bit of its channel's id modulo 64, or 0 if that depends on the state.
     uint64_t channel
     uint64_t marks
     uint32_t group
@@ -56,6 +58,7 @@ cdef struct Code:
     Lister accepts
     Firer fire
     Firer promise
+    Firer channel
     LocationEntry* locations
     bint has_channels
 
@@ -107,6 +110,13 @@ cdef class Machine:
 
     cdef inline Firer promiser(self, uint8_t* state, size_t frame) noexcept nogil:
         return load_firer(&self.code(state, frame).promise)
+
+    # The bit of the channel of a process's rendezvous, or all bits if that cannot be told.
+    cdef inline uint64_t channel_bits(self, Context* context, uint8_t* state, int pid, int option) noexcept nogil:
+        if self.options[option].channel:
+            return self.options[option].channel
+        cdef int channel = load_firer(&self.code(state, self.frames[pid]).channel)(context, state, self.frames[pid], pid, option)
+        return <uint64_t>1 << (channel & 63) if channel else ~<uint64_t>0
 
     cdef inline LocationEntry* location(self, uint8_t* state, size_t pid) noexcept nogil:
         return self.code(state, self.frames[pid]).locations + (<uint16_t*>(state + self.frames[pid] + LOCATION))[0]

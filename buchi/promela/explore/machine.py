@@ -36,12 +36,6 @@ from buchi.promela.program.layout import Kind
 from buchi.promela.program.proctypes import Location, Program
 from buchi.promela.reduce.reductions import Reductions
 
-ANY_CHANNEL = (1 << 64) - 1
-
-
-def _channel_bit(channel: int | None) -> int:
-    return ANY_CHANNEL if channel is None else 1 << channel % 64
-
 
 class Machine:
     """Threads share it. It does nothing until `install` has given it code."""
@@ -64,9 +58,11 @@ class Machine:
                 entry.flags = _flags(location, reductions)
                 entry.counter = reductions.counters.get(location, 0)
                 for action, level, group, marks in location.options:
-                    option[0] = OptionEntry(_channel_bit(action.channel), marks, group, level, action.kind)
+                    channel = 0 if action.channel is None else 1 << action.channel % 64
+                    option[0] = OptionEntry(channel, marks, group, level, action.kind)
                     if action.kind is Kind.RECEIVE:
-                        entry.listens |= option.channel
+                        entry.first_receive = entry.first_receive if entry.end_of_receives else option - self.options
+                        entry.end_of_receives = option + 1 - self.options
                     option += 1
                 entry += 1
         for pid, frame in enumerate(program.frames):
@@ -129,11 +125,13 @@ class Machine:
         accepts: size_t
         fire: size_t
         promise: size_t
-        for number, (options, accepts, fire, promise) in enumerate(addresses):
+        channel: size_t
+        for number, (options, accepts, fire, promise, channel) in enumerate(addresses):
             publish_lister(cython.address(self.codes[number].options), cython.cast(Lister, options))
             publish_lister(cython.address(self.codes[number].accepts), cython.cast(Lister, accepts))
             publish_firer(cython.address(self.codes[number].fire), cython.cast(Firer, fire))
             publish_firer(cython.address(self.codes[number].promise), cython.cast(Firer, promise))
+            publish_firer(cython.address(self.codes[number].channel), cython.cast(Firer, channel))
 
 
 def _flags(location: Location, reductions: Reductions) -> int:

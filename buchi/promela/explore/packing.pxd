@@ -17,8 +17,12 @@ cdef struct WordLayout:
     uint64_t usual
     uint64_t packed
     uint64_t forgotten
+    # Those two together. All other bits are rare.
+    uint64_t common
     # Where the packed bits begin in the key.
     uint64_t first_bit
+    # Do they fill a word of the key?
+    uint64_t fills
     uint64_t moves[6]
 
 cdef struct Rarity:
@@ -39,7 +43,37 @@ cdef class Packer:
     cdef bint _in_hardware
 
     cdef void observe(self, uint8_t* state) noexcept nogil
-    cdef int pack(self, uint8_t* state, uint64_t* key) except -1 nogil
     cdef int repack(self, uint8_t* old, uint64_t* old_key, uint8_t* state, uint64_t* key) except -1 nogil
     cdef int unpack(self, uint64_t* key, uint8_t* state) except -1 nogil
     cdef int _pack_rarities(self, uint64_t* words, size_t length, uint64_t* key) except -1 nogil
+
+    # No branch depends on the state's values, so for a short vector this is quicker than `repack`.
+    cdef inline int pack(self, uint8_t* state, uint64_t* key) except -1 nogil:
+        cdef size_t length = self._machine.length(state)
+        cdef uint64_t rare
+        if self._in_hardware:
+            rare = _gather(<uint64_t*>state, length, self._layouts, key, key + self.stride, True)
+        else:
+            rare = _gather(<uint64_t*>state, length, self._layouts, key, key + self.stride, False)
+        return self._pack_rarities(<uint64_t*>state, length, key) if rare else 0
+
+# Fill a key with the packed bits of some words, and return whether any of their rare bits is unusual.
+cdef inline uint64_t _gather(
+    uint64_t* words, size_t length, WordLayout* layout, uint64_t* key, uint64_t* key_end, bint in_hardware
+) noexcept nogil:
+    cdef uint64_t* end = words + length
+    cdef uint64_t rare = 0, filled = 0, change, bits
+    while words != end:
+        change = words[0] ^ layout.usual
+        rare |= change & ~layout.common
+        bits = gather_bits(change, layout.packed, layout.moves, in_hardware)
+        filled |= bits << (layout.first_bit & 63)
+        if layout.fills:
+            key[0], filled = filled, bits >> 1 >> (63 - (layout.first_bit & 63))
+            key += 1
+        words += 1
+        layout += 1
+    while key != key_end:
+        key[0], filled = filled, 0
+        key += 1
+    return rare

@@ -27,7 +27,6 @@ from cython.cimports.buchi.promela.explore.packing import (
 )
 from cython.cimports.buchi.space.store import StateStore
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
-from cython.cimports.libc.string import memset
 
 from buchi.base.limits import Budget
 
@@ -46,7 +45,18 @@ def _flip(
     bits: uint64_t = gather_bits(change, layout.packed, layout.moves, in_hardware)
     key[layout.first_bit >> 6] ^= bits << (layout.first_bit & 63)
     key[(layout.first_bit >> 6) + 1] ^= bits >> 1 >> (63 - (layout.first_bit & 63))
-    return change & ~(layout.packed | layout.forgotten)
+    return change & ~layout.common
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _word(key: cython.pointer[uint64_t], layout: cython.pointer[WordLayout], in_hardware: cython.bint) -> uint64_t:
+    """Return one word of a vector, but for its rare bits."""
+    used: size_t = layout.first_bit
+    bits: uint64_t = key[used >> 6] >> (used & 63) | key[(used >> 6) + 1] << 1 << (63 - (used & 63))
+    return layout.usual ^ scatter_bits(bits, layout.packed, layout.moves, in_hardware)
 
 
 class Packer:
@@ -81,9 +91,11 @@ class Packer:
         bits: size_t = LIST_BITS
         at: size_t
         for at in range(self._sampled):
-            self._layouts[at].first_bit = bits
-            plan_moves(self._layouts[at].packed, self._layouts[at].moves)
-            bits += bit_count(self._layouts[at].packed)
+            layout = self._layouts + at
+            layout.first_bit, layout.common = bits, layout.packed | layout.forgotten
+            plan_moves(layout.packed, layout.moves)
+            bits += bit_count(layout.packed)
+            layout.fills = bits // BITS != layout.first_bit // BITS
         self.width = (max(bits, BITS) + 31) // 32 * 4
         self.stride = self.width // 8 + 2
         self._rarities = StateStore(cython.sizeof(Rarity), budget)
@@ -94,16 +106,6 @@ class Packer:
         twin._memory, twin._layouts, twin._rarities = self._memory, self._layouts, self._rarities.fork()
         twin.width, twin.stride, twin._in_hardware = self.width, self.stride, self._in_hardware
         return twin
-
-    def pack(self, state: cython.pointer[uint8_t], key: cython.pointer[uint64_t]) -> cython.int:
-        words = cython.cast(cython.pointer[uint64_t], state)
-        length: size_t = self._machine.length(state)
-        rare: uint64_t = 0
-        at: size_t
-        memset(key, 0, 8 * self.stride)
-        for at in range(length):
-            rare |= _flip(key, self._layouts + at, words[at] ^ self._layouts[at].usual, self._in_hardware)
-        return self._pack_rarities(words, length, key) if rare else 0
 
     def repack(
         self,
@@ -142,7 +144,7 @@ class Packer:
         while rarity.at:
             rarity.at -= 1
             layout = self._layouts + rarity.at
-            rarity.bits = ((words[rarity.at] & ~layout.forgotten) ^ layout.usual) & ~layout.packed
+            rarity.bits = (words[rarity.at] ^ layout.usual) & ~layout.common
             if rarity.bits:
                 link = cython.cast(cython.pointer[uint8_t], cython.address(rarity))
                 self._rarities.intern_all(link, 0, 1, cython.address(number))
@@ -153,22 +155,18 @@ class Packer:
     def unpack(self, key: cython.pointer[uint64_t], state: cython.pointer[uint8_t]) -> cython.int:
         words = cython.cast(cython.pointer[uint64_t], state)
         rarity: Rarity = Rarity(cython.cast(uint32_t, key[0]), 0, 0)
-        layout: cython.pointer[WordLayout] = self._layouts
-        used: size_t
-        length: size_t = 1
-        at: size_t = 0
-        bits: uint64_t
-        while at < length:
-            used = layout.first_bit
-            bits = key[used >> 6] >> (used & 63) | key[(used >> 6) + 1] << 1 << (63 - (used & 63))
-            words[at] = layout.usual ^ scatter_bits(bits, layout.packed, layout.moves, self._in_hardware)
-            if not rarity.bits and rarity.next:
-                self._rarities.load(rarity.next - 1, cython.cast(cython.pointer[uint8_t], cython.address(rarity)))
-            if rarity.at == at:
-                words[at] ^= rarity.bits
-                rarity.bits = 0
-            if not at:
-                length = self._machine.length(state)
-            layout += 1
-            at += 1
+        layouts: cython.pointer[WordLayout] = self._layouts
+        in_hardware: cython.bint = self._in_hardware
+        link = cython.cast(cython.pointer[uint8_t], cython.address(rarity))
+        if rarity.next:
+            self._rarities.load(rarity.next - 1, link)
+        words[0] = _word(key, layouts, in_hardware) ^ (0 if rarity.at else rarity.bits)  # it says how many follow
+        at: size_t
+        for at in range(1, self._machine.length(state)):
+            words[at] = _word(key, layouts + at, in_hardware)
+        if rarity.at:
+            words[rarity.at] ^= rarity.bits
+        while rarity.next:
+            self._rarities.load(rarity.next - 1, link)
+            words[rarity.at] ^= rarity.bits
         return 0

@@ -9,6 +9,18 @@ from buchi.promela.explore.packing cimport Packer
 from buchi.promela.explore.successors cimport ClaimMoves, Successors
 from buchi.promela.explore.unstored cimport Receiver, VectorSpace
 
+cdef enum:
+    PREPARED_ROWS = 256
+
+# Where the edges of a state lie that has been expanded ahead of the search.
+cdef struct PreparedRow:
+    uint32_t state
+    # That of the `prepare` which made it. A row lasts until the next.
+    uint64_t turn
+    size_t first
+    size_t count
+    bint has_failed
+
 cdef class ProgramSpace(VectorSpace):
     cdef Machine _machine
     cdef object _rules
@@ -24,6 +36,10 @@ cdef class ProgramSpace(VectorSpace):
     cdef Words _key
     cdef Words _vector
     cdef Ids _ids
+    cdef PreparedRow _prepared[PREPARED_ROWS]
+    cdef uint64_t _turn
+    # It is 0 unless the latest `prepare` has come to its end.
+    cdef size_t _prepared_edges
     cdef uint64_t _alarm
     cdef size_t _fair_count
     cdef bint _stutters
@@ -36,11 +52,18 @@ cdef class ProgramSpace(VectorSpace):
     cdef inline uint64_t marks_of_claim(self) noexcept nogil:
         return self._claim.moves.data[0]
 
+    cdef int prepare(self, uint32_t* states, size_t count) except -1 nogil
     cdef void expect(self, uint32_t state) noexcept nogil
     cdef int spread(self, uint8_t* vector, Receiver receiver, Row* row) except -1 nogil
     cdef int successors(self, uint32_t state, Row* row) except -1 nogil
     @cython.final
     cdef inline int _begin_expansion(self) except -1 nogil
+    @cython.final
+    cdef int _add_row(self, uint32_t state) except -1 nogil
+    @cython.final
+    cdef int _add_violation(self, size_t first, int culprit) except -1 nogil
+    @cython.final
+    cdef int _name_targets(self, size_t first) except -1 nogil
     @cython.final
     cdef inline int _load(self, uint32_t state) except -1 nogil
     @cython.final

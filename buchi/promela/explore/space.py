@@ -15,10 +15,12 @@ from cython.cimports.buchi.promela.explore.folding import FoldedStore
 from cython.cimports.buchi.promela.explore.machine import ACCEPTING, VALID_END, Machine
 from cython.cimports.buchi.promela.explore.packing import Packer
 from cython.cimports.buchi.promela.explore.recorder import Recorder
+from cython.cimports.buchi.promela.explore.space import PREPARED_ROWS, PreparedRow
 from cython.cimports.buchi.promela.explore.successors import ClaimMoves, Successors
 from cython.cimports.buchi.promela.explore.unstored import Receiver, VectorSpace
 from cython.cimports.buchi.promela.program.layout import CLAIM_PID, NOBODY, PROCESS_COUNT, WORD_BYTES
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+from cython.cimports.libc.string import memmove, memset
 
 from buchi.base.errors import LimitReached
 from buchi.base.limits import Budget
@@ -28,6 +30,8 @@ from buchi.promela.program.rules import Rules
 from buchi.promela.program.schedule import Hop
 
 LEAST_PATIENCE = cython.declare(cython.const[size_t], 1000)
+# More would push each other out of the cache.
+MOST_PREPARED_EDGES = cython.declare(cython.const[size_t], 512)
 
 
 def _hop_to(end: StepEnd, move: int, claim: Recorder, processes: Recorder) -> Hop:
@@ -133,9 +137,10 @@ class ProgramSpace(VectorSpace):
         if self._steps.receiver is not receiver:
             with cython.gil:
                 self._steps.receiver = receiver
+        self._steps.edges.size = 0
         self._begin_expansion()
         self.has_failed = self._expand(vector) >= 0
-        row[0] = Row(self._steps.edges.data + 1, self._steps.edges.size - 1)
+        row[0] = Row(self._steps.edges.data, self._steps.edges.size)
         return 0
 
     def _begin_expansion(self) -> cython.int:
@@ -149,32 +154,74 @@ class ProgramSpace(VectorSpace):
             self._patience = 1
             with cython.gil:
                 raise StartAgain
-        self._steps.edges.size = 1
         if self._steps.recorder is not None:
             self._steps.recorder.clear()
         return 0
 
+    def prepare(self, states: cython.pointer[uint32_t], count: size_t) -> cython.int:
+        """Expand the states, and then look up all their successors at once."""
+        state: uint32_t
+        for state in states[:count]:
+            self._store.expect(state)
+        if self._steps.recorder is not None or self._store.is_folded():  # both go by the state that was loaded last
+            return 0
+        self._turn += 1
+        self._steps.edges.size = self._prepared_edges = 0
+        for state in states[:count]:
+            first: size_t = self._steps.edges.size
+            if first > MOST_PREPARED_EDGES:
+                break
+            self._add_row(state)
+            row: PreparedRow = PreparedRow(state, self._turn, first, self._steps.edges.size - first, self.has_failed)
+            self._prepared[state % PREPARED_ROWS] = row
+        self._name_targets(0)
+        self._prepared_edges = self._steps.edges.size
+        return 0
+
     def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
         assert self._steps.receiver is None, "a view either spreads vectors or has ids"
+        ready: cython.pointer[PreparedRow] = self._prepared + state % PREPARED_ROWS
+        is_ready: cython.bint = ready.state == state and ready.turn == self._turn
+        if is_ready and self._prepared_edges and self._steps.recorder is None:
+            row[0], self.has_failed = Row(self._steps.edges.data + ready.first, ready.count), ready.has_failed
+            return 0
+        self._steps.edges.size = self._prepared_edges
+        self._add_row(state)
+        self._name_targets(self._prepared_edges)
+        row[0] = Row(self._steps.edges.data + self._prepared_edges, self._steps.edges.size - self._prepared_edges)
+        return 0
+
+    def _add_row(self, state: uint32_t) -> cython.int:
+        """Append the edges of a state, with the keys of their targets."""
+        first: size_t = self._steps.edges.size
         self._begin_expansion()
         culprit: cython.int = self._expand(self._steps.loaded) if self._load(state) else NOBODY
         self.has_failed = culprit >= 0
-        first: size_t = 1
-        if culprit >= 0:
-            first = 0
-            self._steps.edges.data[0].tag = culprit
-            self._steps.edges.data[0].marks = self._alarm | self._steps.fair_pids << self._steps.fair_shift
-            for first in range(self._packer.stride):
-                self._steps.keys.data[first] = 0
-            first, self._steps.keys.data[0] = 0, NO_ID
+        return self._add_violation(first, culprit) if culprit >= 0 else 0
+
+    def _add_violation(self, first: size_t, culprit: cython.int) -> cython.int:
+        """Put an edge to the sink before those from `first` on."""
+        count: size_t = self._steps.edges.size - first
+        stride: size_t = self._packer.stride
+        self._steps.edges.push(0, 0, 0)
+        self._steps.keys.reserve(self._steps.edges.size * stride)
+        edge, key = self._steps.edges.data + first, self._steps.keys.data + first * stride
+        memmove(edge + 1, edge, count * cython.sizeof(Edge))
+        memmove(key + stride, key, count * stride * WORD_BYTES)
+        memset(key, 0, stride * WORD_BYTES)
+        edge[0], key[0] = Edge(0, culprit, self._alarm | self._steps.fair_pids << self._steps.fair_shift), NO_ID
+        return 0
+
+    def _name_targets(self, first: size_t) -> cython.int:
+        """Give the edges from `first` on the ids of their keys."""
         count: size_t = self._steps.edges.size - first
         self._ids.reserve(count)
         keys = cython.cast(cython.pointer[uint8_t], self._steps.keys.data + first * self._packer.stride)
-        self._store.intern_all(keys, 8 * self._packer.stride, count, self._ids.data)
-        row[0] = Row(self._steps.edges.data + first, count)
+        self._store.intern_all(keys, WORD_BYTES * self._packer.stride, count, self._ids.data)
+        edges: cython.pointer[Edge] = self._steps.edges.data + first
         at: size_t
         for at in range(count):
-            row.edges[at].target = self._ids.data[at]
+            edges[at].target = self._ids.data[at]
         return 0
 
     def _load(self, state: uint32_t) -> cython.int:

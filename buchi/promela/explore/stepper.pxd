@@ -1,11 +1,12 @@
 cimport cython
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 from buchi.kernel.meter cimport Meter
 from buchi.kernel.vectors cimport Ids, Words
 from buchi.promela.explore.machine cimport Context, Machine, OptionEntry
 from buchi.promela.explore.recorder cimport Recorder
-from buchi.promela.program.layout cimport KIND_ELSE
+from buchi.promela.program.layout cimport KIND_ELSE, MAX_PROCESSES
 
 # How a step has gone so far.
 cdef struct Course:
@@ -40,6 +41,8 @@ cdef class Stepper:
     # Those among the first 64 processes that the expansion under way need not try.
     cdef uint64_t skipped
     cdef size_t effort
+    # Does the expansion under way use `begin_together` and `run_on`?
+    cdef bint reduces
     # None, except while a counterexample is written down, and under strong fairness.
     cdef Recorder recorder
     cdef Context context
@@ -50,6 +53,10 @@ cdef class Stepper:
     cdef Words _unfinished
     cdef Ids _lists
     cdef size_t _questions
+    # By pid, in the state whose options are being taken: the bits of the channels that it could receive a rendezvous on.
+    # After the last process come all bits.
+    cdef uint64_t _listening[MAX_PROCESSES + 1]
+    cdef bint _knows_who_listens
     cdef size_t _resumed
     cdef dict _met
     cdef list _path
@@ -58,7 +65,7 @@ cdef class Stepper:
     cdef int emit(self, uint8_t* state, Course* course) except -1 nogil
     cdef int expand(self, uint8_t* state) except -1 nogil
     cdef int begin_together(self, uint8_t* state) except -1 nogil
-    cdef int arrive(self, uint8_t* state, Course* course) except -1 nogil
+    cdef int run_on(self, uint8_t* state, Course* course) except -1 nogil
     cdef int fail(self, Course* course) except -1 nogil
     cdef int go_round(self, Course* course) except -1 nogil
     cdef void count_heads(self, uint8_t* state, size_t before) noexcept nogil
@@ -69,9 +76,13 @@ cdef class Stepper:
     @cython.final
     cdef int stand_still(self, uint8_t* state) except -1 nogil
     @cython.final
-    cdef int perform(self, uint8_t* state, int pid, int number, Course* course) except -1 nogil
+    cdef inline int arrive(self, uint8_t* state, Course* course) except -1 nogil
     @cython.final
-    cdef int conclude(self, int how, uint8_t* state, Course* course) except -1 nogil
+    cdef inline int _end(self, uint8_t* state, Course* course) except -1 nogil
+    @cython.final
+    cdef inline int perform(self, uint8_t* state, int pid, int number, Course* course) except -1 nogil
+    @cython.final
+    cdef inline int conclude(self, int how, uint8_t* state, Course* course) except -1 nogil
     @cython.final
     cdef inline void _reset(self, uint8_t* state) noexcept nogil
     @cython.final
@@ -79,13 +90,15 @@ cdef class Stepper:
     @cython.final
     cdef inline int _begin(self, uint8_t* state, int pid, bint timeout) except -1 nogil
     @cython.final
-    cdef inline int _step(self, uint8_t* state, int pid, Course* course) except -1 nogil
+    cdef inline int _step(self, uint8_t* state, int pid, Course course) except -1 nogil
     @cython.final
-    cdef int _offer(self, uint8_t* state, int pid, int number, Course* course) except -1 nogil
+    cdef int _offer(self, uint8_t* state, int pid, int number, Course course) except -1 nogil
+    @cython.final
+    cdef void _find_who_listens(self, uint8_t* state) noexcept nogil
     @cython.final
     cdef inline int _fire(self, uint8_t* state, int pid, int number, Course course) except -1 nogil
     @cython.final
-    cdef inline int _put_aside(self, uint8_t* state, Course* course) except -1 nogil
+    cdef int _put_aside(self, uint8_t* state, Course* course) except -1 nogil
     @cython.final
     cdef inline Course _take_up(self, uint8_t* state) noexcept nogil
     @cython.final
@@ -93,7 +106,7 @@ cdef class Stepper:
     @cython.final
     cdef int _was_met(self, Course* course) except -1
     @cython.final
-    cdef bint _is_outranked(self, uint8_t* state, int pid) noexcept nogil
+    cdef bint _is_outranked(self, uint8_t* state, int pid, bint timeout) noexcept nogil
     @cython.final
     cdef int _is_enabled(self, uint8_t* state, int pid) noexcept nogil
 
@@ -105,5 +118,15 @@ cdef inline bint is_ruled_out(OptionEntry* option, OptionEntry* taken) noexcept 
 
 cdef inline void copy_words(uint8_t* target, uint8_t* source, size_t count) noexcept nogil:
     cdef size_t at
+    if count > 8:  # below that, the call costs more than the loop
+        memcpy(target, source, 8 * count)
+        return
     for at in range(count):
         (<uint64_t*>target)[at] = (<uint64_t*>source)[at]
+
+# The first process from `pid` on that listens on one of these channels, or else the number of processes.
+cdef inline int next_listener(uint64_t* listening, int pid, uint64_t channels) noexcept nogil:
+    cdef uint64_t* entry = listening + pid
+    while not entry[0] & channels:
+        entry += 1
+    return entry - listening

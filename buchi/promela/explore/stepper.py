@@ -14,13 +14,21 @@ from cython import bint, pointer, size_t
 from cython.cimports.buchi.kernel.meter import Meter
 from cython.cimports.buchi.kernel.vectors import Ids, Words
 from cython.cimports.buchi.promela.explore.machine import IN_D_STEP, Machine, OptionEntry
-from cython.cimports.buchi.promela.explore.stepper import Course, Unfinished, copy_words, entry_words, is_ruled_out
+from cython.cimports.buchi.promela.explore.stepper import (
+    Course,
+    Unfinished,
+    copy_words,
+    entry_words,
+    is_ruled_out,
+    next_listener,
+)
 from cython.cimports.buchi.promela.program.layout import (
     CLAIM_PID,
     DEEPEST_QUESTION,
     EXIT_BLOCKED,
     EXIT_FAILED,
     EXIT_GOES_ON,
+    KIND_RECEIVE,
     KIND_SEND,
     NOBODY,
     PRIORITY,
@@ -74,11 +82,16 @@ class Stepper:
 
     def expand_all(self, state: pointer[uint8_t]) -> cython.int:
         self._reset(state)
-        self.begin_together(state)
-        self._begin_all(state, False)
-        if not self.able and self.machine.has_timeout:
-            self._begin_all(state, True)
-        self._finish_steps()
+        if self.reduces:
+            self.begin_together(state)
+        timeout: bint = False
+        while True:
+            self._begin_all(state, timeout)
+            if self.able or timeout or not self.machine.has_timeout:
+                break
+            timeout = True
+        if self._unfinished.size:
+            self._finish_steps()
         return self.able != 0
 
     def begin_together(self, state: pointer[uint8_t]) -> cython.int:
@@ -89,16 +102,24 @@ class Stepper:
         """Take the steps of one process, or of the claim."""
         self._reset(state)
         self._begin(state, pid, False)
-        self._finish_steps()
+        if self._unfinished.size:
+            self._finish_steps()
         return self.able != 0
 
     def stand_still(self, state: pointer[uint8_t]) -> cython.int:
         """Take the step in which nothing moves."""
         course: Course = Course(0, 0, 0, 0, NOBODY, NOBODY, False, False)
-        return Stepper.arrive(self, state, cython.address(course))
+        return self._end(state, cython.address(course))
 
     def arrive(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         """A step has come to where other processes may move."""
+        return 0 if self.reduces and not self.run_on(state, course) else self._end(state, course)
+
+    def run_on(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+        """Take a step of a reduced search further, in place. Return whether it ends in that state."""
+        return True
+
+    def _end(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         if self.recorder is not None:
             self.recorder.add_end(course.turn, False, False)
         return self.emit(state, course)
@@ -136,26 +157,27 @@ class Stepper:
     def _reset(self, state: pointer[uint8_t]) -> None:
         self._source, self.able, self.skipped, self.culprit = state, 0, 0, NOBODY
         self._unfinished.size = self._resumed = 0
+        self._knows_who_listens = False
 
     def _begin_all(self, state: pointer[uint8_t], timeout: bint) -> cython.int:
+        skipped: uint64_t = self.skipped
+        has_priorities: bint = self.machine.has_priorities
         pid: cython.int
         for pid in range(state[PROCESS_COUNT]):
-            if pid < 64 and self.skipped >> pid & 1:
+            if skipped and pid < 64 and skipped >> pid & 1:
                 continue
-            self.context.timeout = timeout
-            if not (self.machine.has_priorities and self._is_outranked(state, pid)):
+            if not (has_priorities and self._is_outranked(state, pid, timeout)):
                 self._begin(state, pid, timeout)
         return 0
 
     def _begin(self, state: pointer[uint8_t], pid: cython.int, timeout: bint) -> cython.int:
         bit: uint64_t = cython.cast(uint64_t, 1) << (pid & 63)
-        course: Course = Course(bit, 0, 0, 0, pid, pid, timeout, False)
-        if not self._step(state, pid, cython.address(course)):
+        if not self._step(state, pid, Course(bit, 0, 0, 0, pid, pid, timeout, False)):
             return False
         self.able |= bit
         return True
 
-    def _step(self, state: pointer[uint8_t], pid: cython.int, course: pointer[Course]) -> cython.int:
+    def _step(self, state: pointer[uint8_t], pid: cython.int, course: Course) -> cython.int:
         """Take each option of one process that can run; returns whether there was one."""
         frame: cython.int = self.machine.frames[pid]
         listed = cython.cast(pointer[int32_t], self._lists.data)
@@ -171,29 +193,29 @@ class Stepper:
             if not course.depth:
                 course.marks = option.marks
             if number < 0 or option.kind != KIND_SEND:
-                self._fire(state, pid, number, course[0])
+                self._fire(state, pid, number, course)
             elif not self._offer(state, pid, number, course):
                 continue
             taken = option
         return taken != cython.NULL
 
-    def _offer(
-        self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: pointer[Course]
-    ) -> cython.int:
+    def _offer(self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: Course) -> cython.int:
         """Take each rendezvous that a send can make; returns whether there was one."""
         context = cython.address(self.context)
         offering = cython.cast(pointer[uint8_t], self._offering.data)
         listed = cython.cast(pointer[int32_t], self._lists.data) + self.machine.most_options
-        channel: uint64_t = self.machine.options[number].channel
-        joint: Course = course[0]
+        channel: uint64_t = self.machine.channel_bits(context, state, pid, number)
+        joint: Course = course
         is_offered: bint = False
         is_taken: bint = False
         taken: pointer[OptionEntry]
-        other: cython.int
+        other: cython.int = -1
         frame: cython.int
         joint.mover, joint.timeout = pid, course.timeout and self.machine.timeout_lasts
-        for other in range(state[PROCESS_COUNT]):
-            if not self.machine.location(state, other).listens & channel or other == pid:
+        if not self._knows_who_listens:
+            self._find_who_listens(state)
+        while (other := next_listener(self._listening, other + 1, channel)) < state[PROCESS_COUNT]:
+            if other == pid:
                 continue
             if not is_offered:
                 is_offered, frame, context.timeout = True, self.machine.frames[pid], course.timeout
@@ -208,6 +230,18 @@ class Stepper:
                     is_taken, taken = True, self.machine.options + max(answer, ~answer)
                     self._fire(offering, other, answer, joint)
         return is_taken
+
+    def _find_who_listens(self, state: pointer[uint8_t]) -> None:
+        """Once for a state, so that a send need not ask every process."""
+        pid: cython.int
+        number: cython.int
+        for pid in range(state[PROCESS_COUNT]):
+            location = self.machine.location(state, pid)
+            self._listening[pid] = 0
+            for number in range(location.first_receive, location.end_of_receives):
+                if self.machine.options[number].kind == KIND_RECEIVE:
+                    self._listening[pid] |= self.machine.channel_bits(cython.address(self.context), state, pid, number)
+        self._listening[state[PROCESS_COUNT]], self._knows_who_listens = ~cython.cast(uint64_t, 0), True
 
     def _fire(self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: Course) -> cython.int:
         after = cython.cast(pointer[uint8_t], self._next.data)
@@ -270,7 +304,7 @@ class Stepper:
         in_d_step: bint
         is_known: bint
         while self._unfinished.size:
-            course = self._take_up(state)
+            course, self._knows_who_listens = self._take_up(state), False
             assert course.mover == CLAIM_PID or course.mover < state[PROCESS_COUNT], "only a live process goes on"
             self._resumed += 1
             if self._resumed > LONGEST_UNWATCHED:
@@ -279,10 +313,13 @@ class Stepper:
                 if is_known:
                     continue
             in_d_step = self.machine.location(state, course.mover).flags & IN_D_STEP != 0
-            self.context.timeout = course.timeout
-            if self.machine.has_priorities and not in_d_step and self._is_outranked(state, course.mover):
+            if (
+                self.machine.has_priorities
+                and not in_d_step
+                and self._is_outranked(state, course.mover, course.timeout)
+            ):
                 self.conclude(EXIT_BLOCKED, state, cython.address(course))
-            elif not self._step(state, course.mover, cython.address(course)):
+            elif not self._step(state, course.mover, course):
                 self.conclude(EXIT_FAILED if in_d_step else EXIT_BLOCKED, state, cython.address(course))
         self.effort += self._resumed
         return 0
@@ -308,7 +345,8 @@ class Stepper:
             self.go_round(course)
         return True
 
-    def _is_outranked(self, state: pointer[uint8_t], pid: cython.int) -> bint:
+    def _is_outranked(self, state: pointer[uint8_t], pid: cython.int, timeout: bint) -> bint:
+        self.context.timeout = timeout
         other: cython.int
         for other in range(0 if pid == CLAIM_PID else state[PROCESS_COUNT]):
             if state[self.machine.frames[other] + PRIORITY] > state[self.machine.frames[pid] + PRIORITY]:  # noqa: SIM102

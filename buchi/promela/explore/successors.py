@@ -16,6 +16,9 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
 from buchi.base.limits import Budget
 
+# In a longer vector it pays to look for the words that a step has changed.
+MOST_WORDS_TO_PACK_AFRESH = cython.declare(cython.const[size_t], 16)
+
 
 class ClaimMoves(Stepper):
     """Each move is its marks and then the state after it, all of one length."""
@@ -39,7 +42,7 @@ class ClaimMoves(Stepper):
 
 
 class Successors(EagerStepper):
-    """Pairs each step of the processes with some moves of the claim. The first edge is kept free."""
+    """Pairs each step of the processes with some moves of the claim."""
 
     def take_back(self) -> cython.int:
         self.edges.size = self.first_edge
@@ -67,8 +70,12 @@ class Successors(EagerStepper):
 
     def _add(self, state: cython.pointer[uint8_t], tag: uint32_t, marks: uint64_t) -> cython.int:
         if self.receiver is not None:
-            self.receiver.receive(self.edges.size - 1, state)
+            self.receiver.receive(self.edges.size, state)
             return self.edges.push(0, tag, marks)
         self.keys.reserve((self.edges.size + 1) * self.packer.stride)
-        self.packer.repack(self.loaded, self.loaded_key, state, self.keys.data + self.edges.size * self.packer.stride)
+        key: cython.pointer[uint64_t] = self.keys.data + self.edges.size * self.packer.stride
+        if self.machine.length(state) <= MOST_WORDS_TO_PACK_AFRESH:
+            self.packer.pack(state, key)
+        else:
+            self.packer.repack(self.loaded, self.loaded_key, state, key)
         return self.edges.push(0, tag, marks)

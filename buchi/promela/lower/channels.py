@@ -100,7 +100,7 @@ class Port(NamedTuple):
                 tried = [ir.let(part, lambda _: ir.TRUE) for part in parts if ir.may_fail(part)]
                 offers: list[Effect] = [ir.Offer(0, self.id)]
                 offers += [ir.Offer(at + 1, part, MessageField(form, at)) for at, part in enumerate(parts[1:])]
-                found.append(Behaviour(Kind.SEND, ir.chain("&&", [is_it, *tried]), offers, self._constant_id()))
+                found.append(Behaviour(Kind.SEND, ir.chain("&&", [is_it, *tried]), offers, self.id))
         return self._probed(found)
 
     def receive(self, patterns: list[Pattern], random: bool, keep: bool) -> list[Behaviour]:
@@ -119,14 +119,11 @@ class Port(NamedTuple):
                 guard = ir.chain("&&", [operation("==", ir.Offered(0), self.id), is_it, _matches(patterns, fields)])
                 effects = [*self._observed(End.WRITE, fields), *self._observed(End.READ, fields)]
                 effects = failing(fault or POLLED) if fault or keep else effects + _stores(patterns, fields)
-                found.append(Behaviour(Kind.RECEIVE, guard, effects, self._constant_id()))
+                found.append(Behaviour(Kind.RECEIVE, guard, effects, self.id))
         return self._probed(found)
 
     def _observed(self, end: End, fields: list[Expression]) -> list[Effect]:
         return self.trace_hook.observe(end, self.id, fields) if self.trace_hook else []
-
-    def _constant_id(self) -> int | None:
-        return self.id.value if isinstance(self.id, ir.Const) else None
 
     def _probed(self, found: list[Behaviour]) -> list[Behaviour]:
         """A receive that waits for a rendezvous is not evaluated, so something else must notice a bad channel."""

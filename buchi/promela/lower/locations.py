@@ -145,8 +145,8 @@ class Outline:
         mover: list[ir.Effect] = [RECORD_MOVER] * (records_mover and not is_claim)
         location, own = self._locations[target], object()
         return [
-            Action(kind, guard, effects + mover, channel, location, keeps_control, text, node.at, uses, display, own)
-            for kind, guard, effects, channel in behaviours
+            Action(kind, guard, effects + mover, port, location, keeps_control, text, node.at, uses, display, own)
+            for kind, guard, effects, port in behaviours
         ]
 
 

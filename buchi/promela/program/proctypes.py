@@ -33,8 +33,8 @@ class Behaviour(NamedTuple):
     kind: Kind
     guard: ir.Expression
     effects: list[ir.Effect]
-    channel: int | None = None
-    """The id of the channel of a rendezvous, if it is always the same."""
+    port: ir.Expression | None = None
+    """The id of the channel of a rendezvous."""
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -44,7 +44,7 @@ class Action:
     kind: Kind
     guard: ir.Expression
     effects: list[ir.Effect]
-    channel: int | None
+    port: ir.Expression | None
     target: Location
     keeps_control: bool
     text: str
@@ -54,6 +54,11 @@ class Action:
     display: Display = None
     statement: Hashable = field(default_factory=object)
     """Equal for the actions of one statement. Each call of an inline has statements of its own."""
+
+    @property
+    def channel(self) -> int | None:
+        """The id of the channel of a rendezvous, if it is always the same."""
+        return self.port.value if isinstance(self.port, ir.Const) else None
 
     @property
     def code(self) -> list[ir.Expression | ir.Effect]:

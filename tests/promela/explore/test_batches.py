@@ -1,0 +1,63 @@
+"""States are expanded many at a time, and a send asks only those who listen. Neither may change an answer."""
+
+import pytest
+
+from tests.promela.oracle import Spin, check, needs_spin
+
+WIDE = """
+byte a, b, c;
+active proctype A() { end: do :: d_step { a < 24 -> a++ } od }
+active proctype B() { end: do :: d_step { b < 24 -> b++ } od }
+active proctype C() { end: do :: d_step { c < 24 -> c++ } od }
+active proctype Watch() { end: do :: atomic { FAULT -> assert(false) } od }
+"""
+
+
+@pytest.mark.parametrize("algorithm", ["couvreur", "parallel", "emerson-lei"])
+def test_a_wide_space_is_searched_whole(algorithm):
+    assert check(WIDE.replace("FAULT", "a == 25"), algorithm, reduce="none").states == 25**3
+
+
+@pytest.mark.parametrize("algorithm", ["couvreur", "parallel"])
+@pytest.mark.parametrize("place", [(24, 24, 24), (13, 14, 15), (0, 24, 17), (24, 9, 3)])
+def test_one_failing_state_among_many_is_found(place, algorithm):
+    outcome = check(WIDE.replace("FAULT", "a == {} && b == {} && c == {}".format(*place)), algorithm, reduce="none")
+    assert (outcome.verdict, outcome.lasso.violation) == ("violated", "assertion")
+
+
+RENDEZVOUS = {
+    "ids that are equal modulo 64": """
+        chan c[70] = [0] of { byte }; byte got;
+        active [2] proctype R() { byte i = 1 + 64 * _pid; end: do :: c[i]?got -> i = 66 - i od }
+        active proctype S() { byte i = 1; end: do :: c[i]!i :: i = 66 - i :: c[2]!2 od }""",
+    "a channel that changes inside a step": """
+        chan a = [0] of { byte }; chan b = [0] of { byte }; chan now; byte got;
+        active proctype R() { now != 0; end: do :: now?got :: a?7 od }
+        active proctype S() { end: do :: atomic { if :: now = a :: now = b fi; if :: a!1 :: b!2 :: b!7 fi } od }
+        init { now = a }""",
+    "more than 64 processes": """
+        chan c[3] = [0] of { byte }; byte got;
+        active [66] proctype R() { byte i = (_pid > 63 -> _pid - 63 : 0); end: do :: c[i]?got od }
+        active proctype S() { byte i = 1; end: do :: c[i]!i -> i = 3 - i od }""",
+    "a receiver that goes on to send": """
+        chan c[3] = [0] of { byte }; byte got;
+        active [2] proctype R() { end: do :: atomic { c[_pid]?got -> c[_pid + 1]!got + 1 } od }
+        active proctype T() { end: do :: c[2]?got od }
+        active proctype S() { end: do :: c[0]!1 :: c[1]!5 od }""",
+}
+
+
+@needs_spin
+@pytest.mark.parametrize("text", RENDEZVOUS.values(), ids=RENDEZVOUS)
+def test_channels_in_variables_give_the_states_of_spin(text, tmp_path):
+    theirs = Spin(text, tmp_path, "-DSAFETY", "-DVECTORSZ=4096").verify("-E")
+    assert theirs.holds
+    assert check(text, reduce="none", assertions=True).states == theirs.states
+
+
+def test_a_receiver_whose_channel_cannot_be_evaluated_fails():
+    text = """
+        chan c[2] = [0] of { byte };
+        active proctype R() { byte i; end: do :: c[i]?_ -> i = 2 od }
+        active proctype S() { end: do :: c[0]!1 od }"""
+    assert check(text, reduce="none").verdict == "violated"
