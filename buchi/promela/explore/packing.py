@@ -116,7 +116,7 @@ class Packer:
     ) -> cython.int:
         """Pack a state that is much like another: only the words that differ are looked at again."""
         if old[0] != state[0]:
-            return self.pack(state, key)
+            return self.pack(state, key)  # type: ignore[attr-defined]
         words, old_words = cython.cast(cython.pointer[uint64_t], state), cython.cast(cython.pointer[uint64_t], old)
         length: size_t = self._machine.length(state)
         rare: uint64_t = 0
