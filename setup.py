@@ -111,10 +111,6 @@ class BuildKernels(build_ext):
         self.extensions = [extension for extension in declared if not self.is_current(extension)]
         super().run()
         self.extensions = declared
-        if self.inplace:  # Python would prefer what was built of a module that is no kernel any more
-            built = {Path(self.get_ext_fullpath(extension.name)).resolve() for extension in declared}
-            for stale in {path.resolve() for path in sources("*" + self.get_ext_filename("_")[1:])} - built:
-                stale.unlink()
 
     def is_current(self, extension: Extension) -> bool:
         built = Path(self.get_ext_fullpath(extension.name))
