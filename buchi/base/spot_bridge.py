@@ -394,7 +394,8 @@ def _complement(hoa: str, avoids_fin: bool) -> str:
     try:
         rest = _rejected_by(spot.automaton(hoa + "\n"))
         rest.prop_reset()
-        rest = spot.postprocess(rest, "GeneralizedBuchi" if avoids_fin else "generic", "small", GOOD)
+        # More effort seldom saves a state, and can explode on the complement of a tiny automaton.
+        rest = spot.postprocess(rest, "GeneralizedBuchi" if avoids_fin else "generic", "small", CHEAP)
         rest.prop_reset()
         return rest.to_str("hoa")
     except (RuntimeError, SyntaxError) as error:

@@ -11,7 +11,7 @@ import buchi
 from buchi.automata.model import Question
 from buchi.automata.plain_hoa import plain_hoa
 from buchi.base import spot_bridge
-from buchi.base.limits import Budget
+from buchi.base.limits import Budget, Limits
 from buchi.checking.answering import problem_for
 from buchi.parsers.hoa import from_text
 from buchi.parsers.lassos import parse_word
@@ -105,6 +105,13 @@ def test_a_word_is_in_just_one_of_an_automaton_and_its_whole_complement(seed, co
         for _ in range(3):
             word = f"{rng.choice(LETTERS)}; cycle{{{'; '.join(rng.choices(LETTERS, k=rng.randint(1, 3)))}}}"
             assert accepts_word(bad, word) or accepts_word(good, word), automaton.hoa() + word
+
+
+def test_simplifying_a_whole_complement_does_not_explode():
+    rows = [[("!0&1", 2, []), ("0", 1, [])], [("0&!1|!0&1", 0, [1]), ("!0", 1, [0, 1])], [("1", 1, [2])]]
+    automaton = Drawn(list("ab"), "3 Inf(2)&Inf(1)&Inf(0)", [2, 1, 0], rows)
+    bad = spot_bridge.complement(plain_hoa(automaton.ours()), True, Budget(Limits(seconds=10)))
+    assert not spot.automaton(bad).intersects(automaton.spots())
 
 
 @pytest.mark.parametrize(
