@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from buchi.base.limits import Budget
 from buchi.promela.program import ir
+from buchi.promela.program.layout import CLAIM_PID
 from buchi.promela.replay.semantics import Configuration, Move, Semantics
 from buchi.promela.replay.unknowns import Undetermined, carry, decide_moves, decide_propositions
 
@@ -33,6 +34,8 @@ def repeats(
     if start[1:] != end[1:] or semantics.marked_locations(start.vector) != semantics.marked_locations(end.vector):
         return False
     drifting = {at for at, (old, new) in enumerate(zip(start.vector, end.vector, strict=True)) if old != new}
+    if not drifting.isdisjoint(range(semantics.program.claim_frame, semantics.program.frames[0])):
+        return False
     try:
         while True:
             unknown = set(drifting)
@@ -80,6 +83,8 @@ def _follow(semantics: Semantics, link: Link, unknown: set[int], watched: Collec
     """Bring `unknown` past one move, after making sure that the same moves are possible whatever those bytes hold."""
     if link.at.exclusive is None:
         decide_propositions(semantics, link.at.vector, watched, unknown)
-    decide_moves(semantics, link.at, link.move is None or link.move.timeout, unknown)
+    is_claims_turn = link.move is not None and link.move.firings[0].pid == CLAIM_PID
+    at = link.at._replace(exclusive=CLAIM_PID) if is_claims_turn else link.at
+    decide_moves(semantics, at, link.move is None or link.move.timeout, unknown)
     if link.move:
         carry(semantics, link.move, unknown)

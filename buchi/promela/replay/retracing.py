@@ -7,7 +7,9 @@ repeat with an accepted cycle. The search may have merged steps and forgotten va
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
 from itertools import groupby
+from operator import or_
 from typing import NamedTuple
 
 from buchi.base.errors import BuchiError
@@ -67,17 +69,21 @@ class Retracer:
 
     def _lasso(self, cycle: list[Hop]) -> Run:
         starts: dict[Configuration, int] = {}
-        self._marks = 0
+        marks: dict[int, int] = {}
         while self._at not in starts and len(starts) < MOST_LAPS:
-            starts[self._at] = len(self._links)
+            first = starts[self._at] = len(self._links)
+            self._marks = 0
             for hop in cycle:
-                self._hop(hop, counts_marks=len(starts) == 1)
-        _require(self._rules.acceptance.accepts(self._marks), "the cycle is not accepted")
+                self._hop(hop, counts_marks=True)
+            marks[first] = self._marks
         start, end = starts.get(self._at), len(self._links)
         if start is None:
             (_, start), (after, end), *_ = starts.items()
             is_lap = repeats(self._semantics, self._links[start:end], after, self._atoms, self._budget)
             _require(is_lap, "the cycle does not close")
+        # A lap that leads into the cycle may be fair, or accepted, though those that repeat are not.
+        repeated = reduce(or_, (seen for first, seen in marks.items() if start <= first < end))
+        _require(self._rules.acceptance.accepts(repeated), "the cycle is not accepted")
         run = Run(self._links[:start], self._links[start:end], self._endless)
         if self._rules.is_strongly_fair:
             starved = Starvation(self._semantics, run.cycle, (), self._budget).under(str(self._rules.fairness))

@@ -17,7 +17,8 @@ from buchi.promela.replay.scripts import is_plain_print
 def unnoticed_prints(posed: Posed) -> set[Location]:
     """Return their locations. Every cycle of locations has one that is not among them."""
     program, reductions = posed.prepared.program, posed.reductions
-    if posed.question.coverage or posed.prepared.rules.is_strongly_fair or "priority" in program.features:
+    counts_statements = posed.question.coverage or posed.question.wants_best
+    if counts_statements or posed.prepared.rules.is_strongly_fair or "priority" in program.features:
         return set()
     found = set()
     for proctype in (one for one in program.proctypes if one.provided is ir.TRUE):

@@ -113,3 +113,24 @@ def test_a_cycle_of_prints_that_are_gone():
     text = 'bit x; active proctype P() { skip; again: printf("here"); goto again } ltl { <> x }'
     outcome = after(text, text.replace('again: printf("here"); goto again', "false"))
     assert (outcome.verdict, outcome.reused) == ("violated", "counterexample")
+
+
+@pytest.mark.parametrize("fairness", ["weak", "strong", "choices"])
+def test_a_cycle_that_is_fair_only_on_its_first_lap(fairness):
+    text = """bit x, y = 0, done; active proctype P() { do :: x = y od } active proctype Q() { x -> done = 1 }
+    ltl { <> done }"""
+    assert after(text, text.replace("y = 0", "y = 1"), fairness=fairness).verdict == "holds"
+
+
+@pytest.mark.parametrize("option", ["n < 100", "n >= 100 -> goto out :: else", "atomic { true; n < 100 }"])
+def test_a_claim_that_reads_a_counter_which_the_cycle_leaves_to_drift(option):
+    text = f"""byte n; active proctype P() {{ do :: n++ od }}
+    never first {{ accept: do :: true od }}
+    never second {{ accept: do :: {option} od; out: false }}"""
+    assert [outcome.verdict for outcome in outcomes(text, request_of([]))] == ["violated", "holds"]
+
+
+def test_prints_count_in_the_length_of_a_shortest_counterexample():
+    text = "byte x; active proctype P() { if :: x = 1; skip :: x = 2; x = 3; x = 4 fi; assert(false) }"
+    outcome = after(text, text.replace("skip", "skip" + '; printf("a")' * 4), shortest=True)
+    assert len(outcome.lasso.prefix) == 4
