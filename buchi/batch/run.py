@@ -69,7 +69,10 @@ def run_here(job: Job, budget: Budget, cache: Cache, watcher: Watcher | None) ->
                 stored_at = monotonic()
         has_ended = True
     finally:
-        cache.store(Done(job, rows, digests if has_ended else {}, notes=notes.written))
+        done = Done(job, rows, digests if has_ended else {}, notes=notes.written)
+        cache.store(done)
+        if watcher:
+            watcher.is_news(done)
 
 
 def _watch_inputs(done: Done, watcher: Watcher | None) -> None:

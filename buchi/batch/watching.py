@@ -41,10 +41,12 @@ class Watcher:
     """Notices changed files. Create it before a pass, so that it also sees what is saved while the pass runs."""
 
     def __init__(self, files: Iterable[str], earlier: Watcher | None = None) -> None:
-        self.is_later_pass = earlier is not None
         paths = [*files, *(earlier._stamps if earlier else ())]
         self._stamps: dict[str, object] = {path: stamp_of_file(path) for path in paths}
         self._verdicts: dict[Hashable, str] = earlier._verdicts if earlier else {}
+        self._shown: dict[str, set[str]] = earlier._shown if earlier else {}
+        """For each model: the jobs, with the files that they read, whose results the user saw last."""
+        self._shown_before: dict[str, set[str]] = {}
         self._results: Counter[Hashable] = Counter()
         self._digests: dict[str, str] = {}
         self._list_jobs: Callable[[], list[Job | Done]] = list
@@ -88,6 +90,15 @@ class Watcher:
             earlier = now
             sleep(SECONDS_BETWEEN_LOOKS / 2)
 
+    def is_news(self, done: Done) -> bool:
+        """Note the results of a job, and say whether to show them. Stored ones are news too when an edit is undone."""
+        job = done.job
+        if job.path not in self._shown_before:
+            self._shown_before[job.path], self._shown[job.path] = self._shown.get(job.path, set()), set()
+        version = ascii((job.request, job.expect, sorted(done.digests.items())))
+        self._shown[job.path].add(version)
+        return not done.cached or version not in self._shown_before[job.path]
+
     def with_change(self, job: Job, row: Row) -> Row:
         was = self.was(job, row["property"], row["verdict"])
         return row | {"was": was} if was else row
@@ -126,14 +137,15 @@ def watch(
 ) -> NoReturn:
     """Run a pass now and after each save. Files of formulas are read anew each time."""
     watcher = Watcher(formula_files)
-    request, is_read = read_request(), True
+    request, is_read, is_warm = read_request(), True, False
     while True:
         jobs = watcher.follow(partial(list_jobs, request))
         with suppress(Overtaken):
             if is_read:
                 one_pass(request, watcher)
-        if not watcher.is_later_pass:
+        if not is_warm:
             _warm_up(jobs)
+            is_warm = True
         watcher.wait()
         watcher = Watcher(formula_files, watcher)
         try:

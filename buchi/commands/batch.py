@@ -104,7 +104,7 @@ def _one_pass(arguments: Namespace, request: Request, cache: Cache | None, watch
                     report.add(results, settings_of(done.job.request), done.job.line)
                 if watcher:
                     results = [(watcher.with_change(done.job, row), code) for row, code in results]
-                view.add(results, done.cached, quiet=bool(watcher and watcher.is_later_pass and done.cached))
+                view.add(results, done.cached, quiet=bool(watcher and not watcher.is_news(done)))
         except KeyboardInterrupt:
             view.close(interrupted=True)
             raise

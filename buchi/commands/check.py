@@ -131,7 +131,7 @@ class _Pass:
         job, watcher = Job(file, self._request), self._watcher
         done = stored(job, self._cache, watcher)
         if done and not self._wants_pictures:
-            if watcher and watcher.is_later_pass and len(self._arguments.files) > 1:
+            if watcher and not watcher.is_news(done) and len(self._arguments.files) > 1:
                 return  # another file was saved
             if self._arguments.json:
                 for row in done.rows:

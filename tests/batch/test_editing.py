@@ -128,3 +128,22 @@ def test_a_save_ends_the_search_of_a_worker(write, tmp_path):
         assert next(rows)["file"].endswith("b.pml")
         os.replace(write("draft", "#define N 3"), tmp_path / "size.h")
         assert [next(rows)["verdict"], next(rows)["verdict"]] == ["violated", "holds"]
+
+
+@commands
+@pytest.mark.parametrize(("name", "detour"), [("a.pml", MODEL + "}"), ("f.ltl", "p: [] (x < 9)")])
+def test_a_watch_shows_a_result_again_when_an_edit_is_undone(command, name, detour, write, tmp_path):
+    def save(name, text):
+        os.replace(write("draft", text), tmp_path / name)
+
+    def verdict_of_a():
+        return next(row["verdict"] for row in rows if row["file"].endswith("a.pml"))
+
+    files = [write("a.pml", MODEL), write("b.pml", MODEL), "--formulas", write("f.ltl", "p: [] (x < 2)")]
+    original = (tmp_path / name).read_text()
+    with watching(command, *files, "--cache", tmp_path / "cache") as rows:
+        assert verdict_of_a() == "violated"
+        save(name, detour)
+        assert verdict_of_a() != "violated"
+        save(name, original)
+        assert verdict_of_a() == "violated"
