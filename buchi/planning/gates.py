@@ -14,6 +14,8 @@ from buchi.planning.plan import Place
 FEW_GATES = 64
 # A label with more gates is thinned out, to those that lie best between any two of so many neighbouring labels.
 FEW_GATES_OF_A_LABEL, NEIGHBOURS = 8, 4
+# Where such a label is not thinned out, so many of its gates get fields of their own from the start.
+CORNERS = 4
 # So many states of the property are asked in advance which labels matter.
 STATES_TO_ASK = 64
 
@@ -71,7 +73,7 @@ class Gates:
         return True
 
     def begin_again(self) -> None:
-        """Let the next overview use what `sharpen` has added."""
+        """Get ready for another overview, which uses what `sharpen` has added."""
         self._made = {}
 
     def _has_floor(self, terrain: Terrain) -> bool:
@@ -83,10 +85,25 @@ class Gates:
 
     def _estimated(self, label: int, passable: frozenset[int]) -> list[Gate]:
         if (label, passable) not in self._made:
-            states, own = self._gates_of(label), self._landmarks.get(label, ())
+            states = self._gates_of(label)
+            if label not in self._landmarks:
+                self._landmarks[label] = self._corners(states, passable)
+            own = self._landmarks[label]
             fields = [self._field(label, passable), *(self._atlas.field((state,), passable) for state in own)]
             self._made[label, passable] = [Gate(state, fields) for state in states]
         return self._made[label, passable]
+
+    def _corners(self, gates: list[int], passable: frozenset[int]) -> dict[int, None]:
+        """A field's bound is exact for the gates on the way to its goal. So pick some that lie far apart."""
+        if self._thins or len(gates) <= FEW_GATES_OF_A_LABEL:
+            return {}
+        corners: dict[int, None] = {}
+        distances, corner = [inf] * len(gates), gates[0]
+        for _ in range(CORNERS):
+            corners[corner] = None
+            distances = list(map(min, distances, map(self._atlas.field((corner,), passable).cost, gates)))
+            corner = gates[distances.index(max(distances))]
+        return corners
 
     def _gates_of(self, label: int) -> list[int]:
         if label not in self._of_label:

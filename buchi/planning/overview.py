@@ -17,7 +17,7 @@ from cython.cimports.buchi.emptiness.frontier import Frontier, bits_of, number_o
 from cython.cimports.buchi.kernel.edge import Edge, Row
 from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.pairs import PairTable
-from cython.cimports.buchi.kernel.vectors import Bytes, Edges, Ids
+from cython.cimports.buchi.kernel.vectors import Bytes, Edges, Ids, Words
 from cython.cimports.buchi.planning.cursor import Passage, steps_of
 from cython.cimports.buchi.planning.field import Field
 from cython.cimports.buchi.planning.roads import Link, Links, Roads
@@ -54,32 +54,35 @@ class Hop(NamedTuple):
 @cython.final
 @cython.cclass
 class Gate:
-    """A state to cross to. Each of the `fields` gives a bound on the cost, by the triangle inequality.
+    """A state to cross to. It serves one overview. Each field gives a bound on the cost, by the triangle inequality.
 
     Goldberg and Harrelson, "Computing the Shortest Path: A* Search Meets Graph Theory", 2005.
     """
 
     state = cython.declare(uint32_t, visibility="readonly")
-    fields: list[Any]
-    _beyond: Any  # by field: the cost from the gate to its goal
-    _estimates: dict[Any, Any]
+    _fields: list[Any]
+    _beyond: list[Any]  # by field: the cost from the gate to its goal
+    _known: Words  # by the number that an overview has given a start: one more than the bits of its estimate
 
     def __init__(self, state: int, fields: list[Any]) -> None:
-        self.state, self.fields, self._estimates = state, fields, {}
+        self.state, self._fields, self._known = state, fields, Words()
         self._beyond = [field.cost(state) for field in fields]
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def remembered(self, start: uint32_t, number: size_t) -> double:
+        if not self._known.get(number):
+            self._known.put(number, bits_of(self.estimate(start)) + 1)
+        return number_of(self._known.data[number] - 1)
 
     @cython.ccall
     def estimate(self, start: uint32_t) -> double:
-        known = self._estimates.get(start)
-        if known is not None:
-            return known
         bound: double = 0
         field: Field
         beyond: double
-        for field, beyond in zip(self.fields, self._beyond, strict=True):
+        for field, beyond in zip(self._fields, self._beyond, strict=True):
             if beyond < INFINITY:
                 bound = max(bound, field.cost(start) - beyond)
-        self._estimates[start] = bound
         return bound
 
 
@@ -115,6 +118,7 @@ class Overview:
     _narrows: cython.bint
     _at_depth: Ids
     _nodes: PairTable  # each is tagged with the last edge that was added towards it
+    _starts: PairTable  # of crossings
     _steps: Edges  # by edge: where its step leads, whether that passes, and its marks
     _search: Frontier
     _links: Links
@@ -123,7 +127,7 @@ class Overview:
     def __init__(self, atlas: Any, gates: Any, width: int, narrows: bool) -> None:
         self._atlas, self._gates, self._roads, self._survey = atlas, gates, atlas.roads, atlas.survey
         self._width, self._narrows, self._at_depth, self.layers = width, narrows, Ids(), {}
-        self.graph, self.is_whole = Graph(), True
+        self.graph, self.is_whole, self._starts = Graph(), True, PairTable()
         self._nodes, self._steps, self._search, self._links = PairTable(), Edges(), Frontier(), Links()
 
     def explore(self, start: Start, may_rest: Any) -> tuple[list[Hop], Stop] | None:
@@ -239,9 +243,10 @@ class Overview:
             self._add_edge(link, step, link.other, step.marks, link.cost)
         if layer.gates is None or not (kind & 1 or layer.passable.get(kind >> 1)):
             return 0
+        number: size_t = self._starts.number(link.other, 0)
         gate: Gate
         for gate in layer.gates:
-            crossing: double = INFINITY if gate.state == link.other else gate.estimate(link.other)
+            crossing: double = INFINITY if gate.state == link.other else gate.remembered(link.other, number)
             if crossing < INFINITY:
                 cost: double = link.cost + crossing * (1 - HEAD_START * layer.depth)
                 self._add_edge(link, step, gate.state, step.marks | layer.marks, cost)

@@ -27,6 +27,8 @@ TOLERANCE, ROUNDS = 0.02, 3
 ROUNDS_ON_A_SMALL_MODEL = 8
 # Under `optimal`, the longest way counts for this share of the cheapest step, so it only decides between equal laps.
 TIE_BREAK = 1e-7
+# That doubles the work, so it is left out where an overview has more edges.
+MOST_EDGES_TO_BREAK_TIES = 1 << 16
 # By default, the way counts for this share if it may have penalties, so that they outweigh what a far lap saves.
 SHARE_WITH_PENALTIES = 1e-3
 ROUNDING = 1e-11
@@ -118,12 +120,12 @@ class Search:
             sharpened += more
             if best and sharpened * atlas.roads.world.state_count > 2 * MOST_STATES_IN_FIELDS:
                 return best
-            self._gates.begin_again()
         raise AssertionError
 
     def _solve(self) -> tuple[Plan, list[Hop], list[Hop]] | None:
         """Return the best plan by the estimates, with the hops of its way and lap."""
         atlas, need = self._atlas, self._atlas.roads.need
+        self._gates.begin_again()
         gates = self._gates if self._crosses else lambda _: None
         overview = Overview(atlas, gates, self._width, narrows=self._width == WIDTH[self._aim])
         rest = overview.explore(self._start, self._may_rest)
@@ -162,7 +164,8 @@ class Search:
             return SHARE_WITH_PENALTIES if atlas.penalised else 0
         if self._aim is Aim.SHORTEST:
             return 1
-        if not self._joins or not solver.farthest():
+        is_affordable = not self._crosses or overview.graph.edge_count <= MOST_EDGES_TO_BREAK_TIES
+        if not (self._joins and is_affordable and solver.farthest()):
             return 0
         return TIE_BREAK * min(overview.least_positive_cost() / solver.farthest(), 1)
 
