@@ -24,10 +24,11 @@ class Terrain(NamedTuple):
     """The labels, as one state of the property reads them."""
 
     passable: frozenset[int]
-    """Those beside which it can stay, and collect `marks` as it does beside the background."""
+    """Those beside which it can stay as it is."""
     marks: int
+    """What it collects while it stays beside the background."""
     stations: tuple[int, ...]
-    """Those beside which it can do anything else."""
+    """Those beside which it can do something that it cannot beside the background, or misses those marks."""
     busy: frozenset[int]
     """The stations where it matters which of their states a run is on, and not only that it has come by."""
     successors: tuple[int, ...]
@@ -87,13 +88,11 @@ class Atlas:
                 stations.append(label)
                 continue
             moves = roads.moves_of(progress, label)
-            stays = False
-            for target, own in moves:
-                successors[target] = None
-                stays |= target == progress and own & marks == marks
+            successors.update((target, None) for target, _ in moves)
+            stays = any(target == progress for target, _ in moves)
             if stays:
                 passable.append(label)
-            if moves and (not stays or len(moves) > 1 or moves[0][1] == roads.need):
+            if moves and (not stays or len(moves) > 1 or moves[0][1] == roads.need or marks & ~moves[0][1]):
                 busy.append(label)
                 stations.append(label)
             elif stays and moves[0][1] != marks:

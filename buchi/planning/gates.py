@@ -10,7 +10,7 @@ from buchi.planning.field import Field
 from buchi.planning.overview import Gate, Hop
 from buchi.planning.plan import Place
 
-# So many gates are always worth crossing to. With more, their pairs must be fewer than the transitions of the model.
+# So many gates are always worth crossing to. With more, the crossings must be fewer than the model's transitions.
 FEW_GATES = 64
 # A label with more gates is thinned out, to those that lie best between any two of so many neighbouring labels.
 FEW_GATES_OF_A_LABEL, NEIGHBOURS = 8, 4
@@ -48,7 +48,8 @@ class Gates:
         if not self._has_floor(terrain):
             return None
         count = sum(len(self._gates_of(label)) for label in terrain.stations)
-        if count > FEW_GATES and count * count > self._atlas.roads.world.transition_count:
+        walked = sum(len(self._atlas.survey.members(label)) for label in terrain.busy & terrain.passable)
+        if count > FEW_GATES and count * (count + walked) > self._atlas.roads.world.transition_count:
             return None
         gates = [
             gate for label in terrain.stations for gate in self._estimated(label, terrain.passable | self._allowed)

@@ -48,6 +48,7 @@ class Hop(NamedTuple):
     passes: bool
     """Could the step be part of a crossing?"""
     end: int
+    crossing_marks: int
     cost: float
 
 
@@ -174,8 +175,10 @@ class Overview:
             end: Edge = self._nodes.pairs.data[self.graph.edges.data[at].target]
             step: Edge = self._steps.data[at]
             cost = number_of(self.graph.weights.data[at])
+            more: uint64_t = self.graph.edges.data[at].marks & ~step.marks
+            passes = step.tag != 0
             found.append(
-                Hop(source.target, source.marks, step.target, end.marks, step.marks, step.tag != 0, end.target, cost)
+                Hop(source.target, source.marks, step.target, end.marks, step.marks, passes, end.target, more, cost)
             )
         return found
 
@@ -243,13 +246,15 @@ class Overview:
             self._add_edge(link, step, link.other, step.marks, link.cost)
         if layer.gates is None or not (kind & 1 or layer.passable.get(kind >> 1)):
             return 0
+        # The first step of a crossing collects the floor's marks, unless it begins on a state that is a node anyway.
+        marks: uint64_t = step.marks | (0 if station == BUSY else layer.marks)
         number: size_t = self._starts.number(link.other, 0)
         gate: Gate
         for gate in layer.gates:
             crossing: double = INFINITY if gate.state == link.other else gate.remembered(link.other, number)
             if crossing < INFINITY:
                 cost: double = link.cost + crossing * (1 - HEAD_START * layer.depth)
-                self._add_edge(link, step, gate.state, step.marks | layer.marks, cost)
+                self._add_edge(link, step, gate.state, marks, cost)
         return 0
 
     @cython.cfunc

@@ -23,8 +23,8 @@ WIDTH = {Aim.GOOD: 1 << 8, Aim.OPTIMAL: 1 << 14, Aim.SHORTEST: 1 << 14}
 WORK = {Aim.GOOD: 1 << 22, Aim.OPTIMAL: 1 << 28, Aim.SHORTEST: 1 << 31}
 # By default, a plan is taken that costs at most this share more than its estimate, or the best of so many.
 TOLERANCE, ROUNDS = 0.02, 3
-# After so many rounds, a small model is searched step by step instead.
-ROUNDS_ON_A_SMALL_MODEL = 8
+# After many rounds, a product with no more than these nodes is searched step by step instead.
+MANY_ROUNDS, FEW_NODES = 8, 1 << 21
 # Under `optimal`, the longest way counts for this share of the cheapest step, so it only decides between equal laps.
 TIE_BREAK = 1e-7
 # That doubles the work, so it is left out where an overview has more edges.
@@ -99,7 +99,7 @@ class Search:
         atlas, is_good_enough = self._atlas, self._aim is Aim.GOOD and not is_small(self._atlas)
         best, least, sharpened = None, Costs(inf, inf), 0
         for rounds in count(1):
-            self._crosses &= not (rounds > ROUNDS_ON_A_SMALL_MODEL and is_small(atlas))
+            self._crosses &= rounds <= MANY_ROUNDS or self.layer_count * atlas.roads.world.state_count > FEW_NODES
             if (found := self._solve()) is None:
                 return best
             plan, way, lap = found
@@ -177,8 +177,7 @@ class Search:
                 is_joint = self._joins and need > 0 and not steps
                 steps.append((Stop(hop.state, hop.progress, hop.onward, hop.marks), not hop.passes or is_joint, False))
             if hop.entry != hop.end:
-                marks = self._atlas.terrain(hop.onward).marks
-                steps.append((Stop(hop.entry, hop.onward, hop.onward, marks), False, True))
+                steps.append((Stop(hop.entry, hop.onward, hop.onward, hop.crossing_marks), False, True))
         duties = {}
         # Stops that must be made anyway come first. Then the stations, whose marks include those of the floor.
         ranks = [(not is_kept, crosses, -stop.duty.bit_count()) for stop, is_kept, crosses in steps]

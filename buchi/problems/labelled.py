@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, cast
 
@@ -38,6 +39,8 @@ if TYPE_CHECKING:
 STATES_FOR_A_WARNING = 10_000
 # A property that is not held whole is written out only so far for the model's shortest lasso.
 MOST_MOVES_TO_SHORTEN = 20_000
+# The automaton that a plan needs for conditions such as strong fairness may be huge, so it is followed only so far.
+MOST_NODES_FOR_CHOICES = 1 << 20
 
 
 class LabelledSpace(NamedTuple):
@@ -111,20 +114,33 @@ class LabelledProblem(Problem):
         from buchi.planning.plan import Aim
         from buchi.problems.plans import CUT_SHORT, TOO_MANY_CHOICES, UNPROVEN
 
-        if not self.acceptance.is_generalized_buchi:
-            return None, [TOO_MANY_CHOICES] * self.model.weighted
+        has_choices = not self.acceptance.is_generalized_buchi
         is_mission = self._question.mission is not None
         try:
-            aim = Aim.OPTIMAL if optimal else Aim.GOOD
-            planned = self._by_plan.planned if self._by_plan else self._planned(aim, Meter(budget))
+            if has_choices:
+                limited = budget.with_states(budget.limits.states or MOST_NODES_FOR_CHOICES)
+                planned = self._with_choices_made(budget)._planned(Aim.GOOD, Meter(limited))
+            elif self._by_plan:
+                planned = self._by_plan.planned
+            else:
+                planned = self._planned(Aim.OPTIMAL if optimal else Aim.GOOD, Meter(budget))
         except (LimitReached, MemoryError):
             if optimal:
                 raise
-            return None, [CUT_SHORT] * is_mission  # the verdict stands, and the search's own lasso shows it
+            # The verdict stands, and the search's own lasso shows it.
+            return None, [TOO_MANY_CHOICES] * self.model.weighted if has_choices else [CUT_SHORT] * is_mission
         assert planned is not None
         path, exact = planned
         with no_collection():
             return self._describe(path), [UNPROVEN] * (optimal and not exact)
+
+    def _with_choices_made(self, budget: Budget) -> LabelledProblem:
+        """Return the same problem with a generalised Büchi condition, in which the property guesses how it is met."""
+        from buchi.problems.monitors import property_for
+
+        model, question = self.model, replace(self._question, avoids_fin=True)
+        monitor = property_for(question, model.labels, model.acceptance, budget, model.should_go_on)
+        return LabelledProblem(model, question, monitor, budget)
 
     @property
     def _suits_the_planner(self) -> bool:

@@ -37,8 +37,11 @@ def test_a_mission_with_choices_has_a_plan_that_follows_the_weights(star, missio
     assert is_cheap_lap(live.lasso(), steps)
 
 
-def test_a_plan_that_ignores_the_weights_says_so(star):
+def test_so_has_one_with_many_or_else_it_says_so(star, monkeypatch):
     mission = f"{FOUR_PAIRS} & (G F x -> G F d)"
+    result = buchi.check(star, mission=mission)
+    assert is_cheap_lap(result.lasso, 6) and result.warnings == []
+    monkeypatch.setattr("buchi.problems.labelled.MOST_NODES_FOR_CHOICES", 5)
     assert any("--optimal" in warning for warning in buchi.check(star, mission=mission).warnings)
     assert is_cheap_lap(buchi.check(star, mission=mission, optimal=True).lasso, 6)
 
