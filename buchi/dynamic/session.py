@@ -27,7 +27,7 @@ from buchi.space.live_space import LiveSpace
 
 
 class Session:
-    """Edit through `editor`, then call `settle`. No plan is made until a step or the lasso is asked for."""
+    """Edit through `editor`, then call `settle`."""
 
     def __init__(self, editor: Editor) -> None:
         self.editor = editor
