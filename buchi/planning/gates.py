@@ -16,7 +16,7 @@ FEW_GATES = 64
 FEW_GATES_OF_A_LABEL, NEIGHBOURS = 8, 4
 # Where such a label is not thinned out, so many of its gates get fields of their own from the start.
 CORNERS = 4
-# So many states of the property are asked in advance which labels matter.
+# About so many states of the property are asked in advance which labels matter.
 STATES_TO_ASK = 64
 
 
@@ -37,9 +37,8 @@ class Gates:
         self._made: dict[tuple[int, frozenset[int]], list[Gate]] = {}
         asked = list(dict.fromkeys(progress for _, progress in places))
         for progress in asked:
-            asked += [one for one in atlas.terrain(progress).successors if one not in asked][
-                : STATES_TO_ASK - len(asked)
-            ]
+            if len(asked) < STATES_TO_ASK:
+                asked += [one for one in atlas.terrain(progress).successors if one not in asked]
         terrains = [terrain for terrain in map(atlas.terrain, asked) if self._has_floor(terrain)]
         self._stations = list(dict.fromkeys(label for terrain in terrains for label in terrain.stations))
         self._allowed = frozenset().union(*(terrain.passable for terrain in terrains))

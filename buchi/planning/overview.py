@@ -27,8 +27,6 @@ from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 from buchi.planning.plan import Start, Stop
 
-# Once some states of the property have been left out, no proof is possible, and so few of each depth are enough.
-NARROW = cython.declare(cython.const[size_t], 32)
 # Crossings get cheaper by this share with each depth. So of two equal plans, the one that does things sooner wins.
 HEAD_START = cython.declare(cython.const[double], 1e-13)
 # A field gives steps that weigh nothing a cost below this.
@@ -105,7 +103,7 @@ class Overview:
     """Node 0 is the start. `gates` maps a terrain to a list of `Gate`, or to None if there are to be no crossings.
 
     The depth of a state of the property is the number of changes that first led to it. Only the first `width` states
-    of each depth are followed; `is_whole` says that none was left out.
+    of each depth are followed; `is_whole` says that none was left out. After that, the `narrow_width` applies.
     """
 
     graph = cython.declare(Graph, visibility="readonly")
@@ -116,7 +114,7 @@ class Overview:
     _roads: Roads
     _survey: Survey
     _width: size_t
-    _narrows: cython.bint
+    _narrow_width: size_t
     _at_depth: Ids
     _nodes: PairTable  # each is tagged with the last edge that was added towards it
     _starts: PairTable  # of crossings
@@ -125,9 +123,9 @@ class Overview:
     _links: Links
     _row_start: size_t
 
-    def __init__(self, atlas: Any, gates: Any, width: int, narrows: bool) -> None:
+    def __init__(self, atlas: Any, gates: Any, width: int, narrow_width: int) -> None:
         self._atlas, self._gates, self._roads, self._survey = atlas, gates, atlas.roads, atlas.survey
-        self._width, self._narrows, self._at_depth, self.layers = width, narrows, Ids(), {}
+        self._width, self._narrow_width, self._at_depth, self.layers = width, narrow_width, Ids(), {}
         self.graph, self.is_whole, self._starts = Graph(), True, PairTable()
         self._nodes, self._steps, self._search, self._links = PairTable(), Edges(), Frontier(), Links()
 
@@ -280,7 +278,7 @@ class Overview:
         layer: _Layer = self.layers.get(progress)
         if layer is not None:
             return layer
-        width: size_t = NARROW if self._narrows and not self.is_whole else self._width
+        width: size_t = self._width if self.is_whole else self._narrow_width
         if depth and self._at_depth.get(depth) >= width:
             self.is_whole = False
             return None

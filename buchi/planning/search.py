@@ -19,6 +19,8 @@ from buchi.planning.plan import Aim, Plan, Start, Stop
 SMALL_MODEL = 4096
 # So many states of the property are followed at each depth. That is all of them for ten errands, or for sixteen.
 WIDTH = {Aim.GOOD: 1 << 8, Aim.OPTIMAL: 1 << 14, Aim.SHORTEST: 1 << 14}
+# Once some have been left out, no proof is possible. The width is then this, over the square of the labels' number.
+NARROW = 1 << 14
 # About so many edges of the overview are followed in one search for a lap.
 WORK = {Aim.GOOD: 1 << 22, Aim.OPTIMAL: 1 << 28, Aim.SHORTEST: 1 << 31}
 # By default, a plan is taken that costs at most this share more than its estimate, or the best of so many.
@@ -127,7 +129,8 @@ class Search:
         atlas, need = self._atlas, self._atlas.roads.need
         self._gates.begin_again()
         gates = self._gates if self._crosses else lambda _: None
-        overview = Overview(atlas, gates, self._width, narrows=self._width == WIDTH[self._aim])
+        narrow = max(NARROW // (len(atlas.survey.labels) + 1) ** 2, 2) * self._width // WIDTH[self._aim]
+        overview = Overview(atlas, gates, self._width, narrow)
         rest = overview.explore(self._start, self._may_rest)
         self.is_whole, self.layer_count = overview.is_whole, len(overview.layers)
         if rest is not None:
