@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterator
 
 from buchi.automata.alternation import Alternating
+from buchi.automata.graph import Graph
 from buchi.automata.spelling import QUOTED
 from buchi.base.errors import InputError
 from buchi.parsers.hoa.body import read_body
 from buchi.parsers.hoa.header import Header
-from buchi.parsers.hoa.scanner import Scanner
+from buchi.parsers.hoa.scanner import Scanner, UniversalBranching
 from buchi.parsers.source import Source
 
 _STRING_OR_COMMENT = re.compile(rf"{QUOTED}|/\*", re.DOTALL)
@@ -49,7 +50,7 @@ def read_alternating(source: Source, header: Header, start: int, end: int) -> Al
     scanner = Scanner(Source(source.name, ("".join(pieces) + _STATES.sub(renumber, body)).encode(), source.budget))
     try:
         plain = Header(scanner)
-        graph = read_body(scanner, plain)[0]
+        graph = _read_plain_body(scanner, plain)
     except InputError as error:
         raise InputError(error.cause, source.name, error.line and error.line + first_line) from None
     members = list(conjunctions)
@@ -59,6 +60,13 @@ def read_alternating(source: Source, header: Header, start: int, end: int) -> Al
         if len(states) == 1
     }
     return Alternating([members[number] for number in initial], edges, plain.labels.table, plain.acceptance)
+
+
+def _read_plain_body(scanner: Scanner, header: Header) -> Graph:
+    try:
+        return read_body(scanner, header)[0]
+    except UniversalBranching:  # each conjunction has its number by now
+        raise scanner.error("`&` must stand between two states") from None
 
 
 def _without_comments(text: str) -> str:

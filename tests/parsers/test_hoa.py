@@ -175,3 +175,8 @@ def test_no_part_of_a_file_passes_for_the_whole(load_text):
     for end in range(len(text)):
         with pytest.raises(buchi.InputError):
             load_text(text[:end])
+
+
+def test_a_stray_ampersand_among_states_is_an_error(load_text):
+    with pytest.raises(buchi.InputError, match=":2: `&` must stand between two states"):
+        load_text("HOA: v1 Start: 0 Acceptance: 1 Inf(0) --BODY--\nState: 0 [t] 0 & [t] 0 --END--")
