@@ -14,6 +14,8 @@ import pytest
 
 from buchi.batch import workers
 from buchi.batch.globs import matches
+from buchi.batch.jobs import Job
+from buchi.checking.request import Request
 from buchi.report import batch as report
 from tests.oracles import chain
 
@@ -133,6 +135,29 @@ def test_a_worker_that_dies_or_hangs_costs_one_row(mishap, verdict, forked, cli,
     rows = cli("batch", tmp_path, "--json", "--timeout", 0.5).rows
     assert len(rows) == 41
     assert verdicts(rows) == {(f"{number}.hoa", 0): "empty" for number in range(40)} | {("17.hoa", 0): verdict}
+
+
+def test_no_job_waits_behind_a_slow_one_while_a_worker_is_idle(forked, write, tmp_path, monkeypatch):
+    """One job ends only when all others have run. Each of them runs once, with its own request."""
+    real, log, count = workers.rows_of, tmp_path / ".log", 120
+
+    def rows_of(job, *rest):
+        with log.open("a") as file:
+            file.write(f"{job.path}\n")
+        deadline = time.monotonic() + 20
+        while job.path.endswith("/040.hoa") and len(log.read_text().splitlines()) < count:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        yield from real(job, *rest)
+
+    monkeypatch.setattr(workers, "rows_of", rows_of)
+    monkeypatch.setattr(workers, "QUICK_SECONDS", 60)
+    paths = [str(write(f"{number:03}.hoa", EMPTY)) for number in range(count)]
+    requests = [Request(), Request().with_values({"algorithm": "ndfs"})]
+    jobs = [Job(path, requests[number // 7 % 2]) for number, path in enumerate(paths)]
+    found = {done.job.path: done.rows[0]["algorithm"] for done in workers.run_locally(jobs, 2)}
+    assert found == {path: ["couvreur", "ndfs"][number // 7 % 2] for number, path in enumerate(paths)}
+    assert sorted(log.read_text().splitlines()) == paths
 
 
 @pytest.mark.slow
