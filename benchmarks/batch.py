@@ -7,7 +7,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 
-from benchmarks.harness import BUCHI, CORPUS, GENERATED, ROOT, ratio, run, run_parts, table
+from benchmarks.harness import BUCHI, CORPUS, GENERATED, ROOT, in_turns, ratio, run, run_parts, table
 
 SPOT = """
 import pathlib, spot, sys
@@ -21,7 +21,7 @@ def corpus() -> None:
     if not folder.exists():
         print(f"\n{folder} is missing; set BUCHI_CORPUS")
         return
-    theirs, ours = run(sys.executable, "-c", SPOT, folder, repeat=10), run(BUCHI, "batch", "--json", folder, repeat=10)
+    theirs, ours = in_turns([sys.executable, "-c", SPOT, folder], [BUCHI, "batch", "--json", folder], repeat=10)
     summary = json.loads(ours.output.splitlines()[-1])["summary"]
     assert summary["empty"] == int(theirs.output)
     row = [summary["results"], f"{theirs.seconds:.2f}", f"{ours.seconds:.2f}", ratio(theirs.seconds, ours.seconds)]

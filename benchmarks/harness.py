@@ -46,6 +46,12 @@ def run(*command: object, repeat: int = 1, **options: object) -> Run:
     return min(runs)
 
 
+def in_turns(theirs: Sequence[object], ours: Sequence[object], repeat: int) -> tuple[Run, Run]:
+    """The fastest run of each of two commands. They take turns, so neither finds the memory that it has just freed."""
+    pairs = [(run(*theirs), run(*ours)) for _ in range(repeat)]
+    return min(pair[0] for pair in pairs), min(pair[1] for pair in pairs)
+
+
 def timed(function: Callable[[], _Value], repeat: int = 1) -> tuple[float, _Value]:
     """The least time of some calls, and what the last returned."""
     times = []

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 
 from benchmarks import alphabets, automata
-from benchmarks.harness import BUCHI, ROOT, ratio, run, run_parts, table
+from benchmarks.harness import BUCHI, ROOT, in_turns, ratio, run, run_parts, table
 
 SPOT = """
 import spot, sys, time
@@ -33,8 +33,8 @@ def large() -> None:
             ("small components", automata.many_components(), []),
             (f"product with `{RESPONSE}`", automata.layered_system(), [RESPONSE]),
         ):
-            theirs = run(sys.executable, "-c", SPOT, path, *formula, repeat=2)
-            ours = run(BUCHI, "check", "--json", path, *["--ltl"] * len(formula), *formula, repeat=2)
+            check = [BUCHI, "check", "--json", path, *["--ltl"] * len(formula), *formula]
+            theirs, ours = in_turns([sys.executable, "-c", SPOT, path, *formula], check, repeat=2)
             (empty, search), result = theirs.output.split(), json.loads(ours.output)
             assert empty == str(result["empty"]) == "True"
             yield [
