@@ -5,8 +5,10 @@ from __future__ import annotations
 import codecs
 import os
 import re
+import stat
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,6 +25,8 @@ MAX_BYTES = (4 << 30) - 1
 _FIRST_BYTES = 1 << 16
 # A file of this size is read and scanned in compiled code. A small one is spared the import of that.
 _LARGE_BYTES = 8 << 20
+# From this size on, it pays to leave a file on the disk if its reader can take it in slices.
+_SLICED_BYTES = 2 << 20
 # What is decompressed between two looks at the limits, and all that is read of an endless device.
 _PIECE_BYTES = 1 << 20
 # No map is as large, and the bound also refuses `inf`.
@@ -211,6 +215,55 @@ class Source:
         if b"\0" in self.data:
             raise self.error_at(self.data.index(b"\0"), "a NUL byte; this is not a text file")
         return self.data
+
+
+class PlainFile:
+    """A large file that stays on the disk, and is sliced like the `data` of its `Source`.
+
+    That works only for ASCII with `\\n` line ends, so any other slice raises InputError. So does one that is taken
+    after the file has changed. The caller should then read the file as a `Source`, which copes or says what is wrong.
+    """
+
+    def __init__(self, name: str, descriptor: int) -> None:
+        self.name = name
+        self._descriptor = descriptor
+        self._first_stamp = self._stamp()
+
+    def __len__(self) -> int:
+        return self._first_stamp[0]
+
+    def __getitem__(self, span: slice) -> bytes:
+        from buchi.kernel.files import is_plain_between
+
+        start, end, _ = span.indices(len(self))
+        with suppress(OSError):
+            content = os.pread(self._descriptor, end - start, start)
+            is_intact = len(content) == end - start and self._stamp() == self._first_stamp
+            if is_intact and is_plain_between(content, 0, len(content)):
+                return content
+        raise InputError("it cannot be read in slices", self.name)
+
+    def _stamp(self) -> tuple[int, int, int]:
+        status = os.fstat(self._descriptor)
+        return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def is_large_file(path: str, disk: Disk) -> bool:
+    """Is it worth opening as a `PlainFile`? Any disk but the local one must see all bytes to hash or send them."""
+    try:
+        status = os.stat(path) if disk is LOCAL_DISK and path != "-" else None
+    except (OSError, ValueError):
+        return False
+    return status is not None and stat.S_ISREG(status.st_mode) and _SLICED_BYTES <= status.st_size <= MAX_BYTES
+
+
+@contextmanager
+def open_plain(path: str) -> Iterator[PlainFile]:
+    try:
+        with open(path, "rb", buffering=0) as file:
+            yield PlainFile(path, file.fileno())
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}", path) from None
 
 
 def wide_encoding(start: bytes) -> str | None:

@@ -9,15 +9,15 @@ from warnings import warn
 
 from buchi.adapters import adapt
 from buchi.automata.model import Model
-from buchi.checking.files import load_one
+from buchi.checking.files import load_file
 from buchi.checking.options import options_of
 from buchi.checking.request import Request, request_of
-from buchi.parsers.source import ReadOptions, open_source
+from buchi.parsers.source import ReadOptions
 
 
 def as_model(given: Any) -> Model:
     if isinstance(given, str | os.PathLike):
-        return load_one(open_source(os.fsdecode(given)), ReadOptions())
+        return load_file(os.fsdecode(given), ReadOptions())
     return adapt(given)
 
 

@@ -17,12 +17,11 @@ from buchi.base.errors import LimitReached, UsageError
 from buchi.base.limits import Budget
 from buchi.checking.answering import is_program, questions_for, with_wishes_placed
 from buchi.checking.evidence import Examiner
-from buchi.checking.files import load_one, note_subject, placing_errors, with_automaton_loaded
+from buchi.checking.files import load_file, note_subject, placing_errors, with_automaton_loaded
 from buchi.checking.formats import refuse_model_as_output
 from buchi.checking.notes import Notes
 from buchi.checking.outcome import Outcome, worse
 from buchi.checking.request import Request
-from buchi.parsers.source import open_source
 
 
 class Result(Outcome):
@@ -154,7 +153,7 @@ def load(
     'models/traffic-light.hoa'
     """
     options = as_request("buchi.load", locals()).options
-    return load_one(open_source(os.fsdecode(path)), options, index)
+    return load_file(os.fsdecode(path), options, index=index)
 
 
 def check(

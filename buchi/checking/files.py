@@ -29,9 +29,9 @@ def check_file(
     index = 0
     try:
         budget.restart()
-        source = open_source(name, budget, disk)
+        models = formats.read_file(name, request.options, budget, disk)
         examiner = Examiner(request, disk, notes)
-        for place, model in enumerate(formats.read(source, request.options)):
+        for place, model in enumerate(models):
             outcomes = (
                 [Outcome.failure(name, 0, model)]
                 if isinstance(model, InputError)
@@ -105,16 +105,24 @@ def placing_errors(question: Question, model: Model) -> Iterator[None]:
         raise InputError(f"for {model.source}: {error.cause}{hint_about_name(question)}", file, line, column) from None
 
 
+def load_file(path: str, options: ReadOptions, budget: Budget | None = None, index: int | None = None) -> Model:
+    """The model of a file; of a stream, the one at `index`, or else the first, with a warning."""
+    return _one_of(formats.read_file(path, options, budget or Budget(), LOCAL_DISK), path, index)
+
+
 def load_one(source: Source, options: ReadOptions, index: int | None = None) -> Model:
-    """The model of a source; of a stream, the one at `index`, or else the first, with a warning."""
-    models = formats.read(source, options)
+    """The same for a file that has been read."""
+    return _one_of(formats.read(source, options), source.name, index)
+
+
+def _one_of(models: Iterator[Model | InputError], name: str, index: int | None) -> Model:
     model = next((model for at, model in enumerate(models) if at == (index or 0)), None)
     if model is None:
-        raise InputError(f"the file has no automaton with index {index}", source.name)
+        raise InputError(f"the file has no automaton with index {index}", name)
     if isinstance(model, InputError):
         raise model
     if index is None and next(models, None) is not None:
-        model.warnings.append(f"{source.name}: the file holds several automata, and only the first is used")
+        model.warnings.append(f"{name}: the file holds several automata, and only the first is used")
     return model
 
 

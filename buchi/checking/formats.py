@@ -5,15 +5,17 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
+from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
 from buchi.automata.model import Model
 from buchi.base import plugins
 from buchi.base.errors import InputError, UsageError, suggestion
+from buchi.base.limits import Budget
 from buchi.checking import value_logs
 from buchi.checking.options import OPTIONS
-from buchi.parsers.source import ReadOptions, Source, first_lines
+from buchi.parsers.source import Disk, ReadOptions, Source, first_lines, is_large_file, open_plain, open_source
 
 
 class Format(NamedTuple):
@@ -143,9 +145,8 @@ def read(source: Source, options: ReadOptions) -> Iterator[Model | InputError]:
     if _is_plugins(name):
         yield _read_by_plugin(name, source)
         return
-    for option in OPTIONS:
-        if option.formats and name not in option.formats and getattr(options, option.attribute) not in (None, ()):
-            raise UsageError(f"{option.flags[0]} does not apply to the format {name}")
+    if flag := _foreign_flag(name, options):
+        raise UsageError(f"{flag} does not apply to the format {name}")
     models = import_module(FORMATS[name].module).read(source, options._replace(format=name))
     if name == "grph":
         models = value_logs.noting_values(models, source)
@@ -153,6 +154,28 @@ def read(source: Source, options: ReadOptions) -> Iterator[Model | InputError]:
         if isinstance(model, Model):
             model.warnings[:0], doubts = doubts, []
         yield model
+
+
+def read_file(path: str, options: ReadOptions, budget: Budget, disk: Disk) -> Iterator[Model | InputError]:
+    """The same for a file. The text of a large automaton is not held in memory if that can be avoided."""
+    is_hoa = (options.format or built_in_for(extension_of(path))) == "hoa"
+    if is_hoa and is_large_file(path, disk) and not _foreign_flag("hoa", options):
+        from buchi.parsers.hoa import read_in_slices
+
+        with open_plain(path) as file:
+            if (automaton := read_in_slices(file, budget)) is not None:
+                return iter([automaton])
+    return read(open_source(path, budget, disk), options)
+
+
+@cache
+def _foreign_options(name: str) -> list[tuple[str, str]]:
+    return [(option.flags[0], option.attribute) for option in OPTIONS if option.formats and name not in option.formats]
+
+
+def _foreign_flag(name: str, options: ReadOptions) -> str | None:
+    """Return the flag of an option that is given although the format has no use for it."""
+    return next((flag for flag, field in _foreign_options(name) if getattr(options, field) not in (None, ())), None)
 
 
 def _read_by_plugin(name: str, source: Source) -> Model:

@@ -9,11 +9,10 @@ from typing import Any
 from buchi.automata.model import Model
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
-from buchi.checking.files import load_one
+from buchi.checking.files import load_file
 from buchi.checking.formats import READABLE, refuse_model_as_output
 from buchi.checking.options import GROUPS, QUESTION, Option, options_of
 from buchi.checking.request import Request, request_of
-from buchi.parsers.source import open_source
 from buchi.report.output import check_writable, print_notice
 
 BARE_PICTURE_FLAGS = {"--dot": "-"}
@@ -139,7 +138,7 @@ def picture_takes_stdout(arguments: Namespace) -> bool:
 
 def load_model(file: str, request: Request, budget: Budget) -> Model:
     """The one model that the command works on, with its warnings printed."""
-    model = load_one(open_source(file, budget), request.options)
+    model = load_file(file, request.options, budget)
     for warning in model.warnings:
         print_notice("warning", warning)
     return model

@@ -35,17 +35,18 @@ def read_large(descriptor: int, size: size_t) -> bytes | None:
 
 def is_plain(content: bytes) -> bool:
     """Is it all ASCII, without NUL or carriage return? One pass on all cores answers all three."""
+    answers = []
+    in_parallel(lambda first, end: answers.append(is_plain_between(content, first, end)), len(content))
+    return all(answers)
+
+
+def is_plain_between(content: bytes, first: size_t, end: size_t) -> bool:
+    """The same for a part of it, on this thread."""
     text: cython.p_const_uchar = content
-    faults = []
-
-    def look(first: size_t, end: size_t) -> None:
-        found: cython.bint
-        with cython.nogil:
-            found = _has_odd_byte(text + first, end - first)
-        faults.append(found)
-
-    in_parallel(look, len(content))
-    return not any(faults)
+    found: cython.bint
+    with cython.nogil:
+        found = _has_odd_byte(text + first, end - first)
+    return not found
 
 
 @cython.cfunc

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.graph import Graph
@@ -11,9 +12,14 @@ from buchi.base.limits import Budget
 from buchi.parsers.hoa.body import read_body
 from buchi.parsers.hoa.header import Header
 from buchi.parsers.hoa.scanner import Aborted, Scanner, UniversalBranching
-from buchi.parsers.source import ReadOptions, Source
+from buchi.parsers.source import PlainFile, ReadOptions, Source
+
+if TYPE_CHECKING:
+    from buchi.automata.packed import PackedGraph
 
 LARGE_BODY_BYTES = 1 << 20
+# Of a file that stays on the disk, so much is searched for the end of the header, and may be blank after the body.
+EDGE_BYTES = 1 << 17
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputError]:
@@ -27,7 +33,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputErro
             start = scanner.offset
             header = Header(scanner)
             try:
-                automaton = _read_one(source, scanner, header)
+                automaton = _read_one(scanner, header)
             except UniversalBranching:
                 automaton = _dealternate(source, scanner, header, start)
         except Aborted:
@@ -49,6 +55,23 @@ def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputErro
         raise InputError("there is no automaton in the file, or only aborted ones", source.name)
 
 
+def read_in_slices(file: PlainFile, budget: Budget) -> Automaton | None:
+    """Read a file without holding its text. Return None unless it is one sound automaton, and leave that to `read`."""
+    from buchi.parsers.hoa.large import read_large_body
+
+    try:
+        scanner = Scanner(Source(file.name, file[:EDGE_BYTES], budget))
+        header = Header(scanner, len(file))
+        if header.universal_start or not (found := read_large_body(scanner, header, file)):
+            return None
+        body, end = found
+        if len(file) - end > EDGE_BYTES or file[end:].strip():
+            return None
+        return _assemble(scanner, header, *body)
+    except (InputError, Aborted):
+        return None
+
+
 def from_text(text: str, name: str, budget: Budget | None = None) -> Automaton:
     """One automaton that a program wrote."""
     automaton = next(read(Source(name, text.encode(), budget), ReadOptions()))
@@ -57,14 +80,21 @@ def from_text(text: str, name: str, budget: Budget | None = None) -> Automaton:
     return automaton
 
 
-def _read_one(source: Source, scanner: Scanner, header: Header) -> Automaton:
-    body = None
-    if _seems_large(source.data, scanner.offset) and not header.universal_start:
+def _read_one(scanner: Scanner, header: Header) -> Automaton:
+    data = scanner.source.data
+    if _seems_large(data, scanner.offset) and not header.universal_start:
         from buchi.parsers.hoa.large import read_large_body
 
-        body = read_large_body(scanner, header)
-    graph, captions, defined = body or read_body(scanner, header)
-    names = None
+        if found := read_large_body(scanner, header, data):
+            body, scanner.offset = found
+            return _assemble(scanner, header, *body)
+    return _assemble(scanner, header, *read_body(scanner, header))
+
+
+def _assemble(
+    scanner: Scanner, header: Header, graph: Graph | PackedGraph, captions: dict[int, str], defined: int
+) -> Automaton:
+    source, names = scanner.source, None
     if header.named_by_captions:
         names = [captions.get(state, str(state)) for state in range(len(graph))]
         if len(set(names)) < len(names):

@@ -16,6 +16,7 @@ from buchi.parsers.weights import parse_weight
 MAX_ACCEPTANCE_NESTING = 200
 # A file may number this many states, or as many as it has bytes.
 STATES_ALWAYS_ALLOWED = 1 << 24
+_VERSION = re.compile(r"v1(\.\d+)?")
 _ONLY_ONCE = ("States:", "AP:", "Acceptance:")
 
 
@@ -37,15 +38,16 @@ class Header:
     _declared_sets: cython.long
     _complemented: list  # type: ignore[type-arg]
 
-    def __init__(self, scanner: Scanner) -> None:
+    def __init__(self, scanner: Scanner, file_bytes: int | None = None) -> None:
+        """Give `file_bytes` if the scanner has only the start of the file."""
         self._scanner = scanner
         self.labels = LabelReader(scanner)
         self.initial = []
         self.items = []
         self.warnings = []
-        self.state_limit = min(max(STATES_ALWAYS_ALLOWED, len(scanner.source.data)), 1 << 30)
+        self.state_limit = min(max(STATES_ALWAYS_ALLOWED, file_bytes or len(scanner.source.data)), 1 << 30)
         scanner.expect(b"HOA:")
-        if not re.fullmatch(r"v1(\.\d+)?", scanner.word()):
+        if not _VERSION.fullmatch(scanner.word()):
             raise scanner.unexpected("the version v1")
         self._take_word()
         seen: set[str] = set()

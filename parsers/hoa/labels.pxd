@@ -2,17 +2,18 @@ cimport cython
 from libc.stdint cimport uint32_t
 
 from buchi.automata.labels cimport LabelTable
-from buchi.kernel.vectors cimport Ids
+from buchi.kernel.vectors cimport Bytes, Ids
 from buchi.parsers.hoa.scanner cimport Scanner
 
 @cython.final
 cdef class LabelReader:
     cdef readonly LabelTable table
-    cdef Scanner _scanner
+    cdef Scanner scanner
     cdef dict _aliases
     cdef long _proposition_count
     cdef long _highest_used
     cdef Ids _implicit
+    cdef Bytes _texts  # of the labels in the cache, so that it outlasts the text that they came from
     cdef Ids _cache
     cdef size_t _cache_mask
     cdef size_t _cached

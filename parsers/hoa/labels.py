@@ -7,15 +7,16 @@ import cython
 from cython import size_t
 from cython.cimports.buchi.automata.labels import LabelTable
 from cython.cimports.buchi.kernel.machine import NO_ID, hash_bytes, same_bytes
-from cython.cimports.buchi.kernel.vectors import Ids
+from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.buchi.parsers.hoa.scanner import Scanner
+from cython.cimports.buchi.parsers.hoa.tokens import keep
 from cython.cimports.libc.stdint import uint32_t
 from cython.cimports.libc.string import strchr
 
 MAX_NESTING = cython.declare(cython.const[cython.int], 1000)
 MAX_EXPANDED_SIZE = cython.declare(cython.const[uint32_t], 1 << 22)
 MAX_PROPOSITIONS = cython.declare(cython.const[uint32_t], 1 << 20)
-# An entry of the cache: where the text starts, its length, and its label.
+# An entry of the cache: where the text starts in `_texts`, its length, and its label.
 ENTRY_WORDS = cython.declare(cython.const[size_t], 3)
 
 
@@ -24,11 +25,13 @@ class LabelReader:
 
     def __init__(self, scanner: Scanner) -> None:
         self.table = LabelTable()
-        self._scanner = scanner
+        self.scanner = scanner
         self._aliases: dict[str, int] = {}
         self._proposition_count = MAX_PROPOSITIONS  # an alias may come before `AP:`
         self._highest_used = -1
         self._implicit = Ids()
+        self._texts = Bytes()
+        self._texts.push(0)  # offset 0 marks a free entry
         self._cache = Ids()
         self._cache_mask = 63
         self._cache.extend_to(ENTRY_WORDS * (self._cache_mask + 1))
@@ -36,17 +39,17 @@ class LabelReader:
 
     def define_alias(self, name: str) -> None:
         if name in self._aliases:
-            raise self._scanner.error(f"the alias {name} is defined twice")
+            raise self.scanner.error(f"the alias {name} is defined twice")
         self._aliases[name] = self._expression(0)
 
     def close_header(self) -> None:
         self._proposition_count = len(self.table.propositions)
         if self._highest_used >= self._proposition_count:
-            raise self._scanner.error(f"an alias uses proposition {self._highest_used}, which `AP:` does not declare")
+            raise self.scanner.error(f"an alias uses proposition {self._highest_used}, which `AP:` does not declare")
 
     def bracketed(self) -> cython.long:
         """Read the label in square brackets that comes next."""
-        text: cython.p_const_uchar = self._scanner.at + 1
+        text: cython.p_const_uchar = self.scanner.at + 1
         end: cython.p_const_uchar = text
         while end[0] and end[0] != ord("]") and end - text < 16:
             end += 1
@@ -54,16 +57,16 @@ class LabelReader:
             end = cython.cast(cython.p_const_uchar, strchr(cython.cast(cython.p_const_char, end), ord("]")))
         entry: cython.pointer[uint32_t] = self._entry_for(text, end - text) if end else cython.NULL
         if entry and entry[0]:
-            self._scanner.at = end + 1
+            self.scanner.at = end + 1
             return entry[2]
-        self._scanner.at = text
+        self.scanner.at = text
         literal: uint32_t = self._expression(0)
-        self._scanner.expect(b"]")
+        self.scanner.expect(b"]")
         label: uint32_t = NO_ID
-        if self.table.solver.satisfiable(literal, 1, self._scanner.source.budget):
+        if self.table.solver.satisfiable(literal, 1, self.scanner.source.budget):
             label = self.table.add(literal)
-        if self._scanner.at == end + 1:  # or else that bracket was in a comment
-            entry[0], entry[1], entry[2] = text - self._scanner.start, end - text, label
+        if self.scanner.at == end + 1:  # or else that bracket was in a comment
+            entry[0], entry[1], entry[2] = keep(self._texts, text, end - text), end - text, label
             self._cached += 1
             if 2 * self._cached > self._cache_mask:
                 self._grow_cache()
@@ -89,7 +92,7 @@ class LabelReader:
         at: size_t = hash_bytes(text, length)
         while True:
             entry: cython.pointer[uint32_t] = self._cache.data + ENTRY_WORDS * (at & self._cache_mask)
-            if not entry[0] or (entry[1] == length and same_bytes(self._scanner.start + entry[0], text, length)):
+            if not entry[0] or (entry[1] == length and same_bytes(self._texts.data + entry[0], text, length)):
                 return entry
             at += 1
 
@@ -101,51 +104,51 @@ class LabelReader:
         at: size_t
         for at in range(0, old.size, 3):
             if old.data[at]:
-                entry = self._entry_for(self._scanner.start + old.data[at], old.data[at + 1])
+                entry = self._entry_for(self._texts.data + old.data[at], old.data[at + 1])
                 entry[0], entry[1], entry[2] = old.data[at], old.data[at + 1], old.data[at + 2]
         return 0
 
     def _expression(self, depth: cython.int) -> cython.long:
         if depth > MAX_NESTING:
-            raise self._scanner.error(f"the label is nested deeper than the limit of {MAX_NESTING}")
+            raise self.scanner.error(f"the label is nested deeper than the limit of {MAX_NESTING}")
         alternatives: uint32_t = 0
         term: uint32_t = 1
         while True:
             term = self.table.circuit.conjoin(term, self._operand(depth))
-            operator: cython.int = self._scanner.peek()
+            operator: cython.int = self.scanner.peek()
             if operator != ord("&"):
                 alternatives, term = self.table.circuit.disjoin(alternatives, term), 1
                 if operator != ord("|"):
                     break
-            self._scanner.at += 1
+            self.scanner.at += 1
         if self.table.circuit.size(alternatives) > MAX_EXPANDED_SIZE:
-            raise self._scanner.error(f"the label expands past the limit of {MAX_EXPANDED_SIZE:,} propositions")
+            raise self.scanner.error(f"the label expands past the limit of {MAX_EXPANDED_SIZE:,} propositions")
         return alternatives
 
     def _operand(self, depth: cython.int) -> cython.long:
         negated: uint32_t = 0
         literal: cython.long
-        while self._scanner.peek() == ord("!"):
-            self._scanner.at += 1
+        while self.scanner.peek() == ord("!"):
+            self.scanner.at += 1
             negated ^= 1
-        if self._scanner.at_digit():
-            literal = self._scanner.number()
+        if self.scanner.at_digit():
+            literal = self.scanner.number()
             if literal >= self._proposition_count:
-                raise self._scanner.error(f"proposition {literal} is used, but `AP:` does not declare so many")
+                raise self.scanner.error(f"proposition {literal} is used, but `AP:` does not declare so many")
             self._highest_used = max(self._highest_used, literal)
             return self.table.circuit.variable(literal) ^ negated
-        if self._scanner.take(b"("):
+        if self.scanner.take(b"("):
             literal = self._expression(depth + 1)
-            self._scanner.expect(b")")
+            self.scanner.expect(b")")
             return literal ^ negated
         return self._named() ^ negated
 
     def _named(self) -> cython.long:
-        name = self._scanner.word()
+        name = self.scanner.word()
         literal = {"t": 1, "f": 0}.get(name, self._aliases.get(name))
         if literal is None:
             if name.startswith("@"):
-                raise self._scanner.error(f"the alias {name} is not defined")
-            raise self._scanner.unexpected("a proposition's number, an alias, t or f")
-        self._scanner.at += len(name)
+                raise self.scanner.error(f"the alias {name} is not defined")
+            raise self.scanner.unexpected("a proposition's number, an alias, t or f")
+        self.scanner.at += len(name)
         return literal

@@ -10,7 +10,7 @@ from buchi.parsers.hoa.scanner cimport Scanner
 
 @cython.final
 cdef class _Joiner:
-    cdef Scanner scanner
+    cdef object source
     cdef LabelReader labels
     cdef object acceptance
     # The edges go into `packed` for as long as they fit, and from then on into `graph`. The other is None.
@@ -24,5 +24,5 @@ cdef class _Joiner:
     cdef uint32_t highest
 
     cdef int join(self, Piece piece) except -1
-    cdef Edges kinds_of(self, Piece piece)
+    cdef Edges kinds_of(self, Piece piece, Scanner excerpts)
     cdef bint add_rows(self, Piece piece, Edges kinds) except -1 nogil

@@ -5,6 +5,8 @@ The text is cut before words `State:`, and each core reads a piece. Such a word 
 the next automaton, so a piece counts only if the one before it ended just where it began. The pieces are joined in
 order, which gives labels and edges the same numbers as `body.py` gives them. If anything is wrong with the text, that
 reader starts again from the top, so errors have one source.
+
+A piece looks at a slice of the text and keeps none of it but its labels and names, so the text may stay on the disk.
 """
 
 from __future__ import annotations
@@ -23,63 +25,83 @@ from cython.cimports.buchi.kernel.machine import NO_ID
 from cython.cimports.buchi.kernel.vectors import Bytes, Edges, Ids
 from cython.cimports.buchi.parsers.hoa.piece import Piece
 from cython.cimports.buchi.parsers.hoa.scanner import Scanner
+from cython.cimports.buchi.parsers.hoa.tokens import next_token
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 from buchi.base.errors import InputError
 from buchi.base.limits import usable_cores
 from buchi.kernel.bulk import together
 from buchi.parsers.hoa.scanner import Aborted
+from buchi.parsers.source import PlainFile, Source
 
 PIECE_BYTES = 1 << 19
+# A cut may be in a comment or a string, so a piece gets this much more text to end its last entry in.
+MARGIN_BYTES = 1 << 14
 PIECES_FOR_A_CORE = 6
 MOST_CORES = 8  # one core joins all pieces, which bounds what more cores can gain
 
 
-def read_large_body(scanner: Scanner, header: Any) -> tuple[Graph | PackedGraph, dict[int, str], int] | None:
-    """Return what `read_body` would, or else None, with the scanner where it was."""
-    start: size_t = scanner.offset
-    joiner: _Joiner = _Joiner(scanner, header)
+def read_large_body(
+    scanner: Scanner, header: Any, text: bytes | PlainFile
+) -> tuple[tuple[Graph | PackedGraph, dict[int, str], int], int] | None:
+    """Return what `read_body` would and the offset after `--END--`, or else None.
+
+    The scanner stands after the header, and stays there. It need have no more of the text than that.
+    """
+    joiner: _Joiner = _Joiner(scanner.source, header)
     try:
-        if _read_pieces(scanner, header, joiner) and scanner.take(b"--END--"):
-            joiner.spans.extend_to(max(header.state_count or 0, joiner.highest + 1))
-            return joiner.graph if joiner.packed is None else joiner.packed, joiner.captions, joiner.entry_count
+        end = _read_pieces(text, next_token(scanner.at) - scanner.start, header, joiner)
+        if end is None or text[end : end + len(b"--END--")] != b"--END--":
+            return None
     except (InputError, Aborted):
-        pass  # an earlier fault may have gone unnoticed
-    scanner.at = scanner.start + start
-    return None
+        return None  # an earlier fault may have gone unnoticed
+    finally:
+        joiner.labels.scanner = scanner
+    joiner.spans.extend_to(max(header.state_count or 0, joiner.highest + 1))
+    graph = joiner.graph if joiner.packed is None else joiner.packed
+    return (graph, joiner.captions, joiner.entry_count), end + len(b"--END--")
 
 
-def _read_pieces(scanner: Scanner, header: Any, joiner: _Joiner) -> bool:
-    """Read and join all entries, and leave the scanner after the last. Return whether they were in order."""
-    data = scanner.source.data
+def _read_pieces(text: bytes | PlainFile, end: int, header: Any, joiner: _Joiner) -> int | None:
+    """Read and join the entries from `end` on. Return the offset after them, or None if they are not in order."""
     limits = (header.state_limit, header.acceptance.declared, joiner.labels.letter_count())
     cores = min(usable_cores(), MOST_CORES)
     # While one batch of pieces is read, the one before is joined.
-    batch, other_batch = ([Piece(data, *limits) for _ in range(cores * PIECES_FOR_A_CORE)] for _ in range(2))
+    batch, other_batch = ([Piece(*limits) for _ in range(cores * PIECES_FOR_A_CORE)] for _ in range(2))
     unjoined: list[Piece] = []
-    scanner.peek()
-    end: size_t = scanner.offset
     piece: Piece
-    while data.startswith(b"State:", end):
-        scanner.source.budget.check()
+    while text[end : end + len(b"State:")] == b"State:":
+        joiner.source.budget.check()
         cuts = [end]
-        while len(cuts) <= len(batch) and cuts[-1] < len(data):
-            cut = data.find(b"State:", cuts[-1] + PIECE_BYTES)
-            cuts.append(len(data) if cut < 0 else cut)
-        jobs = iter([partial(reader.read, *span) for reader, span in zip(batch, pairwise(cuts), strict=False)])
+        while len(cuts) <= len(batch) and cuts[-1] < len(text):
+            cuts.append(_next_cut(text, cuts[-1] + PIECE_BYTES))
+        spans = zip(batch, pairwise(cuts), strict=False)
+        jobs = iter([partial(_read_piece, reader, text, *span) for reader, span in spans])
         together([partial(_work, joiner, unjoined, jobs), *[partial(_work, joiner, [], jobs)] * (cores - 1)])
         unjoined = []
         for piece in batch[: len(cuts) - 1]:
             if piece.start != end:
                 break
             if not piece.is_sound:
-                return False
+                return None
             unjoined.append(piece)
             end = piece.end
         batch, other_batch = other_batch, batch
     _work(joiner, unjoined, iter([]))
-    scanner.at = scanner.start + end
-    return joiner.entry_count > 0
+    return end if joiner.entry_count else None
+
+
+def _next_cut(text: bytes | PlainFile, start: int) -> int:
+    for at in range(start, len(text), MARGIN_BYTES):
+        if (found := text[at : at + MARGIN_BYTES + len(b"State:")].find(b"State:")) >= 0:
+            return at + found
+    return len(text)
+
+
+def _read_piece(piece: Piece, text: bytes | PlainFile, start: int, limit: int) -> None:
+    piece.read(text[start : limit + MARGIN_BYTES], start, limit)
+    if piece.end >= limit + MARGIN_BYTES:  # the window may have cut a number in two
+        piece.is_sound = False
 
 
 def _work(joiner: _Joiner, unjoined: list[Piece], jobs: Iterator[Callable[[], None]]) -> None:
@@ -90,8 +112,8 @@ def _work(joiner: _Joiner, unjoined: list[Piece], jobs: Iterator[Callable[[], No
 
 
 class _Joiner:
-    def __init__(self, scanner: Scanner, header: Any) -> None:
-        self.scanner = scanner
+    def __init__(self, source: Source, header: Any) -> None:
+        self.source = source
         self.labels = header.labels
         self.acceptance = header.acceptance
         self.packed: PackedGraph = PackedGraph()
@@ -105,29 +127,31 @@ class _Joiner:
             self.packed, self.graph = None, self.packed.stored()
 
     def join(self, piece: Piece) -> cython.int:
-        kinds: Edges = self.kinds_of(piece)
+        excerpts: Scanner = Scanner(self.source, bytes(piece.excerpts))
+        kinds: Edges = self.kinds_of(piece, excerpts)
         self.highest = max(self.highest, piece.highest)
         if self.packed is not None and not self.packed.make_room(self.highest):
             self.packed, self.graph = None, self.packed.stored()
         caption: uint64_t
         for caption in piece.captions.data[: piece.captions.size]:
-            self.scanner.at = self.scanner.start + cython.cast(uint32_t, caption)
-            self.captions[caption >> 32] = self.scanner.string()
+            excerpts.at = excerpts.start + cython.cast(uint32_t, caption)
+            self.captions[caption >> 32] = excerpts.string()
         self.entry_count += piece.entries.size
         are_new: cython.bint
         with cython.nogil:
             are_new = self.add_rows(piece, kinds)
         if not are_new:
-            raise self.scanner.error("a state is defined twice")
+            raise InputError("a state is defined twice")
         return 0
 
-    def kinds_of(self, piece: Piece) -> Edges:
+    def kinds_of(self, piece: Piece, excerpts: Scanner) -> Edges:
         """Read the piece's labels. For each of its kinds, return the kind in `packed`, the label and the marks."""
+        self.labels.scanner = excerpts
         labels: Ids = Ids()
         pair: Edge
         for pair in piece.labels.pairs.data[: piece.labels.pairs.size]:
             if pair.target:
-                self.scanner.at = self.scanner.start + pair.tag - 1
+                excerpts.at = excerpts.start + pair.tag - 1
                 labels.push(self.labels.bracketed())
             else:
                 labels.push(self.labels.implicit(pair.marks))

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
 from buchi.kernel.pairs cimport PairTable
-from buchi.kernel.vectors cimport Edges, Ids, Words
+from buchi.kernel.vectors cimport Bytes, Edges, Ids, Words
 from buchi.parsers.hoa.tokens cimport Text
 
 @cython.final
@@ -14,16 +14,17 @@ cdef class Piece:
     # Pairs of a label's number and marks.
     cdef PairTable kinds
     cdef Ids _unmarked_kinds  # by label: its kind without marks, plus one
-    # Pairs of a text's length and its key, tagged with its offset. An implicit label has length 0 and its index as key.
+    # The labels with their brackets, and the quoted names of states. The rest of the text is not kept.
+    cdef Bytes excerpts
+    # Pairs of a text's length and its key, tagged with its offset in `excerpts`. An implicit label has length 0 and its
+    # index as key.
     cdef PairTable labels
-    # A state in the upper half, and the offset of its quoted name in the lower.
+    # A state in the upper half, and the offset of its quoted name in `excerpts` in the lower.
     cdef Words captions
     cdef uint32_t highest
     cdef readonly size_t start
     cdef readonly size_t end
     cdef readonly bint is_sound
-    cdef bytes _data
-    cdef Text _text
     cdef uint64_t _state_limit
     cdef uint64_t _set_count
     cdef size_t _letter_count

@@ -14,39 +14,43 @@ from cython import size_t
 from cython.cimports.buchi.kernel.edge import Edge
 from cython.cimports.buchi.kernel.machine import hash_bytes, same_bytes
 from cython.cimports.buchi.kernel.pairs import PairTable
-from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
-from cython.cimports.buchi.parsers.hoa.tokens import Text, is_digit, next_token, number_below
+from cython.cimports.buchi.kernel.vectors import Bytes, Edges, Ids, Words
+from cython.cimports.buchi.parsers.hoa.tokens import Text, is_digit, keep, next_token, number_below
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libc.string import memchr, strchr, strncmp
 
 
 class Piece:
-    def __init__(self, data: bytes, state_limit: int, set_count: int, letter_count: int) -> None:
+    def __init__(self, state_limit: int, set_count: int, letter_count: int) -> None:
         self.entries = Edges()
         self.edges = Words()
         self.kinds = PairTable()
         self._unmarked_kinds = Ids()
         self.labels = PairTable()
         self.captions = Words()
-        self._data = data
-        self._text = cython.cast(Text, self._data)
+        self.excerpts = Bytes()
         self._state_limit = state_limit
         self._set_count = set_count
         self._letter_count = letter_count
 
-    def read(self, start: size_t, limit: size_t) -> None:
-        """Forget the last piece, and read the entries that begin from `start` on and before `limit`."""
+    def read(self, window: bytes, start: size_t, limit: size_t) -> None:
+        """Forget the last piece, and read the entries that begin from `start` on and before `limit`.
+
+        The window is the text from `start` to some way past `limit`.
+        """
         self.start, self.is_sound = start, False
-        self.entries.size = self.edges.size = self.captions.size = self.highest = 0
+        self.entries.size = self.edges.size = self.captions.size = self.excerpts.size = self.highest = 0
         self.kinds.clear()
         self._unmarked_kinds.release()
         self.labels.clear()
-        at: Text = next_token(self._text + start)
+        text: Text = cython.cast(Text, window)
+        stop: Text = text + (limit - start)
+        at: Text = text
         with cython.nogil:
-            while at and at < self._text + limit and not strncmp(cython.cast(cython.p_const_char, at), b"State:", 6):
+            while at and at < stop and not strncmp(cython.cast(cython.p_const_char, at), b"State:", 6):
                 at = self._entry(next_token(at + 6))
         if at:
-            self.end, self.is_sound = at - self._text, True
+            self.end, self.is_sound = start + (at - text), True
 
     def _entry(self, at: Text) -> Text:
         state: uint32_t = 0
@@ -58,11 +62,14 @@ class Piece:
         if at:
             at = self._state(at, cython.address(state))
         if at and at[0] == ord('"'):
-            self.captions.push(cython.cast(uint64_t, state) << 32 | (at - self._text))
+            opening: Text = at
             at += 1
             while at[0] and at[0] != ord('"'):
                 at += 2 if at[0] == ord("\\") and at[1] else 1
-            at = next_token(at + 1) if at[0] else cython.NULL
+            if not at[0]:
+                return cython.NULL
+            self.captions.push(cython.cast(uint64_t, state) << 32 | keep(self.excerpts, opening, at + 1 - opening))
+            at = next_token(at + 1)
         if at and at[0] == ord("{"):
             at = self._marks(at, cython.address(marks))
         first: size_t = self.edges.size
@@ -111,8 +118,8 @@ class Piece:
         if not known.tag:
             if not length or memchr(text, ord("/"), length):  # the bracket may be in a comment
                 return cython.NULL
-            known.tag = text - self._text
-        elif length > 8 and not same_bytes(self._text + known.tag, text, length):
+            known.tag = keep(self.excerpts, text - 1, length + 2) + 1
+        elif length > 8 and not same_bytes(self.excerpts.data + known.tag, text, length):
             return cython.NULL
         return next_token(text + length + 1)
 

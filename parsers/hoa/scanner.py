@@ -6,13 +6,13 @@ from __future__ import annotations
 import re
 
 import cython
+from cython.cimports.buchi.parsers.hoa.tokens import is_digit, is_letter
 from cython.cimports.libc.string import strlen, strncmp
 
 from buchi.automata.spelling import unquote
 from buchi.base.errors import InputError
 from buchi.parsers.source import Source
 
-_WORD = re.compile(rb"[A-Za-z_@][\w.-]*:?")
 _LANDMARK = re.compile(rb'"|/\*|--END--|--ABORT--|\Z')
 
 
@@ -25,15 +25,20 @@ class UniversalBranching(Exception):
 
 
 class Scanner:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, excerpts: bytes | None = None) -> None:
+        """Scan the source, or else some excerpts of it, whose errors then have no meaningful place."""
         self.source = source
-        self._data = source.data
+        self._data = source.data if excerpts is None else excerpts
         self.start = cython.cast(cython.p_const_uchar, self._data)
         self.at = self.start
 
     @property
     def offset(self) -> int:
         return self.at - self.start
+
+    @offset.setter
+    def offset(self, offset: int) -> None:
+        self.at = self.start + cython.cast(cython.size_t, offset)
 
     def at_end(self) -> bool:
         return self.peek() == 0  # type: ignore[attr-defined]
@@ -57,7 +62,7 @@ class Scanner:
         """After an error, move to the next occurrence of the token, if there is one."""
         place = self._data.find(token, self.offset)
         if place >= 0:
-            self.at = self.start + cython.cast(cython.size_t, place)
+            self.offset = place
         return place >= 0
 
     def skip_past_end(self) -> None:
@@ -67,7 +72,7 @@ class Scanner:
                 continue
             landmark = _LANDMARK.search(self._data, self.offset)
             assert landmark
-            self.at = self.start + cython.cast(cython.size_t, landmark.start())
+            self.offset = landmark.start()
             if landmark[0] in (b"--ABORT--", b""):
                 raise self.unexpected("--END--")
 
@@ -85,21 +90,29 @@ class Scanner:
 
     def word(self) -> str:
         """The next identifier, alias or header name, without moving past it; empty if there is none."""
-        self.peek()  # type: ignore[attr-defined]
-        found = _WORD.match(self._data, self.at - self.start)
-        return found[0].decode() if found else ""
+        first: cython.int = self.peek()  # type: ignore[attr-defined]
+        if not (is_letter(first) or first == ord("@")):
+            return ""
+        end: cython.p_const_uchar = self.at + 1
+        while is_letter(end[0]) or is_digit(end[0]) or end[0] == ord(".") or end[0] == ord("-"):
+            end += 1
+        return self.at[: end + (end[0] == ord(":")) - self.at].decode("ascii")
 
     def string(self) -> str:
         if self.peek() != ord('"'):  # type: ignore[attr-defined]
             raise self.unexpected("a quoted string")
         opening: cython.p_const_uchar = self.at
+        has_escape: cython.bint = False
         self.at += 1
         while self.at[0] != ord('"'):
+            has_escape |= self.at[0] == ord("\\")
             if not self.at[0]:
                 raise self.error("this string is never closed", opening - self.start)
             self.at += 2 if self.at[0] == ord("\\") and self.at[1] else 1
         self.at += 1
-        return unquote(opening[: self.at - opening].decode("utf-8"))
+        if has_escape:
+            return unquote(opening[: self.at - opening].decode("utf-8"))
+        return opening[1 : self.at - opening - 1].decode("utf-8")
 
     def _skip_comments(self) -> cython.int:
         opening: cython.p_const_uchar = self.at

@@ -1,10 +1,23 @@
 # Steps over a text that ends in its only NUL. Unlike those of a Scanner they raise nothing, and so need no GIL.
 from libc.stdint cimport uint8_t, uint64_t
+from libc.string cimport memcpy
+
+from buchi.kernel.vectors cimport Bytes
 
 ctypedef const uint8_t* Text
 
 cdef inline bint is_digit(uint8_t byte) noexcept nogil:
     return <unsigned>(byte - c'0') <= 9
+
+cdef inline bint is_letter(uint8_t byte) noexcept nogil:
+    return <unsigned>((byte | 0x20) - c'a') < 26 or byte == c'_'
+
+# Add a copy of some text to a store, and return its offset there.
+cdef inline long keep(Bytes store, Text text, size_t length) except -1 nogil:
+    cdef size_t offset = store.size
+    store.extend_to(offset + length)
+    memcpy(store.data + offset, text, length)
+    return offset
 
 # The end of the comment that starts at this slash, or the slash itself if none does or it is never closed.
 cdef inline Text past_comment(Text at) noexcept nogil:

@@ -1,5 +1,8 @@
 """The reader for large bodies, on small ones cut into tiny pieces, beside the ordinary reader and Spot."""
 
+import gzip
+import hashlib
+import os
 import random
 
 import pytest
@@ -7,11 +10,14 @@ import spot
 
 import buchi
 from buchi.automata.packed import PackedGraph
-from buchi.base.errors import InputError
+from buchi.base.errors import InputError, LimitReached, UsageError
+from buchi.base.limits import Budget, Limits
+from buchi.batch.jobs import RecordingDisk
+from buchi.checking import formats
 from buchi.kernel.files import is_plain, read_large
-from buchi.parsers import hoa
+from buchi.parsers import hoa, source
 from buchi.parsers.hoa import large
-from buchi.parsers.source import ReadOptions, Source
+from buchi.parsers.source import LOCAL_DISK, ReadOptions, Source
 from tests.oracles import random_sample
 
 LABELS = ["0", "!0", "t", "f", "0&!0", "@a", "0 & !1", "(0 | 1) & !(0 & 1)", "(0 | 1) & !(1 & 1)", "!@a|1"]
@@ -57,16 +63,31 @@ def described(automaton):
     return len(graph), graph.edge_count, rows, texts, automaton.captions, automaton.warnings
 
 
-def read(text):
+def read(text, name="x.hoa"):
     try:
-        return list(hoa.read(Source("x.hoa", text.encode()), ReadOptions()))
+        return list(hoa.read(Source(name, text.encode() if isinstance(text, str) else text), ReadOptions()))
     except InputError as error:
         return [error]
 
 
+def read_file(path, disk=LOCAL_DISK):
+    try:
+        return list(formats.read_file(str(path), ReadOptions(), Budget(), disk))
+    except InputError as error:
+        return [error]
+
+
+def ring(states):
+    rows = "".join(f'State: {state} "s{state}"\n[0] {(state + 1) % states} {{0}}\n' for state in range(states))
+    return f'HOA: v1\nStart: 0\nAP: 1 "a"\nAcceptance: 1 Inf(0)\n--BODY--\n{rows}--END--\n'
+
+
 @pytest.fixture
 def in_pieces(monkeypatch):
-    def cut(piece_bytes, cores):
+    def cut(piece_bytes, cores, margin_bytes=1000):
+        monkeypatch.setattr(source, "_SLICED_BYTES", 0)
+        monkeypatch.setattr(hoa, "EDGE_BYTES", 150)
+        monkeypatch.setattr(large, "MARGIN_BYTES", margin_bytes)
         monkeypatch.setattr(hoa, "LARGE_BODY_BYTES", 0)
         monkeypatch.setattr(large, "PIECE_BYTES", piece_bytes)
         monkeypatch.setattr(large, "PIECES_FOR_A_CORE", 1 + piece_bytes % 4)
@@ -92,6 +113,77 @@ def test_same_automata_and_same_errors(count, in_pieces, monkeypatch):
         assert list(map(described, found)) == expected, text
     assert packed > count / 2
     assert errors > count / 5
+
+
+@pytest.mark.parametrize("count", [150, pytest.param(1500, marks=pytest.mark.slow)])
+def test_a_file_in_slices_gives_the_same(count, in_pieces, monkeypatch, tmp_path):
+    rng, path, sliced = random.Random(count + 1), tmp_path / "x.hoa", 0
+    for _ in range(count):
+        text = "".join(automaton_text(rng) for _ in range(rng.choice([1, 1, 1, 1, 2])))
+        if rng.random() < 0.3:
+            at = rng.randrange(len(text))
+            text = text[:at] + rng.choice([*DAMAGE, "\0", "\r", "é"]) + text[at + rng.randrange(3) :]
+        path.write_bytes(text.encode())
+        monkeypatch.undo()
+        expected = list(map(described, read(text, str(path))))
+        in_pieces(rng.choice([1, 30, 200]), rng.randint(1, 3), rng.choice([1, 5, 20, 1000, 1000]))
+        with source.open_plain(str(path)) as file:
+            sliced += hoa.read_in_slices(file, Budget()) is not None
+        assert list(map(described, read_file(path))) == expected, text
+    assert sliced > count / 4
+
+
+def test_the_text_of_a_large_file_is_not_held(in_pieces, monkeypatch, write):
+    in_pieces(200, 2)
+    monkeypatch.setattr(source, "read_bytes", None)  # it must not be needed
+    result = buchi.check(write("ring.hoa", ring(300)))
+    assert (result.empty, len(result.lasso.cycle)) == (False, 300)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: text.replace("\n", "\r\n").encode(),
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.encode("utf-16"),
+        lambda text: text.replace("s250", "é").encode("cp1252"),
+        lambda text: text.replace("s250", "e\u0301").encode(),
+        lambda text: text.encode() + b"\x1a",
+        lambda text: gzip.compress(text.encode()),
+    ],
+)
+def test_a_large_file_that_is_not_plain_is_read_whole(save, in_pieces, tmp_path):
+    (path := tmp_path / "ring.hoa").write_bytes(content := save(ring(300)))
+    (expected,) = formats.read(Source(str(path), content), ReadOptions())
+    in_pieces(200, 2)
+    assert list(map(described, read_file(path))) == [described(expected)]
+
+
+@pytest.mark.parametrize("change", [lambda text: text[:3000], lambda text: text.replace("{0}", "{ }"), str.lower])
+def test_a_file_that_changes_while_it_is_read_is_read_again(change, in_pieces, monkeypatch, tmp_path):
+    (path := tmp_path / "ring.hoa").write_text(ring(300))
+    os.utime(path, (0, 0))
+    expected, pread = list(map(described, read(change(ring(300)), str(path)))), os.pread
+
+    def pread_as_it_changes(descriptor, count, offset):
+        if offset > 4000 and not path.stat().st_mtime:
+            path.write_text(change(ring(300)))
+        return pread(descriptor, count, offset)
+
+    in_pieces(200, 1)
+    monkeypatch.setattr(os, "pread", pread_as_it_changes)
+    assert list(map(described, read_file(path))) == expected
+
+
+def test_a_large_file_keeps_to_limits_and_options_and_is_hashed(in_pieces, tmp_path):
+    in_pieces(200, 2)
+    (path := tmp_path / "ring.hoa").write_text(ring(300))
+    with pytest.raises(LimitReached, match="memory limit"):
+        list(formats.read_file(str(path), ReadOptions(), Budget(Limits(memory_bytes=1)), LOCAL_DISK))
+    with pytest.raises(UsageError, match="--radius does not apply"):
+        list(formats.read_file(str(path), ReadOptions(radius=1.0), Budget(), LOCAL_DISK))
+    read_file(path, RecordingDisk(digests := {}))
+    assert digests == {str(path): hashlib.sha256(path.read_bytes()).hexdigest()}
 
 
 def test_edges_are_unpacked_when_their_kinds_no_longer_fit(in_pieces, monkeypatch):
