@@ -183,8 +183,6 @@ class _ProctypeCode:
             for number, action in enumerate(location.actions, self._numbers[location])
             if action.port is not None and action.channel is None and _rests_on_the_state(action.port)
         }
-        if ir.may_fail(self._proctype.provided):  # any offer makes it fail, whatever the channel
-            ports = {}
         cases = " ".join(f"i32 {number}, label %of{number}" for number in ports)
         writer.lines += [f"switch i32 %option, label %unknown [{cases}]", "unknown:", "ret i32 0"]
         writer.on_fault = "unknown"

@@ -131,6 +131,8 @@ class Outline:
             scope = statements(point.nesting.scope)
             with _uses_taken(scope.program) as uses:
                 behaviours = scope.behaviours(node, d_step is not None)
+            if ir.may_fail(self.proctype.provided):
+                behaviours = _under_failing_clause(behaviours)
             display = scope.display
             if is_claim:
                 scope.program.loose_uses += uses
@@ -157,6 +159,17 @@ def components_of(proctype: Proctype) -> Components:
         for option in location.options:
             builder.add(location.number, option.action.target.number, 0, option.marks, 1)
     return Components(builder.build(len(proctype.locations)))
+
+
+def _under_failing_clause(behaviours: list[Behaviour]) -> list[Behaviour]:
+    """The behaviours of a statement in a process whose `provided` clause may fail.
+
+    The clause comes before the test of the channel, so a receive must hear every offer. It also fails while nothing is
+    on offer, which takes an option of the process's own to notice.
+    """
+    found = [one._replace(port=None) if one.kind is Kind.RECEIVE else one for one in behaviours]
+    only_waits = all(one.kind is Kind.RECEIVE for one in found)
+    return [*found, Behaviour(Kind.STEP, ir.FALSE, [])] if only_waits else found
 
 
 @contextmanager

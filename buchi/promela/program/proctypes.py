@@ -34,7 +34,7 @@ class Behaviour(NamedTuple):
     guard: ir.Expression
     effects: list[ir.Effect]
     port: ir.Expression | None = None
-    """The id of the channel of a rendezvous."""
+    """The id of the channel of a rendezvous. A receive without one is asked about every offer."""
 
 
 @dataclass(slots=True, eq=False, repr=False)

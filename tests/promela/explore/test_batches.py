@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.promela.oracle import Spin, check, needs_spin
+from tests.promela.meetings import Meeting
+from tests.promela.oracle import Spin, audit, check, load, needs_spin
 
 WIDE = """
 byte a, b, c;
@@ -61,3 +62,33 @@ def test_a_receiver_whose_channel_cannot_be_evaluated_fails():
         active proctype R() { byte i; end: do :: c[i]?_ -> i = 2 od }
         active proctype S() { end: do :: c[0]!1 od }"""
     assert check(text, reduce="none").verdict == "violated"
+
+
+FAILING_CLAUSE = """
+chan a = [0] of { byte }; chan b = [0] of { byte }; bit open[2]; byte i = 2, x;
+active proctype R() provided (open[i]) { end: b?_ }
+active proctype S() { chan q = a; end: OFFER }
+"""
+
+
+@pytest.mark.parametrize("reduce", ["none", "audit"])
+@pytest.mark.parametrize("offer", ["q!1", "a!1", "b!1", "skip"])
+def test_a_provided_clause_fails_while_its_process_waits_for_a_rendezvous(offer, reduce):
+    """Spin reports the index in each case, whatever is on offer."""
+    outcome = check(FAILING_CLAUSE.replace("OFFER", offer), reduce=reduce)
+    assert (outcome.verdict, outcome.lasso.violation) == ("violated", "index")
+
+
+@pytest.mark.parametrize("channel", "qab")
+def test_an_offer_on_any_channel_meets_a_provided_clause_that_fails(channel):
+    """A mission avoids failures, but the offer is taken all the same, and so its escape wins."""
+    text = FAILING_CLAUSE.replace("OFFER", f"skip; {{ x = 1 }} unless {{ {channel}!1 }}")
+    assert check(text, mission="<> (x == 1)", reduce="audit").verdict == "infeasible"
+
+
+@pytest.mark.parametrize("seed", [70, 122, *range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 60))])
+def test_every_rendezvous_of_the_interpreter_is_made(seed):
+    """No run meets the mission, so the audit goes on past every failure."""
+    model = load(Meeting(seed).text)
+    assert audit(model, mission="<> (x == 3)").verdict in ("infeasible", "unknown")
+    assert check(model).empty == check(model, reduce="none").empty
