@@ -1,8 +1,9 @@
 """Edit random programs, and compare the checks that reuse earlier work with fresh ones, question by question.
 
-python -m tests.promela.mutants FIRST_SEED COUNT [digests]
+python -m tests.promela.mutants FIRST_SEED COUNT [digests | drifts]
 
 With `digests` there are many more edits, and only those that keep a digest are searched, without any reduction.
+With `drifts` the programs are small loops, whose earlier cycles no longer close after one lap.
 """
 
 import random
@@ -11,7 +12,7 @@ import sys
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
@@ -22,6 +23,7 @@ from buchi.checking.request import request_of
 from buchi.parsers.source import Disk
 from buchi.promela.reuse.identity import digest_of
 from tests.promela.agreement import generated
+from tests.promela.drifts import Drift
 from tests.promela.oracle import load, replayed, satisfies
 
 MUTANTS_OF_A_PROGRAM, MUTANTS_FOR_DIGESTS = 10, 40
@@ -73,7 +75,13 @@ def mutated(text, rng):
     return "".join(tokens)
 
 
-def request_for(rng):
+def renumbered(text, rng):
+    """Another initial value, so that all statements keep their text."""
+    at = rng.choice([found.start() for found in re.finditer(r"(?<== )\d[,;]", text)])
+    return text[:at] + rng.choice("012") + text[at + 1 :]
+
+
+def request_for(rng, program):
     """Ask for the properties of the model, or one of the other questions."""
     given = [*rng.choice(SETTINGS).items(), ("max_states", MOST_STATES), ("threads", 1)]
     kind = rng.random()
@@ -81,6 +89,8 @@ def request_for(rng):
         given.append((rng.choice(["safety", "safety", "assertions", "non_progress"]), True))
     elif kind < 0.45:
         given.append(("mission", ["<> (_nr_pr > 9)", "[] <> true"]))
+    elif kind < 0.6:
+        given += [(way, [program.formula()]) for way in rng.choices(["ltl", "mission"], k=4)]
     return request_of(given)
 
 
@@ -117,10 +127,10 @@ def _sure(warnings):
     return [warning for warning in warnings if "promises" not in warning]
 
 
-def sample(seed):
-    rng, program = random.Random(seed), generated(seed)
+def sample(seed, generator=generated):
+    rng, program = random.Random(seed), generator(seed)
     more = [f"ltl q{at} {{ {rng.choice(['', '!', '[]', '<>', 'X'])} ({program.formula()}) }}\n" for at in range(2)]
-    return rng, program.text + program.properties + "".join(more), request_for(rng)
+    return rng, program.text + program.properties + "".join(more), request_for(rng, program)
 
 
 def try_digests(seed, tally, mutants=MUTANTS_FOR_DIGESTS):
@@ -142,23 +152,26 @@ def try_digests(seed, tally, mutants=MUTANTS_FOR_DIGESTS):
         text = mutated(original, rng)
 
 
-def try_seed(seed, tally, mutants=MUTANTS_OF_A_PROGRAM):
-    rng, text, request = sample(seed)
+def try_seed(seed, tally, mutants=MUTANTS_OF_A_PROGRAM, generator=generated, mutate=mutated):
+    rng, text, request = sample(seed, generator)
     edited, notes = text, Notes()
     try:
         first = compare(text, request, notes, tally)
-        edited = harmless(text, rng)
+        edited = harmless(text, rng) if all(one.ltl is one.mission is None for one in request.questions) else " " + text
         for before, after in zip(first, compare(edited, request, notes, tally), strict=False):
             assert after.reused == "verdict" or before.empty is None, before.property
             assert not before.lasso or len(after.lasso.prefix) == len(before.lasso.prefix), before.property
         while mutants and first:
-            edited = mutated(text, rng)
+            edited = mutate(text, rng)
             if compare(edited, request, notes, tally):
                 tally["mutants"] += 1
                 mutants -= 1
                 text = edited if rng.random() < 0.3 else text
     except Exception as fault:
         raise AssertionError(f"seed {seed}, {request.questions[0]}: {fault!r}\n{text}\nbecame\n{edited}") from fault
+
+
+try_drifts = partial(try_seed, generator=Drift, mutate=renumbered)
 
 
 def main(first, count, test):
@@ -174,4 +187,5 @@ def main(first, count, test):
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]), int(sys.argv[2]), try_digests if "digests" in sys.argv else try_seed))
+    tests = {"digests": try_digests, "drifts": try_drifts}
+    sys.exit(main(int(sys.argv[1]), int(sys.argv[2]), tests.get(sys.argv[-1], try_seed)))

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from tests.promela.mutants import try_digests, try_seed
+from tests.promela.mutants import try_digests, try_drifts, try_seed
 
 
 @pytest.mark.parametrize(("seeds", "mutants"), [(range(3), 4), pytest.param(range(3, 9), 8, marks=pytest.mark.slow)])
@@ -21,3 +21,11 @@ def test_mutants_with_the_same_digest_have_the_same_verdict(seeds):
     for seed in seeds:
         try_digests(seed, tally)
     assert 0 < tally["with an earlier digest"] < tally["mutants"] / 2
+
+
+@pytest.mark.parametrize("seeds", [range(7, 10), pytest.param(range(5), marks=pytest.mark.slow)])
+def test_cycles_that_settle_late_or_drift(seeds):
+    tally = Counter()
+    for seed in seeds:
+        try_drifts(seed, tally, 5)
+    assert tally["violated by counterexample"] and tally["holds by search"]

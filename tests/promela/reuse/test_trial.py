@@ -134,3 +134,9 @@ def test_prints_count_in_the_length_of_a_shortest_counterexample():
     text = "byte x; active proctype P() { if :: x = 1; skip :: x = 2; x = 3; x = 4 fi; assert(false) }"
     outcome = after(text, text.replace("skip", "skip" + '; printf("a")' * 4), shortest=True)
     assert len(outcome.lasso.prefix) == 4
+
+
+def test_a_cycle_that_meets_the_goals_of_a_split_formula_only_on_its_first_lap():
+    text = "bit x, y, k = 0; byte z; active proctype P() { do :: x = 1; x = y; y = k; z = 1 od }"
+    goals = " && ".join(f"([] <> ({goal}))" for goal in ["x == 0", *(f"z < {bound}" for bound in range(2, 8))])
+    assert after(text, text.replace("k = 0", "k = 1"), ltl=f"!({goals})").verdict == "holds"
