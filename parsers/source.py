@@ -321,13 +321,14 @@ def clean_text(text: str) -> str:
 
 
 def read_bytes(path: str) -> bytes:
-    with open(path, "rb") as file:
-        if (size := os.fstat(file.fileno()).st_size) >= _LARGE_BYTES:
+    with open(path, "rb", buffering=0) as file:
+        status = os.fstat(file.fileno())
+        if status.st_size >= _LARGE_BYTES:
             from buchi.kernel.files import read_large
 
-            if content := read_large(file.fileno(), size):
+            if content := read_large(file.fileno(), status.st_size):
                 return content
-        endless = file.seekable() and not os.path.isfile(path)  # a device such as /dev/zero
+        endless = not stat.S_ISREG(status.st_mode) and file.seekable()  # a device such as /dev/zero
         return file.read(_PIECE_BYTES if endless else -1)
 
 

@@ -95,7 +95,10 @@ def is_program(model: Model) -> bool:
 def suited_to(strategy: Strategy, question: Question) -> Question:
     takes_fin = strategy.algorithm in ("auto", GENERAL) and not strategy.optimal
     wants_best = strategy.shortest or strategy.optimal
-    return replace(question, avoids_fin=question.avoids_fin or not takes_fin, wants_best=wants_best)
+    avoids_fin = question.avoids_fin or not takes_fin
+    if (avoids_fin, wants_best) == (question.avoids_fin, question.wants_best):
+        return question
+    return replace(question, avoids_fin=avoids_fin, wants_best=wants_best)
 
 
 def answer(

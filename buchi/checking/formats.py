@@ -74,6 +74,8 @@ FORMATS = {
 ALIASES = {"map": "grid", "pml": "promela", "yml": "yaml", "edges": "grph"}
 ALIASES |= {"csv": "grph", "tsv": "grph", "edgelist": "grph", "ltl2dstar": "dstar"}
 READABLE = [name for name in FORMATS if name != "dot"]
+_OWN_EXTENSIONS = {extension: name for name, format in FORMATS.items() for extension in format.extensions}
+_SHARED_EXTENSIONS = {extension: name for name, format in FORMATS.items() for extension in format.shared_extensions}
 TABLES = (".csv", ".tsv")
 # Enough to get past a licence at the top, and little enough that the patterns stay quick.
 _SNIFFED_BYTES = 1 << 16
@@ -86,7 +88,7 @@ def extension_of(path: str) -> str:
 
 
 def built_in_for(extension: str) -> str | None:
-    return next((name for name, format in FORMATS.items() if extension in format.extensions), None)
+    return _OWN_EXTENSIONS.get(extension)
 
 
 def format_for(extension: str) -> str | None:
@@ -96,7 +98,7 @@ def format_for(extension: str) -> str | None:
     """
     if not extension:
         return None
-    if shared := next((name for name, format in FORMATS.items() if extension in format.shared_extensions), None):
+    if shared := _SHARED_EXTENSIONS.get(extension):
         return plugins.format_for(extension) or shared
     return built_in_for(extension) or plugins.format_for(extension)
 
