@@ -26,6 +26,8 @@ cdef class LightestLasso:
     cdef uint64_t _others
     cdef double _prefix_share
     cdef double _width
+    cdef bint _is_guided
+    cdef Frontier _left
     # The sets of marks that were met, each tagged with its layer; and those that have one.
     cdef PairTable _sets
     cdef Words _followed
@@ -36,3 +38,5 @@ cdef class LightestLasso:
     cdef long _layer_of(self, uint64_t seen) except -1
     cdef int _offer(self, uint32_t layer, uint32_t state, double weight, double to_anchor, uint32_t parent, uint32_t position) except -1
     cdef int _keep(self, uint32_t anchor, uint32_t goal) except -1
+
+cdef uint32_t _packed(uint64_t marks, uint64_t among) noexcept

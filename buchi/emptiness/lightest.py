@@ -4,7 +4,8 @@
 Some edge of the cycle has the rarest needed mark. For each state that such an edge leaves, the anchor,
 one run of Dijkstra's algorithm goes round to it again, over triples of a state, the marks seen so far,
 and whether the prefix has been paid for; a state pays its distance from the start to be where the prefix
-joins. A lasso weighs at least as much as the way to its anchor, which prunes most runs early.
+joins. A lasso weighs at least as much as the way to its anchor, which prunes most runs early. Where there are
+several anchors, one backward search finds what it costs at least to end on any of them, which guides all runs as in A*.
 
 This is the one solver for cheapest lassos. `--shortest` gives it a product, and the planner its overview of one.
 """
@@ -15,7 +16,7 @@ from typing import Any
 
 import cython
 from cython import double, size_t
-from cython.cimports.buchi.automata.graph import Graph
+from cython.cimports.buchi.automata.graph import Graph, GraphBuilder
 from cython.cimports.buchi.emptiness.frontier import Frontier
 from cython.cimports.buchi.kernel.edge import Edge, Row
 from cython.cimports.buchi.kernel.machine import NO_ID, bit_count
@@ -29,6 +30,9 @@ from cython.cimports.libc.stdint import uint32_t, uint64_t
 from buchi.automata.acceptance import numbers
 from buchi.automata.path import Path
 from buchi.space.components import Components
+
+# The backward search takes 8 bytes for each of its nodes.
+MOST_NODES_TO_GUIDE = 1 << 26
 
 
 class LightestLasso:
@@ -77,6 +81,10 @@ class LightestLasso:
         self._anchor_mark = min(anchors, key=lambda mark: len(anchors[mark]))
         self._others = need & ~self._anchor_mark
         rarest, started = anchors[self._anchor_mark], self._meter.steps
+        sets = pow(2.0, bit_count(self._others))
+        self._is_guided = len(rarest) > 2 and sets <= 4 * width and 2 * sets * len(self._graph) <= MOST_NODES_TO_GUIDE
+        if self._is_guided:
+            self._measure_what_is_left(rarest)
         # The nearest gives a good bound. Then the farthest go first, so that the edges of anchors
         # that are done, which no better cycle has, cut the later runs short.
         for anchor in rarest[:1] + rarest[:0:-1]:
@@ -102,6 +110,40 @@ class LightestLasso:
                     found.append(state)
                     break
         return found
+
+    def _measure_what_is_left(self, anchors: list[int]) -> None:
+        """Search backwards from all anchors at once. Here a set of marks is numbered by its bits, side by side."""
+        builder: GraphBuilder = GraphBuilder()
+        states: uint32_t = self._graph.spans.size
+        state: uint32_t
+        at: size_t
+        for state in range(states):
+            row: Row = self._graph.row(state)
+            for at in range(row.count):
+                if self._is_usable(state, row.edges[at]):
+                    marks: uint32_t = _packed(row.edges[at].marks, self._others)
+                    builder.add(row.edges[at].target, state, marks, 0, self._graph.weight_of(row.edges + at))
+        backwards: Graph = builder.build(states)
+        left: Frontier = Frontier(keeps_ways=False)
+        for state in anchors:
+            left.offer_in_line((2 * _packed(self._others, self._others) + 1) * states + state, 0, NO_ID, 0, 0)
+        node: uint32_t
+        while (node := left.take()) != NO_ID:
+            layer: uint32_t = node // states
+            if layer & 1 and self._prefix_share:
+                prefix: double = self._prefix_share * self._from_start.cost(node % states)
+                left.offer(node - states, left.cost(node) + prefix, NO_ID, 0, 0)
+            row = backwards.row(node % states)
+            self._meter.work(row.count)
+            for at in range(row.count):
+                cost: double = left.cost(node) + backwards.weight_of(row.edges + at)
+                new: uint32_t = row.edges[at].tag  # in turn, each subset of the marks is taken to be new here
+                while not row.edges[at].tag & ~(layer >> 1):
+                    left.offer_in_line((layer - 2 * new) * states + row.edges[at].target, cost, NO_ID, 0, 0)
+                    if not new:
+                        break
+                    new = (new - 1) & row.edges[at].tag
+        self._left = left
 
     def _is_usable(self, state: uint32_t, edge: Edge) -> cython.bint:
         if edge.marks & self._avoid or self._component_of.data[edge.target] != self._component_of.data[state]:
@@ -166,9 +208,16 @@ class LightestLasso:
         to_go: double = (
             max(to_anchor - self._from_start.cost(state), 0) if layer & 1 else self._prefix_share * to_anchor
         )
-        node: uint32_t = 1 + layer * self._graph.spans.size + state
-        is_better: cython.bint = weight + to_go < self.weight and weight < self._round.cost(node)
-        return self._round.offer(node, weight, parent, position, 0) if is_better else 0
+        states: uint32_t = self._graph.spans.size
+        node: uint32_t = 1 + layer * states + state
+        if not weight < self._round.cost(node):
+            return 0
+        left: double = 0
+        if self._is_guided:
+            left = self._left.cost(
+                (2 * _packed(self._followed.data[layer >> 1], self._others) + (layer & 1)) * states + state
+            )
+        return self._round.offer(node, weight, parent, position, left) if weight + max(to_go, left) < self.weight else 0
 
     def _keep(self, anchor: uint32_t, goal: uint32_t) -> cython.int:
         states: uint32_t = self._graph.spans.size
@@ -181,3 +230,12 @@ class LightestLasso:
         self.path = Path(self._from_start.way_to(start), steps[joint:] + steps[:joint])
         self.weight = self._round.cost(goal)
         return 0
+
+
+def _packed(marks: uint64_t, among: uint64_t) -> uint32_t:
+    """The bits of `marks` that `among` selects, side by side."""
+    packed: uint32_t = 0
+    while among:
+        packed = packed << 1 | (marks & among & ~(among - 1) != 0)
+        among &= among - 1
+    return packed
