@@ -232,11 +232,11 @@ class DynamicChecker:
 
     def block(self, state: State) -> None:
         """Switch off all transitions into and out of a state, or of all that ``"X1,Y1..X2,Y2"`` covers."""
-        self._update(self._editor.states.set_blocked, as_name(state), True)
+        self._update(self._editor.set_blocked, as_name(state), True)
 
     def unblock(self, state: State) -> None:
         """Switch them on again. This also opens a wall, or the walls in a rectangle in which nothing is blocked."""
-        self._update(self._editor.states.set_blocked, as_name(state), False)
+        self._update(self._editor.set_blocked, as_name(state), False)
 
     def add_label(self, state: State, proposition: str) -> None:
         """Make a proposition true in a state or a rectangle of a robot model."""

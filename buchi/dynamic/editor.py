@@ -15,7 +15,7 @@ from buchi.automata.model import Question
 from buchi.automata.transition_system import TransitionSystem
 from buchi.base.errors import InputError
 from buchi.dynamic.driver import Driver
-from buchi.dynamic.events import raise_event
+from buchi.dynamic.events import check_event, raise_event
 from buchi.dynamic.journal import Journal
 from buchi.dynamic.labelling import LabelEditor
 from buchi.dynamic.names import Names
@@ -67,6 +67,11 @@ class Editor:
         """The state that the robot is on; before its first move, all initial states."""
         return self.driver.current
 
+    def letters_underfoot(self) -> list[int]:
+        """Return the labels where the robot is. They are those of its state, unless it has yet to come there."""
+        ground = self.floor.letter_underfoot() if self.floor else None
+        return [self.letters[state] for state in self.current] if ground is None else [ground]
+
     def apply(self, edits: Sequence[Edit]) -> list[str]:
         """All of the edits, or none of them. Returns the warnings."""
         try:
@@ -80,6 +85,7 @@ class Editor:
         warnings = [warning for edit in edits if (warning := self._apply(edit, weighed))]
         if self._letter_found is not None:
             self._read_letter_found()
+        self._revisit_pose()
         return warnings
 
     def _apply(self, edit: Edit, weighed: set[tuple[str, str]]) -> str | None:
@@ -116,10 +122,17 @@ class Editor:
                 return edits[verb](edit.state)
         return None
 
+    def set_blocked(self, place: str, blocked: bool) -> str | None:
+        warning = self.states.set_blocked(place, blocked)
+        if self.floor is not None:
+            self.floor.revisit()
+        return warning
+
     def set_label(self, place: str, proposition: str, present: bool) -> str | None:
         warning = self._set_label(place, proposition, present)
         if self._letter_found is not None:
             self._read_letter_found()
+        self._revisit_pose()
         self.refresh_tolls()
         return warning
 
@@ -197,13 +210,26 @@ class Editor:
         return self.states.why_not_free(name, target)
 
     def event(self, name: str) -> None:
+        check_event(name, self.model, self.driver)
         self._remember_place()
-        raise_event(name, self.model, self.letters, self.driver)
+        if self.floor is not None:
+            self.floor.leave_node()
+        raise_event(name, self.model, self.letters_underfoot()[0], self.driver)
+        self._revisit_pose()
 
     def locate(self, pose: Point, level: str | None = None) -> str | None:
         self._remember_place()
         self.open_floor().locate(pose, level)
         return None
+
+    def start_at_pose(self, pose: Point, level: str | None = None) -> None:
+        """Begin the run afresh where the robot is. It has not driven there."""
+        floor = self.open_floor()
+        floor.locate(pose, level)
+        reading = floor.reading
+        self.start(self.names.name(self.current[0]))
+        floor.set_reading(reading)
+        floor.begin_at_pose()
 
     def put_obstacle(self, name: str, place: str) -> str | None:
         self._remember_place()
@@ -237,9 +263,14 @@ class Editor:
             self.states.on_new_cell = self.floor.cover_new_state
         return self.floor
 
+    def _revisit_pose(self) -> None:
+        if self.floor is not None:
+            self._remember_place()
+            self.floor.revisit()
+
     def _forget_pose(self) -> None:
         if self.floor is not None:
-            self.floor.set_reading(None)
+            self.floor.forget_pose()
 
     def refresh_tolls(self, afresh: bool = False) -> None:
         """Let the costs of a clearance catch up with the edits, or `afresh` with the mission and all labels."""
@@ -259,10 +290,13 @@ class Editor:
         if old.mission is None:
             self.check_wishes(question)
         driver = self.driver
+        self._remember_place()
         self._journal.note(
             self._adopt, driver.trackers, driver.lead, driver.history, self._recollection, self.mission_is_new
         )
         self._follow(question, monitor, is_new=True)
+        if self.floor is not None:
+            self.floor.begin_at_pose()
 
     def check_wishes(self, question: Question) -> None:
         """Raise InputError for a faulty wish now, and not when it is first tried."""

@@ -6,21 +6,22 @@ together with the event. No transition of the model carries an event, so a plan 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from buchi.automata.automaton import Automaton
 from buchi.base.errors import InputError, suggestion
 from buchi.dynamic.driver import Driver
 
 
-def raise_event(name: str, model: Automaton, letters: Sequence[int], driver: Driver) -> None:
-    """Take the step of an event. `letters` has the labels of each state, as they are now."""
+def check_event(name: str, model: Automaton, driver: Driver) -> None:
     if name not in model.events:
         raise InputError(f"there is no event {name!r}{_hint(name, model)}")
     if len(driver.current) != 1:
         raise InputError("an event happens where the robot is, and the model has several starts; pick one with `start`")
+
+
+def raise_event(name: str, model: Automaton, letter: int, driver: Driver) -> None:
+    """Take the step of an event, where the robot is. That place has this letter."""
     (state,), put_here = driver.current, driver.put_here
-    driver.jump(state, [model.labels.letter({name, *(model.labels.letter_of(letters[state]) or ())})])
+    driver.jump(state, [model.labels.letter({name, *(model.labels.letter_of(letter) or ())})])
     driver.put_here = put_here  # the robot has not left
 
 

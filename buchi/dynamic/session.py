@@ -117,7 +117,7 @@ class Session:
             return False
         if not editor.robot:
             return any(map(is_finished, tracker.progress))
-        letters = [editor.letters[state] for state in editor.current]
+        letters = editor.letters_underfoot()
         verdicts = [
             is_finished(following) and self._is_content(monitor, following, letter)
             for letter in letters

@@ -78,8 +78,7 @@ class Pilot:
         self._session.budget.restart()
         if not (editor.open_floor().reading or editor.driver.history):
             # The site's start was only a guess, and the robot has not driven from there.
-            editor.locate(point, level)
-            editor.start(editor.names.name(editor.current[0]))
+            editor.start_at_pose(point, level)
         elif len(route) == 1 and dist(point, route[0]) < goal_tolerance:
             editor.locate(route[0], level)
             self._last_route, self._owes_an_answer = [], True

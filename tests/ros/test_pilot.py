@@ -59,6 +59,13 @@ def test_the_first_pose_replaces_the_start(fly):
     assert answers.status["done"] and answers.route == []
 
 
+def test_a_first_pose_on_a_lane_is_at_neither_end(fly):
+    site = "buchi: 1\nstates: {a: [dock], b: []}\npositions: {a: [0, 0], b: [9, 0]}\nedges: [[a, b], [b, a]]\nstart: a"
+    pilot, answers = fly("F dock", site=site)
+    report(pilot, (2, 0))
+    assert not answers.status["done"] and answers.route == [(0, 0)]
+
+
 def test_a_request_from_before_the_first_pose_is_kept(fly):
     pilot, answers = fly("G(request -> F desk)")
     report(pilot, SHELF)

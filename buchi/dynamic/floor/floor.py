@@ -47,21 +47,41 @@ class Floor:
         self._journal.note(self.set_reading, self._reading)
         self._reading = reading
 
+    def forget_pose(self) -> None:
+        self.obstacles.strand(None)
+        self.set_reading(None)
+
+    def begin_at_pose(self) -> None:
+        """The mission begins afresh. Between two nodes, it has not been to either."""
+        if (reading := self.reading) and reading.lane_to is not None:
+            self.set_reading(reading._replace(is_ahead=True))
+        self.revisit()
+
+    def leave_node(self) -> None:
+        """If the robot is between two nodes, let the mission see now that it has left the one."""
+        if (reading := self.reading) and reading.lane_to is not None and not reading.is_ahead:
+            self.set_reading(self._locator.leave(reading))
+
+    def letter_underfoot(self) -> int | None:
+        """Return the labels of the ground if the robot has yet to come to its state, and otherwise None."""
+        reading = self.reading
+        return self._locator.letter_under(reading) if reading and reading.is_ahead else None
+
     def locate(self, pose: Point, level: str | None) -> None:
         self.set_reading(self._locator.locate(pose, level, self.reading))
 
     def put_obstacle(self, name: str, place: str) -> None:
         self.obstacles.put(name, place)
-        self._revisit()
+        self.revisit()
 
     def clear(self, name: str) -> str | None:
         warning = self.obstacles.clear(name)
-        self._revisit()
+        self.revisit()
         return warning
 
     def observe(self, window: Window, source: str) -> None:
         self.obstacles.observe(window, source)
-        self._revisit()
+        self.revisit()
 
     def cover_new_state(self, state: int) -> None:
         if isinstance(self.obstacles, MapObstacles):
@@ -80,7 +100,7 @@ class Floor:
         else:
             points = [point for state in states[1:] if (point := robot.position(self._parts.names.name(state)))]
         if reading := self.reading:
-            points = self._locator.lead_in(reading, states[1] if states[1:] else here) + points
+            points = self._locator.route(reading, states, points)
         return [[round(x, 9) + 0.0, round(y, 9) + 0.0] for (x, y), _ in groupby(points)]
 
     def state(self) -> dict[str, Any]:
@@ -89,10 +109,10 @@ class Floor:
     def restore(self, state: dict[str, Any]) -> None:
         self.obstacles.restore(state["obstacles"])
         if state["reading"]:
-            (x, y), number, way, lane_to = state["reading"]
-            self._reading = Reading((x, y), number, [(x, y) for x, y in way], lane_to)
+            (x, y), number, way, *on_lane = state["reading"]
+            self._reading = Reading((x, y), number, [(x, y) for x, y in way], *on_lane)
 
-    def _revisit(self) -> None:
+    def revisit(self) -> None:
         if reading := self.reading:
             self.set_reading(self._locator.revisit(reading))
 

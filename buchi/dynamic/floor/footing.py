@@ -77,9 +77,26 @@ class Footing:
             own = OBSTACLE  # a block
         return max(own, OBSTACLE) if self._cover.holds_obstacle(x, y) else own
 
-    def is_clear(self, start: Point, end: Point) -> bool:
-        """Does the line meet nothing harder than a margin?"""
-        return all(self.hardness(x, y) <= MARGIN for x, y in cells_along(start, end))
+    def is_clear(self, start: Point, end: Point, is_avoided: Callable[[Cell], bool] | None = None) -> bool:
+        """Does the line meet nothing avoided or harder than a margin, nor slip between the corners of two such?"""
+        cells = cells_along(start, end)
+        x, y = cells[0]
+        for next_x, next_y in cells:
+            if self._stops(next_x, next_y, is_avoided):
+                return False
+            if (
+                x != next_x
+                and y != next_y
+                and self._stops(x, next_y, is_avoided)
+                and self._stops(next_x, y, is_avoided)
+            ):
+                return False
+            x, y = next_x, next_y
+        return True
+
+    @cython.cfunc
+    def _stops(self, x: long, y: long, is_avoided: object) -> cython.bint:
+        return self.hardness(x, y) > MARGIN or (is_avoided is not None and is_avoided((x, y)))  # type: ignore[operator]
 
     def has_way_round(self, start: Point, end: Point, longest: float, is_avoided: Callable[[Cell], bool]) -> bool:
         """Is there a way between two points, on cells whose distances from both add up to no more than `longest`?"""
@@ -100,10 +117,12 @@ class Footing:
     ) -> list[Cell]:
         """Return the cells from the pose to the nearest one that the robot can drive on. They never get harder.
 
-        A cell that is avoided, or lies in a pocket which the robot was not in before, counts only if no other is near.
+        They enter no cell that is avoided. A pocket which the robot was not in counts only if no other cell is near.
         If there is no way out, they lead to the nearest state that is blocked. If there is none, the list is empty.
         """
         first = self._first_cell(pose, before)
+        if is_avoided(first):
+            first = _cell_of(pose)
         came_from: dict[Cell, Cell | None] = {first: None}
         cells, queue = [first], Heap()
         heap: Heap = queue
@@ -118,7 +137,7 @@ class Footing:
             x, y = cell
             hardness: cython.int = self.hardness(x, y)
             if hardness == OPEN:
-                if not is_avoided(cell) and not self._is_in_pocket(x, y, state_before, first_flood):
+                if not self._is_in_pocket(x, y, state_before, first_flood):
                     return _way_to(cell, came_from)
                 if poor is None:
                     poor, limit = cell, so_far + (self._radius if cell == first else self._reach)
@@ -129,7 +148,7 @@ class Footing:
                     continue
                 ahead: cython.int = self.hardness(other[0], other[1])
                 distance: double = _distance(other, pose)
-                if ahead <= MARGIN or (ahead <= hardness and distance <= self._reach):
+                if (ahead <= MARGIN or (ahead <= hardness and distance <= self._reach)) and not is_avoided(other):
                     came_from[other] = cell
                     heap.push(distance if distance >= so_far else so_far + 1, len(cells))  # round a corner is farther
                     cells.append(other)

@@ -5,11 +5,10 @@ from __future__ import annotations
 from heapq import heappop, heappush
 from math import dist, inf
 
-from buchi.automata.geometry import NODE_REACH, Layout, Point, foot_of, point_text
+from buchi.automata.geometry import NODE_REACH, Point, foot_of, point_text
 from buchi.base.errors import InputError, suggestion
-from buchi.dynamic.floor.lane_obstacles import LaneObstacles
-from buchi.dynamic.floor.locator import MOST_DRIVEN, Locator, Reading
-from buchi.dynamic.floor.parts import Parts
+from buchi.dynamic.floor.lane_ends import LaneEnds
+from buchi.dynamic.floor.locator import MOST_DRIVEN, Reading
 
 # All in metres. The robot has come to a node when so little of the lane is left, or a third of a short one.
 ARRIVAL = 0.25
@@ -19,13 +18,8 @@ FARTHEST_FROM_A_LANE = 10.0
 Pair = tuple[int, int]
 
 
-class LaneLocator(Locator):
-    """Between two nodes, the robot's state is the one that it has left. So a goal counts only once it is reached."""
-
-    def __init__(self, parts: Parts, obstacles: LaneObstacles) -> None:
-        super().__init__(parts)
-        self._layout, self._names, self._transitions = parts.robot.layout, parts.names, parts.transitions
-        self._obstacles = obstacles
+class LaneLocator(LaneEnds):
+    """It finds the lane of each pose, and the nodes that the robot has passed since the last."""
 
     def locate(self, pose: Point, level: str | None, before: Reading | None) -> Reading:
         here = self._driver.current[0] if len(self._driver.current) == 1 else None
@@ -36,35 +30,44 @@ class LaneLocator(Locator):
         start = before.pose if before else None if here is None else self._position(here)
         gap = dist(start, pose) if start else inf
         ends = self._ends_reached(lane, pose, own_level)
-        if here not in ends:
-            for state in self._way(here, ends, lane, pose, gap):
-                self._drive_to(state)
-        if level is None:
+        self._obstacles.strand(None)
+        is_ahead = before is not None and before.is_ahead
+        stays_ahead = before is not None and is_ahead and set(ends) == {before.state, before.lane_to}
+        if before and is_ahead:
+            here = self._drive_on(before, pose, ends, gap)
+        way = [] if here in ends else self._way(here, ends, lane, pose, gap)
+        for state in way:
+            self._drive_to(state)
+        is_put_down = not way and here not in ends
+        if is_put_down:
+            (self._put_at if is_ahead else self._drive_to)(self._likeliest(ends, pose))
+        if level is None and len(ends) == 1:
             self._ride_lift(pose)
         state = self._driver.current[0]
-        far_end = None if len(ends) == 1 or state not in lane else lane[lane[0] == state]
-        reading = self.revisit(Reading(pose, state, [pose], far_end))
-        self._read_zones(pose, self._level(reading.state))
-        return reading
+        far_end = None if len(ends) == 1 else lane[lane[0] == state]
+        reading = Reading(pose, state, [pose], far_end, far_end is not None and (stays_ahead or is_put_down))
+        if far_end is not None and not reading.is_ahead and gap > MOST_DRIVEN and self._harm_behind(reading):
+            self._read_here(self._letters[state])  # it was carried over what lies between
+            reading = reading._replace(is_ahead=True)
+        reading = self._read_zones(reading)
+        return self.revisit(reading)
 
-    def revisit(self, reading: Reading) -> Reading:
-        """If the robot cannot go back to the node that it has left, its plan begins at the node ahead."""
-        pose, state, _, far_end = reading
-        if far_end is None:
-            return reading
-        is_one_way = bool(self._world.outgoing(state, far_end)) and not self._transitions.has_lane((far_end, state))
-        is_committed = is_one_way and dist(pose, self._position(state) or pose) > NODE_REACH
-        must_go_on = self._is_cut_off(pose, state) or (is_committed and self._planned() != far_end)
-        if not must_go_on or self._is_cut_off(pose, far_end) or self._world.is_blocked(far_end):
-            return reading
-        if self._breaks(self._transitions.label_on_leaving(state, far_end)) or self._breaks(self._letters[far_end]):
-            return reading
-        self._drive_to(far_end)
-        return Reading(pose, far_end, [pose], state)
-
-    def lead_in(self, reading: Reading, next_state: int) -> list[Point]:
-        position = self._position(reading.state)
-        return [position] if position and reading.lane_to not in (None, next_state) else []
+    def _drive_on(self, before: Reading, pose: Point, ends: list[int], gap: float) -> int:
+        """The robot had yet to come to a node. Return the one that it makes for now, or has passed."""
+        assert before.lane_to is not None
+        lane, start = (before.state, before.lane_to), self._foot(before)
+        positions = {end: self._position(end) or pose for end in lane}
+        if set(ends) == set(lane):
+            state, end = before.state, foot_of(pose, *positions.values())
+        else:
+            state = min(
+                lane, key=lambda end: (end not in ends, dist(start, positions[end]) + dist(positions[end], pose))
+            )
+            end = positions[state]
+        if gap <= MOST_DRIVEN and (word := self._word(start, state, end)) != self._nothing:
+            self._read_here(word)
+        self._put_at(state)
+        return state
 
     def _nearest_lane(self, pose: Point, level: str | None, here: int | None) -> Pair:
         planned, found = (here, self._planned()), []
@@ -88,18 +91,13 @@ class LaneLocator(Locator):
         return [min(reached)[1]] if reached else list(dict.fromkeys(lane))
 
     def _way(self, here: int | None, ends: list[int], lane: Pair, pose: Point, gap: float) -> list[int]:
-        """Return the nodes that the robot has passed since it left its state. The last is one of the ends."""
+        """Return the nodes that the robot has passed since its state, up to one of the ends; none if it was carried."""
         entries = [end for end in ends if len(ends) == 1 or self._transitions.has_lane((end, lane[lane[0] == end]))]
         way = [] if here is None else self._shortest_way(here, entries, pose, gap)
-        if way and (gap <= MOST_DRIVEN or (len(way) == 1 and not self._breaks(self._letters[way[0]]))):
-            return way
-        nothing = self._table.letter(())  # it was put down on the lane, so it has not been to a place with a label
+        return way if gap <= MOST_DRIVEN or (len(way) == 1 and not self._breaks(self._letters[way[0]])) else []
 
-        def doubt(end: int) -> tuple[bool, bool, bool, float]:
-            letter = self._letters[end]
-            return self._breaks(letter), end not in entries, letter != nothing, dist(pose, self._position(end) or pose)
-
-        return [min(ends, key=doubt)]
+    def _likeliest(self, ends: list[int], pose: Point) -> int:
+        return min(ends, key=lambda end: dist(pose, self._position(end) or pose))
 
     def _shortest_way(self, here: int, entries: list[int], pose: Point, gap: float) -> list[int]:
         """Return none if it would be a long detour. A node that breaks the mission is passed only if it has to be."""
@@ -136,32 +134,14 @@ class LaneLocator(Locator):
             self._drive_to(planned)
             ridden.add(planned)
 
-    def _read_zones(self, pose: Point, level: str | None) -> None:
+    def _read_zones(self, reading: Reading) -> Reading:
         """The areas along a lane are read at its end, but one that breaks the mission does so at once."""
-        spot = _layout_of(pose, pose, level)
-        names = [name for name, zone in self._transitions.zones.labels.items() if zone.holds_node(spot, "start")]
-        if names and self._breaks(letter := self._table.letter(names)):
-            self._read_here(self._letters[self._driver.current[0]])
-            self._read_here(letter)
-
-    def _is_cut_off(self, pose: Point, state: int) -> bool:
-        """A robot that is too near an obstacle may still drive away from it."""
-        end, level = self._position(state) or pose, self._level(state)
-        room = self._obstacles.room(pose, end, [level])
-        if room <= 0 and room < self._obstacles.room(pose, pose, [level]) - 1e-9:
-            return True
-        return bool(self._transitions.zones.blocked.touched(_layout_of(pose, end, level), "start", "end"))
-
-    def _planned(self) -> int:
-        lead = self._driver.lead
-        return -1 if lead.question.mission is None else int(lead.next_state())
-
-    def _position(self, state: int) -> Point | None:
-        return self._layout.positions.get(self._names.name(state))
-
-    def _level(self, state: int) -> str | None:
-        return self._layout.levels.get(self._names.name(state))
-
-
-def _layout_of(start: Point, end: Point, level: str | None) -> Layout:
-    return Layout({"start": start, "end": end}, {} if level is None else {"start": level, "end": level})
+        letter = self.letter_under(reading)
+        if letter == self._nothing or not self._harm(letter, reading.is_ahead):
+            return reading
+        if reading.lane_to is None:
+            self._read_here(self._letters[reading.state])
+        elif not reading.is_ahead:
+            reading = self.leave(reading)
+        self._read_here(letter)
+        return reading

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import proxy
 
 import numpy
@@ -18,6 +18,13 @@ Spots = Any
 """An array with a row for each observed cell: the x and y of its centre, and half its side."""
 
 
+class Stretch(NamedTuple):
+    """The part of a lane from where the robot is to a node."""
+
+    start: Point
+    node: int
+
+
 class LaneObstacles(Obstacles):
     """A named layer is a box, and an observed one has the spots of each level. A window is on the robot's level."""
 
@@ -25,19 +32,35 @@ class LaneObstacles(Obstacles):
         super().__init__(parts.journal)
         self._layout, self._radius = parts.robot.layout, parts.robot.radius
         self._names, self._transitions, self._driver = parts.names, parts.transitions, parts.driver
+        self._stranded: Stretch | None = None
         parts.transitions.obstacles = proxy(self)
 
-    def room(self, start: Point, end: Point, levels: Collection[str | None]) -> float:
-        """Return how far a line stays from the nearest obstacle, beyond the radius."""
-        return min((self._room_from(name, start, end, levels) for name in (*self.named, *self.observed)), default=inf)
+    def in_the_way(self, stretch: Stretch) -> list[str]:
+        """Return the layers that the robot would come too near. If it is so already, it may still drive away."""
+        start, node = stretch.start, self._names.name(stretch.node)
+        end, levels = self._layout.positions[node], [self._layout.levels.get(node)]
+        rooms = ((name, self._room_from(name, start, end, levels)) for name in (*self.named, *self.observed))
+        return [name for name, room in rooms if room <= 0 and room < self._room_from(name, start, start, levels) - 1e-9]
+
+    def strand(self, stretch: Stretch | None) -> None:
+        before, self._stranded = self._stranded, stretch
+        self._journal.note(setattr, self, "_stranded", before)
+        for _, node in filter(None, (before, stretch)):
+            self._transitions.bar_lanes_through(Box.around([self._layout.positions[self._names.name(node)]]))
 
     def bars(self, pair: tuple[int, int]) -> bool:
+        if self._stranded and self._stranded.node == pair[0]:
+            return True
         return any(self._bars(name, pair) for name in (*self.named, *self.observed))
 
     def closed_places(self) -> dict[str, Collection[tuple[int, ...]]]:
-        transitions = self._transitions
+        transitions, stranded = self._transitions, self._stranded
         lost = {*transitions.barred, *transitions.closed, *transitions.removed}
-        return {name: [pair for pair in lost if self._bars(name, pair)] for name in (*self.named, *self.observed)}
+        cut_off = dict.fromkeys(self.in_the_way(stranded), stranded.node) if stranded else {}
+        return {
+            name: [pair for pair in lost if pair[0] == cut_off.get(name) or self._bars(name, pair)]
+            for name in (*self.named, *self.observed)
+        }
 
     def outlines(self) -> dict[str, list[Outline]]:
         def outline(west: float, south: float, east: float, north: float, level: str) -> Outline:
@@ -54,11 +77,14 @@ class LaneObstacles(Obstacles):
             source: {level: spots.tolist() for level, spots in levels.items()}
             for source, levels in self.observed.items()
         }
-        return {"named": self.named, "observed": observed}
+        return {"named": self.named, "observed": observed, "stranded": self._stranded}
 
     def restore(self, state: dict[str, Any]) -> None:
         """The barred lanes are stored with the other edits."""
         self.named = {name: Box(*box) for name, box in state["named"].items()}
+        if state["stranded"]:
+            (x, y), node = state["stranded"]
+            self._stranded = Stretch((x, y), node)
         for source, levels in state["observed"].items():
             self.observed[source] = {level: numpy.array(spots, float).reshape(-1, 3) for level, spots in levels.items()}
 

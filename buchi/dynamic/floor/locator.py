@@ -10,6 +10,8 @@ from buchi.problems.histories import progress_on
 
 # If two readings are more metres apart, the robot may have been carried, or its pose corrected.
 MOST_DRIVEN = 3.0
+# What a step would break.
+NOTHING, WISH, MISSION = range(3)
 
 
 class Reading(NamedTuple):
@@ -21,6 +23,8 @@ class Reading(NamedTuple):
     """The corners of the way from the pose to the state. The first is the pose, or beside the wall that it is in."""
     lane_to: int | None = None
     """On a graph, the far end of the lane, if the robot is between two nodes."""
+    is_ahead: bool = False
+    """On a lane: has the robot yet to come to its state? Otherwise that is the node which it has left."""
 
 
 class Locator:
@@ -36,21 +40,35 @@ class Locator:
         """The obstacles have changed, so perhaps the same pose now means another state."""
         raise NotImplementedError
 
-    def lead_in(self, reading: Reading, next_state: int) -> list[Point]:
-        """Return the points that bring the robot from its pose onto a plan with this next state."""
+    def route(self, reading: Reading, states: list[int], points: list[Point]) -> list[Point]:
+        """Return the route from the pose, given the one from its state, which passes these states."""
         raise NotImplementedError
 
-    def _breaks(self, letter: int) -> bool:
-        """Would it end the mission, or a wish, if the robot went on to a place with this letter?"""
+    def leave(self, reading: Reading) -> Reading:
+        """On a lane, take the step from the node that the robot has left, and return a reading that `is_ahead`."""
+        raise NotImplementedError
+
+    def letter_under(self, reading: Reading) -> int:
+        """Return the labels of the ground on a lane."""
+        raise NotImplementedError
+
+    def _harm(self, letter: int, is_next: bool = False) -> int:
+        """Return what would break if the robot went on to a place with this letter.
+
+        The mission sees the robot's own state first, unless the letter `is_next`.
+        """
         driver, mission = self._driver, self._driver.trackers[0]
         here = tuple({self._letters[state] for state in driver.current})
-        if mission.question.mission is None or here == (letter,):
-            return False
-        for monitor, now in self._recollection().progresses(mission.progress, driver.history):
-            after = progress_on(monitor, now, here)
+        if mission.question.mission is None or (here == (letter,) and not is_next):
+            return NOTHING
+        for at, (monitor, now) in enumerate(self._recollection().progresses(mission.progress, driver.history)):
+            after = now if is_next else progress_on(monitor, now, here)
             if after and not progress_on(monitor, after, (letter,)):
-                return True
-        return False
+                return WISH if at else MISSION
+        return NOTHING
+
+    def _breaks(self, letter: int) -> bool:
+        return self._harm(letter) != NOTHING
 
     def _step_to(self, state: int) -> None:
         driver = self._driver

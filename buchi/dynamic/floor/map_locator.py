@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 from math import dist
 
@@ -10,7 +11,7 @@ from buchi.automata.grid import CellRun
 from buchi.base.errors import InputError
 from buchi.dynamic.floor.cover import Cover
 from buchi.dynamic.floor.footing import MARGIN, OPEN, REACH, WALL, Cell, Footing, cells_along
-from buchi.dynamic.floor.locator import MOST_DRIVEN, Locator, Reading
+from buchi.dynamic.floor.locator import MISSION, MOST_DRIVEN, WISH, Locator, Reading
 from buchi.dynamic.floor.parts import Parts
 
 # A pose within so many cells of its state needs no way there.
@@ -44,26 +45,26 @@ class MapLocator(Locator):
         return reading
 
     def revisit(self, reading: Reading) -> Reading:
-        if self._world.is_blocked(reading.state):
+        if self._world.is_blocked(reading.state) or reading.way != [reading.pose]:
             reading = self._reading(reading.pose, self._frame.offset(reading.way[0]), reading)
             if self._driver.current != [reading.state]:
                 self._step_to(reading.state)
         return reading
 
-    def lead_in(self, reading: Reading, next_state: int) -> list[Point]:
-        is_near = dist(reading.pose, reading.way[-1]) <= NEAR * self._frame.resolution
-        return [] if is_near else reading.way[reading.way[0] == reading.pose :]
+    def route(self, reading: Reading, states: list[int], points: list[Point]) -> list[Point]:
+        """The lines were drawn from the centre of the state's cell. From the pose, the first might clip a corner."""
+        frame, way = self._frame, reading.way
+        if dist(reading.pose, way[-1]) <= NEAR * frame.resolution:
+            start, is_avoided = frame.offset(way[0]), self._avoiding(WISH, reading.pose)
+            if not points or self._footing.is_clear(start, frame.offset(points[0]), is_avoided):
+                return points
+        cell = self._world.cell_of(reading.state)
+        assert cell is not None
+        return [*way[way[0] == reading.pose :], frame.centre(*cell), *points]
 
     def _reading(self, pose: Point, start: Point | None, otherwise: Reading | None = None) -> Reading:
-        frame, grid, footing, breaks = self._frame, self._grid, self._footing, cache(self._breaks)
-        point, own = frame.offset(pose), frame.cell(pose)
-        outside = max(-point[0], point[0] - grid.width, -point[1], point[1] - grid.height)
-        state_before = self._driver.current[0] if len(self._driver.current) == 1 else -2
-        way = []
-        if outside * frame.resolution <= REACH:
-            way = footing.way_out(
-                point, start, state_before, lambda cell: cell != own and breaks(self._letter_at(cell))
-            )
+        frame, footing = self._frame, self._footing
+        way, is_avoided = self._way_out(pose, start)
         if not way and otherwise:
             return otherwise
         if not way:
@@ -71,18 +72,41 @@ class MapLocator(Locator):
         state = footing.state_at(way[-1])
         assert state is not None
         way = way[next((at for at, cell in enumerate(way) if footing.hardness(*cell) <= MARGIN), len(way) - 1) :]
-        corners = [frame.centre(*cell) for cell in self._corners(way)]
-        return Reading(pose, state, [pose, *corners[1:]] if way[0] == own else corners)
+        points = [frame.centre(*cell) for cell in way]
+        if way[0] == frame.cell(pose):
+            points[0] = pose
+        return Reading(pose, state, self._corners(points, is_avoided))
 
-    def _corners(self, way: list[Cell]) -> list[Cell]:
-        """Return the ends of a way, and the cells at which it has to turn round a wall."""
-        centres = [(x + 0.5, y + 0.5) for x, y in way]
+    def _way_out(self, pose: Point, start: Point | None) -> tuple[list[Cell], Callable[[Cell], bool]]:
+        """Return the cells to the robot's state, and a test for those that they keep off.
+
+        To get out, the robot gives up a wish. But it would rather be shut in for now than break its mission for good.
+        """
+        grid, footing, point = self._grid, self._footing, self._frame.offset(pose)
+        outside = max(-point[0], point[0] - grid.width, -point[1], point[1] - grid.height)
+        state_before = self._driver.current[0] if len(self._driver.current) == 1 else -2
+        for harm in (WISH, MISSION, MISSION + 1):
+            is_avoided = self._avoiding(harm, pose)
+            is_near = outside * self._frame.resolution <= REACH
+            way = footing.way_out(point, start, state_before, is_avoided) if is_near else []
+            if way and (harm != WISH or footing.hardness(*way[-1]) == OPEN):
+                break
+        return way, is_avoided
+
+    def _avoiding(self, harm: int, pose: Point) -> Callable[[Cell], bool]:
+        """Return a test for the cells that do at least this harm, and are not like the ground that the robot is on."""
+        own = self._frame.cell(pose)
+        underfoot = self._letter_at(own) if self._footing.hardness(*own) < WALL else None
+        is_harmful = cache(lambda letter: letter != underfoot and self._harm(letter) >= harm)
+        return lambda cell: is_harmful(self._letter_at(cell))
+
+    def _corners(self, way: list[Point], is_avoided: Callable[[Cell], bool]) -> list[Point]:
+        """Return the ends of a way, and the points at which it has to turn round something."""
+        offsets, is_clear = list(map(self._frame.offset, way)), self._footing.is_clear
         kept = [0]
         while (at := kept[-1]) < len(way) - 1:
-            seen = (
-                other for other in range(len(way) - 1, at, -1) if self._footing.is_clear(centres[at], centres[other])
-            )
-            kept.append(next(seen, at + 1))
+            later = range(len(way) - 1, at, -1)
+            kept.append(next((other for other in later if is_clear(offsets[at], offsets[other], is_avoided)), at + 1))
         return [way[at] for at in kept]
 
     def _drive(self, start: Point, end: Point) -> None:
@@ -91,10 +115,9 @@ class MapLocator(Locator):
         So a cell that would break the mission is left out, unless there is no way round it.
         """
         footing, driver = self._footing, self._driver
-        cells = cells_along(start, end)
-        if any(footing.hardness(*cell) > MARGIN for cell in cells):
+        if not footing.is_clear(start, end):
             return
-        for cell in cells[1:]:
+        for cell in cells_along(start, end)[1:]:
             state = footing.state_at(cell)
             if state is None or driver.current == [state]:
                 continue

@@ -51,6 +51,9 @@ class Obstacles:
             raise InputError(f"{source!r} is an obstacle, so a source needs another name")
         self._take_in(window, source)
 
+    def strand(self, stretch: Any) -> None:
+        """On a graph, bar all lanes from a node to which the robot cannot get. With None, free them."""
+
     def closed_places(self) -> dict[str, Collection[tuple[int, ...]]]:
         """Return for each layer the states, or the ends of the lanes, that it would close by itself."""
         raise NotImplementedError

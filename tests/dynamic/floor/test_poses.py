@@ -199,3 +199,59 @@ def test_no_pose_puts_the_robot_behind_a_wall_or_an_obstacle(seed, load_map):
             for spot in rng.sample(sorted(room), min(len(room), 15)) if room & free else ():
                 live.locate(*frame.centre(*spot))
                 assert cell(place(live)) in room & free
+
+
+def ground_along(points):
+    """The pixels of a map of 40 rows that a line in metres runs through, each for more than a hair."""
+    lines = [np.linspace(start, end, int(math.dist(start, end) * 200) + 2) for start, end in itertools.pairwise(points)]
+    inner = [(x, y) for x, y in (np.concatenate(lines) * 10).tolist() if 0.01 < x % 1 < 0.99 and 0.01 < y % 1 < 0.99]
+    return [spot for spot, _ in itertools.groupby((int(x), 39 - int(y)) for x, y in inner)]
+
+
+def crosses(points, closed):
+    """Does the line enter one of these pixels, or slip between two that touch at a corner?"""
+    ground = ground_along(points)
+    corners = ({(x, far_y), (far_x, y)} for (x, y), (far_x, far_y) in itertools.pairwise(ground))
+    return not closed.isdisjoint(ground) or any(pair <= closed for pair in corners)
+
+
+def test_the_way_out_of_a_margin_passes_no_new_obstacle(checker):
+    live = checker("F b", rows=hall(60, 40, (10, 0, 40, 17), (10, 21, 40, 39)))
+    live.locate(3.5, 2.05)
+    assert live.route()[0][0] > 4
+    live.obstacle("door", "3.75m,1.9m..3.75m,2.2m")
+    assert (live.verdict, live.route()) == ("infeasible", [])
+
+
+def test_an_obstacle_does_not_push_the_robot_into_a_forbidden_zone(checker):
+    live = checker("G F a & G !wet", rows=hall(60, 7), start="5,3", a="5,3", b="5,3", wet="3m,0m..6m,1m")
+    live.locate(2.95, 0.35)
+    live.obstacle("person", "2.85m,0m..2.85m,0.7m")
+    live.locate(2.95, 0.35)
+    assert live.why().undo == ["clear person"]
+    live.clear("person")
+    assert live.verdict == "feasible"
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 12))])
+def test_a_route_from_any_pose_crosses_no_thin_wall_obstacle_or_forbidden_zone(seed, load_map):
+    rng, radius = random.Random(seed), (0, 3)[seed % 2]
+    slanted = [(x + at, y + at * slope) for x, y, slope in ((8, 8, 1), (13, 8, 1), (35, 30, -1)) for at in range(12)]
+    rows = hall(60, 40, *(2 * spot for spot in slanted), (25, 20, 25, 39), (30, 20, 30, 39))
+    corners = zip(rng.sample(range(8, 50), 8), rng.sample(range(8, 34), 8), strict=True)
+    areas = [(x, y, x + rng.randrange(6), y + rng.randrange(6)) for x, y in corners]
+    wet, labels = pixels(hall(60, 40, *areas), "#"), {"wet": ["{},{}..{},{}".format(*area) for area in areas]}
+    model = load_map(rows, radius=radius / 10, moves=(4, 8)[seed // 2 % 2], start="4,4", labels=labels | {"a": "4,4"})
+    live, walls = buchi.DynamicChecker(model, mission="G F a & G !wet"), pixels(rows, "#")
+    near = sorted(grown(walls | wet, 2) & pixels(rows, ".") - wet)
+    for x, y in rng.sample(near, 80):
+        pose = ((x + rng.uniform(0.02, 0.98)) / 10, (39 - y + rng.uniform(0.02, 0.98)) / 10)
+        live.start(f"{x},{y}")
+        live.locate(*pose)
+        crate = rng.choice(sorted(grown({(x, y)}, 5) & pixels(rows, ".") - {(x, y)}))
+        live.obstacle("crate", "{},{}".format(*crate))
+        if route := live.route():
+            assert not crosses([pose, *route], walls | {crate}) and wet.isdisjoint(ground_along([pose, *route]))
+        live.clear("crate")
+        assert "broken" not in str(live.why()) and "is in wet" not in str(live.why())

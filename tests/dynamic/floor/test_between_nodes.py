@@ -1,0 +1,139 @@
+"""What a mission sees of a robot that is on a lane, and at neither end."""
+
+import math
+import random
+
+import networkx as nx
+import pytest
+
+import buchi
+from tests.dynamic.floor.plans import driven
+
+POSITIONS = {"a": (0, 0), "b": (8, 0), "c": (16, 0), "d": (8, 6), "e": (8, -6)}
+LANES = ["ab", "bc", "ad", "dc", "ae", "ec"]
+
+
+@pytest.fixture
+def checker(load_text):
+    def checker(mission, one_way=(), lanes=LANES[:4], **labels):
+        lanes = [*lanes, *(lane[::-1] for lane in lanes if lane not in one_way), *(2 * node for node in POSITIONS)]
+        edges = [[*lane, math.dist(*map(POSITIONS.get, lane))] for lane in lanes]
+        positions = {node: list(point) for node, point in POSITIONS.items()}
+        states = {node: [node] for node in POSITIONS}
+        text = f"buchi: 1\nstates: {states}\npositions: {positions}\nedges: {edges}\nstart: a\nevents: [call]"
+        return buchi.DynamicChecker(load_text(text, "site.yaml", radius=0.3, labels=labels), mission=mission)
+
+    return checker
+
+
+@pytest.mark.parametrize(
+    ("mission", "edits", "route"),
+    [
+        ("G(call -> F a)", "event call", "a"),
+        ("G(call -> !a) & F c", "event call", "bc"),
+        ("F c", "mission F a", "a"),
+        ("F c", "mission F c & G !a", "bc"),
+        ("F b", "obstacle box 1m,0m", "b"),
+        ("F c", "block a", "bc"),
+        ("F c", "block 1m,-1m..2m,1m", "bc"),
+        ("F c", "label 1m,-1m..2m,1m +e; mission F c & G !e", "bc"),
+    ],
+)
+def test_the_robot_is_at_neither_end(mission, edits, route, checker):
+    live = checker(mission)
+    live.apply(f"at 3,0; {edits}")
+    for _ in range(2):
+        assert (live.done, live.route()) == (False, [list(POSITIONS[node]) for node in route])
+        live.locate(3.1, 0)
+    for node in route:
+        live.locate(*POSITIONS[node])
+    assert live.done
+
+
+def test_a_node_that_the_robot_turns_away_from_is_not_reached(checker):
+    live = checker("F b")
+    live.apply("at 3,0; obstacle box 1m,0m; clear box; at 1,0; at 0,0")
+    assert not live.done
+
+
+@pytest.mark.parametrize(
+    ("mission", "one_way", "obstacles"), [("F c", [], (1, 5)), ("F c", ["ab"], (5,)), ("F d & G !b", [], (1,))]
+)
+def test_a_robot_that_can_get_to_neither_end_is_told_by_what(mission, one_way, obstacles, checker):
+    live = checker(mission, one_way)
+    live.locate(3, 0)
+    for x in obstacles:
+        live.obstacle(f"box{x}", f"{x}m,0m")
+    assert (live.verdict, live.route()) == ("infeasible", [])
+    live.apply("; ".join(live.why().undo))
+    assert live.verdict == "feasible"
+
+
+def test_a_forbidden_strip_breaks_the_mission_unless_the_robot_was_carried_over_it(checker):
+    for x, verdict in ((1.3, "infeasible"), (7, "feasible")):
+        live = checker("F c & G !wet", wet="1m,-0.2m..1.2m,0.2m")
+        live.locate(0.9, 0)
+        live.locate(x, 0)
+        assert live.verdict == verdict
+
+
+def share_of(lane, point):
+    """How far along a lane a point is, from 0 to 1, or None if it is not on it."""
+    start, end = (complex(*POSITIONS[node]) for node in lane)
+    along = (complex(*point) - start) / (end - start)
+    return along.real if abs(along.imag) < 1e-6 and -1e-6 < along.real < 1 + 1e-6 else None
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 12))])
+def test_a_drive_with_calls_and_obstacles_agrees_with_a_search_from_the_pose(seed, checker, tmp_path):
+    rng = random.Random(seed)
+    one_way, goal, bad, lanes = rng.sample(LANES, 2), *rng.sample("bcde", 2), LANES
+    live = checker(f"G(call -> F {goal}) & G !{bad}", one_way, lanes)
+    arcs = [*lanes, *(lane[::-1] for lane in lanes if lane not in one_way)]
+    pose, boxes, is_owed = (0, 0), {}, False
+
+    def is_free(lane, start=0):
+        return all((share_of(lane, box) or -1) < start for box in boxes.values())
+
+    live.locate(*pose)
+    for _ in range(150):
+        node = next((node for node, point in POSITIONS.items() if math.dist(point, pose) < 1e-6), None)
+        lane = rng.choice([lane for lane in lanes if rng.random() < 0.2 or share_of(lane, pose) is not None])
+        spot = driven(POSITIONS[lane[0]], [POSITIONS[lane[1]]], rng.uniform(1, 7))
+        put = "obstacle {} {:.9f}m,{:.9f}m".format(title := rng.choice("xy"), *spot)
+        match rng.randrange(9):
+            case 0 if math.dist(spot, pose) > 0.4:
+                live.apply(put)
+                boxes[title] = spot
+            case 1:
+                live.clear(title)
+                boxes.pop(title, None)
+            case 2:
+                live.event("call")
+                is_owed = node != goal
+            case 3:
+                goal, is_owed = rng.choice([other for other in POSITIONS if other not in (bad, node)]), True
+                live.set_mission(f"F {goal} & G(call -> F {goal}) & G !{bad}")
+            case 4:
+                with pytest.raises(buchi.InputError):
+                    live.apply(f"{put}; event call; mission F a; clear x; at {spot[0]:.3f},{spot[1]:.3f}; move nowhere")
+            case 5:
+                live.checkpoint(tmp_path / "kept")
+                live = buchi.DynamicChecker.restore(tmp_path / "kept")
+            case _ if route := live.route():
+                pose = driven(pose, route[:1], 2 if math.dist(pose, route[0]) > 2.9 else 3)
+                pose = tuple(route[0]) if math.dist(pose, route[0]) < 1e-6 else pose
+                live.locate(*pose)
+                is_owed &= math.dist(pose, POSITIONS[goal]) > 1e-6
+        graph = nx.DiGraph([tuple(arc) for arc in arcs if is_free(arc) and bad not in arc])
+        for arc in arcs:
+            if (share := share_of(arc, pose)) is not None and is_free(arc, share) and arc[1] != bad:
+                graph.add_edge("robot", arc[1])
+        graph.add_edges_from(("robot", node) for node, point in POSITIONS.items() if math.dist(point, pose) < 1e-6)
+        graph.add_nodes_from(["robot", goal])
+        is_feasible = nx.has_path(graph, "robot", goal) if is_owed else bool(graph["robot"])
+        assert (live.verdict == "feasible") == is_feasible
+        assert live.done == (not is_owed) or not is_feasible
+        way = [next(node for node, point in POSITIONS.items() if list(point) == spot) for spot in live.route()]
+        assert nx.is_path(graph, ["robot", *way]) and (way or not (is_owed and is_feasible))
