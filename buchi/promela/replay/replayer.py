@@ -16,14 +16,12 @@ from buchi.base.errors import InputError, UsageError
 from buchi.base.limits import Budget
 from buchi.promela.lower.formulas import Formula
 from buchi.promela.lower.preparation import Prepared
-from buchi.promela.program import ir
-from buchi.promela.program.variables import Part
 from buchi.promela.replay.counterexample import ENDLESS_TEXT, STUTTER_TEXT
 from buchi.promela.replay.interpreter import Failure
 from buchi.promela.replay.naming import LONGEST_STATE, LONGEST_STATEMENT, VariableNames, shortened
 from buchi.promela.replay.repetition import Link, endless_movers, lap_start, repeats
 from buchi.promela.replay.semantics import Configuration, Firing, Move, Semantics
-from buchi.promela.replay.sight import seen_by_claim
+from buchi.promela.replay.sight import read_by_property, seen_by_claim
 from buchi.promela.replay.starvation import Starvation
 from buchi.space.components import Components
 from buchi.validation.specifications import Specification
@@ -253,25 +251,11 @@ class Replayer:
 
     def _repeats(self, loop: list[_Run]) -> bool:
         """Does the loop end where it begins, apart from values that make no difference to it or to the property?"""
-        watched = self._watched()
+        watched = read_by_property(self._prepared)
         if watched is None:
             return loop[0].at == loop[-1].at
         lap = [Link(earlier.at, later.move) for earlier, later in pairwise(loop)]
         return repeats(self._semantics, lap, loop[-1].at, watched, self._budget)
-
-    def _watched(self) -> list[ir.Expression] | None:
-        """All that the property may read of the model; None if that depends on a claim's own variables."""
-        claim = self._prepared.program.claim
-        if claim is None or claim.atoms or self._formula:
-            return [*self._prepared.atoms.values(), *(claim.atoms if claim else ())]
-
-        def is_own(part: object) -> bool:
-            return (
-                isinstance(part, ir.Load) and isinstance(part.region, Part) and part.region.variable.area is claim.area
-            )
-
-        leaves = [leaf for action in claim.actions() for leaf in ir.operands(action.code) if not is_own(leaf)]
-        return None if any(map(is_own, ir.parts(leaves))) else leaves
 
     def _letter(self, vector: bytes) -> set[str]:
         try:

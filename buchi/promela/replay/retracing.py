@@ -6,7 +6,7 @@ repeat with an accepted cycle. The search may have merged steps and forgotten va
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import groupby
 from operator import or_
@@ -52,7 +52,9 @@ class Run(NamedTuple):
 
 
 class Retracer:
-    def __init__(self, prepared: Prepared, budget: Budget) -> None:
+    """A cycle may leave values to drift, but none that the claim's propositions or `steady` read."""
+
+    def __init__(self, prepared: Prepared, budget: Budget, steady: Sequence[ir.Expression] = ()) -> None:
         self._program, self._rules, self._budget = prepared.program, prepared.rules, budget
         self._semantics = Semantics(prepared.program)
         self._at = self._semantics.initial(prepared.file)
@@ -60,7 +62,7 @@ class Retracer:
         self._endless: dict[int, int] = {}
         self._marks = 0
         claim = self._program.claim
-        self._atoms = claim.atoms if claim else []
+        self._atoms = {*steady, *(claim.atoms if claim else ())}
 
     def run(self, schedule: Schedule) -> Run:
         for hop in schedule.prefix if schedule.cycle else schedule.prefix[:-1]:

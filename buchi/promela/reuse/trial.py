@@ -21,7 +21,7 @@ from buchi.promela.replay.repetition import Link
 from buchi.promela.replay.retracing import NoCounterexample, Retracer, Run
 from buchi.promela.replay.scripts import Script, is_plain_print
 from buchi.promela.replay.semantics import Configuration, Semantics
-from buchi.promela.replay.sight import seen_by_claim
+from buchi.promela.replay.sight import read_by_property, seen_by_claim
 from buchi.promela.replay.starvation import Starvation
 from buchi.space.explicit import ExplicitSpace
 from buchi.space.exploration import Exploration
@@ -98,7 +98,8 @@ class Trial:
         if self._rules.is_strongly_fair and any(hop.is_endless for hop in schedule.edges):
             raise NoCounterexample("strong fairness cannot judge an atomic sequence that goes round for ever")
         try:
-            return Retracer(self._prepared, self._budget).run(schedule)
+            # `validate` wants all of this steady on a cycle, even what the claim has left behind.
+            return Retracer(self._prepared, self._budget, read_by_property(self._prepared) or ()).run(schedule)
         except NoCounterexample:
             if schedule.cycle:
                 raise NoCounterexample("the cycle does not close") from None

@@ -140,3 +140,10 @@ def test_a_cycle_that_meets_the_goals_of_a_split_formula_only_on_its_first_lap()
     text = "bit x, y, k = 0; byte z; active proctype P() { do :: x = 1; x = y; y = k; z = 1 od }"
     goals = " && ".join(f"([] <> ({goal}))" for goal in ["x == 0", *(f"z < {bound}" for bound in range(2, 8))])
     assert after(text, text.replace("k = 0", "k = 1"), ltl=f"!({goals})").verdict == "holds"
+
+
+def test_a_drifting_cycle_is_the_answer_only_if_validate_would_accept_it():
+    text = """byte n; active proctype P() { do :: n++ od }
+    never first { accept: do :: true od }
+    never second { n < 9; accept: do :: true od }"""
+    assert [outcome.verdict for outcome in compare(text, request_of([]), None, Counter())] == ["violated"] * 2
