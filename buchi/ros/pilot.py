@@ -15,6 +15,7 @@ from buchi.dynamic.session import Session
 from buchi.problems.reasons.why import Why
 from buchi.report.replay_json import JsonView
 from buchi.report.writers.checkpoints import write_checkpoint
+from buchi.space.clearance import forbids
 
 # The name under which `clear` and the reasons know what the costmaps have shown.
 SOURCE = "costmap"
@@ -65,6 +66,10 @@ class Pilot:
         self._is_stored = self._owes_an_answer = False
 
     def begin(self) -> None:
+        robot, letters = self._session.editor.robot, set(self._session.editor.letters)
+        mission = self._session.tracker.space.monitor
+        if robot and robot.grid and not robot.clearance and any(forbids(mission, letters, one) for one in letters):
+            self._outlet.warn("routes graze what the mission forbids, where one stray pose ends it; give --clearance")
         self._answer(self._replay.begin(), is_edit=True)
 
     def edit(self, line: str, topic: str) -> None:

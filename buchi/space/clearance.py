@@ -49,7 +49,7 @@ class Clearance:
 
     def follow(self, mission: Any, observer: Observer) -> None:
         """Keep away from what this property forbids; from nothing, if it is None."""
-        self._is_forbidden = cache(lambda letter: mission is not None and _forbids(mission, self._letters, letter))
+        self._is_forbidden = cache(lambda letter: mission is not None and forbids(mission, self._letters, letter))
         state: uint32_t
         for state in range(self._world.state_count):
             self._world.touched.push(state)
@@ -103,7 +103,7 @@ def _depth(distance: uint32_t, width: double) -> double:
     return 1 - (sqrt(distance - 1) - 1) / width
 
 
-def _forbids(mission: Any, letters: Iterable[int], letter: int) -> bool:
+def forbids(mission: Any, letters: Iterable[int], letter: int) -> bool:
     """Is there no point in the mission at which the robot may be on a place with this letter?"""
     states, others = list(mission.initial), None
     for state in states:

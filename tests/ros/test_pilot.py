@@ -66,6 +66,13 @@ def test_a_first_pose_on_a_lane_is_at_neither_end(fly):
     assert not answers.status["done"] and answers.route == [(0, 0)]
 
 
+@pytest.mark.parametrize(("mission", "clearance"), [("G !wet", 0), ("G !wet", 0.1), ("G F wet", 0)])
+def test_a_forbidden_place_without_a_clearance_gets_a_warning(mission, clearance, fly):
+    site = "".join(line for line in site_text().splitlines(True) if not line.startswith("clearance"))
+    _, answers = fly(mission, site=f"{site}cell: 0.1\nclearance: {clearance}\n")
+    assert ("--clearance" in answers.log[0]) == ((mission, clearance) == ("G !wet", 0))
+
+
 def test_a_request_from_before_the_first_pose_is_kept(fly):
     pilot, answers = fly("G(request -> F desk)")
     report(pilot, SHELF)
