@@ -53,14 +53,17 @@ class MapLocator(Locator):
 
     def route(self, reading: Reading, states: list[int], points: list[Point]) -> list[Point]:
         """The lines were drawn from the centre of the state's cell. From the pose, the first might clip a corner."""
-        frame, way = self._frame, reading.way
-        if dist(reading.pose, way[-1]) <= NEAR * frame.resolution:
-            start, is_avoided = frame.offset(way[0]), self._avoiding(WISH, reading.pose)
-            if not points or self._footing.is_clear(start, frame.offset(points[0]), is_avoided):
-                return points
-        cell = self._world.cell_of(reading.state)
+        frame, way, cell = self._frame, reading.way, self._world.cell_of(reading.state)
         assert cell is not None
-        return [*way[way[0] == reading.pose :], frame.centre(*cell), *points]
+        centre, is_avoided = frame.centre(*cell), self._avoiding(WISH, reading.pose)
+
+        def is_clear_from(start: Point) -> bool:
+            return self._footing.is_clear(frame.offset(start), frame.offset(points[0]), is_avoided)
+
+        is_near = dist(reading.pose, way[-1]) <= NEAR * frame.resolution
+        if is_near and (not points or is_clear_from(way[0]) or not is_clear_from(centre)):
+            return points
+        return [*way[way[0] == reading.pose :], centre, *points]
 
     def _reading(self, pose: Point, start: Point | None, otherwise: Reading | None = None) -> Reading:
         frame, footing = self._frame, self._footing

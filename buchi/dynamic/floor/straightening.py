@@ -44,6 +44,8 @@ class Straightener:
     _world: World
     _letters: cython.uint[:]
     _is_allowed: Bytes
+    _first: uint32_t
+    _last: uint32_t
 
     def __init__(self, world: World, letters: Sequence[int]) -> None:
         self._world, self._letters = world, letters
@@ -81,9 +83,11 @@ class Straightener:
     def taut(self, states: Sequence[int]) -> list[Point]:
         """Return the corners of a short line along a path of neighbouring cells, both ends included.
 
-        It passes no letter that the path does not, and pays neither more tolls nor a higher one.
+        Between its ends it passes no letter that the path does not, since the mission may get on at an end. It pays
+        neither more tolls nor a higher one.
         """
-        self._is_allowed = Ids([self._letters[state] for state in states]).as_set()
+        self._is_allowed = Ids([self._letters[state] for state in states[1:-1]]).as_set()
+        self._first, self._last = states[0], states[-1]
         corners = list(map(self._world.cell_of, states))
         for _ in range(PULLS):
             corners = self._cut(self._pulled(corners, True))[::-1]
@@ -200,7 +204,9 @@ class Straightener:
     @cython.boundscheck(False)
     def _is_free(self, square: long) -> cython.bint:
         state: uint32_t = self._world.states_at.data[square]
-        if not state or self._world.blocked.data[state - 1] or not self._is_allowed.get(self._letters[state - 1]):
+        if not state or self._world.blocked.data[state - 1]:
+            return False
+        if not (self._is_allowed.get(self._letters[state - 1]) or state - 1 == self._first or state - 1 == self._last):
             return False
         return self._world.is_plain(state - 1) or self._is_ordinary(state - 1)
 

@@ -39,6 +39,13 @@ def test_a_block_beside_a_diagonal_is_a_reason(load_text):
     assert (live.next_step(), live.route()) == ("1,1", [[1, 1]])
 
 
+def test_a_route_takes_a_diagonal_between_two_forbidden_corners(load_map):
+    model = load_map(hall(2, 2), moves=8, start="0,0", labels={"goal": "1,1", "wet": ["0,1", "1,0"]})
+    live = buchi.DynamicChecker(model, mission="F goal & G !wet")
+    live.locate(0.05, 0.15)
+    assert live.route() == [[0.15, 0.05]]
+
+
 def test_options_that_do_not_fit_the_model_are_refused(cli, write):
     grid = write("a.map", "type octile\nheight 1\nwidth 2\nmap\n..")
     assert "moves is 4, or 8" in cli("check", grid, "--moves", "6").err
@@ -155,3 +162,29 @@ def test_a_route_leads_from_goal_to_goal_and_then_is_empty(load_map):
     assert live.done and live.route() == []
     live.set_mission("F a & G !a")
     assert live.route() == []
+
+
+ORDERS = [
+    "G F a & G F b & G(w -> X !w)",
+    "F b & G(w -> (w U G !w))",
+    "G F a & G F w & G(w -> (w U (!w U a)))",
+    "(!w U a) & F(w & F b)",
+]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("mission", ORDERS)
+def test_following_the_route_keeps_the_order_that_a_mission_asks_for(mission, load_map):
+    for seed in range(25):
+        rng = random.Random(seed)
+        rows = cluttered(rng, 24, 18, 3, 5)
+        start, a, b = rng.sample(sorted(pixels(rows, ".")), 3)
+        corners = [(rng.randrange(20), rng.randrange(14)) for _ in range(4)]
+        areas = [f"{x},{y}..{x + rng.randrange(4)},{y + rng.randrange(4)}" for x, y in corners]
+        model = load_map(rows, moves=(4, 8)[seed % 2], start=start, labels={"a": name(a), "b": name(b), "w": areas})
+        live = buchi.DynamicChecker(model, mission=mission)
+        verdict = live.verdict
+        for _ in range(12):
+            if route := live.route():
+                live.locate(*route[0])
+        assert live.verdict == verdict, seed
