@@ -111,7 +111,9 @@ class ComponentSearch:
             if not self._top.rank:
                 if self._starts.is_empty():
                     return False
-                edge = Edge(self._starts.take(), 0, 0)
+                # Most starts of a confined search are finished before their turn, so preparing them would be in vain.
+                is_in_vain: cython.bint = self._confined and not self.space.stored
+                edge = Edge(self._starts.stack.pop() if is_in_vain else self._starts.take(), 0, 0)
                 self._rank.reserve(cython.cast(size_t, edge.target) + 1)
             else:
                 height: size_t = self._top.height

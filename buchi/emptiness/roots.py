@@ -20,7 +20,8 @@ MANY = cython.declare(cython.const[size_t], 64)
 class Roots:
     """The states that wait to be searched; callers push them onto `stack`.
 
-    When there are many, they are taken a batch at a time, which the space can prepare for.
+    When there are many, they are taken a batch at a time, which the space can prepare for. The top of the stack comes
+    last in its batch, so that what it leads to is on top in turn, and each batch takes a dive one step deeper.
     """
 
     def __init__(self, space: StateSpace, states: Sequence[int]) -> None:
@@ -38,8 +39,8 @@ class Roots:
             if self.stack.size <= MANY:
                 return self.stack.pop()
             self._taken = self._batch.size = 0
-            while self._batch.size < BATCH:
-                self._batch.push(self.stack.pop())
+            self._batch.append(self.stack, self.stack.size - BATCH, self.stack.size)
+            self.stack.size -= BATCH
             self._space.prepare(self._batch.data, BATCH)
         self._taken += 1
         return self._batch.data[self._taken - 1]

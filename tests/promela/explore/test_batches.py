@@ -2,6 +2,11 @@
 
 import pytest
 
+import buchi
+from buchi.automata.model import Question
+from buchi.base.limits import Budget
+from buchi.emptiness.emerson_lei import emerson_lei
+from buchi.kernel.meter import Meter
 from tests.promela.meetings import Meeting
 from tests.promela.oracle import Spin, audit, check, load, needs_spin
 
@@ -92,3 +97,26 @@ def test_every_rendezvous_of_the_interpreter_is_made(seed):
     model = load(Meeting(seed).text)
     assert audit(model, mission="<> (x == 3)").verdict in ("infeasible", "unknown")
     assert check(model).empty == check(model, reduce="none").empty
+
+
+COUNTERS = "".join(
+    f"active proctype {name.upper()}() {{ end: do :: {name} = ({name} + 1) % 20 od }}\n" for name in "abc"
+)
+
+
+def test_each_batch_takes_a_dive_one_step_deeper():
+    text = "short n; byte a, b, c; active proctype N() { end: do :: d_step { n++; assert(n < 300) } od }\n" + COUNTERS
+    outcome = check(text, "couvreur", reduce="none")
+    assert outcome.verdict == "violated"
+    assert outcome.states <= 32 * 300
+
+
+def test_splitting_a_component_expands_each_of_its_states_once_more(write):
+    never = """HOA: v1 States: 1 Start: 0 AP: 1 "a == 0" Acceptance: 2 Fin(0) & Inf(1)
+        --BODY-- State: 0 [0] 0 {0 1} [!0] 0 --END--"""
+    question, budget = Question(never=buchi.load(write("fin.hoa", never)), reduce="none"), Budget()
+    problem = load("byte a, b, c;\n" + COUNTERS).problem(question, budget)
+    expansions = []
+    problem.space.when_warm(0, lambda effort: expansions.append(effort) or 0)
+    assert emerson_lei(problem.space, problem.acceptance, Meter(budget)) is None
+    assert len(expansions) == 2 * 20**3
