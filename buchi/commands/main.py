@@ -17,7 +17,12 @@ from buchi import __version__
 from buchi.base.errors import BuchiError, LimitReached
 from buchi.checking.outcome import EXIT_ERROR, EXIT_UNKNOWN
 from buchi.commands import options
-from buchi.commands.streams import WatchedOutput, discard_unwritable_output, outlasting_the_reader
+from buchi.commands.streams import (
+    WatchedOutput,
+    discard_unwritable_output,
+    outlasting_the_reader,
+    replace_closed_streams,
+)
 
 COMMANDS = {
     "check": "is there an accepting run? check automata, properties and missions",
@@ -45,6 +50,7 @@ HELP_WIDTH, HELP_COLUMN = 110, 28
 def run_process() -> int:
     """`main` for a process that does nothing else."""
     gc.set_threshold(*GARBAGE_THRESHOLDS)
+    replace_closed_streams()
     code = main()
     gc.freeze()  # so that Python does not search all objects for cycles once more as it exits
     return code

@@ -55,6 +55,18 @@ def outlasting_the_reader() -> Iterator[None]:
         raise failures[0]
 
 
+def replace_closed_streams() -> None:
+    """Put the null device in place of each standard stream that was closed from the start, as by `>&-`.
+
+    Python has None for such a stream, and would give its number to the next file or pipe that is opened.
+    """
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            descriptor = os.open(os.devnull, os.O_RDWR)
+            os.set_inheritable(descriptor, True)
+            setattr(sys, name, os.fdopen(descriptor, mode, closefd=False))
+
+
 def discard_unwritable_output() -> None:
     """Otherwise Python would try to flush it again at exit, print an error and change the exit code."""
     for stream in (sys.stdout, sys.stderr):
