@@ -79,6 +79,8 @@ class _Worker:
         self._last_request: Request | None = None
 
     def give(self, job: Job) -> None:
+        if not self.jobs:  # its pipe may be full of withdrawn jobs, and then `send` does not start the clock
+            self.heard_at = monotonic()
         self.jobs.append(job)
         # Most jobs share their request, and it is by far the slowest part to pickle.
         request = None if job.request is self._last_request else job.request
@@ -159,13 +161,16 @@ def _wait_to_read(pipe: int, seconds: float | None = None) -> bool:
     return bool(poller.poll(None if seconds is None else 1000 * seconds))
 
 
-def _allow_pipes_for(processes: int) -> None:
-    """The usual limit of 1,024 open files is too low for the cores of a large machine."""
+def _make_room_for(processes: int) -> int:
+    """Raise the limit on open files if the workers' pipes need that, and return how many workers it allows."""
     allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     wanted = PIPE_ENDS_FOR_A_WORKER * processes + OTHER_OPEN_FILES
     if 0 <= allowed < wanted:
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_NOFILE, (min(wanted, most) if most >= 0 else wanted, most))
+        allowed = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+        return max(1, (allowed - OTHER_OPEN_FILES) // PIPE_ENDS_FOR_A_WORKER)
+    return processes
 
 
 def _spawn(arguments: tuple[int, int, int, bool, int]) -> int:
@@ -185,7 +190,7 @@ def run_locally(
     """Run the jobs in worker processes and yield their results. Jobs that are already done are yielded as they are."""
     source, returned = iter(work), deque[Job]()
     workers: list[_Worker] = []
-    _allow_pipes_for(processes)
+    processes = _make_room_for(processes)
     try:
         while True:
             while len(workers) < processes or any(len(worker.jobs) < worker.room for worker in workers):

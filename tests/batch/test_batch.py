@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import resource
 import signal
 import sqlite3
 import subprocess
@@ -12,6 +13,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from buchi.base.limits import Limits
 from buchi.batch import workers
 from buchi.batch.globs import matches
 from buchi.batch.jobs import Job
@@ -158,6 +160,43 @@ def test_no_job_waits_behind_a_slow_one_while_a_worker_is_idle(forked, write, tm
     found = {done.job.path: done.rows[0]["algorithm"] for done in workers.run_locally(jobs, 2)}
     assert found == {path: ["couvreur", "ndfs"][number // 7 % 2] for number, path in enumerate(paths)}
     assert sorted(log.read_text().splitlines()) == paths
+
+
+def test_an_idle_worker_whose_pipe_is_full_of_withdrawn_jobs_is_not_stuck(forked):
+    request, worker = Request(limits=Limits(seconds=1)), workers._Worker([], None)
+    try:
+        os.kill(worker.pid, signal.SIGSTOP)
+        os.waitpid(worker.pid, os.WUNTRACED)
+        worker.give(Job("a.hoa", request, notes={"long": "x" * (4 << 20)}))
+        worker.give(Job("b.hoa", request))
+        assert [job.path for job in worker.take_back()] == ["a.hoa", "b.hoa"]
+        worker.heard_at -= 60
+        given_at = time.monotonic()
+        worker.give(Job("c.hoa", request))
+        assert [worker.is_stuck(given_at + seconds) for seconds in (0, 600)] == [False, True]
+    finally:
+        worker.end()
+
+
+def test_a_low_limit_on_open_files_means_fewer_workers(write, tmp_path):
+    for number in range(40):
+        write(f"{number}.hoa", EMPTY)
+    run = subprocess.run(
+        [*BATCH, tmp_path, "--jobs", "16"],
+        capture_output=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (24, 24)),
+    )
+    assert (run.returncode, run.stderr) == (0, b"")
+    assert verdicts(map(json.loads, run.stdout.splitlines())) == {(f"{number}.hoa", 0): "empty" for number in range(40)}
+
+
+@pytest.mark.parametrize("closing", [">&-", "<&- >&- 2>&-"])
+def test_streams_that_are_closed_from_the_start_cost_no_result(closing, write, tmp_path):
+    command = [*BATCH, write("a.hoa", EMPTY), write("b.hoa", EMPTY), "--csv", tmp_path / "report"]
+    run = subprocess.run(["sh", "-c", f'exec "$@" {closing}', "sh", *command], capture_output=True)
+    assert (run.returncode, run.stderr) == (0, b"")
+    with open(tmp_path / "report", newline="") as file:
+        assert [row["verdict"] for row in csv.DictReader(file)] == ["empty", "empty"]
 
 
 @pytest.mark.slow
