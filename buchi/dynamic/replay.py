@@ -77,6 +77,7 @@ class Replay:
     def after_line(self, line: str, file: str, number: int) -> Update | None:
         """Apply a line, and return its step, or None if it has no edits."""
         started = perf_counter()
+        self.session.budget.restart()  # a move may have to work out the property, and the line may have come late
         try:
             edits = parse_line(line)
             if not edits:

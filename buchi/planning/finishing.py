@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 from buchi.automata.circuit import TRUE
 from buchi.automata.labels import ALWAYS
-from buchi.space.components import Components
-from buchi.space.monitor import Monitor
 from buchi.space.properties import Property
+from buchi.space.stalling import Stalling
 
 
 class Finishing:
@@ -26,6 +25,7 @@ class Finishing:
         self._mission = mission
         self._events = events
         self._known: dict[int, bool] = {}
+        self._stalling = Stalling()
 
     def is_finished(self, state: int) -> bool:
         if self._mission is None:
@@ -36,18 +36,9 @@ class Finishing:
 
     def _can_stall(self, start: int, mission: Property) -> bool:
         """Can a run go on for ever without some mark? One that only waits mostly shows that, and spares the search."""
-        need, nothing, quiet = mission.acceptance.inf_sets, mission.labels.letter(()), self._quiet(mission)
-        states, numbers, edges = [start], {start: 0}, []
-        for state in states:
-            if any(target == state and need & ~marks for target, _, marks in mission.moves_of(state, nothing)):
-                return True
-            for target, _, marks in mission.moves_of(state, quiet):
-                if target not in numbers:
-                    numbers[target] = len(states)
-                    states.append(target)
-                edges.append((numbers[state], numbers[target], ALWAYS, False, marks))
-        component = Components(Monitor.graph_of(len(states), edges)).of
-        return any(component[source] == component[target] and need & ~marks for source, target, _, _, marks in edges)
+        need, nothing = mission.acceptance.inf_sets, mission.labels.letter(())
+        waits = any(target == start and need & ~marks for target, _, marks in mission.moves_of(start, nothing))
+        return waits or self._stalling.is_possible(mission, start, self._quiet(mission))
 
     def _quiet(self, mission: Property) -> int:
         """Return the label of all letters without an event."""

@@ -6,6 +6,12 @@ import random
 import pytest
 
 import buchi
+from buchi.automata.labels import ALWAYS
+from buchi.automata.model import Question
+from buchi.base import limits
+from buchi.dynamic.replay import Replay
+from buchi.dynamic.session import Session
+from buchi.space import stalling
 from tests.dynamic.engines.test_engines import Checkers, random_edit, random_mirror
 from tests.dynamic.mirror import ENGINES, automaton_of, line_of
 from tests.problems.test_lazy_formulas import split_all
@@ -63,10 +69,10 @@ def test_steps_and_proofs_outlast_a_checkpoint(seed, load_text, monkeypatch, tmp
 
 @pytest.fixture
 def ring(write):
-    """Place n has the label pn, and leads to the next."""
+    """Place n has the labels pn and ok, and leads to the next."""
 
     def of(size):
-        states = {f"s{at}": [f"p{at}"] for at in range(size)}
+        states = {f"s{at}": [f"p{at}", "ok"] for at in range(size)}
         edges = [[f"s{at}", f"s{(at + 1) % size}"] for at in range(size)]
         return write("ring.yaml", json.dumps({"buchi": 1, "start": "s0", "states": states, "edges": edges}))
 
@@ -99,3 +105,61 @@ def test_the_failing_conjunct_is_named_as_the_model_changes(ring, cli, write):
     live = buchi.DynamicChecker(ring(25), ltl=" & ".join(responses))
     live.add_edge("s11", "s11")
     assert live.lasso().conjunct == "G(p11 -> F p12)"
+
+
+def errands(count):
+    return " & ".join(f"F p{at}" for at in range(count))
+
+
+def done_on_the_way(live, steps):
+    seen = []
+    for _ in range(steps):
+        seen.append(live.done)
+        live.move(live.next_step())
+    return seen
+
+
+@pytest.mark.parametrize("more", ["G ok", "ok U p9", "p0", " & ".join(f"G(p{at} -> X ok)" for at in range(12))])
+def test_done_does_not_multiply_the_errands(ring, more):
+    live = buchi.DynamicChecker(ring(16), mission=f"{errands(16)} & ({more})")
+    assert done_on_the_way(live, 18) == [False] * 15 + [True] * 3
+    with pytest.raises(IndexError):  # far fewer progresses were met than there are sets of errands
+        live._session.tracker.space.monitor.name_of(2000)
+
+
+def test_an_optimal_patrol_is_never_done(ring):
+    patrol = " & ".join(f"G F p{at}" for at in range(7))
+    live = buchi.DynamicChecker(ring(12), mission=f"G ok & {errands(8)} & {patrol}", optimal=True)
+    assert not any(done_on_the_way(live, 15))
+
+
+@pytest.mark.parametrize("seed", seeds(30, 150))
+def test_the_parts_call_a_mission_done_only_if_their_product_does(seed, load_text, monkeypatch):
+    split_all(monkeypatch, is_lazy=True)
+    rng = random.Random(seed)
+    shapes = ["F {0}", "F({0} & F {1})", "{0} U {1}", "G({0} -> X {1})", "G({0} | {1})", "G({0} -> F {1})", "F G {0}"]
+    parts = [rng.choice(shapes).format(*rng.sample("abc", 2)) for _ in range(rng.randint(2, 4))]
+    mission = f"({parts[0]})" + "".join(f" {rng.choice('&&&|')} ({part})" for part in parts[1:])
+    model = load_text("buchi: 1\nstates: {s: [a, b, c]}\nedges: [[s, s]]\nstart: s", "m.yaml")
+    monitor = buchi.DynamicChecker(model, mission=mission)._session.tracker.space.monitor
+    states = list(monitor.initial)
+    for state in states:
+        states += {move[0] for move in monitor.moves_of(state, ALWAYS)} - set(states)
+        stalls = bool(monitor.acceptance.inf_sets & ~stalling.future_of(monitor, state, ALWAYS).always)
+        for most in (0, 1024):
+            monkeypatch.setattr(stalling, "MOST_MOVES_TO_MULTIPLY", most)
+            assert stalling.Stalling().is_possible(monitor, state, ALWAYS) >= stalls
+
+
+def test_the_wait_for_a_line_does_not_count_against_the_time_limit(load_text, monkeypatch):
+    """Any label will do for the move, so the property has much to work out, and looks at the clock meanwhile."""
+    names = " ".join(f'"p{at}"' for at in range(12))
+    body = "State: 0 [0&1&2&3&4&5&6&7&8&9&10&11] 0"
+    model = load_text(f"HOA: v1 Start: 0 AP: 12 {names} Acceptance: 0 t --BODY-- {body} --END--")
+    clock = [0]
+    monkeypatch.setattr(limits, "monotonic", lambda: clock[0])
+    session = Session.of(model, Question(mission=errands(12)), "auto", limits.Budget(limits.Limits(seconds=5)))
+    replay = Replay(session, 0)
+    assert replay.begin().verdict == "feasible"
+    clock[0] += 60
+    assert replay.after_line("+ 0 1; + 1 0; move 1", "-", 1).verdict == "feasible"
