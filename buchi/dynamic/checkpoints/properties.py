@@ -109,5 +109,7 @@ def _whole_from(data: dict[str, Any], table: LabelTable, budget: Budget) -> Moni
         (source, target, labels[label], off_cycle, marks) for source, target, label, off_cycle, marks in data["edges"]
     ]
     goals = [(labels[label], mark) for label, mark in data["goals"]]
+    if not all(0 <= state < data["states"] for state in (*data["initial"], *(end for one in edges for end in one[:2]))):
+        raise ValueError("a state lies outside the monitor")
     graph = Monitor.graph_of(data["states"], edges)
     return Monitor(graph, data["initial"], acceptance_from(data["acceptance"]), table, budget, goals)
