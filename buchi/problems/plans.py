@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import prod
 from time import perf_counter
 from typing import TYPE_CHECKING
 
@@ -27,7 +28,7 @@ TOO_MANY_CHOICES = f"{_ANY_LASSO}: the mission has too many conditions such as s
 CUT_SHORT = f"{_ANY_LASSO}: a limit stopped the search for a cheap one"
 # On a product of more nodes, the planner has an answer sooner than a search of the product would.
 LARGE_PRODUCT = 1 << 19
-# A property that is not held whole is taken to have so many states.
+# A property that is not held whole is taken to have all combinations of its parts' states, and at least so many.
 STATES_OF_A_LAZY_PROPERTY = 1 << 10
 
 Planned = tuple[ModelPath, bool]
@@ -35,7 +36,12 @@ Planned = tuple[ModelPath, bool]
 
 
 def is_large_product(state_count: int, monitor: Property | None) -> bool:
-    return monitor is not None and state_count * (monitor.size or STATES_OF_A_LAZY_PROPERTY) > LARGE_PRODUCT
+    return monitor is not None and state_count * (monitor.size or _likely_size(monitor)) > LARGE_PRODUCT
+
+
+def _likely_size(lazy: Property) -> int:
+    cases = getattr(lazy, "conjunctions", ())
+    return max(STATES_OF_A_LAZY_PROPERTY, sum(prod(part.size for part in case.parts) for case in cases))
 
 
 def has_many_layers(monitor: Property) -> bool:

@@ -9,11 +9,15 @@ import buchi
 from buchi.automata.labels import ALWAYS
 from buchi.automata.model import Question
 from buchi.base import limits
+from buchi.dynamic.checkpoints import envelope
+from buchi.dynamic.reasons import Reasons
 from buchi.dynamic.replay import Replay
 from buchi.dynamic.session import Session
+from buchi.parsers.edits import parse_line
 from buchi.space import stalling
 from tests.dynamic.engines.test_engines import Checkers, random_edit, random_mirror
 from tests.dynamic.mirror import ENGINES, automaton_of, line_of
+from tests.dynamic.test_reasons import check_generated_reasons
 from tests.problems.test_lazy_formulas import split_all
 from tests.problems.test_splitting import random_formula
 
@@ -163,3 +167,38 @@ def test_the_wait_for_a_line_does_not_count_against_the_time_limit(load_text, mo
     assert replay.begin().verdict == "feasible"
     clock[0] += 60
     assert replay.after_line("+ 0 1; + 1 0; move 1", "-", 1).verdict == "feasible"
+
+
+@pytest.mark.parametrize("seed", seeds(15, 60))
+def test_conflict_and_undo_of_a_mission_in_parts_are_minimal(seed, load_text, monkeypatch, tmp_path):
+    split_all(monkeypatch, is_lazy=True)
+    check_generated_reasons(seed, load_text, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("edits", "conflict", "undo"),
+    [
+        ("block 4,3", ["F p14"], ["unblock 4,3"]),
+        ("block 4,3; block 7,1; block 0,5", ["F p7"], ["unblock 7,1", "unblock 4,3"]),
+        ("label 9,0 +wet; label 9,2 +wet; label 8,1 +wet", ["F p8", "G !wet"], None),
+        ("label 9,0 +wet; label 8,1 +wet; block 9,2; label 0,5 +p8", ["F p9", "G !wet"], ["unblock 9,2"]),
+    ],
+)
+def test_a_reason_among_twenty_errands_needs_few_states(edits, conflict, undo, load_text):
+    labels = {f"p{at}": f"{at % 10},{at // 10 * 2 + 1}" for at in range(20)} | {"wet": "5,5"}
+    model = load_text(json.dumps({"buchi": 1, "grid": ["." * 10] * 6, "labels": labels, "start": "0,0"}), "g.yaml")
+    budget = limits.Budget(limits.Limits(states=100_000))
+    session = Session.of(model, Question(mission=f"{errands(20)} & G !wet"), "auto", budget)
+    session.editor.apply(parse_line(edits))
+    why = Reasons(session.editor, budget).why()
+    assert (why.conflict, why.undo) == (conflict, undo)
+
+
+@pytest.mark.parametrize(("key", "value"), [("initial", [50_000_000]), ("edges", [[0, 50_000_000, 0, False, 0]])])
+def test_a_part_with_a_state_that_it_lacks_is_a_damaged_checkpoint(key, value, ring, tmp_path):
+    buchi.DynamicChecker(ring(12), mission=errands(12)).checkpoint(path := tmp_path / "state")
+    sections = envelope.opened(str(path), limits.Budget())
+    sections["questions"]["trackers"][0]["monitor"]["parts"][0][key] = value
+    path.write_text(envelope.sealed([envelope.section(*part) for part in sections.items()]))
+    with pytest.raises(buchi.InputError, match="a state lies outside the monitor"):
+        buchi.DynamicChecker.restore(path)

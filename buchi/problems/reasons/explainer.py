@@ -16,7 +16,7 @@ from buchi.problems.histories import progress_after, progress_on
 from buchi.problems.monitors import conjuncts_of, property_for
 from buchi.problems.reasons import words
 from buchi.problems.reasons.conflicts import minimal_conflict
-from buchi.problems.reasons.mending import Undoing, undoings, ways_to_mend
+from buchi.problems.reasons.mending import Undoing, mends, undoings, ways_to_mend
 from buchi.problems.reasons.situation import Situation
 from buchi.problems.reasons.switches import free_sources, within_reach
 from buchi.problems.reasons.why import Confinement, Why
@@ -43,6 +43,7 @@ class Explainer:
 
     def explain(self, situation: Situation, product: LiveSpace | None = None) -> Why:
         """The mission must be infeasible. `product` is the mission's own, if there is one already."""
+        whole = product or self._product(situation, tuple(self._conjuncts))
         alone = LiveSpace(situation.world, None, self._model.acceptance)
         alone.start_at(situation.current, [0])
         reached, labels = within_reach(alone, Meter(self._budget))
@@ -51,8 +52,9 @@ class Explainer:
         elif culprit := self._culprit(situation, list(labels)):
             conflict, cause = [culprit], self._blame(situation, culprit, reached, labels)
         else:
+            suspects = self._conjuncts if whole.width else self._suspects(situation)
             conflict = minimal_conflict(
-                self._conjuncts, lambda parts: not parts or self._has_run(self._product(situation, parts))
+                suspects, lambda parts: not parts or self._has_run(self._product(situation, parts))
             )
             cause = (
                 self._blame(situation, conflict[0], None, ()) if len(conflict) == 1 else words.conflict_words(conflict)
@@ -60,12 +62,49 @@ class Explainer:
             if len(conflict) > 1:
                 reached, _ = within_reach(self._product(situation, tuple(conflict)), Meter(self._budget))
         candidates = undoings(situation)
-        whole = product or self._product(situation, tuple(self._conjuncts))
-        ways = ways_to_mend(whole, candidates, situation, self._budget)
+        ways = self._ways(situation, whole, conflict, candidates)
         remedy = words.mending_words(ways, situation.name) if ways else words.NO_WAY_TO_MEND * bool(candidates)
         undo = [undoing.line(situation) for undoing in ways[0]] if ways else None
         cut = _cut(situation, reached, candidates.values(), ways[0] if ways else [])
         return Why(conflict, undo, "; ".join(filter(None, [cause, remedy])), Confinement(reached, cut))
+
+    def _is_stateless(self, conjunct: str) -> bool:
+        """Such a conjunct, as `G !wet` is, makes no product larger."""
+        return self._monitor((conjunct,)).size == 1
+
+    def _suspects(self, situation: Situation) -> list[str]:
+        """Return conjuncts that cannot be met together: the stateless ones and one more if that is enough, else all."""
+        stateless = set(filter(self._is_stateless, self._conjuncts))
+        for other in (one for one in self._conjuncts if one not in stateless):
+            few = [one for one in self._conjuncts if one == other or one in stateless]
+            if not self._has_run(self._product(situation, tuple(few))):
+                return few
+        return self._conjuncts
+
+    def _ways(
+        self, situation: Situation, whole: LiveSpace, conflict: list[str], candidates: dict[int, Undoing]
+    ) -> list[list[Undoing]]:
+        """A mission that is not held whole is too large to search to the end, so try to mend a few conjuncts instead.
+
+        If a minimal way for those mends the whole mission, it is minimal for that too.
+        """
+        asked = candidates, situation, self._budget
+        if whole.width or not candidates:
+            return ways_to_mend(whole, *asked)
+        few = [one for one in self._conjuncts if one in conflict or self._is_stateless(one)]
+        few = few or self._conjuncts[:1]
+
+        def unmet_after(way: list[Undoing]) -> str | None:
+            others = (one for one in self._conjuncts if one not in few)
+            return next((one for one in others if not mends(way, self._product(situation, (*few, one)), *asked)), None)
+
+        while ways := ways_to_mend(self._product(situation, tuple(few)), *asked):
+            unmet = list(map(unmet_after, ways))
+            if None in unmet:
+                hopeful = (way for way, conjunct in zip(ways, unmet, strict=True) if conjunct is None)
+                return [way for way in hopeful if mends(way, whole, *asked)] or ways_to_mend(whole, *asked)
+            few.append(str(unmet[0]))
+        return []
 
     def _culprit(self, situation: Situation, labels: list[int]) -> str | None:
         """Return a conjunct that fails even if the labels within reach could come in any order; that is quick."""

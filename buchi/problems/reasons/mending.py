@@ -16,7 +16,7 @@ from buchi.emptiness.emerson_lei import emerson_lei
 from buchi.emptiness.extraction import short_lasso
 from buchi.kernel.meter import Meter
 from buchi.problems.reasons.situation import Lane, Situation
-from buchi.problems.reasons.switches import SwitchedSpace
+from buchi.problems.reasons.switches import SwitchedSpace, UnshrunkSpace
 from buchi.space.live_space import LiveSpace
 
 # Each way to mend a mission costs several searches, and a sentence has room for only a few.
@@ -137,12 +137,7 @@ def ways_to_mend(
     if not candidates:
         return []
     space = SwitchedSpace(product)
-    for switch, undoing in candidates.items():
-        budget.check()
-        if undoing.states and not undoing.lanes:
-            space.add_blocked(*undoing.states)
-        for (source, target), (label, marks, _) in undoing.lanes:
-            space.add_lane(source, target, label, marks, switch)
+    _add_lanes(space, candidates, budget)
     space.shrink(Meter(budget))
     ways: list[list[Undoing]] = []
     unused, effects = set(candidates), _effects(candidates, situation)
@@ -151,6 +146,27 @@ def ways_to_mend(
         ways.append([candidates[switch] for switch in switches])
         unused -= effects(set(switches))
     return sorted(ways, key=lambda way: (len(way), sum(len(edit.boxes) for edit in way), way))
+
+
+def mends(
+    way: list[Undoing], product: LiveSpace, candidates: dict[int, Undoing], situation: Situation, budget: Budget
+) -> bool:
+    """Does the product have a run once these edits are made? The search stops at the first that it finds."""
+    edits = {switch for switch, undoing in candidates.items() if undoing in way}
+    switches = _switched_on(_effects(candidates, situation)(edits), _needs(candidates, situation))
+    space = UnshrunkSpace(product)
+    _add_lanes(space, {switch: candidates[switch] for switch in switches}, budget)
+    space.switch_on(switches)
+    return emerson_lei(space, space.acceptance, Meter(budget)) is not None
+
+
+def _add_lanes(space: SwitchedSpace, candidates: dict[int, Undoing], budget: Budget) -> None:
+    for switch, undoing in candidates.items():
+        budget.check()
+        if undoing.states and not undoing.lanes:
+            space.add_blocked(*undoing.states)
+        for (source, target), (label, marks, _) in undoing.lanes:
+            space.add_lane(source, target, label, marks, switch)
 
 
 def _minimal_switches(

@@ -41,4 +41,8 @@ cdef class SwitchedSpace(StateSpace):
 
     cdef int successors(self, uint32_t state, Row* row) except -1 nogil
     cdef int _add_lanes_from(self, uint32_t node) except -1
+    cdef bint _is_open(self, size_t lane) noexcept nogil
     cpdef int add_lane(self, uint32_t source, uint32_t target, uint32_t label, uint64_t marks, uint32_t switch) except -1
+
+cdef class UnshrunkSpace(SwitchedSpace):
+    cdef int successors(self, uint32_t state, Row* row) except -1 nogil

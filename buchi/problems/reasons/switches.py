@@ -165,13 +165,36 @@ class SwitchedSpace(StateSpace):
         every: Row = self._graph.row(state)
         self._row.size = 0
         for edge in every.edges[: every.count]:
-            needs: cython.pointer[uint32_t] = self._switches.data + NEEDS * cython.cast(size_t, edge.tag)
-            on: size_t = 0
-            while on < NEEDS and self._is_on.get(needs[on]):
-                on += 1
-            if on == NEEDS:
+            if self._is_open(edge.tag):
                 self._row.push(edge.target, edge.tag, edge.marks)
         row[0] = Row(self._row.data, self._row.size)
+        return 0
+
+    def _is_open(self, lane: size_t) -> cython.bint:
+        on: size_t = 0
+        while on < NEEDS and self._is_on.get(self._switches.data[NEEDS * lane + on]):
+            on += 1
+        return on == NEEDS
+
+
+class UnshrunkSpace(SwitchedSpace):
+    """For one search, which may find a run long before it has seen the whole product. It needs no `shrink`."""
+
+    def initial_states(self) -> Sequence[int]:
+        return self._product.initial_states()
+
+    def successors(self, state: uint32_t, row: cython.pointer[Row]) -> cython.int:
+        moves = cython.declare(Row)
+        self._product.successors(state, row)
+        number: uint32_t = self._first_lane.get(self._product.state_of(state))
+        progress: uint32_t = self._product.progress_of(state)
+        while number:
+            if self._is_open(number):
+                lane: Edge = self._lanes.data[number]
+                self._product._moves(self._product.monitor, progress, lane.tag, cython.address(moves))
+                self._product._push(lane.target, 0, lane.marks, moves)
+            number = self._next_lane.data[number]
+        row[0] = Row(self._product._row.data, self._product._row.size)
         return 0
 
 
