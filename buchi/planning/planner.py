@@ -16,7 +16,7 @@ from buchi.planning.search import Search, costs_of, counts_the_way
 MOST_PAIRS_TO_JOIN = 1 << 20
 # The same for a proof that a plan is the shortest.
 MOST_PAIRS_TO_SHORTEN = 1 << 26
-# On the way to a goal that is owed, so many steps may change the property's state, as under `X`.
+# On the way to a goal that is owed, so many steps may change the property's state, as under `X` or at another goal.
 MOST_STEPS_TO_SETTLE = 16
 
 
@@ -27,7 +27,8 @@ def find_plan(atlas: Atlas, aim: Aim, start: Start) -> Plan | None:
     if plan and not search.is_whole:
         plan = _reordered(atlas, aim, start, plan)
     if plan and not plan.way and atlas.penalised and costs_of(atlas, start, plan).lap >= PENALTY:
-        # A lap that breaks a wish anyway is entered where that is nearest, whatever lies on the way.
+        # A lap that breaks a wish anyway is entered at its nearest stop. That adds no breach: the way to a stop has
+        # no more than the way to another, and the lap from there. Of equally near stops, any would do.
         distances = [atlas.plain(atlas.cost(start, stop)) for stop in plan.lap]
         return plan.from_stop(min(reversed(range(len(distances))), key=distances.__getitem__))
     return plan
@@ -76,7 +77,7 @@ def stops_through(atlas: Atlas, places: list[Place], wanted: Sequence[int]) -> t
 
 
 def _stops_to(atlas: Atlas, start: Start, goals: tuple[int, ...]) -> list[Stop]:
-    """Return a stop at the nearest goal, after one for each step that the property needs before it can stay put."""
+    """Return a stop at the nearest goal, after one for each step on the way that changes the property's state."""
     if len(goals) == 1 and (stop := _stop_at(atlas, start, goals[0])):
         return [stop]
     origin, progress = (start.state, start.onward) if isinstance(start, Stop) else start[0]
@@ -84,14 +85,16 @@ def _stops_to(atlas: Atlas, start: Start, goals: tuple[int, ...]) -> list[Stop]:
     field = atlas.field(goals, terrain.passable.union(*(atlas.terrain(one).passable for one in terrain.successors)))
     path = field.cheapest_paths(origin, True) if field.cost(origin) < inf else []
     stops: list[Stop] = []
-    for state in path[isinstance(start, Stop) : MOST_STEPS_TO_SETTLE]:
-        if last := _stop_at(atlas, stops[-1] if stops else start, path[-1]):
+    states = iter(path[isinstance(start, Stop) : -1])
+    while path and len(stops) < MOST_STEPS_TO_SETTLE:
+        if last := _stop_at(atlas, start, path[-1]):
             return [*stops, last]
-        if atlas.survey.background in atlas.terrain(stops[-1].onward if stops else progress).passable:
-            break
-        if not (stop := _stop_at(atlas, stops[-1] if stops else start, state)):
+        passable = atlas.terrain(progress).passable
+        state = next((one for one in states if not atlas.survey.labels_at(one) <= passable), None)
+        if state is None or not (stop := _stop_at(atlas, start, state)):
             break
         stops.append(stop)
+        start, progress = stop, stop.onward
     return []
 
 

@@ -1,6 +1,7 @@
 """Events, judged by Spot on the word that the drive has read."""
 
 import random
+from itertools import product
 
 import pytest
 import spot
@@ -13,6 +14,7 @@ from tests.dynamic.mirror import ENGINES
 HALL = 'buchi: 1\ngrid: ["......."]\nlabels: {dock: "0,0", desk: "3,0", shelf: "6,0"}\nevents: [request]\nstart: 0,0\n'
 MAP = "type octile\nheight 1\nwidth 4\nmap\n....\n"
 SERVE = "G(request -> F desk)"
+REPLIES = [SERVE, "G(request -> F dock)", "G(request -> X F desk)", "G(request -> F(desk & F dock))"]
 REACTIONS = [
     "G({e} -> F {0})",
     "G({e} -> F({0} & F {1}))",
@@ -130,15 +132,35 @@ def test_an_event_is_a_step_that_has_the_labels_of_the_place(hall):
         assert live.verdict == verdict
 
 
-@pytest.mark.parametrize(("every", "reply"), [(1, "true"), (7, SERVE), (1, "G(request -> F dock)")])
-def test_a_stream_of_events_does_not_hold_up_a_patrol(every, reply, hall):
-    live, track = hall(f"G F dock & G F shelf & {reply}"), []
+@pytest.mark.parametrize(("every", "reply"), [(1, "true"), (7, SERVE), *product([1, 2, 3], REPLIES)])
+@pytest.mark.parametrize("optimal", [False, True])
+def test_a_stream_of_events_does_not_hold_up_a_patrol(every, reply, optimal, hall):
+    live, track = hall(f"G F dock & G F shelf & {reply}", optimal=optimal), []
     for tick in range(120):
         if tick % every == 0:
             live.event("request")
         track.append(live.next_step())
         live.move(track[-1])
     assert min(track[60:].count("0,0"), track[60:].count("6,0")) >= 2
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_no_stream_of_requests_puts_off_a_goal_for_ever(seed, is_large, load_text, request):
+    if is_large:
+        request.getfixturevalue("as_if_large")
+    rng, seen = random.Random(seed), set()
+    site = Site.grid(rng, 4, [1, 3])
+    reply = rng.choice(["F c", "F(c & F d)", "X F c"])
+    mission = f"{rng.choice(['F a & F b', 'G F a & G F b', 'F a & G F b'])} & G(e -> {reply}) & G(f -> F d)"
+    site.lanes |= {(name, name): 1 for name in site.labels}
+    live = buchi.DynamicChecker(load_text(site.text(), "m.yaml", events=["e", "f"]), mission=mission)
+    for tick in range(120):
+        if tick % (1 + seed % 2) == 0:
+            live.apply("event e; event f" if seed % 3 else "event e")
+        live.move(step := live.next_step())
+        seen |= site.labels[step]
+    assert seen | site.labels[site.at] >= set("abc")
 
 
 def test_the_reason_names_the_place_or_the_event(hall):

@@ -190,3 +190,15 @@ def test_a_lasso_is_lazy_but_acts_as_lists_do(in_repository):
     assert (lasso.cycle[-1], lasso.cycle[2:9:3]) == (plain.cycle[-1], plain.cycle[2:9:3])
     assert list(reversed(lasso.cycle)) == plain.cycle[::-1]
     assert dataclasses.asdict(lasso) == dataclasses.asdict(plain)
+
+
+@pytest.mark.parametrize("optimal", [False, True])
+@pytest.mark.parametrize("start", "abc")
+def test_a_route_ends_at_a_goal_where_each_node_has_its_own_label(start, optimal, load_text):
+    text = "buchi: 1\nstates: {a: [a], b: [b], c: [c]}\npositions: {a: [0, 0], b: [8, 0], c: [16, 0]}\n"
+    model = load_text(text + f"edges: [[a, b], [b, a], [b, c], [c, b]]\nstart: {start}\n", "lanes.yaml")
+    live = buchi.DynamicChecker(model, mission="G F a & G F c", optimal=optimal)
+    for _ in range(8):
+        goal = next(state for state in live.ahead(4) if state != "b")
+        assert live.route()[-1] == [0 if goal == "a" else 16, 0]
+        live.move(live.next_step())

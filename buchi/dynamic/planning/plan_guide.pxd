@@ -21,6 +21,8 @@ cdef class PlanGuide(Guide):
     cdef bint _has_next
     # The states that the next plan is to visit first.
     cdef tuple _owed
+    # Has an event already been let change the way?
+    cdef bint _was_diverted
     cdef readonly bint under_way
     # Has there been an edit, or a move off the plan, since the plan was shown to be drivable? Since a step was given?
     cdef bint _is_unproven

@@ -78,7 +78,7 @@ class PlanGuide(Guide):
         if cursor is not None:
             is_on_course: cython.bint = self._evidence.mend(min(cursor.at, cursor.plan.loop))
             if is_on_course and self._find_robot():
-                self._is_unproven = False
+                self._is_unproven, self._owed = False, ()
                 return True
             cut_off = cursor.goal if is_on_course else self._evidence.cut_off.state
             if lacks_a_goal(self._atlas, self._places(), self._survey.labels_at(cut_off)):
@@ -124,7 +124,7 @@ class PlanGuide(Guide):
             states.append(cursor.state)
             if cursor.state == cursor.goal:
                 stops_left -= 1
-                if not stops_left or cursor.plan.stops[cursor.at].waits or self._is_goal(cursor.plan.stops[cursor.at]):
+                if not stops_left or cursor.plan.stops[cursor.at].waits or self._is_goal(cursor):
                     return states
 
     def record(self) -> cython.int:
@@ -154,27 +154,29 @@ class PlanGuide(Guide):
             stop = cursor.plan.stops[cursor.at]
             if self._stands_in_for(stop) and self.holds(progress, stop.onward):
                 cursor.head_for(cursor.following())
+            if jumps and target == cursor.state and not self.holds(progress, cursor.progress):
+                self._divert()
             cursor.state, self._least_to_go, self.under_way = target, -1, True
         self.displaced()
         return 0
 
     def restart(self) -> None:
-        self.go_back((None, (), False, -1, Schedule()))
+        self.go_back((None, (), False, False, -1, Schedule()))
 
     def round(self) -> tuple[int, ...]:
         """Return the states that the robot should still visit, even if it is given another plan."""
         if self._cursor is None or not self.under_way:
             return self._owed
-        stop = self._cursor.plan.stops[self._cursor.at]
-        return self._rest_of_round() or (stop.state,) * self._is_goal(stop)
+        return self._rest_of_round() or (self._cursor.goal,) * self._is_goal(self._cursor)
 
     def take_over(self, owed: Sequence[int]) -> None:
         """Let the next plan begin with these states, as far as the mission allows."""
-        self.go_back((None, tuple(owed), True, -1, Schedule()))
+        self.go_back((None, tuple(owed), False, True, -1, Schedule()))
 
     def place(self) -> Any:
         cursor = None if self._cursor is None else self._cursor.copy()
-        return cursor, self._owed, self.under_way, self._least_to_go, Schedule(*self._schedule.state())
+        schedule = Schedule(*self._schedule.state())
+        return cursor, self._owed, self._was_diverted, self.under_way, self._least_to_go, schedule
 
     def go_back(self, place: Any) -> None:
         cursor: Cursor = place[0]
@@ -182,7 +184,7 @@ class PlanGuide(Guide):
             self._evidence = None
         elif self._cursor is None or cursor.plan is not self._cursor.plan or cursor.at != self._cursor.at:
             self._evidence, self._next = Evidence(self._atlas, cursor.plan), cursor.copy()
-        self._cursor, self._owed, self.under_way, self._least_to_go, self._schedule = place
+        self._cursor, self._owed, self._was_diverted, self.under_way, self._least_to_go, self._schedule = place
         self.displaced()
 
     def state(self) -> dict[str, Any]:
@@ -196,17 +198,19 @@ class PlanGuide(Guide):
             "cursor": (self._cursor.at, self._cursor.state, self._least_to_go),
             "doubts": (self._is_unproven, self._is_unseen),
             "schedule": self._schedule.state(),
+            "diverted": self._was_diverted,
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.go_back((None, tuple(map(self._checked, state["owed"])), state["under_way"], -1, Schedule()))
+        self.go_back((None, tuple(map(self._checked, state["owed"])), False, state["under_way"], -1, Schedule()))
         if "plan" not in state:
             return
         named = int if self.space.monitor is None else self.space.monitor.state_named
         (stored, *others), (at, here, least_to_go) = state["plan"], state["cursor"]
         stops = [Stop(self._checked(own), named(one), named(other), *rest) for own, one, other, *rest in stored]
         cursor = Cursor(self._atlas, Plan(tuple(stops), *others), at, self._checked(here))
-        self.go_back((cursor, self._owed, self.under_way, least_to_go, Schedule(*state["schedule"])))
+        was_diverted = state.get("diverted", False)
+        self.go_back((cursor, self._owed, was_diverted, self.under_way, least_to_go, Schedule(*state["schedule"])))
         is_unproven, is_unseen = state["doubts"]
         if is_unproven or (self.has_plan() and self._cursor is cursor):
             self._is_unseen, self._schedule = is_unseen or is_unproven, Schedule(*state["schedule"])
@@ -305,7 +309,20 @@ class PlanGuide(Guide):
         """Is the robot on the stop, or on another state with its labels?"""
         kinds: Ids = self._survey.kinds
         state: uint32_t = self._cursor.state
-        return state == stop.state or (kinds.get(state) == kinds.get(stop.state) and self._is_goal(stop))
+        return state == stop.state or (kinds.get(state) == kinds.get(stop.state) and self._is_goal(self._cursor))
 
-    def _is_goal(self, stop: Stop) -> bool:
-        return self._survey.labels_at(stop.state) != {self._survey.background} and not stop.waits
+    def _is_goal(self, cursor: Cursor) -> bool:
+        """Does the cursor head for a labelled place where the mission gets on? Even the background may be one."""
+        stop, background, monitor = cursor.plan.stops[cursor.at], self._survey.background, self.space.monitor
+        if stop.waits or not (stop.duty or stop.onward != stop.progress or cursor.at < cursor.plan.carried):
+            return False
+        is_labelled = self._survey.labels_at(stop.state) != {background}
+        return is_labelled or (monitor is not None and bool(monitor.labels.letter_of(background)))
+
+    def _divert(self) -> None:
+        """An event has undone the plan. One may change the way at will, but the next must wait for what is planned."""
+        plan, at = self._cursor.plan, self._cursor.at
+        is_on_the_way = plan.carried <= at < plan.loop
+        if is_on_the_way and self._was_diverted:
+            self._owed = tuple([stop.state for stop in plan.stops[at:] if not stop.waits])
+        self._was_diverted = is_on_the_way and not self._was_diverted
