@@ -163,6 +163,16 @@ def test_no_stream_of_requests_puts_off_a_goal_for_ever(seed, is_large, load_tex
     assert seen | site.labels[site.at] >= set("abc")
 
 
+@pytest.mark.parametrize("optimal", [False, True])
+def test_nor_a_goal_on_which_the_robot_would_wait(optimal, hall):
+    live, track = hall("G F shelf & G(request -> F(desk & F dock))", optimal=optimal), []
+    for _ in range(80):
+        live.event("request")
+        track.append(live.next_step())
+        live.move(track[-1])
+    assert "6,0" in track[40:]
+
+
 def test_the_reason_names_the_place_or_the_event(hall):
     live = hall(SERVE)
     live.block("2,0")

@@ -17,9 +17,10 @@ WORTH_A_CHANGE = 0.005
 def plan_through(atlas: Atlas, aim: Aim, places: list[Place], owed: Sequence[int]) -> Plan | None:
     """Return a plan that first visits the owed states, or else the first of them, if the mission allows that."""
     plan = find_plan(atlas, aim, places)
-    if plan and plan.lap[0].waits:  # there will be no more rounds, so only what is still an errand is owed
-        errands = {atlas.survey.labels_at(stop.state) for stop in plan.way if stop.progress != stop.onward}
-        owed = [state for state in owed if atlas.survey.labels_at(state) in errands]
+    if plan and plan.lap[0].waits:  # there will be no more rounds, so only what the mission still asks for is owed
+        asked = [stop for stop in plan.way if not atlas.finishing.is_finished(stop.progress)]
+        labels = {atlas.survey.labels_at(stop.state) for stop in asked}
+        owed = [state for state in owed if atlas.survey.labels_at(state) in labels]
     stops = stops_through(atlas, places, owed) if plan else ()
     for kept in dict.fromkeys([stops, stops[:1]]):
         rest = _after(atlas, aim, kept[-1]) if kept else None
