@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from buchi.automata.circuit import TRUE
-from buchi.automata.labels import ALWAYS
+from buchi.automata.labels import LabelTable
 from buchi.space.properties import Property
 from buchi.space.stalling import Stalling
 
@@ -36,16 +37,25 @@ class Finishing:
 
     def _can_stall(self, start: int, mission: Property) -> bool:
         """Can a run go on for ever without some mark? One that only waits mostly shows that, and spares the search."""
-        need, nothing = mission.acceptance.inf_sets, mission.labels.letter(())
+        need, (nothing, quiet) = mission.acceptance.inf_sets, self._nothing_and_quiet
         waits = any(target == start and need & ~marks for target, _, marks in mission.moves_of(start, nothing))
-        return waits or self._stalling.is_possible(mission, start, self._quiet(mission))
+        return waits or self._stalling.is_possible(mission, start, quiet)
 
-    def _quiet(self, mission: Property) -> int:
-        """Return the label of all letters without an event."""
-        labels, none_holds = mission.labels, TRUE
-        for event in self._events:
-            none_holds = labels.circuit.conjoin(none_holds, labels.variable(event) ^ 1)
-        return labels.add(none_holds) if self._events else ALWAYS
+    @cached_property
+    def _nothing_and_quiet(self) -> tuple[int, int]:
+        """Return the label under which nothing holds, and that of all letters without an event."""
+        assert self._mission is not None
+        labels = self._mission.labels
+        # To give a table of formulas a letter would change what the labels of edits mean.
+        nothing = labels.letter(()) if labels.has_letters else _none_of(labels, labels.propositions)
+        return nothing, _none_of(labels, self._events)
+
+
+def _none_of(labels: LabelTable, names: Sequence[str]) -> int:
+    none_holds = TRUE
+    for name in names:
+        none_holds = labels.circuit.conjoin(none_holds, labels.variable(name) ^ 1)
+    return labels.add(none_holds)
 
 
 def is_content(monitor: Property, state: int, letter: int) -> bool:

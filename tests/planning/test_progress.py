@@ -11,7 +11,8 @@ import pytest
 
 import buchi
 from tests.dynamic.driving import Site, checker, drive_until_it_repeats, random_mission, satisfies
-from tests.dynamic.mirror import ENGINES
+from tests.dynamic.engines.test_engines import random_edit, random_mirror
+from tests.dynamic.mirror import ENGINES, automaton_of, line_of
 from tests.dynamic.test_grids import movingai
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -202,3 +203,34 @@ def test_a_route_ends_at_a_goal_where_each_node_has_its_own_label(start, optimal
         goal = next(state for state in live.ahead(4) if state != "b")
         assert live.route()[-1] == [0 if goal == "a" else 16, 0]
         live.move(live.next_step())
+
+
+@pytest.mark.parametrize("ask", [lambda live: live.next_step(), lambda live: live.done])
+def test_planning_does_not_change_what_the_label_of_an_edit_means(ask, load_text):
+    text = 'HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 0 t --BODY-- State: 0 [0] 0 --END--'
+    live = buchi.DynamicChecker(load_text(text), mission="G F a")
+    ask(live)
+    live.apply("- 0 0 [a]")
+    assert live.verdict == "infeasible"
+    live.apply("+ 0 0 [b]")
+    assert live.verdict == "feasible"
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_mission_on_an_automaton_with_marks_and_guards(seed, load_text, as_if_large):
+    rng = random.Random(seed)
+    mirror = random_mirror(rng, rng.randint(3, 7))
+    mirror.sought = random_mission(rng).replace("c", "a").replace("d", "b")
+    mirror.monitor = automaton_of(mirror.sought)
+    mirror.progress = {mirror.monitor[0]}
+    model = load_text(mirror.text(), "m.hoa" if mirror.labels is None else "m.yaml")
+    live = buchi.DynamicChecker(model, mission=mirror.sought, optimal=seed % 3 == 0)
+    for _ in range(25):
+        step = live.next_step()
+        edits = [("move", int(step)) if step and rng.random() < 0.3 else random_edit(rng, mirror, live.empty)]
+        may_pick_up = edits[0][:2] == ("label", mirror.current)  # which the mirror does not know of
+        if not may_pick_up and mirror.apply(edits):
+            live.apply(line_of(edits))
+        assert live.empty == mirror.is_empty()
+        if not live.empty:
+            mirror.assert_lasso(live.lasso())
