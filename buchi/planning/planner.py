@@ -81,8 +81,7 @@ def _stops_to(atlas: Atlas, start: Start, goals: tuple[int, ...]) -> list[Stop]:
     if len(goals) == 1 and (stop := _stop_at(atlas, start, goals[0])):
         return [stop]
     origin, progress = (start.state, start.onward) if isinstance(start, Stop) else start[0]
-    terrain = atlas.terrain(progress)
-    field = atlas.field(goals, terrain.passable.union(*(atlas.terrain(one).passable for one in terrain.successors)))
+    field = atlas.field(goals, _soon_passable(atlas, progress))
     path = field.cheapest_paths(origin, True) if field.cost(origin) < inf else []
     stops: list[Stop] = []
     states = iter(path[isinstance(start, Stop) : -1])
@@ -96,6 +95,19 @@ def _stops_to(atlas: Atlas, start: Start, goals: tuple[int, ...]) -> list[Stop]:
         stops.append(stop)
         start, progress = stop, stop.onward
     return []
+
+
+def _soon_passable(atlas: Atlas, progress: int) -> frozenset[int]:
+    """Return what may be passed now or after one change of the property, or after more if it has steps to count."""
+    terrains = [atlas.terrain(progress)]
+    passable = terrains[0].passable
+    for _ in range(MOST_STEPS_TO_SETTLE):
+        has_settled = all(atlas.survey.background in terrain.passable for terrain in terrains)
+        terrains = list(map(atlas.terrain, {one for terrain in terrains for one in terrain.successors}))
+        passable = passable.union(*(terrain.passable for terrain in terrains))
+        if has_settled or len(terrains) > MOST_STEPS_TO_SETTLE:
+            break
+    return passable
 
 
 def _stop_at(atlas: Atlas, start: Start, state: int) -> Stop | None:

@@ -173,6 +173,15 @@ def test_nor_a_goal_on_which_the_robot_would_wait(optimal, hall):
     assert "6,0" in track[40:]
 
 
+def test_nor_when_the_reply_counts_steps(hall):
+    live, track = hall("G F dock & G F shelf & G(request -> X X X F desk)"), []
+    for _ in range(120):
+        live.event("request")
+        track.append(live.next_step())
+        live.move(track[-1])
+    assert {"0,0", "6,0"} <= set(track[60:])
+
+
 def test_the_reason_names_the_place_or_the_event(hall):
     live = hall(SERVE)
     live.block("2,0")
