@@ -7,7 +7,7 @@
 
 #define PROCESSES 4
 #define TABLE_BITS 22
-#define IN_FLIGHT 128 /* successors whose slots are on their way from memory */
+#define IN_FLIGHT 512 /* successors whose slots are on their way from memory */
 
 typedef uint64_t state; /* a quarter for each process; no state is 0, since no place is */
 enum place { IDLE = 1, CRITICAL, CLIMBING, YIELDING, SCANNING };
@@ -85,8 +85,7 @@ int main(void) {
 #pragma GCC unroll 4
             for (int me = 0; me < PROCESSES; me++) move(s, me);
         }
-        do land();
-        while (sent - landed > IN_FLIGHT / 2);
+        while (landed < sent) land();
     }
     printf("%zu %zu %f\n", stored, sent - 1, now() - started);
 }

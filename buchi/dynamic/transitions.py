@@ -53,6 +53,8 @@ class TransitionEditor:
             (model.layout, model.zones) if isinstance(model, TransitionSystem) else (Layout(), Zones())
         )
         self.obstacles: Barrier | None = None
+        # Asked once, so that a letter which is added to the table later does not change what an edit means.
+        self._has_symbols = model.labels.has_letters and not model.is_robot
         self._model = model
         self._names = names
         self._world = world
@@ -271,15 +273,9 @@ class TransitionEditor:
     def _guard(self, text: str | None) -> int | None:
         if text is None:
             return None
-        if (
-            self._model.labels.has_letters
-            and not self._model.is_robot
-            and unquote(text.strip()) in self._model.labels
-            and unquote(text.strip()) not in self._model.labels.free
-        ):
-            return self._model.labels.letter(
-                [unquote(text.strip())]
-            )  # a symbol of a .ba file, which excludes the others
+        labels, symbol = self._model.labels, unquote(text.strip())
+        if self._has_symbols and symbol in labels and symbol not in labels.free:
+            return labels.letter([symbol])  # a symbol of a .ba file, which excludes the others
         if text not in self._guards:
             try:
                 literal = parse_guard(text, self._model.labels.circuit, self._variable)
