@@ -1,5 +1,6 @@
 /* A lock with seven dials of sixteen positions has 268 million states, and opens in 64 of them.
-   An exact search in 256 MiB runs out of memory first. A swarm finds a combination:
+   An exact search in 256 MiB runs out of memory first, unless its threads are lucky.
+   A swarm finds a combination:
 
        buchi check benchmarks/lock.pml --swarm 100 --bitstate 128K
 */

@@ -98,7 +98,7 @@ def test_several_counterexamples_of_a_lossy_search(no_head_start):
 
 
 def test_an_exact_search_that_runs_out_of_memory_suggests_bitstate():
-    assert "--bitstate" in buchi.check(LOCK, max_memory=resident_bytes() / 2**20 + 50).reason
+    assert "--bitstate" in buchi.check(LOCK, max_memory=resident_bytes() / 2**20 + 50, threads=1).reason
 
 
 def test_the_searches_of_a_swarm_differ():
@@ -113,7 +113,7 @@ def test_the_searches_of_a_swarm_differ():
 
 @pytest.mark.slow
 def test_a_swarm_finds_a_fault_where_the_exact_search_does_not_fit(process):
-    exact = process("check", LOCK, "--max-memory", "256M", "--json")
+    exact = process("check", LOCK, "--max-memory", "256M", "--json", "--threads", 1)  # a second thread may be lucky
     assert "memory" in exact.row["reason"]
     swarm = process("check", LOCK, "--max-memory", "256M", "--json", "--swarm", 100, "--bitstate", "128K")
     assert swarm.row["violation"] == "assertion"
