@@ -26,7 +26,7 @@ from buchi.dynamic.engines.resume import Resume
 from buchi.dynamic.engines.resume_lazy import ResumeLazy
 from buchi.dynamic.engines.scratch import Scratch
 from buchi.planning.finishing import Finishing
-from buchi.problems.histories import in_order
+from buchi.problems.histories import in_order, initial_progress
 from buchi.problems.plans import atlas_for, has_many_layers, is_large_product
 
 ENGINES = {"auto": Auto, "resume": Resume, "resume-lazy": ResumeLazy, "scratch": Scratch}
@@ -78,7 +78,7 @@ class Tracker(Observer):
 
     @property
     def fresh_progress(self) -> list[int]:
-        return [0] if self.space.monitor is None else in_order(self.space.monitor, self.space.monitor.initial)
+        return initial_progress(self.space.monitor)
 
     def lost(self, source: uint32_t, target: uint32_t) -> cython.int:
         self.settled = False

@@ -18,9 +18,14 @@ def in_order(monitor: Property, states: Iterable[int]) -> list[int]:
     return sorted(set(states), key=None if monitor.size else monitor.name_of)
 
 
+def initial_progress(monitor: Property | None) -> list[int]:
+    """Return the states that the monitor begins in. Without a monitor, the only progress is 0."""
+    return [0] if monitor is None else in_order(monitor, monitor.initial)
+
+
 def progress_after(monitor: Property, history: History) -> list[int]:
     """Return all the states that the monitor can be in after this history."""
-    progress = tuple(in_order(monitor, monitor.initial))
+    progress = tuple(initial_progress(monitor))
     for labels, steps in history:
         for _ in range(steps):
             progress, before = progress_on(monitor, progress, labels), progress
@@ -36,7 +41,7 @@ def condensed(history: History, monitors: Sequence[Property]) -> History:
     def step(state: tuple[Progress, ...], labels: tuple[int, ...]) -> tuple[Progress, ...]:
         return tuple(progress_on(monitor, progress, labels) for monitor, progress in zip(monitors, state, strict=True))
 
-    state = tuple(tuple(in_order(monitor, monitor.initial)) for monitor in monitors)
+    state = tuple(tuple(initial_progress(monitor)) for monitor in monitors)
     reached_by: dict[tuple[Progress, ...], tuple[int, ...]] = {state: ()}
     for labels, steps in history:
         for _ in range(steps):
@@ -51,7 +56,7 @@ def condensed(history: History, monitors: Sequence[Property]) -> History:
 
 def history_to(monitor: Property, progress: Sequence[int], labels: Iterable[int]) -> History:
     """Return a shortest history over these labels that leaves the monitor with this progress, or else an empty one."""
-    start, wanted = tuple(in_order(monitor, monitor.initial)), tuple(in_order(monitor, progress))
+    start, wanted = tuple(initial_progress(monitor)), tuple(in_order(monitor, progress))
     steps = [(label,) for label in labels]
     histories: dict[Progress, History] = {start: ()}
     queue = [start]

@@ -14,7 +14,7 @@ from buchi.base.limits import Budget
 from buchi.kernel.meter import Meter
 from buchi.planning.finishing import Finishing
 from buchi.planning.plan import Aim
-from buchi.problems.histories import in_order
+from buchi.problems.histories import initial_progress
 from buchi.problems.monitors import invariant_of
 from buchi.space.properties import Property
 from buchi.space.world import World
@@ -80,7 +80,7 @@ def plan(
     from buchi.planning.recording import Recording
 
     atlas = atlas_for(world, monitor, acceptance, question, Finishing(monitor), meter)
-    progress = [0] if monitor is None else in_order(monitor, monitor.initial)
+    progress = initial_progress(monitor)
     places = [(state, one) for state in initial for one in progress]
     found = shortest_plan(atlas, places) if aim is Aim.SHORTEST else first_plan(atlas, aim, places)
     if found is None:
