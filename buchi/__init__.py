@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from buchi.base.errors import BuchiError, InputError, UsageError
     from buchi.emptiness.foreign import SearchGraph
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Analysis",
     "BuchiError",
