@@ -113,7 +113,7 @@ def answer(
     outcome = Outcome(model.source, property=question.title, _model=model, _question=question)
     try:
         problem = problem_for(model, suited_to(strategy, question), budget)
-        outcome.note_reductions(problem.reductions())
+        outcome._note_reductions(problem.reductions())
         while (empty := _search(problem, strategy, budget, outcome, with_lasso)) is not False and problem.revise():
             continue
         assert empty is not None
@@ -130,7 +130,7 @@ def answer(
             cast("TransitionSystem", model).add_details(outcome.lasso)
         outcome.empty, outcome.verdict = empty, question.verdict(empty, is_program(model))
     except (LimitReached, MemoryError) as stop:
-        outcome.stopped_by(stop)
+        outcome._stopped_by(stop)
     return outcome
 
 

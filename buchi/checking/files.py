@@ -46,7 +46,7 @@ def check_file(
     except (InputError, UsageError) as error:
         yield Outcome.failure(name, index, error)
     except (LimitReached, MemoryError) as stop:
-        yield Outcome(name, index).stopped_by(stop)
+        yield Outcome(name, index)._stopped_by(stop)
 
 
 def _ask(

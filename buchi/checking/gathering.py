@@ -57,7 +57,7 @@ def gathered(
     except (LimitReached, MemoryError) as stop:
         if not seen:
             yield first
-        last = replace(latest).stopped_by(stop)
+        last = replace(latest)._stopped_by(stop)
         last.reason = f"there may be more counterexamples: {last.reason}"
         yield last
 

@@ -91,13 +91,13 @@ class Outcome:
         placed = isinstance(error, InputError) and error.file is not None
         return cls(file, index, title, "error", reason=str(error) if placed else f"{file}: {error}", _error=error)
 
-    def stopped_by(self, stop: LimitReached | MemoryError) -> Outcome:
+    def _stopped_by(self, stop: LimitReached | MemoryError) -> Outcome:
         """Note why the verdict is unknown, and return this outcome."""
         self.lasso, self.reason = None, reason_of(stop)
         self._lacked_memory = isinstance(stop, MemoryLimitReached | MemoryError)
         return self
 
-    def note_reductions(self, why_off: dict[str, str | None]) -> None:
+    def _note_reductions(self, why_off: dict[str, str | None]) -> None:
         """Take each reduction that the model has, with the reason why it is off if it is."""
         if why_off:
             self.reductions = [name for name, reason in why_off.items() if not reason]

@@ -79,7 +79,7 @@ class Reuse:
             digest = self._digest(posed)
             seen = self._recall(posed, digest, outcome, budget)
         except (LimitReached, MemoryError) as stop:
-            return outcome.stopped_by(stop)
+            return outcome._stopped_by(stop)
         if seen is None:
             earlier = outcome.earlier_counterexample
             outcome, seen = (lossily(), Sightings()) if lossily else self._search(question, posed, budget)
@@ -113,7 +113,7 @@ class Reuse:
         outcome.algorithm, outcome.states, outcome.transitions = known["counts"] if known else (INTERPRETER, 0, 0)
         outcome.empty = run is None
         outcome.verdict = posed.question.verdict(outcome.empty, True)
-        outcome.note_reductions(posed.reductions_off())
+        outcome._note_reductions(posed.reductions_off())
         outcome.warnings = posed.warnings(outcome.empty, seen)
         if run:
             outcome.lasso, outcome.earlier_counterexample = posed.lasso(run, budget), None

@@ -105,7 +105,7 @@ class Session:
         lasso = LazyLasso.of(found[0], found[1], self._describer[1], self.editor.names.name, details)
         # Once the property has made progress, the lasso is only the rest of a counterexample.
         if self.question.ltl is not None and not self.editor.has_progressed:
-            lasso.blame = partial(violated_conjunct, self.question.ltl)
+            lasso._blame = partial(violated_conjunct, self.question.ltl)
         return lasso
 
     @property

@@ -102,7 +102,7 @@ class LazyLasso(Lasso):
     _recording: Recording
     _describer: Describer
     _steps: range
-    blame: Callable[[Lasso], str | None] | None = None
+    _blame: Callable[[Lasso], str | None] | None = None
     """It finds the `conjunct`."""
 
     @classmethod
@@ -137,7 +137,7 @@ class LazyLasso(Lasso):
 
     @cached_property
     def conjunct(self) -> str | None:  # type: ignore[override]
-        return self.blame(self) if self.blame else None
+        return self._blame(self) if self._blame else None
 
     def _recorded(self) -> Iterable[tuple[int, int, int | None, int, float]]:
         return map(self._recording.step, self._steps)
