@@ -35,7 +35,7 @@ def validate(
     max_states: int | None = None,
     max_memory: float | str | None = None,
 ) -> Judgement:
-    """Does a certificate prove the good verdict of this model and question? Nothing is searched.
+    """Does a certificate prove "empty", "holds" or "infeasible" for this model and question? Nothing is searched.
 
     With no question, it must prove all properties that the model states; with several, all of those.
 
@@ -52,7 +52,7 @@ def validate(
 
     Returns
     -------
-    An object that is true if so. It has `valid`, `proves` ("empty", "holds" or "infeasible"), `property`, `states`
+    An object that is true if it does. It has `valid`, `proves` ("empty", "holds" or "infeasible"), `property`, `states`
     and, if it is not valid, the `reason`.
 
     Raises

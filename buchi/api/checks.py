@@ -38,7 +38,7 @@ class Result(Outcome):
     results : list of Result
         All the results that the call had, in order. This one is among them.
     counterexamples : list of Lasso
-        Those of all the results that the call had, if it asked for several or the model has several properties.
+        The lassos of all those results.
     coverage : float or None
         Of a bitstate search or swarm that found nothing: an estimate of the share of the states that it visited.
     property : str or None
@@ -51,11 +51,11 @@ class Result(Outcome):
         The wishes that the plan does not meet.
     warnings : list of str
     certificate, vacuous, vacuity, unreached, failures, omissions
-        The evidence for a good verdict, as far as it was asked for.
-    file, index, algorithm, states, transitions, seconds, shortest, reductions, reductions_off
+        The evidence for "empty", "holds" or "infeasible", as far as it was asked for.
+    file, index, automaton, formula, spec, algorithm, states, transitions, seconds, shortest, reductions, reductions_off
         As in the JSON of ``buchi check``, which `as_json` returns.
     reused, earlier_counterexample
-        As there: what answered in place of a search, and where the last counterexample stops now.
+        As in the JSON too: what answered in place of a search, and where the last counterexample stops now.
     """
 
     counterexamples: Sequence[Lasso] = ()

@@ -113,13 +113,13 @@ class DynamicChecker:
 
     @property
     def verdict(self) -> str:
-        """The same in the question's terms, such as "feasible"."""
+        """The answer for the model as it is now, such as "feasible"."""
         empty = self._empty
         return self._verdicts[self.empty if empty is None else empty]
 
     @property
     def done(self) -> bool:
-        """Do the mission and the kept wishes owe nothing any more, but things to avoid? A patrol never is done."""
+        """Are all goals of the mission and of the kept wishes met? A patrol is never done."""
         with self._lock:
             return self._session.done
 
@@ -227,7 +227,7 @@ class DynamicChecker:
         src: State | None = None,
         dst: State | None = None,
     ) -> None:
-        """Switch them on again."""
+        """Switch the transitions that `close_edge` has closed on again."""
         self._update(self._editor.transitions.open_edge, *_ends(source, target, src, dst))
 
     def block(self, state: State) -> None:
@@ -235,7 +235,7 @@ class DynamicChecker:
         self._update(self._editor.set_blocked, as_name(state), True)
 
     def unblock(self, state: State) -> None:
-        """Switch them on again. This also opens a wall, or the walls in a rectangle in which nothing is blocked."""
+        """Take back a `block`. This also opens a wall, or the walls in a rectangle in which nothing is blocked."""
         self._update(self._editor.set_blocked, as_name(state), False)
 
     def add_label(self, state: State, proposition: str) -> None:
@@ -271,7 +271,7 @@ class DynamicChecker:
         self._update(self._editor.jump, as_name(state))
 
     def event(self, name: str) -> None:
-        """The event holds for one step of the run, now, while the robot stays where it is. Plans expect no more."""
+        """Raise an event. It holds for one step of the run, while the robot stays where it is."""
         self._update(self._editor.event, str(name))
 
     def locate(self, x: float, y: float, level: str | None = None) -> None:
@@ -296,7 +296,7 @@ class DynamicChecker:
         return route
 
     def obstacle(self, name: str, place: State) -> None:
-        """Something stands at this point or rectangle, and the robot keeps its radius from it. The name moves it."""
+        """Put an obstacle at this point or rectangle, or move it there. The robot keeps its radius from it."""
         self._update(self._editor.put_obstacle, str(name), as_name(place))
 
     def clear(self, name: str) -> None:

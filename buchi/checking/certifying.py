@@ -48,7 +48,7 @@ class Certificate:
 
 @dataclass
 class Judgement:
-    """Whether a certificate proves the good verdict of one question. It is true if it does.
+    """Whether a certificate proves the verdict of one question. It is true if it does.
 
     Attributes
     ----------

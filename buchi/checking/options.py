@@ -17,7 +17,7 @@ from buchi.parsers.source import UNKNOWN_PIXELS
 # The groups of `--help`, in their order.
 QUESTION = "the question (default: the model's own properties, or its emptiness)"
 SEARCH = "the search"
-EVIDENCE = "evidence for a good verdict"
+EVIDENCE = "evidence for `empty`, `holds` and `infeasible`"
 LIMITS = "limits (past one, the verdict is `unknown` and the exit code 3)"
 READING = "reading the model"
 PROMELA = "for Promela"
@@ -33,6 +33,9 @@ _FOLLOWS = _PROVES | {"buchi.DynamicChecker"}
 _PLANS = _CHECKS | {"replay", "ros", "buchi.DynamicChecker"}
 _LIMITED = _PROVES | {"analyze", "ros"}
 _READS = _ASKS - {"buchi.check"} | {"analyze", "ros", "buchi.load"}
+
+# `replay` takes these flags only to say why it cannot follow them.
+_REFUSED_BY_REPLAY = {"replay": ""}
 
 # The formats that an option applies to.
 _GRAPHS, _SITES = ("graphml", "dot", "grph"), ("yaml", "geojson")
@@ -50,7 +53,7 @@ class Option(NamedTuple):
     group: str
     scope: frozenset[str]
     help_in: Mapping[str, str] = {}
-    """The help for the commands in which the option means something else."""
+    """The help for the commands in which the option means something else. An empty one hides the flag."""
     formats: tuple[str, ...] | None = None
     """The formats that the option applies to, if the others refuse it."""
     winner: Literal["manifest", "command", "both"] = "manifest"
@@ -94,7 +97,7 @@ OPTIONS = (
            QUESTION, _FOLLOWS, is_question=True),
     Option("spec", "question.spec", types.AUTOMATA,
            "--spec FILE", "is every run accepted by this automaton of good runs?",
-           QUESTION, _FOLLOWS, is_question=True),
+           QUESTION, _FOLLOWS, is_question=True, help_in=_REFUSED_BY_REPLAY),
     Option("claim", "question.claim", types.CLAIMS,
            "--claim NAME", "this one of the model's own properties",
            QUESTION, _FOLLOWS, is_question=True),
@@ -102,17 +105,17 @@ OPTIONS = (
            "", "what the result calls the property",
            QUESTION, frozenset({MANIFEST}), is_setting=False),
     Option("safety", "question.safety", types.SWITCH,
-           "--safety", "only assertions and invalid end states",
-           PROMELA, _PROVES),
+           "--safety", "look only for failing assertions and deadlocks",
+           PROMELA, _PROVES, help_in=_REFUSED_BY_REPLAY),
     Option("non_progress", "question.non_progress", types.SWITCH,
            "--non-progress", "is there a cycle without a progress label?",
-           PROMELA, _PROVES),
+           PROMELA, _PROVES, help_in=_REFUSED_BY_REPLAY),
     Option("fair", "question.fair", types.SWITCH,
            "--fair", "only weakly fair runs count",
-           PROMELA, _PROVES),
+           PROMELA, _PROVES, help_in=_REFUSED_BY_REPLAY),
     Option("fairness", "question.fairness", types.choice(*FAIRNESS_MODES, annotation="str | None"),
-           "--fairness", "only runs count that are fair to each process, or to each of its `choices`",
-           PROMELA, _PROVES),
+           "--fairness", "only fair runs count: to each process, or with `choices` to each option",
+           PROMELA, _PROVES, help_in=_REFUSED_BY_REPLAY),
     Option("reduce", "question.reduce", types.choice(*REDUCE_MODES),
            "--reduce", "`none` stores every state; `audit` checks each reduction, slowly",
            PROMELA, _ASKS, winner="command"),
@@ -121,7 +124,7 @@ OPTIONS = (
            QUESTION, _FOLLOWS),
     Option("assertions", "question.assertions", types.SWITCH,
            "--assertions", "as --safety, but a deadlock is no violation",
-           PROMELA, _PROVES),
+           PROMELA, _PROVES, help_in=_REFUSED_BY_REPLAY),
     Option("coverage", "evidence.coverage", types.FINDING,
            "--coverage", "which statements does no run reach?",
            PROMELA, _CHECKS),
@@ -190,13 +193,13 @@ OPTIONS = (
            PROMELA, frozenset({"check", "buchi.check"}), is_setting=False),
 
     Option("certificate", "evidence.certificate", types.CERTIFICATE,
-           "--certificate FILE", "write a proof of an empty, holds or infeasible, for `validate`",
+           "--certificate FILE", "write a proof of the verdict, for `validate`",
            EVIDENCE, frozenset({"check", "buchi.check"}), is_setting=False),
     Option("certificates", "evidence.certificate", types.CERTIFICATE,
            "--certificates --certificate FOLDER", "write proofs into FOLDER",
            EVIDENCE, frozenset({"batch", MANIFEST}), winner="command", is_setting=False),
     Option("validate", "evidence.validates", types.SWITCH,
-           "--validate", "check those proofs instead; a good verdict without one fails",
+           "--validate", "check those proofs instead of searching; a missing one fails",
            EVIDENCE, frozenset({"batch"}), is_setting=False),
     Option("vacuity", "evidence.vacuity", types.FINDING,
            "--vacuity", "which propositions make no difference to a property that holds?",

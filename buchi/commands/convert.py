@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> int:
     to = arguments.to or format_named_by(arguments.output) or "hoa"
     if to not in WRITABLE:
         print_notice(
-            "warning", f"{arguments.output} is written as HOA, since buchi cannot write {to}; --to picks a format"
+            "warning", f"{arguments.output} is written as HOA, since convert cannot write {to}; --to picks a format"
         )
         to = "hoa"
     request = options.request(arguments)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from argparse import Action, ArgumentParser, Namespace
+from argparse import SUPPRESS, Action, ArgumentParser, Namespace
 from typing import Any
 
 from buchi.automata.model import Model
@@ -51,7 +51,7 @@ def add_request_flags(parser: ArgumentParser, command: str) -> None:
 
 def _flag_settings(option: Option, command: str) -> dict[str, Any]:
     text = option.help_in.get(command, option.help) % {"formats": ", ".join(READABLE)}
-    settings = {"dest": option.name, "default": None, "help": text, **option.type.flag}
+    settings = {"dest": option.name, "default": None, "help": text or SUPPRESS, **option.type.flag}
     if (last := option.usage.split()[-1]) not in option.flags:
         settings["metavar"] = last
     if option.is_question or option.is_single:

@@ -1,9 +1,11 @@
 """Answer for the model as loaded, then again after each line of edits.
 
 edits (`;` joins several into one update, `#` starts a comment):
-  + SRC DST [LABEL] {MARKS}    - SRC DST [LABEL]      block S    unblock S
-  label S +P    label S -P     accept S    reject S   start S    move S     jump S
-  weight SRC DST W    close SRC DST    open SRC DST     mission FORMULA    event NAME
+  the robot     move S    jump S    at X,Y    start S    mission FORMULA    event NAME
+  states        block S    unblock S    label S +P    label S -P    accept S    reject S
+  obstacles     obstacle NAME PLACE    clear NAME
+  transitions   + SRC DST [LABEL] {MARKS}    - SRC DST [LABEL]    close SRC DST    open SRC DST
+                weight SRC DST W
 block, unblock and label also take a rectangle, X1,Y1..X2,Y2.
 
 The exit code is that of the last step."""
@@ -42,13 +44,15 @@ BARE_FLAGS = options.BARE_PICTURE_FLAGS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="MODEL")
+    parser.add_argument("file", metavar="MODEL", help="a model; - reads stdin")
     parser.add_argument("updates", metavar="UPDATES", help="an edit script; - reads stdin and flushes each answer")
-    parser.add_argument("--engine", choices=ENGINES, default="auto", help="the dynamic algorithm")
-    parser.add_argument("--lassos", action="store_true", help="give the lasso of every non-empty step")
+    parser.add_argument("--engine", choices=ENGINES, default="auto", help="how the verdict is kept up to date")
+    parser.add_argument("--lassos", action="store_true", help="give the plan or counterexample after every update")
     parser.add_argument("--save", metavar="FILE", help="write the edited model at the end, as the extension says")
     add_checkpoint_flag(parser)
-    parser.add_argument("--certificate", metavar="FILE", help="write a proof of the last verdict, if that is empty")
+    parser.add_argument(
+        "--certificate", metavar="FILE", help="prove the last verdict if it is empty, holds or infeasible"
+    )
     options.add_json_flag(parser)
     options.add_picture_flags(parser)
     parser.set_defaults(

@@ -28,7 +28,7 @@ BARE_FLAGS: dict[str, str] = {}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="SITE")
+    parser.add_argument("file", metavar="SITE", help="a map or graph in metres, with a start and a mission")
     add_checkpoint_flag(parser)
     parser.set_defaults(engine="auto")
 

@@ -5,7 +5,10 @@ from __future__ import annotations
 import os
 from argparse import ArgumentParser, Namespace
 
+from buchi.automata.model import Question
+from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
+from buchi.checking.answering import is_program
 from buchi.checking.files import with_automaton_loaded
 from buchi.checking.request import Request
 from buchi.commands import options
@@ -25,6 +28,8 @@ def session_for(arguments: Namespace, request: Request, budget: Budget) -> Sessi
         check_writable(arguments.checkpoint)
     if not (arguments.checkpoint and os.path.exists(arguments.checkpoint)):
         model = options.load_model(arguments.file, request, budget)
+        if is_program(model):
+            _refuse_questions_of_programs(asked)
         return Session.of(model, with_automaton_loaded(asked, None, budget), arguments.engine, budget, optimal)
     from buchi.dynamic.checkpoints.sessions import restored
 
@@ -41,3 +46,10 @@ def session_for(arguments: Namespace, request: Request, budget: Budget) -> Sessi
     if found := [text for text, differs in differences.items() if differs]:
         session.notes.append(f"{arguments.checkpoint} goes on with {' and '.join(found)}, whatever the flags say")
     return session
+
+
+def _refuse_questions_of_programs(asked: Question) -> None:
+    for name in ("claim", "safety", "assertions", "non_progress", "fair", "fairness"):
+        if getattr(asked, name):
+            flag = "--" + name.replace("_", "-")
+            raise UsageError(f"a replay sees only the state graph of a Promela model, so it cannot follow {flag}")

@@ -33,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--lasso",
         metavar="FILE",
         action=options.OnlyValue,
-        help="follow the output of `check --json`; its question is known from its title",
+        help="follow a run that `check --json` has printed",
     )
     add("--interactive", action="store_true", help="ask wherever there is more than one move")
     add("--trace", action="store_true", help="print each statement and what it changes")

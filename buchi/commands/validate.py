@@ -1,8 +1,9 @@
 """Is this a true counterexample or plan, or a proof that there is none?
 
-Of a lasso it checks that each step is a transition of the model, that the cycle closes, and that the word violates
-the formula or meets the mission. Of a certificate it checks that it proves the good verdict of this model and
-question. Exit code 0 if so, 1 if not."""
+A lasso is valid if each step is a transition of the model, the cycle closes, and the run violates the formula
+or meets the mission. A certificate is valid if it proves `empty`, `holds` or `infeasible` for this model and question.
+
+Exit code 0 if it is valid, and 1 if not."""
 
 from __future__ import annotations
 
@@ -45,7 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--checkpoint",
         metavar="FILE",
         action=options.OnlyValue,
-        help="in place of MODEL: the live checker that it was written by",
+        help="in place of MODEL, for a certificate of `replay` or a DynamicChecker",
     )
     options.add_json_flag(parser)
 

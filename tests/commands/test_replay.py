@@ -5,6 +5,7 @@ import sys
 import pytest
 
 import buchi
+from buchi.parsers.edits import FORMS
 from tests.dynamic.mirror import ENGINES
 from tests.oracles import Sample
 
@@ -127,3 +128,16 @@ def test_a_limit_gives_unknown_and_the_replay_goes_on(cli, write):
 def test_a_promela_state_graph(cli, write):
     graph = write("m.hoa", cli("convert", "models/promela/peterson.pml").out)
     assert [row["empty"] for row in cli("replay", graph, write("e", "block 0\n"), "--json").rows[:-1]] == [False, True]
+
+
+def test_the_help_has_every_edit_and_no_flag_that_is_refused(cli):
+    text = cli("replay", "--help").out
+    assert [verb for verb in FORMS if f"  {verb} " not in text] == []
+    assert [flag for flag in ("--spec", "--safety", "--fair") if flag in text] == []
+
+
+@pytest.mark.parametrize("flags", [["--fair"], ["--safety"], ["--claim", "exclusion"]])
+def test_a_question_that_needs_the_program_is_refused_with_the_reason(flags, cli, write):
+    run = cli("replay", "models/promela/peterson.pml", write("e", ""), *flags)
+    assert run.code == 2
+    assert f"only the state graph of a Promela model, so it cannot follow {flags[0]}" in run.err
