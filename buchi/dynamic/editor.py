@@ -68,7 +68,7 @@ class Editor:
         return self.driver.current
 
     def letters_underfoot(self) -> list[int]:
-        """Return the labels where the robot is. They are those of its state, unless it has yet to come there."""
+        """Return the labels where the robot is. They are those of its state, unless it is between two nodes."""
         ground = self.floor.letter_underfoot() if self.floor else None
         return [self.letters[state] for state in self.current] if ground is None else [ground]
 
@@ -194,13 +194,17 @@ class Editor:
             here = " or ".join(map(self.names.name, self.current[:5])) or "nowhere"
             cause = self.states.why_not_free("it", target) or f"no transition leads there from {here}"
             raise InputError(f"cannot move to {name}: {cause}")
+        self._forget_pose()
 
     def jump(self, name: str) -> str | None:
         """The mission reads the labels of the state that is left; in an automaton, those of any of its transitions."""
         target = self.states.find(name)
         self._remember_place()
+        on_lane = self.floor.letter_before(target) if self.floor else None
         self._forget_pose()
-        if self.transitions.zones.labels:
+        if on_lane is not None:
+            self.driver.jump(target, [on_lane])
+        elif self.transitions.zones.labels:
             self.driver.jump(target, {self.transitions.label_on_leaving(state, target) for state in self.current})
         elif self.robot:
             self.driver.jump(target, {self.letters[state] for state in self.current})

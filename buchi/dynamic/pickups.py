@@ -10,12 +10,9 @@ from typing import NamedTuple
 
 from buchi.automata.labels import LabelTable
 from buchi.dynamic.driver import Driver
+from buchi.dynamic.prospects import has_run
 from buchi.dynamic.recollection import Recollection
-from buchi.emptiness.couvreur import couvreur
-from buchi.emptiness.emerson_lei import emerson_lei
-from buchi.kernel.meter import Meter
 from buchi.problems.histories import progress_after, progress_on
-from buchi.space.live_space import LiveSpace
 from buchi.space.properties import Property
 
 
@@ -85,9 +82,5 @@ class Pickup(NamedTuple):
         tracker = self.driver.trackers[0]
         is_own = monitor is tracker.space.monitor
         progress = tracker.progress if is_own else progress_after(monitor, self.driver.history)
-        space = LiveSpace(tracker.space.world, monitor, monitor.acceptance)
-        space.start_at(
-            self.driver.current, progress if letter is None else progress_on(monitor, tuple(progress), (letter,))
-        )
-        search = couvreur if space.acceptance.is_generalized_buchi else emerson_lei
-        return search(space, space.acceptance, Meter()) is not None
+        after = progress if letter is None else progress_on(monitor, tuple(progress), (letter,))
+        return has_run(tracker.space.world, self.driver.current, monitor, after)

@@ -19,7 +19,7 @@ from buchi.dynamic.tracker import Tracker
 
 
 class Floor:
-    """The last reading counts for as long as the robot stays on the state that it gave."""
+    """The last reading counts until an edit moves the robot."""
 
     def __init__(self, parts: Parts) -> None:
         self._parts, robot = parts, parts.robot
@@ -63,9 +63,14 @@ class Floor:
             self.set_reading(self._locator.leave(reading))
 
     def letter_underfoot(self) -> int | None:
-        """Return the labels of the ground if the robot has yet to come to its state, and otherwise None."""
+        """If the robot is between two nodes, return the label that stands for its place, and otherwise None."""
         reading = self.reading
-        return self._locator.letter_under(reading) if reading and reading.is_ahead else None
+        return self._locator.letter_under(reading) if reading and reading.lane_to is not None else None
+
+    def letter_before(self, target: int) -> int | None:
+        """The same for a robot that turns up on a state. At the far end of its lane, it has simply driven the lane."""
+        reading = self.reading
+        return None if reading and not reading.is_ahead and reading.lane_to == target else self.letter_underfoot()
 
     def locate(self, pose: Point, level: str | None) -> None:
         self.set_reading(self._locator.locate(pose, level, self.reading))

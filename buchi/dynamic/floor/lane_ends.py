@@ -5,9 +5,12 @@ from __future__ import annotations
 from math import dist
 
 from buchi.automata.geometry import NODE_REACH, Layout, Point, foot_of
+from buchi.base.errors import LimitReached
 from buchi.dynamic.floor.lane_obstacles import LaneObstacles, Stretch
 from buchi.dynamic.floor.locator import MISSION, NOTHING, Locator, Reading
 from buchi.dynamic.floor.parts import Parts
+from buchi.dynamic.prospects import has_run
+from buchi.problems.histories import progress_on
 
 
 class LaneEnds(Locator):
@@ -28,8 +31,8 @@ class LaneEnds(Locator):
         if reading.lane_to is None:
             return reading
         if not reading.is_ahead:
-            goes_on = self._can_reach(reading, reading.state) or self._planned() == reading.lane_to
-            if goes_on and not self._harm_behind(reading):
+            may_return = self._can_reach(reading, reading.state) and not self._has_passed_something(reading)
+            if (may_return or self._planned() == reading.lane_to) and not self._harm_behind(reading):
                 return reading
             reading = self.leave(reading)
         assert reading.lane_to is not None
@@ -41,6 +44,7 @@ class LaneEnds(Locator):
             other, key=lambda end: (self._is_wrong_way(reading, end), harms[end], (other[end], end) in closed)
         )
         open_ends = [end for end in ends if harms[end] != MISSION and self._can_reach(reading, end)]
+        open_ends = [end for end in open_ends if not self._is_spoilt_by(letters[end][0], end)]
         state = next((end for end in open_ends if self._is_feasible_from(end)), (open_ends or ends)[0])
         self._put_at(state)
         if not open_ends:
@@ -55,7 +59,7 @@ class LaneEnds(Locator):
         return reading._replace(state=state, lane_to=far_end, is_ahead=True)
 
     def letter_under(self, reading: Reading) -> int:
-        return self._ground(reading.pose, reading.state)
+        return self._ground(reading.pose, reading.state) if reading.is_ahead else self._word_behind(reading)
 
     def route(self, reading: Reading, states: list[int], points: list[Point]) -> list[Point]:
         position = self._position(reading.state)
@@ -86,7 +90,21 @@ class LaneEnds(Locator):
 
     def _is_feasible_from(self, state: int) -> bool:
         self._put_at(state)
-        return self._driver.trackers[0].question.mission is None or not self._driver.settle()
+        try:
+            return self._driver.trackers[0].question.mission is None or not self._driver.settle()
+        except LimitReached:  # the update must be made all the same, and its own search will report the limit
+            return False
+
+    def _is_spoilt_by(self, word: int, end: int) -> bool:
+        """Could the mission be met from an end of the lane, but not after the areas on the way there?"""
+        mission = self._driver.trackers[0]
+        if word == self._nothing or mission.question.mission is None:
+            return False
+        monitor, now = mission.space.monitor, tuple(mission.progress)
+        after = progress_on(monitor, now, (word,))
+        if after == now or has_run(self._world, [end], monitor, after):
+            return False
+        return has_run(self._world, [end], monitor, now)
 
     def _can_reach(self, reading: Reading, end: int) -> bool:
         start = self._foot(reading)
@@ -123,8 +141,23 @@ class LaneEnds(Locator):
         return self._transitions.zones.word(self._table, stretch, ("start", "end"), letters)
 
     def _word_behind(self, reading: Reading) -> int:
+        """Return what the robot has seen since its state: out to its farthest point, and from there back to here."""
+        assert reading.lane_to is not None
         state, foot = reading.state, self._foot(reading)
-        return self._word(self._position(state) or foot, state, foot, self._letters[state])
+        start, end = (self._position(node) or foot for node in (state, reading.lane_to))
+        if reading.farthest <= dist(start, foot):
+            return self._word(start, state, foot, self._letters[state])
+        share = reading.farthest / dist(start, end)
+        turn = start[0] + (end[0] - start[0]) * share, start[1] + (end[1] - start[1]) * share
+        out, back = self._word(start, state, turn, self._letters[state]), self._word(turn, state, foot)
+        return self._table.word([*self._table.parts(out), *self._table.parts(back)[1:]])
+
+    def _has_passed_something(self, reading: Reading) -> bool:
+        """Has the robot been in an area, since it left its state, that the mission or a wish must not forget?"""
+        own, *areas = self._table.parts(self._word_behind(reading))
+        progresses = self._progresses() if areas else ()
+        on_leaving = ((monitor, progress_on(monitor, now, (own,))) for monitor, now in progresses)
+        return any(progress_on(monitor, now, (area,)) != now for monitor, now in on_leaving for area in areas)
 
     def _harm_behind(self, reading: Reading) -> bool:
         """Has the robot passed an area that breaks the mission or a wish since it left its state?"""
@@ -133,7 +166,10 @@ class LaneEnds(Locator):
 
     def _planned(self) -> int:
         lead = self._driver.lead
-        return -1 if lead.question.mission is None else int(lead.next_state())
+        try:
+            return -1 if lead.question.mission is None else int(lead.next_state())
+        except LimitReached:  # as in `_is_feasible_from`
+            return -1
 
     def _position(self, state: int) -> Point | None:
         return self._layout.positions.get(self._names.name(state))

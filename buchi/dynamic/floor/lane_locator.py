@@ -31,6 +31,8 @@ class LaneLocator(LaneEnds):
         gap = dist(start, pose) if start else inf
         ends = self._ends_reached(lane, pose, own_level)
         self._obstacles.strand(None)
+        if before and self._has_turned_back(before, lane, ends, pose, gap):
+            before = self.leave(before)
         is_ahead = before is not None and before.is_ahead
         stays_ahead = before is not None and is_ahead and set(ends) == {before.state, before.lane_to}
         if before and is_ahead:
@@ -46,11 +48,21 @@ class LaneLocator(LaneEnds):
         state = self._driver.current[0]
         far_end = None if len(ends) == 1 else lane[lane[0] == state]
         reading = Reading(pose, state, [pose], far_end, far_end is not None and (stays_ahead or is_put_down))
+        if before and not (way or is_ahead or is_put_down) and far_end is not None and far_end == before.lane_to:
+            so_far = dist(self._position(state) or pose, self._foot(before))
+            reading = reading._replace(farthest=max(before.farthest, so_far))
         if far_end is not None and not reading.is_ahead and gap > MOST_DRIVEN and self._harm_behind(reading):
             self._read_here(self._letters[state])  # it was carried over what lies between
             reading = reading._replace(is_ahead=True)
         reading = self._read_zones(reading)
         return self.revisit(reading)
+
+    def _has_turned_back(self, before: Reading, lane: Pair, ends: list[int], pose: Point, gap: float) -> bool:
+        """Has the robot left its lane other than by the far end, after areas that the mission has yet to see?"""
+        if before.lane_to is None or before.is_ahead or set(ends) == {before.state, before.lane_to}:
+            return False
+        goes_on = self._way(before.state, ends, lane, pose, gap)[:1] == [before.lane_to]
+        return not goes_on and self._has_passed_something(before)
 
     def _drive_on(self, before: Reading, pose: Point, ends: list[int], gap: float) -> int:
         """The robot had yet to come to a node. Return the one that it makes for now, or has passed."""
@@ -136,7 +148,7 @@ class LaneLocator(LaneEnds):
 
     def _read_zones(self, reading: Reading) -> Reading:
         """The areas along a lane are read at its end, but one that breaks the mission does so at once."""
-        letter = self.letter_under(reading)
+        letter = self._ground(reading.pose, reading.state)
         if letter == self._nothing or not self._harm(letter, reading.is_ahead):
             return reading
         if reading.lane_to is None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from buchi.automata.geometry import Point
 from buchi.dynamic.floor.parts import Parts
-from buchi.problems.histories import progress_on
+from buchi.problems.histories import Progress, progress_on
+from buchi.space.properties import Property
 
 # If two readings are more metres apart, the robot may have been carried, or its pose corrected.
 MOST_DRIVEN = 3.0
@@ -25,6 +27,8 @@ class Reading(NamedTuple):
     """On a graph, the far end of the lane, if the robot is between two nodes."""
     is_ahead: bool = False
     """On a lane: has the robot yet to come to its state? Otherwise that is the node which it has left."""
+    farthest: float = 0
+    """On a lane that the mission has yet to see: how many metres from its state the robot has been."""
 
 
 class Locator:
@@ -49,7 +53,7 @@ class Locator:
         raise NotImplementedError
 
     def letter_under(self, reading: Reading) -> int:
-        """Return the labels of the ground on a lane."""
+        """On a lane, return what the mission would see if the robot's run went on from just here."""
         raise NotImplementedError
 
     def _harm(self, letter: int, is_next: bool = False) -> int:
@@ -61,11 +65,15 @@ class Locator:
         here = tuple({self._letters[state] for state in driver.current})
         if mission.question.mission is None or (here == (letter,) and not is_next):
             return NOTHING
-        for at, (monitor, now) in enumerate(self._recollection().progresses(mission.progress, driver.history)):
+        for at, (monitor, now) in enumerate(self._progresses()):
             after = now if is_next else progress_on(monitor, now, here)
             if after and not progress_on(monitor, after, (letter,)):
                 return WISH if at else MISSION
         return NOTHING
+
+    def _progresses(self) -> Iterator[tuple[Property, Progress]]:
+        """Yield the monitor of the mission and then of each wish, with its progress."""
+        return self._recollection().progresses(self._driver.trackers[0].progress, self._driver.history)
 
     def _breaks(self, letter: int) -> bool:
         return self._harm(letter) != NOTHING

@@ -83,8 +83,11 @@ def _lost_lanes(situation: Situation) -> Iterator[Undoing]:
         elif pair not in situation.closed and pair not in situation.barred and not situation.world.outgoing(*pair):
             lightest = min(lanes, key=lambda lane: lane[2])
             yield Undoing("+", pair, brought_back(pair, [lightest]), situation.boxes_across(pair))
+    obstructed = set().union(*situation.obstacles.values()) if situation.barred else set()
     for pair, lanes in sorted(situation.barred.items()):
-        yield Undoing("unblock", (), brought_back(pair, lanes), situation.boxes_across(pair))
+        # A lane may also be barred because the robot cannot get to it, and no edit takes that back.
+        if (boxes := situation.boxes_across(pair)) or pair in obstructed:
+            yield Undoing("unblock", (), brought_back(pair, lanes), boxes)
 
 
 def _needs(candidates: dict[int, Undoing], situation: Situation) -> dict[int, frozenset[int]]:

@@ -2,6 +2,7 @@
 
 import math
 import random
+from itertools import pairwise
 
 import networkx as nx
 import pytest
@@ -137,3 +138,100 @@ def test_a_drive_with_calls_and_obstacles_agrees_with_a_search_from_the_pose(see
         assert live.done == (not is_owed) or not is_feasible
         way = [next(node for node, point in POSITIONS.items() if list(point) == spot) for spot in live.route()]
         assert nx.is_path(graph, ["robot", *way]) and (way or not (is_owed and is_feasible))
+
+
+MUD = "2m,-0.2m..3m,0.2m"
+
+
+@pytest.mark.parametrize("way_back", ["at 0,0", "at 1,0; at 0,0", "at 0.8,0.6", "jump a", "at 1,0; event call; at 0,0"])
+def test_an_area_counts_although_the_robot_turns_back(way_back, checker):
+    live = checker("F(b | d) & G(mud -> G !d)", mud=MUD)
+    live.apply(f"at 2.5,0; {way_back}; block b")
+    assert live.verdict == "infeasible"
+
+
+def test_a_plan_that_turns_back_knows_of_the_areas_behind(checker):
+    live = checker("F c & G(mud -> G !d)", mud=MUD)
+    live.apply("at 2.5,0; at 4,0")
+    assert live.verdict == "feasible"
+    live.obstacle("box", "6m,0m")
+    assert live.why().undo == ["clear box"]
+
+
+def test_done_counts_the_areas_behind(checker):
+    live = checker("F mud", mud=MUD)
+    for x in (1, 2.5, 1, 0):
+        was_done = live.done
+        live.locate(x, 0)
+        assert live.done == (was_done or x == 2.5)
+
+
+@pytest.mark.parametrize(("one_way", "route"), [([], "adc"), (["ab"], "")])
+def test_the_rest_of_the_lane_must_not_spoil_the_mission(one_way, route, checker):
+    live = checker("F c", one_way, mud=MUD)
+    live.apply("at 1.5,0; event call; mission F c & G(mud -> G !c)")
+    assert live.route() == [list(POSITIONS[node]) for node in route]
+    assert route or (live.verdict, live.why().undo) == ("infeasible", None)
+
+
+def test_a_robot_that_is_carried_off_a_lane_has_not_been_to_the_node_ahead(checker):
+    live = checker("F b")
+    live.apply("at 3,0; obstacle box 1m,0m; jump d")
+    assert not live.done
+
+
+@pytest.mark.parametrize("edit", ["close_edge", "remove_edge"])
+def test_a_call_that_cuts_the_way_ahead_does_not_count_on_turning_back(edit, checker):
+    live = checker("F c", ["ab"])
+    live.locate(3, 0)
+    getattr(live, edit)("b", "c")
+    assert live.verdict == "infeasible"
+
+
+@pytest.mark.parametrize("follows", [False, True])
+def test_an_old_pose_does_not_come_back_with_the_robot(follows, checker):
+    live = checker("G F b & G F c")
+    live.apply("at 3,0; event call")
+    for node in "cb":
+        assert not follows or live.next_step() == node
+        live.move(node)
+    live.obstacle("box", "6m,0m")
+    assert live.route() == [[16, 0]]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 20))])
+def test_a_drive_through_mud_agrees_with_what_the_wheels_have_touched(seed, checker, tmp_path):
+    """The robot goes in steps of a metre, at first often against its route."""
+    rng, lanes = random.Random(seed), ["ab", "bc", "ad", "dc"]
+    spots = {lane: [driven(POSITIONS[lane[0]], [POSITIONS[lane[1]]], at) for at in range(11)] for lane in lanes}
+    spots = {lane: list(dict.fromkeys((round(x, 6), round(y, 6)) for x, y in row)) for lane, row in spots.items()}
+    floor = nx.Graph(pair for row in spots.values() for pair in pairwise(row))
+    mud, wash = (rng.choice(spots[lane][2:-2]) for lane in rng.sample(lanes, 2))
+    boxes = {
+        name: f"{x - 0.2:.3f}m,{y - 0.2:.3f}m..{x + 0.2:.3f}m,{y + 0.2:.3f}m"
+        for name, (x, y) in (("mud", mud), ("wash", wash))
+    }
+    live = checker("G(mud -> (!c U wash)) & G(call -> F c)", **boxes)
+    pose, before, is_muddy, is_called, strays = (0, 0), None, False, False, 0
+    live.locate(*pose)
+    for at in range(230):
+        match rng.randrange(12) if at < 150 else None:
+            case 0:
+                live.event("call")
+                is_called = pose != POSITIONS["c"]
+            case 1 | 2:
+                strays, before = rng.randrange(16), None
+            case 3:
+                live.checkpoint(tmp_path / "kept")
+                live = buchi.DynamicChecker.restore(tmp_path / "kept")
+        options = [spot for spot in floor[pose] if spot != before and not (is_muddy and spot == POSITIONS["c"])]
+        if strays and options:
+            before, pose, strays = pose, rng.choice(options), strays - 1
+        elif route := live.route():
+            pose = min([pose, *floor[pose]], key=lambda spot: math.dist(spot, route[0]))
+        assert not (is_muddy and pose == POSITIONS["c"])
+        live.locate(*pose)
+        is_muddy, is_called = pose == mud or (is_muddy and pose != wash), is_called and pose != POSITIONS["c"]
+        assert live.verdict == "feasible"
+    assert not (is_muddy or is_called)
