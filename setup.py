@@ -15,8 +15,9 @@ HEADERS = [str(path) for path in Path("buchi/kernel").glob("*.h")]
 LAYOUT = Path("buchi/promela/program/layout.py")
 # The kernels assert their invariants only in a checking build, which BUCHI_CHECKING=1 asks for.
 MACROS = [] if os.environ.get("BUCHI_CHECKING") else [("CYTHON_WITHOUT_ASSERTIONS", None)]
-# A step of a Promela model passes through many small functions. Their code for errors keeps gcc from inlining them.
-STEPPING = Path("buchi/promela/explore")
+# A step of a Promela model, or an edge of a large automaton, passes through many small functions. Their code for errors
+# keeps gcc from inlining them.
+HOT_PATHS = ("buchi/promela/explore", "parsers/hoa/piece.py")
 INLINING = ["--param=max-inline-insns-single=2000", "--param=inline-unit-growth=400", "-fno-tree-vectorize"]
 DIRECTIVES = {
     "language_level": 3,
@@ -56,7 +57,7 @@ def kernels() -> list[Extension]:
             extra_compile_args=[
                 "-O2",
                 "-g0",
-                *INLINING * path.is_relative_to(STEPPING),
+                *INLINING * any(map(path.is_relative_to, HOT_PATHS)),
                 *os.environ.get("BUCHI_CFLAGS", "").split(),
             ],
         )

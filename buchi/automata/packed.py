@@ -11,6 +11,7 @@ import cython
 from cython import size_t
 from cython.cimports.buchi.automata.graph import Graph
 from cython.cimports.buchi.kernel.edge import Edge
+from cython.cimports.buchi.kernel.pairs import PairTable
 from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
@@ -24,7 +25,7 @@ class PackedGraph:
         self.edges = Ids()
         self.kind_bits = 0
         self.kinds = Edges()
-        self._kind_numbers: dict[tuple[int, int], int] = {}
+        self._kind_numbers = PairTable()
 
     def __len__(self) -> int:
         return self.spans.size
@@ -39,7 +40,7 @@ class PackedGraph:
 
     def kind_of(self, label: uint32_t, marks: uint64_t) -> cython.long:
         """Return the number of a kind, which is added if it is new. Call `make_room` before storing such an edge."""
-        kind: size_t = self._kind_numbers.setdefault((label, marks), self.kinds.size)
+        kind: size_t = self._kind_numbers.number(label, marks)
         if kind == self.kinds.size:
             self.kinds.push(0, label, marks)
         return kind

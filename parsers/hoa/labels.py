@@ -11,13 +11,13 @@ from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.buchi.parsers.hoa.scanner import Scanner
 from cython.cimports.buchi.parsers.hoa.tokens import keep
 from cython.cimports.libc.stdint import uint32_t
-from cython.cimports.libc.string import strchr
+from cython.cimports.libc.string import memcpy, strchr
 
 MAX_NESTING = cython.declare(cython.const[cython.int], 1000)
 MAX_EXPANDED_SIZE = cython.declare(cython.const[uint32_t], 1 << 22)
 MAX_PROPOSITIONS = cython.declare(cython.const[uint32_t], 1 << 20)
-# An entry of the cache: where the text starts in `_texts`, its length, and its label.
-ENTRY_WORDS = cython.declare(cython.const[size_t], 3)
+# An entry of the cache: where the text starts in `_texts`, its length, its label, and its hash.
+ENTRY_WORDS = cython.declare(cython.const[size_t], 4)
 
 
 class LabelReader:
@@ -26,7 +26,7 @@ class LabelReader:
     def __init__(self, scanner: Scanner) -> None:
         self.table = LabelTable()
         self.scanner = scanner
-        self._aliases: dict[str, int] = {}
+        self._aliases = {"t": 1, "f": 0}  # those of the file begin with @
         self._proposition_count = MAX_PROPOSITIONS  # an alias may come before `AP:`
         self._highest_used = -1
         self._implicit = Ids()
@@ -50,11 +50,7 @@ class LabelReader:
     def bracketed(self) -> cython.long:
         """Read the label in square brackets that comes next."""
         text: cython.p_const_uchar = self.scanner.at + 1
-        end: cython.p_const_uchar = text
-        while end[0] and end[0] != ord("]") and end - text < 16:
-            end += 1
-        if end[0] != ord("]"):
-            end = cython.cast(cython.p_const_uchar, strchr(cython.cast(cython.p_const_char, end), ord("]")))
+        end = cython.cast(cython.p_const_uchar, strchr(cython.cast(cython.p_const_char, text), ord("]")))
         entry: cython.pointer[uint32_t] = self._entry_for(text, end - text) if end else cython.NULL
         if entry and entry[0]:
             self.scanner.at = end + 1
@@ -89,10 +85,15 @@ class LabelReader:
         return self._implicit.data[index]
 
     def _entry_for(self, text: cython.p_const_uchar, length: size_t) -> cython.pointer[uint32_t]:
-        at: size_t = hash_bytes(text, length)
+        """Return the text's entry, or else a free one that has been given its hash."""
+        hashed: uint32_t = hash_bytes(text, length)
+        at: size_t = hashed
         while True:
             entry: cython.pointer[uint32_t] = self._cache.data + ENTRY_WORDS * (at & self._cache_mask)
-            if not entry[0] or (entry[1] == length and same_bytes(self._texts.data + entry[0], text, length)):
+            if not entry[0]:
+                entry[3] = hashed
+                return entry
+            if entry[3] == hashed and entry[1] == length and same_bytes(self._texts.data + entry[0], text, length):
                 return entry
             at += 1
 
@@ -101,11 +102,14 @@ class LabelReader:
         self._cache = Ids()
         self._cache.extend_to(4 * old.size)
         self._cache_mask = self._cache.size // ENTRY_WORDS - 1
-        at: size_t
-        for at in range(0, old.size, 3):
-            if old.data[at]:
-                entry = self._entry_for(self._texts.data + old.data[at], old.data[at + 1])
-                entry[0], entry[1], entry[2] = old.data[at], old.data[at + 1], old.data[at + 2]
+        number: size_t
+        for number in range(old.size // ENTRY_WORDS):
+            entry: cython.pointer[uint32_t] = old.data + ENTRY_WORDS * number
+            if entry[0]:
+                at: size_t = entry[3] & self._cache_mask
+                while self._cache.data[ENTRY_WORDS * at]:
+                    at = (at + 1) & self._cache_mask
+                memcpy(self._cache.data + ENTRY_WORDS * at, entry, ENTRY_WORDS * cython.sizeof(uint32_t))
         return 0
 
     def _expression(self, depth: cython.int) -> cython.long:
@@ -145,7 +149,7 @@ class LabelReader:
 
     def _named(self) -> cython.long:
         name = self.scanner.word()
-        literal = {"t": 1, "f": 0}.get(name, self._aliases.get(name))
+        literal = self._aliases.get(name)
         if literal is None:
             if name.startswith("@"):
                 raise self.scanner.error(f"the alias {name} is not defined")

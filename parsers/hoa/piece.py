@@ -17,7 +17,7 @@ from cython.cimports.buchi.kernel.pairs import PairTable
 from cython.cimports.buchi.kernel.vectors import Bytes, Edges, Ids, Words
 from cython.cimports.buchi.parsers.hoa.tokens import Text, is_digit, keep, next_token, number_below
 from cython.cimports.libc.stdint import uint32_t, uint64_t
-from cython.cimports.libc.string import memchr, strchr, strncmp
+from cython.cimports.libc.string import memchr, memcmp, strchr
 
 
 class Piece:
@@ -43,11 +43,12 @@ class Piece:
         self.kinds.clear()
         self._unmarked_kinds.release()
         self.labels.clear()
-        text: Text = cython.cast(Text, window)
+        padded: bytes = window + bytes(8)  # so that eight bytes can be read from any place
+        text: Text = cython.cast(Text, padded)
         stop: Text = text + (limit - start)
         at: Text = text
         with cython.nogil:
-            while at and at < stop and not strncmp(cython.cast(cython.p_const_char, at), b"State:", 6):
+            while at and at < stop and not memcmp(at, b"State:", 6):
                 at = self._entry(next_token(at + 6))
         if at:
             self.end, self.is_sound = start + (at - text), True

@@ -2,6 +2,7 @@
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
+from buchi.kernel.machine cimport lowest_bit
 from buchi.kernel.vectors cimport Bytes
 
 ctypedef const uint8_t* Text
@@ -45,12 +46,27 @@ cdef inline Text next_token(Text at) noexcept nogil:
             return at
         at = after
 
+# The next eight bytes, with the first as the lowest. The compiler makes one load of this.
+cdef inline uint64_t eight_bytes(Text at) noexcept nogil:
+    cdef uint64_t low = at[0] | at[1] << 8 | at[2] << 16 | <uint64_t>at[3] << 24
+    return low | <uint64_t>at[4] << 32 | <uint64_t>at[5] << 40 | <uint64_t>at[6] << 48 | <uint64_t>at[7] << 56
+
 # Read a number below `limit`, and return the next token; or return NULL if there is no such number.
+# Up to seven digits are read at once, which spares the processor a guess at their count. So the text must be padded.
 cdef inline Text number_below(Text at, uint64_t limit, uint64_t* number) noexcept nogil:
-    cdef Text first = at
-    cdef uint64_t value = 0
-    while is_digit(at[0]):
-        value = value * 10 + (at[0] - c'0')
-        at += 1
+    cdef uint64_t ones = 0x0101010101010101ULL
+    cdef uint64_t value = eight_bytes(at) ^ ones * c'0'
+    # A byte of `value` is above 9 if it has its top bit, or gets it by this addition. A carry only harms later bytes.
+    cdef size_t count = lowest_bit((value | (value + ones * 118) | 1ULL << 63) & ones << 7) // 8
+    if not count:
+        return NULL
+    # Join the digits in twos, fours and eights.
+    value <<= 64 - 8 * count
+    value = (value * 10 + (value >> 8)) & 0x00FF00FF00FF00FFULL
+    value = (value * 100 + (value >> 16)) & 0x0000FFFF0000FFFFULL
+    value = (value * 10000 + (value >> 32)) & 0x00000000FFFFFFFFULL
+    while is_digit(at[count]):
+        value = value * 10 + (at[count] - c'0')
+        count += 1
     number[0] = value
-    return next_token(at) if 0 < at - first <= 10 and value < limit else NULL
+    return next_token(at + count) if count <= 10 and value < limit else NULL

@@ -236,3 +236,19 @@ def test_one_odd_byte_anywhere_makes_a_text_not_plain(size):
     for at in {*range(19), size // 2 - 1, size // 2, size - 2, size - 1}:
         for odd in (b"\0", b"\r", b"\x80", b"\x8d", b"\xff"):
             assert not is_plain(plain[:at] + odd + plain[at + 1 :])
+
+
+@pytest.mark.parametrize("follower", ["", " ", "{0}", "/**/", ":", "/", "é", "ú"])
+def test_numbers_of_every_length(follower, in_pieces, monkeypatch):
+    """A piece reads up to seven digits in one step, and the others one by one."""
+    numbers = ["9081726"[:digits].zfill(width) for digits in range(1, 7) for width in range(digits, 12)]
+    head = 'HOA: v1 Start: 0 AP: 1 "a" Acceptance: 1 Inf(0) --BODY-- State: 0 [0] '
+    texts = [head + number + follower + end for number in [*numbers, "1234567", "12345678"] for end in ("--END--", "")]
+
+    def edges(text):
+        (found,) = read(text)
+        return str(found) if isinstance(found, InputError) else found.compact.edges_of(0)
+
+    expected = list(map(edges, texts))
+    in_pieces(200, 1)
+    assert list(map(edges, texts)) == expected
