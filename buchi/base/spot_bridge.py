@@ -251,6 +251,10 @@ def complement(hoa: str, avoids_fin: bool, budget: Budget) -> str:
 
 
 def remove_alternation(hoa: str, budget: Budget) -> str:
+    """Even a tiny automaton gets a new process.
+
+    Spot 2.13 crashes on some, and after other work it numbers the new states differently, so saved lassos would fail.
+    """
     return _in_child(_remove_alternation, (hoa,), budget)
 
 
