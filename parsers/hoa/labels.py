@@ -7,17 +7,16 @@ import cython
 from cython import size_t
 from cython.cimports.buchi.automata.labels import LabelTable
 from cython.cimports.buchi.kernel.machine import NO_ID, hash_bytes, same_bytes
+from cython.cimports.buchi.kernel.pairs import PairTable
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.buchi.parsers.hoa.scanner import Scanner
 from cython.cimports.buchi.parsers.hoa.tokens import keep
 from cython.cimports.libc.stdint import uint32_t
-from cython.cimports.libc.string import memcpy, strchr
+from cython.cimports.libc.string import strchr
 
 MAX_NESTING = cython.declare(cython.const[cython.int], 1000)
 MAX_EXPANDED_SIZE = cython.declare(cython.const[uint32_t], 1 << 22)
 MAX_PROPOSITIONS = cython.declare(cython.const[uint32_t], 1 << 20)
-# An entry of the cache: where the text starts in `_texts`, its length, its label, and its hash.
-ENTRY_WORDS = cython.declare(cython.const[size_t], 4)
 
 
 class LabelReader:
@@ -31,11 +30,8 @@ class LabelReader:
         self._highest_used = -1
         self._implicit = Ids()
         self._texts = Bytes()
-        self._texts.push(0)  # offset 0 marks a free entry
-        self._cache = Ids()
-        self._cache_mask = 63
-        self._cache.extend_to(ENTRY_WORDS * (self._cache_mask + 1))
-        self._cached = 0
+        self._seen = PairTable()
+        self._labels_seen = Ids()
 
     def define_alias(self, name: str) -> None:
         if name in self._aliases:
@@ -51,10 +47,12 @@ class LabelReader:
         """Read the label in square brackets that comes next."""
         text: cython.p_const_uchar = self.scanner.at + 1
         end = cython.cast(cython.p_const_uchar, strchr(cython.cast(cython.p_const_char, text), ord("]")))
-        entry: cython.pointer[uint32_t] = self._entry_for(text, end - text) if end else cython.NULL
-        if entry and entry[0]:
+        length: size_t = end - text if end else 0
+        number: uint32_t = self._seen.number(length, hash_bytes(text, length))
+        kept: uint32_t = self._seen.pairs.data[number].tag
+        if kept and same_bytes(self._texts.data + kept - 1, text, length):
             self.scanner.at = end + 1
-            return entry[2]
+            return self._labels_seen.data[number]
         self.scanner.at = text
         literal: uint32_t = self._expression(0)
         self.scanner.expect(b"]")
@@ -62,10 +60,8 @@ class LabelReader:
         if self.table.solver.satisfiable(literal, 1, self.scanner.source.budget):
             label = self.table.add(literal)
         if self.scanner.at == end + 1:  # or else that bracket was in a comment
-            entry[0], entry[1], entry[2] = keep(self._texts, text, end - text), end - text, label
-            self._cached += 1
-            if 2 * self._cached > self._cache_mask:
-                self._grow_cache()
+            self._labels_seen.put(number, label)
+            self._seen.pairs.data[number].tag = keep(self._texts, text, length) + 1
         return label
 
     def letter_count(self) -> size_t:
@@ -83,34 +79,6 @@ class LabelReader:
                 )
             self._implicit.put(index, self.table.add(literal))
         return self._implicit.data[index]
-
-    def _entry_for(self, text: cython.p_const_uchar, length: size_t) -> cython.pointer[uint32_t]:
-        """Return the text's entry, or else a free one that has been given its hash."""
-        hashed: uint32_t = hash_bytes(text, length)
-        at: size_t = hashed
-        while True:
-            entry: cython.pointer[uint32_t] = self._cache.data + ENTRY_WORDS * (at & self._cache_mask)
-            if not entry[0]:
-                entry[3] = hashed
-                return entry
-            if entry[3] == hashed and entry[1] == length and same_bytes(self._texts.data + entry[0], text, length):
-                return entry
-            at += 1
-
-    def _grow_cache(self) -> cython.int:
-        old: Ids = self._cache
-        self._cache = Ids()
-        self._cache.extend_to(4 * old.size)
-        self._cache_mask = self._cache.size // ENTRY_WORDS - 1
-        number: size_t
-        for number in range(old.size // ENTRY_WORDS):
-            entry: cython.pointer[uint32_t] = old.data + ENTRY_WORDS * number
-            if entry[0]:
-                at: size_t = entry[3] & self._cache_mask
-                while self._cache.data[ENTRY_WORDS * at]:
-                    at = (at + 1) & self._cache_mask
-                memcpy(self._cache.data + ENTRY_WORDS * at, entry, ENTRY_WORDS * cython.sizeof(uint32_t))
-        return 0
 
     def _expression(self, depth: cython.int) -> cython.long:
         if depth > MAX_NESTING:
