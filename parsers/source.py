@@ -26,7 +26,7 @@ _FIRST_BYTES = 1 << 16
 # A file of this size is read and scanned in compiled code. A small one is spared the import of that.
 _LARGE_BYTES = 8 << 20
 # From this size on, it pays to leave a file on the disk if its reader can take it in slices.
-_SLICED_BYTES = 2 << 20
+_SLICED_BYTES = 8 << 20
 # What is decompressed between two looks at the limits, and all that is read of an endless device.
 _PIECE_BYTES = 1 << 20
 # No map is as large, and the bound also refuses `inf`.
@@ -271,6 +271,8 @@ def wide_encoding(start: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
+    if 0 not in start[:2]:
+        return None
     zeros = tuple(byte == 0 for byte in start[:4])
     return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)  # type: ignore[arg-type]
 

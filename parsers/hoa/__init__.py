@@ -17,7 +17,8 @@ from buchi.parsers.source import PlainFile, ReadOptions, Source
 if TYPE_CHECKING:
     from buchi.automata.packed import PackedGraph
 
-LARGE_BODY_BYTES = 1 << 20
+# A smaller body is read before the threads and their memory would have paid.
+LARGE_BODY_BYTES = 8 << 20
 # Of a file that stays on the disk, so much is searched for the end of the header, and may be blank after the body.
 EDGE_BYTES = 1 << 17
 
