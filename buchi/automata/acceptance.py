@@ -22,8 +22,10 @@ def join(operator: str, operands: Iterable[Formula]) -> Formula:
         if isinstance(operand, bool):
             if operand != neutral:
                 return operand
+        elif operand[0] == operator:
+            kept.update(dict.fromkeys(operand[1:]))
         else:
-            kept.update(dict.fromkeys(operand[1:] if operand[0] == operator else [operand]))
+            kept[operand] = None
     return (operator, *kept) if len(kept) > 1 else next(iter(kept), neutral)
 
 
@@ -53,8 +55,18 @@ def within(formula: Formula, marks: int) -> Formula:
     return substitute(formula, lambda kind, number: (kind, number) if marks >> number & 1 else kind == "Fin")
 
 
+def _holds(formula: Formula, seen: int, avoided: int) -> bool:
+    """Return the formula's value if Inf is true of the `seen` sets, and Fin of the `avoided`."""
+    if isinstance(formula, bool):
+        return formula
+    if formula[0] not in "&|":
+        return bool((seen if formula[0] == "Inf" else avoided) >> formula[1] & 1)
+    values = [_holds(operand, seen, avoided) for operand in formula[1:]]
+    return all(values) if formula[0] == "&" else any(values)
+
+
 def numbers(marks: int) -> tuple[int, ...]:
-    return tuple(number for number in range(marks.bit_length()) if marks >> number & 1)
+    return tuple([number for number in range(marks.bit_length()) if marks >> number & 1])
 
 
 class Acceptance:
@@ -88,7 +100,7 @@ class Acceptance:
 
     def accepts(self, marks: int) -> bool:
         """Does a cycle that sees exactly these marks accept?"""
-        return substitute(self.formula, lambda kind, number: bool(marks >> number & 1) == (kind == "Inf")) is True
+        return _holds(self.formula, marks, ~marks)
 
     def needed(self, marks: int) -> int:
         """Given marks that the condition accepts, return a minimal subset that a cycle needs.
@@ -98,9 +110,8 @@ class Acceptance:
         need = marks & self.inf_sets
         if self.is_generalized_buchi:
             return need
-        positive = substitute(self.formula, lambda kind, n: (kind, n) if kind == "Inf" else not marks >> n & 1)
         for number in numbers(need):
-            if within(positive, need & ~(1 << number)) is not False:
+            if _holds(self.formula, need & ~(1 << number), ~marks):
                 need &= ~(1 << number)
         return need
 

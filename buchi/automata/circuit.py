@@ -146,6 +146,7 @@ class Circuit:
             return spelling.true if root else spelling.false
         pieces: list[str] = []
         pending: list[int | str] = [root]
+        conjunction, disjunction = spelling.conjunction, spelling.disjunction
         literal: uint32_t
         operand: uint32_t
         while pending:
@@ -154,15 +155,17 @@ class Circuit:
                 pieces.append(item)
                 continue
             literal = item
-            left, right = self.left[literal >> 1], self.right[literal >> 1]
+            left: uint32_t = self.left.get(literal >> 1)
+            right: uint32_t = self.right.get(literal >> 1)
             if left == NO_ID:
                 pieces.append("!" + atoms[right] if literal & 1 else atoms[right])
             elif literal & 1:
-                pending += (right ^ 1, spelling.disjunction, left ^ 1)
+                pending += (right ^ 1, disjunction, left ^ 1)
             else:
                 for operand in (right, left):
-                    is_disjunction = operand & 1 and self.left.data[operand >> 1] != NO_ID
-                    pending += (")", operand, "(") if is_disjunction else (operand,)
-                    pending.append(spelling.conjunction)
+                    if operand & 1 and self.left.data[operand >> 1] != NO_ID:
+                        pending += (")", operand, "(", conjunction)
+                    else:
+                        pending += (operand, conjunction)
                 pending.pop()
         return "".join(pieces)

@@ -254,6 +254,7 @@ class LabelTable:
         return " & ".join([atoms[at] if values[at] else negated[at] for at in sorted(values)]) or SPOT.true
 
     def _spot_atoms(self) -> list[str]:
-        self._atoms += [proposition(name) for name in self.propositions[len(self._atoms) :]]
-        self._negated_atoms += ["!" + atom for atom in self._atoms[len(self._negated_atoms) :]]
+        if len(self._negated_atoms) < len(self.propositions):
+            self._atoms += [proposition(name) for name in self.propositions[len(self._atoms) :]]
+            self._negated_atoms += ["!" + atom for atom in self._atoms[len(self._negated_atoms) :]]
         return self._atoms

@@ -37,7 +37,7 @@ class Solver:
             return solve_circuit(self._circuit.cone([first, second]), [first, second], budget or Budget())
         if not outcome:
             return None
-        return {self._circuit.right[literal >> 1]: not literal & 1 for literal in self._trail}
+        return {self._circuit.right.data[one >> 1]: not one & 1 for one in self._trail.data[: self._trail.size]}
 
     def satisfiable(self, first: uint32_t, second: uint32_t, budget: object) -> cython.int:
         outcome: cython.int = self._tableau(first, second)

@@ -213,6 +213,8 @@ def run_locally(
             if watcher and any(worker.jobs for worker in workers):
                 watcher.look()
     finally:
+        for worker in workers:  # so that the system clears them away side by side
+            os.kill(worker.pid, signal.SIGKILL)
         for worker in workers:
             worker.end()
 

@@ -31,7 +31,8 @@ class BatchView:
         self._counts["jobs"] += 1
         for row, code in results:
             self.code = worse(self.code, code)
-            self._counts.update(["results", row["verdict"]])
+            self._counts["results"] += 1
+            self._counts[row["verdict"]] += 1
             self._counts["cached"] += cached
             if "expected" in row:
                 self._counts["expected" if code == EXIT_GOOD else "unexpected"] += 1
