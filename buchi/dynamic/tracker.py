@@ -96,6 +96,7 @@ class Tracker(Observer):
     def settle(self) -> cython.bint:
         """Return whether the product is empty now. If a limit or Ctrl-C stops this, the next call starts afresh."""
         self.settled = False
+        self._meter.states = 0  # the limit is for each update
         work: cython.longlong = self._meter.steps
         if self.guide is not None and self._trusts_a_fresh_plan and self.guide.is_fresh():
             self.empty, self.effort = False, CONSTANT

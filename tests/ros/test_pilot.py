@@ -7,6 +7,7 @@ import pytest
 import buchi
 from buchi.automata.model import Question
 from buchi.base.limits import Budget, Limits
+from buchi.dynamic.floor.windows import Window
 from buchi.dynamic.session import Session
 from buchi.ros.pilot import Pilot
 from tests.ros.workshop import BOTH_DOORS, CHARGER, DESK, DOCK, SHELF, site_text
@@ -154,3 +155,34 @@ def test_what_the_command_lacks(words, message, cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "buchi.ros.node", None)
     run = cli("ros", *words)
     assert run.code == 2 and message in run.err
+
+
+RING = """buchi: 1
+states: {a: [], b: [], c: [goal], d: []}
+positions: {a: [0, 0], b: [8, 0], c: [16, 0], d: [8, 6]}
+edges: [[a, b], [b, c], [a, d, 9], [d, c], [b, a], [c, c]]
+radius: 0.3
+start: a
+"""
+
+
+def test_the_limit_on_states_is_for_each_update(fly):
+    pilot, answers = fly("F goal", site=RING, budget=Budget(Limits(states=50)))
+    for line in ["block b", "unblock b"] * 50:
+        pilot.edit(line, "edits")
+        assert answers.status["verdict"] == "feasible"
+
+
+@pytest.mark.parametrize("is_observed", [False, True])
+def test_a_limit_does_not_hide_an_obstacle(is_observed, fly):
+    pilot, answers = fly("F goal", site=RING.replace(", [b, a]", ""), budget=(budget := Budget(Limits(states=50))))
+    for x in (0, 3):
+        report(pilot, (x, 0))
+    assert answers.route == [(8, 0), (16, 0)]
+    budget.limits = Limits(states=0)
+    if is_observed:
+        pilot.observe(Window.of([100], 1, 0.1, (5, 0), 100))
+        pilot.answer_readings()
+    else:
+        pilot.edit("obstacle box 5m,0m", "edits")
+    assert answers.route == [] and answers.status["verdict"] in ("unknown", "infeasible")
