@@ -57,7 +57,8 @@ cdef class Roads:
         return 0 if self.monitor is None else self.world.label_of(number)
 
     cdef inline double cost_of(self, uint32_t number, uint32_t label) noexcept:
-        return self.world.weight_of(number) + number_of(self._penalties.get(label))
+        # An infinite cost means that there is no way, so no sum of weights may overflow.
+        return min(self.world.weight_of(number), 1e280) + number_of(self._penalties.get(label))
 
     cdef inline int _add(self, uint32_t other, uint32_t number, Links links) except -1:
         cdef uint32_t label = self.label_of(number)

@@ -136,3 +136,11 @@ def test_a_jump_brings_a_cheaper_lap_within_reach(optimal, load_text):
     live.move(live.next_step())
     live.jump("ramp")
     assert {step.state for step in live.lasso().cycle} == {"z", "w"}
+
+
+@pytest.mark.parametrize("optimal", [False, True])
+def test_weights_whose_sum_overflows_close_no_way(optimal, load_text):
+    edges = ", ".join(f"[{source}, {target}, 1.0e+308]" for source, target in ("ab", "ba", "bc", "cb"))
+    model = load_text(f"buchi: 1\nstates: {{a: [a], b: [], c: [c]}}\nedges: [{edges}]\nstart: a", "site.yaml")
+    assert len(buchi.check(model, mission=patrol("ac"), optimal=optimal).lasso.cycle) == 4
+    assert buchi.DynamicChecker(model, mission=patrol("ac"), optimal=optimal).ahead(4) == list("bcba")
