@@ -197,7 +197,8 @@ class Reuse:
             self._notes.write(COST, name, [script.length, max(states, outcome.states)])
         if self._is_lasting:
             self._notes.write(LAST, self._subject(question), name)
-        if digest:
+        # The audit beside a counterexample may have been cut short, so it is made again.
+        if digest and (outcome.empty or question.reduce != "audit"):
             counts = [outcome.algorithm, outcome.states, outcome.transitions]
             found = {"empty": outcome.empty, "counts": counts, "shortest": outcome.shortest}
             self._notes.write(VERDICT, digest, found | {"seen": seen, "script": name})

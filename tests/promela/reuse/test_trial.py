@@ -56,6 +56,14 @@ def test_but_not_if_more_is_asked_for(asked):
     assert {(outcome.verdict, outcome.reused) for outcome in found} == {("violated", None)}
 
 
+def test_an_audit_that_was_cut_short_says_so_again():
+    text = "byte x, y; active proctype P() { assert(x) } active proctype Q() { do :: y < 200 -> y++ :: x++ od }"
+    notes, request = Notes(), request_of({"reduce": "audit", "max_states": 300}.items())
+    for comment in ("", "/* edited */"):
+        (outcome,) = outcomes(text + comment, request, notes)
+        assert outcome.verdict == "violated" and "not every reduction" in outcome.warnings[0]
+
+
 def test_a_bitstate_search_is_spared_too():
     assert after(RACE, RACE.replace("byte", "short"), bitstate="1M").reused == "counterexample"
 
