@@ -47,6 +47,7 @@ class SimulationRun:
         self.warnings: list[str] = []
         self._model, self._seed = model, None
         self._saved_violation: str | None = None
+        self._saved_cause: object = None
         if saved:
             self._follow(saved, asked or Question(), most_steps, budget)
             return
@@ -76,6 +77,8 @@ class SimulationRun:
         if simulator.violation and (last := simulator.last_step()) and last.details:
             row["at"] = {key: last.details[key] for key in ("process", "pid", "file", "line")}
             row |= {key: last.details[key] for key in ("cause", "blocked") if key in last.details}
+        elif simulator.violation not in (None, "claim") and isinstance(self._saved_cause, str):
+            row["cause"] = self._saved_cause  # the property has failed to evaluate, which no step shows
         return row
 
     def _follow(self, runs: list[SavedRun], asked: Question, most_steps: int | None, budget: Budget) -> None:
@@ -91,6 +94,7 @@ class SimulationRun:
             self.warnings.append(f"the saved run does not answer the question: {validation.reason}")
         elif question.mission is None:
             self._saved_violation = run.violation or "cycle"
+            self._saved_cause = None if run.cycle else run.prefix[-1].get("cause")
         self._simulator = Simulator(self._model.interpreted(question, budget), most_steps, budget)
         self._links = self._simulator.as_saved(links, len(run.prefix) if validation.valid and run.cycle else None)
 

@@ -161,3 +161,10 @@ def test_a_receive_is_matched_with_its_own_send(load_text):
 @pytest.mark.parametrize("words", [["models/traffic-light.hoa"], ["models/promela/peterson.pml", "--steps", "-1"]])
 def test_bad_usage(words, cli):
     assert cli("simulate", *words).code == 2
+
+
+@pytest.mark.parametrize("claim", ["ltl { [] (a[i] == 0) }", "never { do :: a[i] == 0 od }"])
+def test_a_property_that_fails_to_evaluate_is_given_its_cause(claim, cli, write):
+    path = write("m.pml", f"byte a[2], i; active proctype P() {{ i = 2; i = 0 }}\n{claim}")
+    run = cli("simulate", path, "--lasso", write("saved.json", cli("check", path, "--json").out))
+    assert run.code == 1 and "the index i is outside a[2]" in run.err
