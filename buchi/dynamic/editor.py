@@ -264,7 +264,7 @@ class Editor:
             parts = self.world, self.names, self.letters, self.transitions, self.driver, self._journal
             editor = proxy(self)  # no cycle, so a large world is freed as soon as it is dropped
             self.floor = Floor(Parts(self.robot, *parts, lambda: editor._recollection))
-            self.states.on_new_cell = self.floor.cover_new_state
+            self.states.on_new_cell = self.floor.obstacles.cover_new_state
         return self.floor
 
     def _revisit_pose(self) -> None:

@@ -21,6 +21,7 @@ class Recollection:
         self._model = model
         self._question = question
         self._monitor = monitor
+        self._known: dict[Property, tuple[History, list[int]]] = {}
 
     def condense(self, history: History) -> History:
         return () if self._question.mission is None else condensed(history, self._monitors)
@@ -29,7 +30,17 @@ class Recollection:
         """Yield the monitor of the mission, which has this progress, and then of each wish, with its own."""
         if self._question.mission is not None and self._monitor is not None:
             yield self._monitor, tuple(progress)
-            yield from ((wish, tuple(progress_after(wish, history))) for wish in self._wishes)
+            yield from ((wish, self._progress_of(wish, history)) for wish in self._wishes)
+
+    def _progress_of(self, wish: Property, history: History) -> Progress:
+        """A history mostly grows, in its last stretch or after it. So the progress before that stretch is kept."""
+        earlier = history[:-1]
+        read, progress = self._known.get(wish, ((), None))
+        if earlier[: len(read)] != read:
+            read, progress = (), None
+        progress = progress_after(wish, earlier[len(read) :], progress)
+        self._known[wish] = earlier, progress
+        return tuple(progress_after(wish, history[-1:], progress))
 
     @cached_property
     def wishes_with_mission(self) -> list[Property]:

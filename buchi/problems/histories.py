@@ -23,9 +23,9 @@ def initial_progress(monitor: Property | None) -> list[int]:
     return [0] if monitor is None else in_order(monitor, monitor.initial)
 
 
-def progress_after(monitor: Property, history: History) -> list[int]:
-    """Return all the states that the monitor can be in after this history."""
-    progress = tuple(initial_progress(monitor))
+def progress_after(monitor: Property, history: History, start: Sequence[int] | None = None) -> list[int]:
+    """Return all the states that the monitor can be in after this history, from `start` or from its beginning."""
+    progress = tuple(initial_progress(monitor) if start is None else start)
     for labels, steps in history:
         for _ in range(steps):
             progress, before = progress_on(monitor, progress, labels), progress

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 from buchi.automata.geometry import Point
-from buchi.base.errors import InputError
-from buchi.dynamic.floor import routes
+from buchi.dynamic.floor.grid_locator import GridLocator
 from buchi.dynamic.floor.locator import Locator, Reading
 from buchi.dynamic.floor.map_locator import MapLocator
 from buchi.dynamic.floor.map_obstacles import MapObstacles
@@ -26,12 +24,16 @@ class Floor:
         self._driver, self._journal = parts.driver, parts.journal
         self._reading: Reading | None = None
         self.obstacles: Obstacles
+        self._locator: Locator
         if robot.grid:
-            self.obstacles = MapObstacles(parts, robot.grid)
+            self.obstacles = on_map = MapObstacles(parts, robot.grid)
+            self._locator = MapLocator(parts, on_map.cover) if robot.grid.frame else GridLocator(parts)
         else:
-            from buchi.dynamic.floor.lane_obstacles import LaneObstacles  # it needs NumPy
+            from buchi.dynamic.floor.lane_locator import LaneLocator  # these need NumPy
+            from buchi.dynamic.floor.lane_obstacles import LaneObstacles
 
-            self.obstacles = LaneObstacles(parts)
+            self.obstacles = on_lanes = LaneObstacles(parts)
+            self._locator = LaneLocator(parts, on_lanes)
 
     @property
     def reading(self) -> Reading | None:
@@ -88,22 +90,12 @@ class Floor:
         self.obstacles.observe(window, source)
         self.revisit()
 
-    def cover_new_state(self, state: int) -> None:
-        if isinstance(self.obstacles, MapObstacles):
-            self.obstacles.cover.cover_new_state(state, self._driver)
-
     def route(self, lead: Tracker) -> list[list[float]]:
         if lead.next_state() < 0:
             return []
-        robot, here, letters = self._parts.robot, self._driver.current[0], self._parts.letters
-        states = [here, *lead.look_ahead(lambda guide: guide.leg(), [])]
+        states = [self._driver.current[0], *lead.look_ahead(lambda guide: guide.leg(), [])]
         states = [state for state, _ in groupby(states)]
-        if robot.grid:
-            points = routes.corners_on_grid(states, lead, self._parts.world, letters)
-            if frame := robot.grid.frame:
-                points = [frame.point(x + 0.5, y + 0.5) for x, y in points]
-        else:
-            points = [point for state in states[1:] if (point := robot.position(self._parts.names.name(state)))]
+        points = self._locator.corners(states, lead)
         if reading := self.reading:
             points = self._locator.route(reading, states, points)
         return [[round(x, 9) + 0.0, round(y, 9) + 0.0] for (x, y), _ in groupby(points)]
@@ -120,16 +112,3 @@ class Floor:
     def revisit(self) -> None:
         if reading := self.reading:
             self.set_reading(self._locator.revisit(reading))
-
-    @cached_property
-    def _locator(self) -> Locator:
-        robot, obstacles = self._parts.robot, self.obstacles
-        if isinstance(obstacles, MapObstacles):
-            if not (robot.grid and robot.grid.frame):
-                raise InputError("a pose is in metres, and this grid has no scale; `jump` takes a cell")
-            return MapLocator(self._parts, obstacles.cover)
-        from buchi.dynamic.floor.lane_locator import LaneLocator
-        from buchi.dynamic.floor.lane_obstacles import LaneObstacles
-
-        assert isinstance(obstacles, LaneObstacles)
-        return LaneLocator(self._parts, obstacles)

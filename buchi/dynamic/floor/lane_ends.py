@@ -10,6 +10,7 @@ from buchi.dynamic.floor.lane_obstacles import LaneObstacles, Stretch
 from buchi.dynamic.floor.locator import MISSION, NOTHING, Locator, Reading
 from buchi.dynamic.floor.parts import Parts
 from buchi.dynamic.prospects import has_run
+from buchi.dynamic.tracker import Tracker
 from buchi.problems.histories import progress_on
 
 
@@ -60,6 +61,9 @@ class LaneEnds(Locator):
 
     def letter_under(self, reading: Reading) -> int:
         return self._ground(reading.pose, reading.state) if reading.is_ahead else self._word_behind(reading)
+
+    def corners(self, states: list[int], lead: Tracker) -> list[Point]:
+        return list(filter(None, map(self._position, states[1:])))
 
     def route(self, reading: Reading, states: list[int], points: list[Point]) -> list[Point]:
         position = self._position(reading.state)

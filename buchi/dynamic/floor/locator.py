@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from buchi.automata.geometry import Point
 from buchi.dynamic.floor.parts import Parts
+from buchi.dynamic.tracker import Tracker
 from buchi.problems.histories import Progress, progress_on
 from buchi.space.properties import Property
 
@@ -42,6 +43,10 @@ class Locator:
 
     def revisit(self, reading: Reading) -> Reading:
         """The obstacles have changed, so perhaps the same pose now means another state."""
+        raise NotImplementedError
+
+    def corners(self, states: list[int], lead: Tracker) -> list[Point]:
+        """Return the route along these states of the lead's plan, without the first."""
         raise NotImplementedError
 
     def route(self, reading: Reading, states: list[int], points: list[Point]) -> list[Point]:

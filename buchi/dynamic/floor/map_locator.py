@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from math import dist
 
 from buchi.automata.geometry import Point, point_text
@@ -11,14 +11,16 @@ from buchi.automata.grid import CellRun
 from buchi.base.errors import InputError
 from buchi.dynamic.floor.cover import Cover
 from buchi.dynamic.floor.footing import MARGIN, OPEN, REACH, WALL, Cell, Footing, cells_along
-from buchi.dynamic.floor.locator import MISSION, MOST_DRIVEN, WISH, Locator, Reading
+from buchi.dynamic.floor.grid_locator import GridLocator
+from buchi.dynamic.floor.locator import MISSION, MOST_DRIVEN, WISH, Reading
 from buchi.dynamic.floor.parts import Parts
+from buchi.dynamic.tracker import Tracker
 
 # A pose within so many cells of its state needs no way there.
 NEAR = 2.0
 
 
-class MapLocator(Locator):
+class MapLocator(GridLocator):
     """The robot has driven straight from one reading to the next, and is on the nearest cell that it can drive on."""
 
     def __init__(self, parts: Parts, cover: Cover) -> None:
@@ -26,7 +28,11 @@ class MapLocator(Locator):
         grid = parts.robot.grid
         assert grid and grid.frame
         self._grid, self._frame = grid, grid.frame
-        self._footing = Footing(parts.world, grid, cover, parts.robot.radius)
+        self._cover, self._radius = cover, parts.robot.radius
+
+    @cached_property
+    def _footing(self) -> Footing:
+        return Footing(self._world, self._grid, self._cover, self._radius)
 
     def locate(self, pose: Point, level: str | None, before: Reading | None) -> Reading:
         if level is not None:
@@ -50,6 +56,9 @@ class MapLocator(Locator):
             if self._driver.current != [reading.state]:
                 self._step_to(reading.state)
         return reading
+
+    def corners(self, states: list[int], lead: Tracker) -> list[Point]:
+        return [self._frame.point(x + 0.5, y + 0.5) for x, y in super().corners(states, lead)]
 
     def route(self, reading: Reading, states: list[int], points: list[Point]) -> list[Point]:
         """The lines were drawn from the centre of the state's cell. From the pose, the first might clip a corner."""

@@ -32,6 +32,9 @@ class MapObstacles(Obstacles):
         reach = Fraction(str(parts.robot.radius)) / Fraction(f"{self._frame.resolution:.14g}") if self._frame else 0
         self.cover = Cover(parts.world, side, int(reach**2))
 
+    def cover_new_state(self, state: int) -> None:
+        self.cover.cover_new_state(state, self._observer)
+
     def closed_places(self) -> dict[str, Collection[tuple[int, ...]]]:
         return {name: [(state,) for state in self.cover.states_near(runs)] for name, runs in self._layers().items()}
 

@@ -54,6 +54,9 @@ class Obstacles:
     def strand(self, stretch: Any) -> None:
         """On a graph, bar all lanes from a node to which the robot cannot get. With None, free them."""
 
+    def cover_new_state(self, state: int) -> None:
+        """On a map, a wall has become a state, or a state that was a wall is gone."""
+
     def closed_places(self) -> dict[str, Collection[tuple[int, ...]]]:
         """Return for each layer the states, or the ends of the lanes, that it would close by itself."""
         raise NotImplementedError

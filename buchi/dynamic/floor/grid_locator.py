@@ -1,4 +1,4 @@
-"""The way to a plan's next goal, as a few straight lines."""
+"""On a grid, the way to a plan's next goal as a few straight lines."""
 
 from __future__ import annotations
 
@@ -7,24 +7,30 @@ from itertools import groupby
 from math import dist
 
 from buchi.automata.geometry import Point
+from buchi.base.errors import InputError
+from buchi.dynamic.floor.locator import Locator, Reading
 from buchi.dynamic.floor.straightening import Straightener
 from buchi.dynamic.tracker import Tracker
 from buchi.problems.histories import progress_on
-from buchi.space.world import World
 
 
-def corners_on_grid(states: list[int], tracker: Tracker, world: World, letters: Sequence[int]) -> list[Point]:
-    """Return the corners after the first state, in cells, with the centre of the cell 0,0 at 0,0."""
-    straightener: Straightener = Straightener(world, letters)
-    corners: list[Point] = []
-    for leg in _legs(states, tracker, world, letters, straightener):
-        taut = straightener.taut(leg) if len(leg) > 2 else list(filter(None, map(world.cell_of, leg)))
-        corners += taut
-    return without_straight_corners(corners)[1:]
+class GridLocator(Locator):
+    """A grid without a scale has routes, but no poses."""
+
+    def locate(self, pose: Point, level: str | None, before: Reading | None) -> Reading:
+        raise InputError("a pose is in metres, and this grid has no scale; `jump` takes a cell")
+
+    def corners(self, states: list[int], lead: Tracker) -> list[Point]:
+        """They are in cells, with the centre of the cell 0,0 at 0,0."""
+        straightener: Straightener = Straightener(self._world, self._letters)
+        corners: list[Point] = []
+        for leg in _legs(states, lead, self._letters, straightener):
+            corners += straightener.taut(leg) if len(leg) > 2 else filter(None, map(self._world.cell_of, leg))
+        return without_straight_corners(corners)[1:]
 
 
 def _legs(
-    states: list[int], tracker: Tracker, world: World, letters: Sequence[int], straightener: Straightener
+    states: list[int], tracker: Tracker, letters: Sequence[int], straightener: Straightener
 ) -> Iterator[list[int]]:
     """Cut the path at each state that a route must not miss.
 
