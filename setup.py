@@ -17,7 +17,7 @@ LAYOUT = Path("buchi/promela/program/layout.py")
 MACROS = [] if os.environ.get("BUCHI_CHECKING") else [("CYTHON_WITHOUT_ASSERTIONS", None)]
 # A step of a Promela model, or an edge of a large automaton, passes through many small functions. Their code for errors
 # keeps gcc from inlining them.
-HOT_PATHS = ("buchi/promela/explore", "parsers/hoa/piece.py")
+HOT_PATHS = ("buchi/promela/explore", "buchi/promela/bitstate", "parsers/hoa/piece.py")
 INLINING = ["--param=max-inline-insns-single=2000", "--param=inline-unit-growth=400", "-fno-tree-vectorize"]
 DIRECTIVES = {
     "language_level": 3,

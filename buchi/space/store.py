@@ -48,6 +48,18 @@ SLOTS_WORTH_A_MEMORY_CHECK = cython.declare(cython.const[size_t], 1 << 20)
 
 
 @cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _copy(target: cython.pointer[uint8_t], key: cython.p_const_uchar, width: size_t) -> cython.void:
+    if 8 <= width <= 16:  # most keys, and no call
+        memcpy(target, key, 8)
+        memcpy(target + width - 8, key + width - 8, 8)
+    else:
+        memcpy(target, key, width)
+
+
+@cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
 def _fetch_slots(
@@ -196,7 +208,7 @@ class StateStore:
         """Copy out the key of a state."""
         self._enter()
         self._keys_last_seen = self._table.keys.data
-        memcpy(key, self._keys_last_seen + state * self._table.width, self._table.width)
+        _copy(key, self._keys_last_seen + state * self._table.width, self._table.width)
         atomic_publish(self._lane + INSIDE, 0)
         return 0
 
@@ -241,7 +253,7 @@ class StateStore:
                 slot = atomic_load(slots + at)
                 if slot == 0:
                     ids[index] = self._lane[NEXT_ID]
-                    memcpy(stored + ids[index] * width, keys + index * stride, width)
+                    _copy(stored + ids[index] * width, keys + index * stride, width)
                     if not self._table.shared:
                         slots[at] = fingerprint | (ids[index] + 1)
                     elif not atomic_replace(slots + at, 0, fingerprint | (ids[index] + 1)):

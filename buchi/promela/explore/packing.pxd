@@ -19,8 +19,9 @@ cdef struct WordLayout:
     uint64_t forgotten
     # Those two together. All other bits are rare.
     uint64_t common
-    # Where the packed bits begin in the key.
+    # Where the packed bits begin in the key; and that bit within its word, since multiplying is shorter than shifting.
     uint64_t first_bit
+    uint64_t factor
     # Do they fill a word of the key?
     uint64_t fills
     uint64_t moves[6]
@@ -48,13 +49,13 @@ cdef class Packer:
     cdef int _pack_rarities(self, uint64_t* words, size_t length, uint64_t* key) except -1 nogil
 
     # No branch depends on the state's values, so for a short vector this is quicker than `repack`.
-    cdef inline int pack(self, uint8_t* state, uint64_t* key) except -1 nogil:
-        cdef size_t length = self._machine.length(state)
+    cdef inline int pack(self, uint8_t* state, size_t length, uint64_t* key) except -1 nogil:
+        cdef uint64_t* key_end = key + self.stride - 1
         cdef uint64_t rare
         if self._in_hardware:
-            rare = _gather(<uint64_t*>state, length, self._layouts, key, key + self.stride, True)
+            rare = _gather(<uint64_t*>state, length, self._layouts, key, key_end, True)
         else:
-            rare = _gather(<uint64_t*>state, length, self._layouts, key, key + self.stride, False)
+            rare = _gather(<uint64_t*>state, length, self._layouts, key, key_end, False)
         return self._pack_rarities(<uint64_t*>state, length, key) if rare else 0
 
 # Fill a key with the packed bits of some words, and return whether any of their rare bits is unusual.
@@ -67,7 +68,7 @@ cdef inline uint64_t _gather(
         change = words[0] ^ layout.usual
         rare |= change & ~layout.common
         bits = gather_bits(change, layout.packed, layout.moves, in_hardware)
-        filled |= bits << (layout.first_bit & 63)
+        filled |= bits * layout.factor
         if layout.fills:
             key[0], filled = filled, bits >> 1 >> (63 - (layout.first_bit & 63))
             key += 1

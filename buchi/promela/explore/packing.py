@@ -93,6 +93,7 @@ class Packer:
         for at in range(self._sampled):
             layout = self._layouts + at
             layout.first_bit, layout.common = bits, layout.packed | layout.forgotten
+            layout.factor = cython.cast(uint64_t, 1) << bits % BITS
             plan_moves(layout.packed, layout.moves)
             bits += bit_count(layout.packed)
             layout.fills = bits // BITS != layout.first_bit // BITS
@@ -116,7 +117,7 @@ class Packer:
     ) -> cython.int:
         """Pack a state that is much like another: only the words that differ are looked at again."""
         if old[0] != state[0]:
-            return self.pack(state, key)  # type: ignore[attr-defined]
+            return self.pack(state, self._machine.length(state), key)  # type: ignore[attr-defined]
         words, old_words = cython.cast(cython.pointer[uint64_t], state), cython.cast(cython.pointer[uint64_t], old)
         length: size_t = self._machine.length(state)
         rare: uint64_t = 0

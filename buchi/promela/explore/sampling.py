@@ -10,7 +10,7 @@ from cython.cimports.buchi.kernel.vectors import Words
 from cython.cimports.buchi.promela.explore.eager import EagerStepper
 from cython.cimports.buchi.promela.explore.machine import Machine
 from cython.cimports.buchi.promela.explore.packing import Packer
-from cython.cimports.buchi.promela.explore.stepper import Course, copy_words
+from cython.cimports.buchi.promela.explore.stepper import End, copy_words, end_after, state_of
 from cython.cimports.libc.stdint import uint8_t, uint64_t
 
 from buchi.base.limits import Budget
@@ -59,12 +59,14 @@ class Sampler(EagerStepper):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def emit(self, state: cython.pointer[uint8_t], course: cython.pointer[Course]) -> cython.int:
-        length: size_t = self.machine.length(state)
-        self._packer.observe(state)
-        self.effort += 1 + length // WORDS_PER_EFFORT
-        self._seen += 1
-        self._random += cython.cast(uint64_t, 0x9E3779B97F4A7C15)
-        if mix(self._random, self._random >> 17 | 1) % self._seen == 0:
-            copy_words(cython.cast(cython.pointer[uint8_t], self._chosen.data), state, length)
+    def emit(self, end: cython.pointer[End], count: size_t) -> cython.int:
+        _at: size_t
+        for _at in range(count):
+            self._packer.observe(state_of(end))
+            self.effort += 1 + end.state_words // WORDS_PER_EFFORT
+            self._seen += 1
+            self._random += cython.cast(uint64_t, 0x9E3779B97F4A7C15)
+            if mix(self._random, self._random >> 17 | 1) % self._seen == 0:
+                copy_words(cython.cast(cython.pointer[uint8_t], self._chosen.data), state_of(end), end.state_words)
+            end = end_after(end)
         return 0

@@ -69,8 +69,6 @@ class ProgramSpace(VectorSpace):
         self._steps = steps = Successors(machine, budget)
         steps.packer, steps.keys, steps.edges = packer, Words(), Edges()
         steps.loaded, steps.loaded_key = cython.cast(cython.pointer[uint8_t], self._vector.data), self._key.data
-        steps.spare = Words()
-        steps.spare.reserve(machine.longest)
         steps.keys.reserve(packer.stride)
         steps.edges.reserve(1)
         steps.move_count = 1
@@ -84,7 +82,7 @@ class ProgramSpace(VectorSpace):
 
     def initial_states(self) -> Sequence[int]:
         state: uint32_t = 0
-        self._packer.pack(self._initial, self._key.data)
+        self._packer.pack(self._initial, self._machine.length(self._initial), self._key.data)
         self._store.intern_all(cython.cast(cython.pointer[uint8_t], self._key.data), 0, 1, cython.address(state))
         return [state]
 

@@ -32,6 +32,19 @@ cdef struct Unfinished:
 cdef inline size_t entry_words() noexcept nogil:
     return sizeof(Unfinished) // 8
 
+# Where a step has ended. Its state lies just above it, and the next End above that.
+cdef struct End:
+    uint64_t moved
+    uint64_t marks
+    uint32_t first
+    uint32_t state_words
+
+cdef inline uint8_t* state_of(End* end) noexcept nogil:
+    return <uint8_t*>(end + 1)
+
+cdef inline End* end_after(End* end) noexcept nogil:
+    return <End*>(<uint64_t*>(end + 1) + end.state_words)
+
 cdef class Stepper:
     cdef Machine machine
     cdef Meter meter
@@ -49,7 +62,11 @@ cdef class Stepper:
     cdef uint8_t* _source
     cdef Words _current
     cdef Words _offering
-    cdef Words _next
+    # The ends that are still to be emitted, and after them that of the step under way.
+    cdef Words _ends
+    cdef size_t _end_count
+    cdef End* _next
+    cdef End* _last_place
     cdef Words _unfinished
     cdef Ids _lists
     cdef size_t _questions
@@ -62,7 +79,7 @@ cdef class Stepper:
     cdef list _path
     cdef dict _choices
 
-    cdef int emit(self, uint8_t* state, Course* course) except -1 nogil
+    cdef int emit(self, End* end, size_t count) except -1 nogil
     cdef int expand(self, uint8_t* state) except -1 nogil
     cdef int begin_together(self, uint8_t* state) except -1 nogil
     cdef int run_on(self, uint8_t* state, Course* course) except -1 nogil
@@ -79,6 +96,10 @@ cdef class Stepper:
     cdef inline int arrive(self, uint8_t* state, Course* course) except -1 nogil
     @cython.final
     cdef inline int _end(self, uint8_t* state, Course* course) except -1 nogil
+    @cython.final
+    cdef inline int _keep(self, uint8_t* state, Course* course) except -1 nogil
+    @cython.final
+    cdef inline int _flush(self) except -1 nogil
     @cython.final
     cdef inline int perform(self, uint8_t* state, int pid, int number, Course* course) except -1 nogil
     @cython.final
@@ -116,13 +137,20 @@ cdef int _answer_enabled(void* owner, uint8_t* state, int pid) noexcept nogil
 cdef inline bint is_ruled_out(OptionEntry* option, OptionEntry* taken) noexcept nogil:
     return taken != NULL and (option.level != taken.level or option.kind == KIND_ELSE or option.group == taken.group)
 
+# Copy at least one word. Two pieces of a fixed size, which may overlap, take neither a call nor a loop.
 cdef inline void copy_words(uint8_t* target, uint8_t* source, size_t count) noexcept nogil:
-    cdef size_t at
-    if count > 8:  # below that, the call costs more than the loop
+    if count > 8:
         memcpy(target, source, 8 * count)
-        return
-    for at in range(count):
-        (<uint64_t*>target)[at] = (<uint64_t*>source)[at]
+    elif count >= 4:
+        _copy_both_ends(target, source, 8 * count, 32)
+    elif count >= 2:
+        _copy_both_ends(target, source, 8 * count, 16)
+    else:
+        memcpy(target, source, 8)
+
+cdef inline void _copy_both_ends(uint8_t* target, uint8_t* source, size_t size, size_t piece) noexcept nogil:
+    memcpy(target, source, piece)
+    memcpy(target + size - piece, source + size - piece, piece)
 
 # The first process from `pid` on that listens on one of these channels, or else the number of processes.
 cdef inline int next_listener(uint64_t* listening, int pid, uint64_t channels) noexcept nogil:

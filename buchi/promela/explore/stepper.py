@@ -16,11 +16,14 @@ from cython.cimports.buchi.kernel.vectors import Ids, Words
 from cython.cimports.buchi.promela.explore.machine import IN_D_STEP, Machine, OptionEntry
 from cython.cimports.buchi.promela.explore.stepper import (
     Course,
+    End,
     Unfinished,
     copy_words,
+    end_after,
     entry_words,
     is_ruled_out,
     next_listener,
+    state_of,
 )
 from cython.cimports.buchi.promela.program.layout import (
     CLAIM_PID,
@@ -44,6 +47,8 @@ from buchi.promela.program import layout
 FUEL = cython.declare(cython.const[cython.int], 16384)
 # Only in a step that is taken up more often are the states inside remembered, to see if it goes round for ever.
 LONGEST_UNWATCHED = cython.declare(cython.const[size_t], 256)
+# Ends are emitted once they take up so many words, so that they stay in the cache however many steps a state has.
+WORDS_OF_ENDS = cython.declare(cython.const[size_t], 1024)
 
 
 def _answer_enabled(owner: cython.p_void, state: pointer[uint8_t], pid: cython.int) -> cython.int:
@@ -51,7 +56,7 @@ def _answer_enabled(owner: cython.p_void, state: pointer[uint8_t], pid: cython.i
 
 
 class Stepper:
-    """Calls `emit` for the state at the end of each step. For one thread."""
+    """Hands the ends of the steps to `emit`, in order and several at a time. For one thread."""
 
     def __init__(self, machine: Machine, budget: Budget) -> None:
         self.machine = machine
@@ -61,10 +66,12 @@ class Stepper:
         self.context.enabled = _answer_enabled
         self.context.owner = cython.cast(cython.p_void, self)
         assert self._context_offsets() == layout.CONTEXT_OFFSETS, "generated code finds the fields of the context"
-        self._current, self._offering, self._next, self._unfinished = Words(), Words(), Words(), Words()
+        self._current, self._offering, self._ends, self._unfinished = Words(), Words(), Words(), Words()
         self._current.reserve(machine.longest)
         self._offering.reserve(machine.longest)
-        self._next.reserve(machine.longest)
+        self._ends.reserve(WORDS_OF_ENDS + cython.sizeof(End) // WORD_BYTES + machine.longest)
+        self._next, self._end_count = cython.cast(pointer[End], self._ends.data), 0
+        self._last_place = cython.cast(pointer[End], self._ends.data + WORDS_OF_ENDS)
         self._lists = Ids()
         self._lists.reserve((DEEPEST_QUESTION + 2) * machine.most_options)
         self._questions = 0
@@ -72,8 +79,8 @@ class Stepper:
         self._path: list[object] = []
         self._choices: dict[int, object] = {}
 
-    def emit(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
-        """The state is valid only during the call."""
+    def emit(self, end: pointer[End], count: size_t) -> cython.int:
+        """Take so many ends, from this one on. Their states may be altered, and last only as long as the call."""
         return 0
 
     def expand(self, state: pointer[uint8_t]) -> cython.int:
@@ -92,6 +99,7 @@ class Stepper:
             timeout = True
         if self._unfinished.size:
             self._finish_steps()
+        self._flush()
         return self.able != 0
 
     def begin_together(self, state: pointer[uint8_t]) -> cython.int:
@@ -104,12 +112,14 @@ class Stepper:
         self._begin(state, pid, False)
         if self._unfinished.size:
             self._finish_steps()
+        self._flush()
         return self.able != 0
 
     def stand_still(self, state: pointer[uint8_t]) -> cython.int:
         """Take the step in which nothing moves."""
         course: Course = Course(0, 0, 0, 0, NOBODY, NOBODY, False, False)
-        return self._end(state, cython.address(course))
+        self._end(state, cython.address(course))
+        return self._flush()
 
     def arrive(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         """A step has come to where other processes may move."""
@@ -122,7 +132,21 @@ class Stepper:
     def _end(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
         if self.recorder is not None:
             self.recorder.add_end(course.turn, False, False)
-        return self.emit(state, course)
+        return self._keep(state, course)
+
+    def _keep(self, state: pointer[uint8_t], course: pointer[Course]) -> cython.int:
+        end: pointer[End] = self._next
+        end[0] = End(course.moved, course.marks, course.first, self.machine.length(state))
+        if state != state_of(end):  # most steps are taken in place
+            copy_words(state_of(end), state, end.state_words)
+        self._next = end_after(end)
+        self._end_count += 1
+        return self._flush() if self._next > self._last_place else 0
+
+    def _flush(self) -> cython.int:
+        count: size_t = self._end_count
+        self._next, self._end_count = cython.cast(pointer[End], self._ends.data), 0
+        return self.emit(self._next, count)
 
     def fail(self, course: pointer[Course]) -> cython.int:
         """A step fails, and leads to no state. Whoever begins the first such step is the culprit."""
@@ -136,7 +160,7 @@ class Stepper:
         """A step can go on for ever. To everyone else, the state that it began in then lasts for ever."""
         if self.recorder is not None:
             self.recorder.add_end(course.turn, True, False)
-        return self.emit(self._source, course)
+        return self._keep(self._source, course)
 
     def count_heads(self, state: pointer[uint8_t], before: size_t) -> None:
         """A statement has just changed the number of processes."""
@@ -156,7 +180,8 @@ class Stepper:
 
     def _reset(self, state: pointer[uint8_t]) -> None:
         self._source, self.able, self.skipped, self.culprit = state, 0, 0, NOBODY
-        self._unfinished.size = self._resumed = 0
+        self._unfinished.size = self._resumed = self._end_count = 0
+        self._next = cython.cast(pointer[End], self._ends.data)
         self._knows_who_listens = False
 
     def _begin_all(self, state: pointer[uint8_t], timeout: bint) -> cython.int:
@@ -244,7 +269,7 @@ class Stepper:
         self._listening[state[PROCESS_COUNT]], self._knows_who_listens = ~cython.cast(uint64_t, 0), True
 
     def _fire(self, state: pointer[uint8_t], pid: cython.int, number: cython.int, course: Course) -> cython.int:
-        after = cython.cast(pointer[uint8_t], self._next.data)
+        after: pointer[uint8_t] = state_of(self._next)
         copy_words(after, state, self.machine.length(state))
         return self.conclude(self.perform(after, pid, number, cython.address(course)), after, cython.address(course))
 
