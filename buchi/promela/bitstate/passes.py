@@ -56,12 +56,13 @@ class Pass:
     def __init__(self, target: Target, size: int, recipe: Recipe, threads: int, budget: Budget) -> None:
         budget.check_memory(size)
         self._budget = budget
-        self._table, watched = BitTable(size, recipe.bits_per_state), BitTable(SAMPLE_BYTES, SAMPLE_BITS_PER_STATE)
+        # A nested search is right only in the order of one thread.
+        threads = threads if recipe.needed is None else 1
+        self._table = BitTable(size, recipe.bits_per_state, is_shared=threads > 1)
+        watched = BitTable(SAMPLE_BYTES, SAMPLE_BITS_PER_STATE)
         steps = min(FEWEST_SAMPLED + size // TABLE_BYTES_PER_SAMPLED, MOST_SAMPLED)
         self._sample = target.walker(recipe).sample(steps, recipe.salt)
         watched.update(self._sample)
-        # A nested search is right only in the order of one thread.
-        threads = threads if recipe.needed is None else 1
         room = max(recipe.stack_bytes, size // TABLE_BYTES_PER_STACK_BYTE) // threads
         self._dives = [
             Dive(target.space.fork(), target.changes(recipe), self._table, watched, recipe, room)

@@ -19,10 +19,15 @@ cdef inline uint64_t picks_of(uint64_t hash) noexcept nogil:
 cdef inline int is_unset(uint8_t* line, uint64_t pick) noexcept nogil:
     return ~atomic_load_byte(line + (pick >> 3 & (LINE_BYTES - 1))) >> (pick & 7) & 1
 
+cdef inline void set_two(uint8_t* line, uint64_t picks) noexcept nogil:
+    line[picks >> 3 & (LINE_BYTES - 1)] |= 1 << (picks & 7)
+    line[picks >> PICK_BITS + 3 & (LINE_BYTES - 1)] |= 1 << (picks >> PICK_BITS & 7)
+
 @cython.final
 cdef class BitTable:
     cdef readonly size_t bits
     cdef readonly int bits_per_state
+    cdef bint _is_shared
     cdef Bytes _memory
     cdef uint8_t* _lines
     cdef uint64_t _line_count
@@ -51,6 +56,11 @@ cdef class BitTable:
         cdef uint64_t pick
         cdef uint8_t bit
         cdef bint is_new = False
+        if unset and not self._is_shared:  # an atomic write would make the processor wait for all earlier ones
+            set_two(line, picks)
+            if self.bits_per_state != 2:
+                set_two(line, picks >> 2 * PICK_BITS)
+            return True
         while unset:
             pick = picks >> PICK_BITS * lowest_bit(unset)
             bit = 1 << (pick & 7)

@@ -17,9 +17,11 @@ MOST_LINES = (1 << 32) - 1
 
 
 class BitTable:
-    """Threads share it. A state has two bits or four."""
+    """A state has two bits or four."""
 
-    def __init__(self, size: int, bits_per_state: int) -> None:
+    def __init__(self, size: int, bits_per_state: int, is_shared: bool = False) -> None:
+        """If it `is_shared`, several threads may add states at once."""
+        self._is_shared = is_shared
         self._line_count = min(max(size // LINE_BYTES, 1), MOST_LINES)
         self.bits, self.bits_per_state = 8 * LINE_BYTES * self._line_count, bits_per_state
         self._memory = Bytes()
