@@ -36,7 +36,7 @@ from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint8_t, uint32_t
 
-from buchi.emptiness.witness import Witness
+from buchi.emptiness.witness import Handover, Witness
 
 # The colours that all threads share. A state never loses one.
 CLAIMED = cython.declare(cython.const[uint8_t], 1)  # a thread has entered it, or keeps it as a root
@@ -47,6 +47,20 @@ RED = cython.declare(cython.const[uint8_t], 8)  # it is on no accepting cycle
 CYAN = cython.declare(cython.const[uint8_t], 1)  # it is on this thread's path
 PINK = cython.declare(cython.const[uint8_t], 2)  # a red search of this thread has met it
 NOT_ALL_RED = cython.declare(cython.const[uint8_t], 4)  # it is on the path, and a successor was seen not to be red
+
+
+def take_over(earlier: Handover, shared: SharedTable, pool: WorkPool) -> None:
+    """Colour what another search has done as a thread would have, and leave its waiting states for the threads."""
+    counted: Ids = earlier.counted
+    finished: Ids = earlier.finished
+    waiting: Ids = earlier.waiting
+    for state in counted.data[: counted.size]:
+        shared.byte(state)[0] |= ENTERED
+    for state in finished.data[: finished.size]:
+        shared.byte(state)[0] |= CLAIMED | BLUE | RED
+    for state in waiting.data[: waiting.size]:
+        shared.byte(state)[0] |= CLAIMED
+    pool.offer(waiting.data, waiting.size)
 
 
 class Worker:

@@ -38,6 +38,7 @@ cdef class ComponentSearch:
     cdef Ids _roots  # those below the top
     cdef Ids _pending
     cdef Roots _starts
+    cdef uint32_t _last_expanded
     cdef Belt _belt
     cdef uint32_t _belt_owner
 

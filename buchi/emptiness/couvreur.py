@@ -27,7 +27,7 @@ from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 from buchi.automata.acceptance import Acceptance
-from buchi.emptiness.witness import Witness
+from buchi.emptiness.witness import Handover, Witness
 
 # A rank is 0 for a new state, its place on the live stack plus one, or one of these.
 DONE = cython.declare(cython.const[uint32_t], 0xFFFFFFFF)
@@ -86,6 +86,8 @@ class ComponentSearch:
     def confine_to(self, states: cython.pointer[uint32_t], count: size_t) -> cython.int:
         """Make the next run search these states and no others."""
         self._confined = True
+        # Most of them are finished before their turn, so expanding them ahead would be in vain.
+        self._starts.takes_batches = self.space.stored
         for state in states[:count]:
             self._rank.reserve(cython.cast(size_t, state) + 1)
             self._set_rank(state, WAITING)
@@ -111,9 +113,7 @@ class ComponentSearch:
             if not self._top.rank:
                 if self._starts.is_empty():
                     return False
-                # Most starts of a confined search are finished before their turn, so preparing them would be in vain.
-                is_in_vain: cython.bint = self._confined and not self.space.stored
-                edge = Edge(self._starts.stack.pop() if is_in_vain else self._starts.take(), 0, 0)
+                edge = Edge(self._starts.take(), 0, 0)
                 self._rank.reserve(cython.cast(size_t, edge.target) + 1)
             else:
                 height: size_t = self._top.height
@@ -142,6 +142,21 @@ class ComponentSearch:
             largest, end = max(largest, end - self._top.rank), self._top.rank
             self._pop_root()
         return largest
+
+    def handover(self) -> Handover:
+        """Return how far a search of all states had come when its meter stopped it."""
+        counted: Ids = self._rank.nonzero().members()
+        finished: Ids = Ids()
+        waiting: Ids = Ids()
+        state: size_t
+        for state in counted.data[: counted.size]:
+            if self._is_done(state):
+                finished.push(state)
+        counted.push(self._last_expanded)  # the meter has counted it, but it has no rank yet
+        for state in range(64 * self._deferred.capacity, 0, -1):
+            if self._deferred.data[(state - 1) // 64] >> (state - 1) % 64 & 1 and not self._is_done(state - 1):
+                waiting.push(state - 1)
+        return Handover(counted, finished, waiting, self.meter.transitions)
 
     def _is_belt_due(self, height: size_t) -> cython.bint:
         """The belt has edges of one component, and stands still while another lies above that."""
@@ -206,6 +221,7 @@ class ComponentSearch:
     def _enter(self, state: uint32_t, entry_marks: uint64_t) -> cython.int:
         row = cython.declare(Row)
         self.space.successors(state, cython.address(row))
+        self._last_expanded = state
         if self._confined:
             self.meter.work(row.count)
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from time import perf_counter
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ LAST_PROBE = 4096
 UNBOUNDED_BALL_GROWTH = 2
 # A state store has a lane for each, and two to spare.
 MAX_THREADS = 128
-# Past so many states, `auto` may start again on all cores. A small search is spared starting threads.
+# Past so many states, `auto` may go on with all cores. A small search is spared starting threads.
 LARGE = 50_000
 
 
@@ -76,11 +77,14 @@ class Decision:
             except LimitReached:
                 if self.meter.states <= LARGE:
                     raise
+            earlier = trial.handover() if self.space.lazy else None
             # Threads pay where successors are costly, or where they can share one large component.
             pays = self.space.lazy or trial.largest_open_component() > LARGE // 2
             if pays and self.acceptance.clauses() is not None:
+                from buchi.emptiness.parallel import parallel
+
                 self.algorithm = "parallel"
-                self._search = search_named(self.algorithm, self.acceptance, self._threads)
+                self._search = partial(parallel, threads=self._threads, earlier=earlier)
             del trial
         self.meter = Meter(budget)
         self._witness = self._search(self.space, self.acceptance, self.meter)

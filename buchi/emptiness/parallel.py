@@ -10,7 +10,7 @@ from buchi.base.errors import LimitReached
 from buchi.emptiness import cndfs
 from buchi.emptiness.ufscc.shared_sets import SharedSets
 from buchi.emptiness.ufscc.worker import Worker
-from buchi.emptiness.witness import Witness
+from buchi.emptiness.witness import Handover, Witness
 from buchi.emptiness.work_pool import WorkPool
 from buchi.kernel.meter import Meter
 from buchi.kernel.shared_table import SharedTable
@@ -23,8 +23,13 @@ SECONDS_BETWEEN_CHECKS = 0.01
 LARGE_SET = 256
 
 
-def parallel(space: StateSpace, acceptance: Acceptance, meter: Meter, threads: int) -> Witness | None:
-    """Look for an accepting cycle. A space that cannot be shared is searched by one thread."""
+def parallel(
+    space: StateSpace, acceptance: Acceptance, meter: Meter, threads: int, earlier: Handover | None = None
+) -> Witness | None:
+    """Look for an accepting cycle. A space that cannot be shared is searched by one thread.
+
+    The nested search goes on from an `earlier` one; the other starts afresh.
+    """
     views = [space, *filter(None, (space.fork() for _ in range(threads - 1)))]
     pool, roots, clauses = WorkPool(len(views)), space.initial_states(), acceptance.clauses() or ()
     table = SharedTable()
@@ -32,6 +37,10 @@ def parallel(space: StateSpace, acceptance: Acceptance, meter: Meter, threads: i
     workers: Sequence[Worker | cndfs.Worker]
     if space.lazy and len(clauses) == 1 and (mark := max(clauses)).bit_count() <= 1:
         # With one set there is nothing to degeneralise, and on products the nested search gains more from its threads.
+        if earlier:
+            cndfs.take_over(earlier, table, pool)
+            meter.states, meter.transitions = len(earlier.counted), earlier.transitions
+            quota -= meter.states
         workers = [cndfs.Worker(view, mark, table, pool, roots, at, quota) for at, view in enumerate(views)]
     else:
         shared = (table, SharedSets(len(views)), pool)

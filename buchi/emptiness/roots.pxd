@@ -7,6 +7,7 @@ from buchi.space.base cimport StateSpace
 @cython.final
 cdef class Roots:
     cdef Ids stack
+    cdef bint takes_batches
     cdef StateSpace _space
     cdef Ids _batch
     cdef size_t _taken

@@ -26,6 +26,7 @@ class Roots:
 
     def __init__(self, space: StateSpace, states: Sequence[int]) -> None:
         self.stack = Ids(reversed(states))
+        self.takes_batches = True
         self._space = space
         self._batch = Ids()
         self._batch.reserve(BATCH + AHEAD)
@@ -36,7 +37,7 @@ class Roots:
 
     def take(self) -> cython.long:
         if self._taken == self._batch.size:
-            if self.stack.size <= MANY:
+            if self.stack.size <= MANY or not self.takes_batches:
                 return self.stack.pop()
             self._taken = self._batch.size = 0
             self._batch.append(self.stack, self.stack.size - BATCH, self.stack.size)

@@ -1,4 +1,4 @@
-"""What a search hands back when it finds an accepting cycle."""
+"""What a search hands back when it finds an accepting cycle, or when it is stopped for another to go on."""
 
 from __future__ import annotations
 
@@ -19,6 +19,18 @@ class Witness(NamedTuple):
     marks: int | None = None
     """If known, marks that the condition accepts. The edges without any other mark connect the whole region
     strongly, and each of these marks is on one of them."""
+
+
+class Handover(NamedTuple):
+    """How far a search has come that has found no accepting cycle yet."""
+
+    counted: Ids
+    """The states that it has expanded."""
+    finished: Ids
+    """Those that are on no accepting cycle. Each of their edges leads to another such state, or is OFF_CYCLE."""
+    waiting: Ids
+    """The targets of OFF_CYCLE edges that are not finished, the newest first."""
+    transitions: int
 
 
 Search = Callable[[StateSpace, Acceptance, Meter], Witness | None]

@@ -112,6 +112,26 @@ def test_a_wish_to_start_again_reaches_the_caller_even_beside_a_cycle(load_text,
         parallel.parallel(ExplicitSpace(model.graph, [0]), model.acceptance, Meter(), 2)
 
 
+@pytest.mark.parametrize("question", [{"ltl": "G(a -> F !a)"}, {"mission": "F G a"}], ids=["ltl", "mission"])
+def test_the_threads_go_on_from_wherever_the_first_search_has_stopped(question, load_text, monkeypatch):
+    monkeypatch.setattr(decision, "LAST_PROBE", 0)
+    rng, verdicts = random.Random(7), set()
+    for _ in range(40):
+        sample = nearly_empty(rng, rng.choice([30, 300]))
+        model = load_text(sample.hoa)
+        expected = buchi.check(model, threads=1, **question)
+        for stop in rng.sample(range(1, expected.states), min(expected.states - 1, 4)):
+            monkeypatch.setattr(decision, "LARGE", stop)
+            result = buchi.check(model, threads=3, **question)
+            assert (result.empty, result.algorithm) == (expected.empty, "parallel")
+            verdicts.add(result.empty)
+            if result.empty:
+                assert (result.states, result.transitions) == (expected.states, expected.transitions)
+            else:
+                sample.assert_run(result.lasso)
+    assert verdicts == {True, False}
+
+
 def test_auto_moves_to_it_when_a_product_is_large(load_text):
     size = 3 * decision.LARGE
     ring = load_text(Sample(size, [0], [(state, "0", (state + 1) % size, set()) for state in range(size)], 0, "t").hoa)

@@ -5,6 +5,7 @@ import pytest
 import buchi
 from buchi.automata.model import Question
 from buchi.base.limits import Budget
+from buchi.emptiness import decision
 from buchi.emptiness.emerson_lei import emerson_lei
 from buchi.kernel.meter import Meter
 from tests.promela.meetings import Meeting
@@ -29,6 +30,27 @@ def test_a_wide_space_is_searched_whole(algorithm):
 def test_one_failing_state_among_many_is_found(place, algorithm):
     outcome = check(WIDE.replace("FAULT", "a == {} && b == {} && c == {}".format(*place)), algorithm, reduce="none")
     assert (outcome.verdict, outcome.lasso.violation) == ("violated", "assertion")
+
+
+@pytest.mark.parametrize("stop", [1, 70, 900, 15_000])
+@pytest.mark.parametrize("fault", ["a == 25", "a == 24 && b == 9 && c == 3", "a == 0 && b == 1 && c == 24"])
+def test_the_threads_search_what_the_first_search_has_left_waiting(fault, stop, monkeypatch):
+    monkeypatch.setattr(decision, "LAST_PROBE", 0)
+    monkeypatch.setattr(decision, "LARGE", stop)
+    model = load(WIDE.replace("FAULT", fault))
+    alone, together = (buchi.check(model, reduce="none", threads=threads) for threads in (1, 2))
+    assert alone.verdict == together.verdict == ("holds" if fault == "a == 25" else "violated")
+    if alone.empty:
+        assert (together.algorithm, together.states, together.transitions) == ("parallel", 25**3, alone.transitions)
+
+
+@pytest.mark.parametrize("question", [{}, {"ltl": "[] (x < 3000 || <> (x == 0))"}], ids=["safety", "ltl"])
+def test_a_state_with_more_steps_than_are_emitted_at_once(question):
+    text = "short x; active proctype P() { short i; atomic { do :: i < LAST -> i++ :: break od; x = i } }"
+    few, many = (check(text.replace("LAST", last), reduce="none", **question) for last in ("1", "2999"))
+    assert (many.verdict, many.states - few.states) == ("holds", 2 * 2998)
+    beyond = text.replace("LAST", "3000").replace("x = i }", "x = i }; assert(x != 3000)")
+    assert check(beyond, **question).verdict == "violated"
 
 
 RENDEZVOUS = {
