@@ -57,6 +57,7 @@ def kernels() -> list[Extension]:
             extra_compile_args=[
                 "-O2",
                 "-g0",
+                "-w",  # the C is Cython's, so its warnings are of no use to whoever installs this
                 *INLINING * any(map(path.is_relative_to, HOT_PATHS)),
                 *os.environ.get("BUCHI_CFLAGS", "").split(),
             ],
