@@ -13,6 +13,7 @@ cdef class LassoGuide(Guide):
     cdef int lost(self, uint32_t source, uint32_t target) except -1
     cdef int gained(self, uint32_t source) except -1
     cdef int reweighed(self, uint32_t source, bint cheaper) except -1
+    cpdef void displaced(self) noexcept
     cdef bint is_fresh(self) noexcept
     cdef long next_state(self) except -1
     cdef int record(self) except -1

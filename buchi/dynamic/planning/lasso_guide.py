@@ -46,6 +46,9 @@ class LassoGuide(Guide):
         self._stale = True
         return 0
 
+    def displaced(self) -> cython.void:
+        self._stale = True
+
     def is_fresh(self) -> cython.bint:
         return not self._stale
 
@@ -94,7 +97,17 @@ class LassoGuide(Guide):
         edges, cycle_start, self._at, self._under_way = state["lasso"]
         edges = [(self._node_named(node), self._node_named(target), marks) for node, target, marks in edges]
         self._lasso = Path.split(edges, cycle_start)
-        self._stale = state["stale"]
+        path = self._remainder()
+        if path is not None and not self._is_accepting_run(path):
+            raise ValueError("the lasso is no accepting run")
+        self._stale = state["stale"] or path is None
+
+    def _is_accepting_run(self, path: SpacePath) -> bool:
+        edges, marks = list(map(self._lasting_edge, path.edges)), 0
+        for _, _, own in edges[len(path.prefix) :]:
+            marks |= own
+        is_joined = [edge[1] for edge in edges] == [edge[0] for edge in (*edges[1:], path.cycle[0])]
+        return is_joined and self.space.acceptance.accepts(marks)
 
     def _name_of(self, node: uint32_t) -> Any:
         """The number of a node is its name, unless it depends on what was met before."""
@@ -123,11 +136,12 @@ class LassoGuide(Guide):
         self._at, self.taken, self._stale = 0, 0, False
 
     def _remainder(self) -> SpacePath | None:
-        """Return what is left of the lasso, or None if an edge of that is gone."""
+        """Return what is left of the lasso, or None if an edge of that is gone or the robot is elsewhere."""
         prefix, cycle = self._lasso.prefix, self._lasso.cycle
         turn = max(self._at - len(prefix), 0)
         path = Path(prefix[self._at :], cycle[turn:] + cycle[:turn]).map(self._present_edge)
-        return path if path.cycle and all(position >= 0 for _, position in path.edges) else None
+        is_whole = path.cycle and all(position >= 0 for _, position in path.edges)
+        return path if is_whole and (path.prefix or path.cycle)[0][0] in self.space.initial_states() else None
 
     def _lasting_edge(self, edge: SpaceEdge) -> LastingEdge:
         row = cython.declare(Row)

@@ -188,6 +188,14 @@ def test_a_call_that_cuts_the_way_ahead_does_not_count_on_turning_back(edit, che
     assert live.verdict == "infeasible"
 
 
+def test_a_lasso_that_is_no_plan_begins_at_the_end_that_the_robot_makes_for(checker):
+    live = checker(" & ".join(["G F c", *(f"(G F {x} -> G F {y})" for x, y in ("ab", "bc", "cd", "da", "ac", "bd"))]))
+    live.apply("at 3,0; event call")
+    for x, node, onward in ((1, "b", "bc"), (6, "a", "ad"), (1, "b", "bc")):
+        live.obstacle("box", f"{x}m,0m")
+        assert [*live.lasso().prefix, *live.lasso().cycle][0].state == node and live.next_step() in onward
+
+
 @pytest.mark.parametrize("follows", [False, True])
 def test_an_old_pose_does_not_come_back_with_the_robot(follows, checker):
     live = checker("G F b & G F c")
