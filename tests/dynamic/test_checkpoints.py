@@ -124,6 +124,58 @@ def test_damaged_and_later_files_are_refused(in_repository, tmp_path):
         buchi.DynamicChecker.restore(path)
 
 
+LANES = """buchi: 1
+states: {a: [a], b: [b]}
+positions: {a: [0, 0], b: [8, 0]}
+edges: [[a, b], [b, a]]
+start: a
+"""
+
+
+@pytest.mark.parametrize(
+    ("is_robot", "place", "value"),
+    [
+        (False, "model.rows.0.0.0", 2**31),
+        (False, "model.names", ["one"]),
+        (False, "model.acceptance.1", -1),
+        (False, "questions.trackers.0.state.plan.lasso.0.0.2", None),
+        (False, "questions.trackers.0.monitor.acceptance", [["Inf", 5], 1, []]),
+        (True, "model.robot.moves.0.1", 2),
+        (True, "model.robot.layout.levels", 5),
+        (True, "model.robot.layout.positions.a", [None, 0]),
+        (True, "edits.floor.reading.3", 7),
+        (True, "questions.trackers.0.state.plan.schedule.0", []),
+        (True, "questions.trackers.0.state.plan.plan.3", "x"),
+    ],
+)
+def test_a_file_that_was_edited_and_sealed_again_is_refused(is_robot, place, value, in_repository, load_text, tmp_path):
+    path = resealed(load_text(LANES, "site.yaml") if is_robot else None, place, value, tmp_path)
+    with pytest.raises(buchi.InputError, match="do not fit together"):
+        buchi.DynamicChecker.restore(path)
+
+
+def test_a_stored_lasso_that_the_model_lacks_is_no_evidence(in_repository, tmp_path):
+    assert buchi.DynamicChecker.restore(resealed(None, "model.rows.0", [], tmp_path)).verdict == "holds"
+
+
+def resealed(robot, place, value, folder):
+    """Store a robot with a pose, or else a traffic light with a counterexample, and change one value in the file."""
+    if robot:
+        live = buchi.DynamicChecker(robot, mission="G F a & G F b")
+        live.locate(3, 0)
+    else:
+        live = buchi.DynamicChecker("models/traffic-light.hoa", ltl="G !green")
+    assert live.lasso()
+    live.checkpoint(path := folder / "state")
+    part = sections = envelope.opened(str(path), Budget())
+    *keys, last = (int(key) if key.isdigit() else key for key in place.split("."))
+    for key in keys:
+        part = part[key]
+    part[last] = value
+    path.write_text(envelope.sealed([envelope.section(*one) for one in sections.items()]))
+    return path
+
+
 def swollen(unit, mebibytes):
     """A checkpoint with the right checksum, whose one section is a list of this unit, packed as tightly as can be."""
     packed = zlib.compress(b"[" + unit * ((mebibytes << 20) // len(unit)) + b"0]", 9)

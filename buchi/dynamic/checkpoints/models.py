@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -53,9 +54,18 @@ def _automaton_from(data: dict[str, Any], propositions: list[str]) -> Automaton:
     for state, (row, own_marks) in enumerate(zip(data["rows"], data["marks"], strict=True)):
         builder.mark_state(state, own_marks)
         for target, label, marks, weight in row:
+            _check_states([target], len(data["rows"]))
             builder.add(state, target, labels[label], marks, weight)
     graph, acceptance = builder.build(len(data["rows"])), properties.acceptance_from(data["acceptance"])
-    return Automaton(data["source"], graph, table, acceptance, data["initial"], data["names"])
+    names = None if data["names"] is None else list(map(str, data["names"]))
+    if names is not None and len(names) != len(graph):
+        raise ValueError("the names are not those of the states")
+    return Automaton(data["source"], graph, table, acceptance, data["initial"], names)
+
+
+def _check_states(states: Iterable[int], count: int) -> None:
+    if not all(0 <= state < count for state in states):
+        raise ValueError("a transition leads out of the model")
 
 
 def _robot_data(robot: TransitionSystem) -> dict[str, Any]:
@@ -94,17 +104,19 @@ def _robot_from(model: dict[str, Any], propositions: list[str]) -> Automaton:
     data = model["robot"]
     grid = data["grid"] and _grid_from(data["grid"])
     draft = Draft.on(grid) if data["cells_are_states"] else Draft(grid=grid)
-    draft.propositions, draft.events = dict.fromkeys(propositions), data.get("events", [])
+    draft.propositions, draft.events = dict.fromkeys(propositions), list(map(str, data.get("events", [])))
     for name in data["names"]:
         draft.add_state(name)
     if isinstance(draft.states, CellNumbers):
         draft.removed = {(state, target) for state in data["listed"] for target in grid.lattice.targets(state)}
     for move in data["moves"]:
+        _check_states(move[:2], len(draft.states))
         draft.add_move(*move)
     for names, states in data["letters"]:
         draft.labels.update({state: set(names) for state in states})
-    positions = {name: tuple(point) for name, point in data["layout"]["positions"].items()}
-    draft.layout = Layout(**data["layout"] | {"positions": positions})
+    layout = {key: dict(by_name.items()) for key, by_name in data["layout"].items()}
+    layout["positions"] = {name: (float(x), float(y)) for name, (x, y) in layout["positions"].items()}
+    draft.layout = Layout(**layout)
     draft.zones = Zones({name: zone_from(boxes) for name, boxes in data.get("zones", {}).items()})
     draft.name_actions((0, source, target, name) for source, target, name in data["actions"])
     draft.radius, draft.clearance = float(data.get("radius", 0)), float(data.get("clearance", 0))
@@ -136,7 +148,8 @@ def _grid_from(data: dict[str, Any]) -> Grid:
         areas = {name: [CellRun(*run) for run in runs] for name, runs in data["areas"].items()}
         grid.wall_labels = WallLabels(grid.rows, areas)
     if data["frame"]:
-        grid.frame = Frame(*data["frame"])
+        resolution, x, y, yaw = map(float, data["frame"][:4])
+        grid.frame = Frame(resolution, x, y, yaw, int(data["frame"][4]))
     if data["picture"]:
         grid.picture = Picture(data["picture"][0].encode("latin-1"), *data["picture"][1:])
     return grid

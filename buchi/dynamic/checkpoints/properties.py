@@ -52,7 +52,10 @@ def acceptance_from(data: list[Any]) -> Acceptance:
     def formula(part: Any) -> Formula:
         return tuple(map(formula, part)) if isinstance(part, list) else part
 
-    return Acceptance(formula(data[0]), data[1], tuple(data[2]))
+    acceptance = Acceptance(formula(data[0]), data[1], tuple(data[2]))
+    if (acceptance.inf_sets | acceptance.fin_sets) >> acceptance.width:
+        raise ValueError("the acceptance condition names a set that it lacks")
+    return acceptance
 
 
 def question_data(question: Question) -> dict[str, Any]:

@@ -57,7 +57,7 @@ def restored(path: str, budget: Budget) -> Session:
         session = Session(editor)
         if session.wishes and "wishes" in questions:
             _restore_wishes(questions["wishes"], others, session.wishes, editor)
-    except (LookupError, TypeError, ValueError, OverflowError, AttributeError, UsageError) as error:
+    except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, UsageError) as error:
         raise envelope.damaged(path, f"its contents do not fit together ({error})") from None
     return session
 

@@ -106,8 +106,11 @@ class Floor:
     def restore(self, state: dict[str, Any]) -> None:
         self.obstacles.restore(state["obstacles"])
         if state["reading"]:
-            (x, y), number, way, *on_lane = state["reading"]
-            self._reading = Reading((x, y), number, [(x, y) for x, y in way], *on_lane)
+            pose, number, way, *on_lane = state["reading"]
+            pose, *way = ((float(x), float(y)) for x, y in (pose, *way))
+            self._reading = reading = Reading(pose, number, way, *on_lane)
+            if not (way and reading.farthest >= 0 and self._locator.could_give(reading)):
+                raise ValueError("the pose lies outside the model")
 
     def revisit(self) -> None:
         if reading := self.reading:

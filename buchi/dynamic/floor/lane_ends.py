@@ -26,6 +26,10 @@ class LaneEnds(Locator):
         self._layout, self._names, self._transitions = parts.robot.layout, parts.names, parts.transitions
         self._obstacles, self._nothing = obstacles, self._table.letter(())
 
+    def could_give(self, reading: Reading) -> bool:
+        ends = [reading.state] if reading.lane_to is None else [reading.state, reading.lane_to]
+        return all(0 <= end < len(self._names) and self._position(end) for end in ends)
+
     def revisit(self, reading: Reading) -> Reading:
         """Let the plan begin at an end of the lane that the robot can get to. If there is none, it is stranded."""
         self._obstacles.strand(None)

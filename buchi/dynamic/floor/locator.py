@@ -41,6 +41,10 @@ class Locator:
         """Move the robot, or raise InputError before anything has changed. `before` is the last reading, if any."""
         raise NotImplementedError
 
+    def could_give(self, reading: Reading) -> bool:
+        """Is this stored reading of a kind that `locate` returns?"""
+        return False
+
     def revisit(self, reading: Reading) -> Reading:
         """The obstacles have changed, so perhaps the same pose now means another state."""
         raise NotImplementedError

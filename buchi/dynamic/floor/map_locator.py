@@ -50,6 +50,9 @@ class MapLocator(GridLocator):
             self._read_here(self._letter_at(own))
         return reading
 
+    def could_give(self, reading: Reading) -> bool:
+        return reading.lane_to is None and not reading.is_ahead
+
     def revisit(self, reading: Reading) -> Reading:
         if self._world.is_blocked(reading.state) or reading.way != [reading.pose]:
             reading = self._reading(reading.pose, self._frame.offset(reading.way[0]), reading)

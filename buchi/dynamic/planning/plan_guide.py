@@ -208,7 +208,12 @@ class PlanGuide(Guide):
         named = int if self.space.monitor is None else self.space.monitor.state_named
         (stored, *others), (at, here, least_to_go) = state["plan"], state["cursor"]
         stops = [Stop(self._checked(own), named(one), named(other), *rest) for own, one, other, *rest in stored]
-        cursor = Cursor(self._atlas, Plan(tuple(stops), *others), at, self._checked(here))
+        plan = Plan(tuple(stops), *others)
+        if not (0 <= plan.loop < len(stops) and 0 <= plan.carried <= plan.loop):
+            raise ValueError("the plan has no lap")
+        if len(list(map(float, state["schedule"][0]))) != len(stops):
+            raise ValueError("the costs of the plan are not those of its legs")
+        cursor = Cursor(self._atlas, plan, at, self._checked(here))
         was_diverted = state.get("diverted", False)
         self.go_back((cursor, self._owed, was_diverted, self.under_way, least_to_go, Schedule(*state["schedule"])))
         is_unproven, is_unseen = state["doubts"]
