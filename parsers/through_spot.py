@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from buchi.automata.automaton import Automaton
 from buchi.automata.spelling import QUOTED
-from buchi.base import spot_bridge
+from buchi.base import spot_automata
 from buchi.base.errors import InputError
 from buchi.parsers.hoa import from_text
 from buchi.parsers.source import ReadOptions, Source
@@ -20,7 +20,7 @@ _EDGES = rf'(?:\s+\d(?:{QUOTED}|[^"\n])*(?=\n))*'
 def read(source: Source, options: ReadOptions) -> Iterator[Automaton | InputError]:
     """The automata of a stream, up to the first that is broken."""
     given = _with_single_starts(source.text) if options.format == "lbtt" else source.text
-    texts, fault = spot_bridge.read_automata(given, source.budget)
+    texts, fault = spot_automata.read_automata(given, source.budget)
     if options.format == "dstar" and (short := _first_cut_short(source)) and short[0] < len(texts):
         texts, fault = texts[: short[0]], short[1]
     for text in texts:

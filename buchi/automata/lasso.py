@@ -92,7 +92,7 @@ class Lasso:
 
     def to_spot_word(self, dictionary: Any = None) -> Any:
         """The word as a `spot.twa_word`, in the given `spot.bdd_dict` or the default one."""
-        from buchi.base.spot_bridge import word_object
+        from buchi.base.spot_automata import word_object
 
         if self.word is None:
             raise UsageError("a Promela counterexample has no word")
@@ -100,7 +100,7 @@ class Lasso:
 
     def to_spot_run(self, automaton: Any) -> Any:
         """The lasso as a `spot.twa_run` of the `spot.twa_graph` that was checked."""
-        from buchi.base.spot_bridge import run_object
+        from buchi.base.spot_automata import run_object
 
         steps = [(step.state, step.label, step.marks) for step in self.prefix + self.cycle]
         return run_object(automaton, steps, len(self.prefix))

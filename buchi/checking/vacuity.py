@@ -20,7 +20,7 @@ from buchi.automata.propositions import bind, used_propositions
 from buchi.automata.spelling import quote
 from buchi.base.errors import InputError, LimitReached
 from buchi.base.limits import Budget
-from buchi.base.spot_bridge import temporal_operators
+from buchi.base.spot_formulas import temporal_operators
 from buchi.checking.answering import answer, is_program, suited_to
 from buchi.checking.vacuity_reasons import HasRun, Reasons
 from buchi.emptiness.decision import Strategy

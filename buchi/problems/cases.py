@@ -13,7 +13,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from buchi.automata.acceptance import Formula, join
-from buchi.base import spot_bridge
+from buchi.base import spot_bridge, spot_formulas
 
 # Past these sizes, a piece of the formula stays one part.
 MOST_CASES, MOST_DEPTH = 1024, 12
@@ -32,10 +32,10 @@ class WrittenCase(NamedTuple):
 @spot_bridge.in_turn
 def cases_of(formula: str, negate: bool, allows_fin: bool) -> list[WrittenCase] | None:
     """Return the cases of the formula or of its negation, or None if it should be translated whole."""
-    skeleton = spot_bridge.skeleton_of(formula)
-    if "{" in skeleton or spot_bridge.has_few_temporal_operators(formula):
+    skeleton = spot_formulas.skeleton_of(formula)
+    if "{" in skeleton or spot_formulas.has_few_temporal_operators(formula):
         return None
-    whole = spot_bridge.parsed(formula)
+    whole = spot_formulas.parsed(formula)
     if whole is None or (re.search(r"\[[^]]", skeleton) and _is_long_when_written(whole)):
         return None
     splitter = _Splitter(allows_fin, has_quoted_names='"' in formula)
@@ -47,13 +47,13 @@ def cases_of(formula: str, negate: bool, allows_fin: bool) -> list[WrittenCase] 
 
 @spot_bridge.in_turn
 def has_only_conditions(formula: str) -> bool:
-    whole, splitter = spot_bridge.parsed(formula), _Splitter(allows_fin=True)
+    whole, splitter = spot_formulas.parsed(formula), _Splitter(allows_fin=True)
     return whole is not None and (whole.is_tt() or splitter.condition(whole, 0) is not None)
 
 
 def _negated_conjuncts(formula: str, whole: Any) -> list[tuple[Any, str | None]]:
-    make, texts = spot_bridge.spot_module().formula, spot_bridge.conjuncts(formula)
-    conjuncts = [spot_bridge.parsed(text, checks_size=False) for text in texts]
+    make, texts = spot_bridge.spot_module().formula, spot_formulas.conjuncts(formula)
+    conjuncts = [spot_formulas.parsed(text, checks_size=False) for text in texts]
     if len(texts) < 2 or any(one is None for one in conjuncts) or make.And(conjuncts) != whole:
         return [(make.Not(whole), None)]
     return list(zip(map(make.Not, conjuncts), texts, strict=True))
@@ -84,7 +84,7 @@ class _Splitter:
         return [[piece for case in choice for piece in case] for choice in product(*factors)]
 
     def _stays_whole(self, disjunction: Any) -> bool:
-        return self.condition(disjunction, 0) is not None or spot_bridge.is_small(self._text(disjunction))
+        return self.condition(disjunction, 0) is not None or spot_formulas.is_small(self._text(disjunction))
 
     def written(self, pieces: list[Any], conjunct: str | None) -> WrittenCase:
         make, marks = self.spot.formula, dict[str, int]()
@@ -104,7 +104,7 @@ class _Splitter:
             else:
                 parts.append(piece)
         parts += [make.F(make.G(make.And(settling)))] if settling else []
-        if len(parts) > 1 and spot_bridge.is_small(self._text(together := make.And(parts))):
+        if len(parts) > 1 and spot_formulas.is_small(self._text(together := make.And(parts))):
             parts = [together]
         return WrittenCase(tuple(map(self._text, parts)), tuple(marks), join("&", required), conjunct)
 
@@ -181,7 +181,7 @@ class _Splitter:
         if formula not in self._texts:
             text = self._texts[formula] = formula.to_str("spot")
             if self._has_quoted_names or '"' in text:  # Spot prints a name such as "V" without its quotes
-                again = spot_bridge.parsed(text, checks_size=False)
+                again = spot_formulas.parsed(text, checks_size=False)
                 self.is_written_faithfully &= again is not None and again == formula
         return self._texts[formula]
 

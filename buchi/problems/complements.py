@@ -35,10 +35,10 @@ def complement_for(
 
 def whole_complement(spec: Automaton, avoids_fin: bool, budget: Budget) -> Automaton:
     """With `avoids_fin`, the result's condition is generalised Büchi."""
-    from buchi.base import spot_bridge
+    from buchi.base import spot_automata
     from buchi.parsers import hoa
 
-    return hoa.from_text(spot_bridge.complement(plain_hoa(spec), avoids_fin, budget), spec.source, budget)
+    return hoa.from_text(spot_automata.complement(plain_hoa(spec), avoids_fin, budget), spec.source, budget)
 
 
 def _with_one_set(spec: Automaton, budget: Budget) -> Automaton:

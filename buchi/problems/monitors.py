@@ -13,7 +13,7 @@ from buchi.automata.model import Question
 from buchi.automata.propositions import bind, used_propositions
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
-from buchi.base.spot_bridge import conjuncts, invariant
+from buchi.base.spot_formulas import conjuncts, invariant
 from buchi.parsers.pasted import respelled
 from buchi.problems.cases import has_only_conditions
 from buchi.problems.loosening import LooseFormula

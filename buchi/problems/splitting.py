@@ -8,7 +8,7 @@ from buchi.automata.acceptance import MAX_SETS, Acceptance
 from buchi.automata.cases import Case as Case
 from buchi.automata.cases import Splitting as Splitting
 from buchi.automata.labels import LabelTable
-from buchi.base import spot_bridge
+from buchi.base import spot_formulas, spot_translation
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.parsers import hoa
@@ -34,7 +34,7 @@ def split(
         return Splitting([Case([whole.automaton], [], Acceptance(True, 0), None)], labels, *whole[1:])
     require_sets(max(len(case.conditions) for case in written))
     texts = list(dict.fromkeys(part for case in written for part in case.parts))
-    translations = spot_bridge.translate_parts(texts, state_based, budget)
+    translations = spot_translation.translate_parts(texts, state_based, budget)
     parts = {text: hoa.from_text(one[0], formula, budget) for text, one in zip(texts, translations, strict=True)}
 
     @cache
@@ -50,8 +50,8 @@ def split(
         )
         for case in written
     ]
-    propositions = written_names(plain, spot_bridge.propositions_of(plain))
-    eventualities = tuple(parts[text] for text in texts if len(cases) > 1 and spot_bridge.is_eventuality(text))
+    propositions = written_names(plain, spot_formulas.propositions_of(plain))
+    eventualities = tuple(parts[text] for text in texts if len(cases) > 1 and spot_formulas.is_eventuality(text))
     return Splitting(cases, labels, propositions, all(one[2] for one in translations), eventualities)
 
 

@@ -137,7 +137,7 @@ class PromelaModel(OnTheFlyModel):
         return twin
 
     def _system(self, question: Question, translate: Translator, budget: Budget) -> System:
-        from buchi.base.spot_bridge import has_few_temporal_operators
+        from buchi.base.spot_formulas import has_few_temporal_operators
         from buchi.promela.replay.system import ProgramSystem
 
         if formula := self.formula(question):

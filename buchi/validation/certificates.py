@@ -17,7 +17,7 @@ from buchi.automata.model import Model, Question
 from buchi.automata.propositions import bind, used_propositions
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
-from buchi.base.spot_bridge import split_goals
+from buchi.base.spot_formulas import split_goals
 from buchi.kernel.vectors import Ids
 from buchi.parsers.pasted import respelled
 from buchi.validation.certificate_format import LONGEST_NAME, CertificateFile

@@ -11,7 +11,7 @@ from buchi.automata.labels import LabelTable
 from buchi.automata.plain_hoa import plain_hoa
 from buchi.automata.propositions import used_propositions
 from buchi.automata.spelling import QUOTED
-from buchi.base import spot_bridge
+from buchi.base import spot_automata, spot_formulas, spot_translation
 from buchi.base.errors import InputError
 from buchi.base.limits import MEBIBYTE, Budget, Limits, resident_bytes
 from buchi.parsers import hoa
@@ -50,7 +50,9 @@ class Translator:
     def __call__(self, formula: str, negate: bool) -> tuple[Automaton, list[str]]:
         """The automaton of the formula or its negation, and all propositions that the formula names."""
         with naming_strange_characters(plain := respelled(formula)):
-            text, propositions, _ = spot_bridge.translate(plain, negate, False, self._budget, spot_bridge.GOOD)
+            text, propositions, _ = spot_translation.translate(
+                plain, negate, False, self._budget, spot_translation.GOOD
+            )
         propositions = written_names(plain, propositions)
         automaton, self.text = self._checked(self.text, text, formula, propositions)
         return automaton, propositions
@@ -63,7 +65,10 @@ class Translator:
             return Splitting([Case([whole], [], Acceptance(True, 0), None)], labels, propositions, False)
         written = cases_of(stated, negate)
         texts = list(dict.fromkeys(part for case in written for part in case.parts))
-        fresh = [one[0] for one in spot_bridge.translate_parts(texts, False, self._budget, effort=spot_bridge.CHEAP)]
+        fresh = [
+            one[0]
+            for one in spot_translation.translate_parts(texts, False, self._budget, effort=spot_translation.CHEAP)
+        ]
         offered = fresh if self.text in (None, PART) else str(self.text).split(PART)[1:]
         if len(offered) != len(fresh):
             raise Unproven(ANOTHER_FORMULA)
@@ -86,9 +91,9 @@ class Translator:
 
     def _large_ltl(self, text: str) -> Formula | None:
         """Return the formula if it is to be split."""
-        is_small = spot_bridge.has_few_temporal_operators(text)
-        is_small &= len(re.findall("F|<>", spot_bridge.skeleton_of(text))) <= MOST_GOALS_TO_TRANSLATE
-        if not self.may_split or (is_small and self.text is None) or not spot_bridge.is_well_formed(text):
+        is_small = spot_formulas.has_few_temporal_operators(text)
+        is_small &= len(re.findall("F|<>", spot_formulas.skeleton_of(text))) <= MOST_GOALS_TO_TRANSLATE
+        if not self.may_split or (is_small and self.text is None) or not spot_formulas.is_well_formed(text):
             return None
         try:
             return Formula(text)
@@ -122,7 +127,7 @@ class Translator:
 
     def _includes(self, offered: Automaton, fresh: str) -> bool:
         """Spot gets the automaton as it was read here, so it cannot take the text to mean something else."""
-        return spot_bridge.includes(plain_hoa(offered), fresh, self._bounded())
+        return spot_automata.includes(plain_hoa(offered), fresh, self._bounded())
 
     def _bounded(self) -> Budget:
         """A test of inclusion can explode, and anybody may have written the automaton."""

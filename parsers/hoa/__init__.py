@@ -124,7 +124,7 @@ def _dealternate(source: Source, scanner: Scanner, header: Header, start: int) -
     """Spot's construction gives fewer states, but takes only weak automata."""
     from buchi.automata import alternation
     from buchi.base.errors import UsageError
-    from buchi.base.spot_bridge import remove_alternation
+    from buchi.base.spot_automata import remove_alternation
     from buchi.parsers.hoa.alternating import read_alternating
 
     scanner.skip_past_end()

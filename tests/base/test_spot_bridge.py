@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import pytest
 
 from buchi.base.errors import UsageError
-from buchi.base.spot_bridge import split_goals, spot_module
+from buchi.base.spot_bridge import spot_module
+from buchi.base.spot_formulas import split_goals
 
 spot = pytest.importorskip("spot")
 

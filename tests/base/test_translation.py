@@ -5,13 +5,13 @@ import random
 import pytest
 import spot
 
-from buchi.base import ranges, spot_bridge
+from buchi.base import ranges, spot_translation
 from buchi.base.errors import InputError
 from buchi.base.limits import Budget, Limits
 
 
 def automaton(formula, negate=False, **keywords):
-    return spot.automaton(spot_bridge.translate(formula, negate, False, Budget(Limits(60)), **keywords)[0] + "\n")
+    return spot.automaton(spot_translation.translate(formula, negate, False, Budget(Limits(60)), **keywords)[0] + "\n")
 
 
 @pytest.mark.parametrize("operator", ["F[0..5]", "G[2..6]", "X[7]", "F[4:]", "G[5..]", "F[6..3]"])
@@ -47,7 +47,7 @@ def test_the_cheap_translation_is_right(state_based):
     formulas = spot.randltl(3, seed=random.Random(1).randrange(100), tree_size=14, simplify=0)
     for _ in range(150):
         formula = next(formulas)
-        text = spot_bridge._translate(str(formula), False, state_based, spot_bridge.CHEAP)[0]
+        text = spot_translation._translate(str(formula), False, state_based, spot_translation.CHEAP)[0]
         assert spot.are_equivalent(spot.automaton(text + "\n"), formula), formula
 
 

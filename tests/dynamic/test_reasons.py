@@ -11,7 +11,7 @@ import spot
 
 import buchi
 from buchi.base.limits import Budget
-from buchi.base.spot_bridge import conjuncts
+from buchi.base.spot_formulas import conjuncts
 from buchi.dynamic.checkpoints import envelope
 from buchi.kernel.meter import Meter
 from buchi.problems.reasons import explainer, mending

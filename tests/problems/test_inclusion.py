@@ -10,7 +10,7 @@ import spot
 import buchi
 from buchi.automata.model import Question
 from buchi.automata.plain_hoa import plain_hoa
-from buchi.base import spot_bridge
+from buchi.base import spot_automata
 from buchi.base.limits import Budget, Limits
 from buchi.checking.answering import problem_for
 from buchi.parsers.hoa import from_text
@@ -100,7 +100,7 @@ def test_a_word_is_in_just_one_of_an_automaton_and_its_whole_complement(seed, co
     for _ in range(count):
         automaton = drawn(rng, 3, 3, condition=rng.choice([BUCHI, *OTHERS]))
         avoids_fin, good = rng.random() < 0.5, automaton.spots()
-        bad = spot.automaton(spot_bridge._complement(plain_hoa(automaton.ours()), avoids_fin))
+        bad = spot.automaton(spot_automata._complement(plain_hoa(automaton.ours()), avoids_fin))
         assert not bad.intersects(good) and (bad.acc().is_generalized_buchi() or not avoids_fin), automaton.hoa()
         for _ in range(3):
             word = f"{rng.choice(LETTERS)}; cycle{{{'; '.join(rng.choices(LETTERS, k=rng.randint(1, 3)))}}}"
@@ -110,7 +110,7 @@ def test_a_word_is_in_just_one_of_an_automaton_and_its_whole_complement(seed, co
 def test_simplifying_a_whole_complement_does_not_explode():
     rows = [[("!0&1", 2, []), ("0", 1, [])], [("0&!1|!0&1", 0, [1]), ("!0", 1, [0, 1])], [("1", 1, [2])]]
     automaton = Drawn(list("ab"), "3 Inf(2)&Inf(1)&Inf(0)", [2, 1, 0], rows)
-    bad = spot_bridge.complement(plain_hoa(automaton.ours()), True, Budget(Limits(seconds=10)))
+    bad = spot_automata.complement(plain_hoa(automaton.ours()), True, Budget(Limits(seconds=10)))
     assert not spot.automaton(bad).intersects(automaton.spots())
 
 

@@ -8,7 +8,7 @@ import spot
 
 import buchi
 from buchi.automata.model import Question
-from buchi.base import spot_bridge
+from buchi.base import spot_formulas
 from buchi.base.limits import Budget
 from buchi.checking.proving import prove
 from buchi.parsers.lassos import read_lassos
@@ -37,9 +37,9 @@ def split_all(monkeypatch, is_lazy):
         has_few_temporal_operators = is_small = staticmethod(lambda formula: False)
 
         def __getattr__(self, name):
-            return getattr(spot_bridge, name)
+            return getattr(spot_formulas, name)
 
-    monkeypatch.setattr(cases, "spot_bridge", Bridge())
+    monkeypatch.setattr(cases, "spot_formulas", Bridge())
     if is_lazy:
         monkeypatch.setattr(monitors, "FEW_MOVES", 0)
         monkeypatch.setattr(conjunctions, "MOST_GOALS_TO_COMBINE", 1)
@@ -120,8 +120,8 @@ def test_thousands_of_verdicts_agree(always_split, tmp_path):
 def both_ways(monkeypatch, work):
     """Return what some work gives with whole translations, and with everything split."""
     with monkeypatch.context() as patch:
-        patch.setattr(spot_bridge, "SMALL_TEMPORAL_OPERATORS", 99)
-        patch.setattr(spot_bridge, "SMALL_BOOLEAN_OPERATORS", 99)
+        patch.setattr(spot_formulas, "SMALL_TEMPORAL_OPERATORS", 99)
+        patch.setattr(spot_formulas, "SMALL_BOOLEAN_OPERATORS", 99)
         whole = work()
     with monkeypatch.context() as patch:
         split_all(patch, is_lazy=True)

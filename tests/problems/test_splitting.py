@@ -5,7 +5,7 @@ import random
 import pytest
 import spot
 
-from buchi.base import spot_bridge
+from buchi.base import spot_formulas
 from buchi.base.errors import UsageError
 from buchi.base.limits import Budget
 from buchi.problems.cases import cases_of
@@ -38,7 +38,7 @@ def as_ltl(case):
 
 @pytest.mark.parametrize("allows_fin", [False, True])
 def test_the_cases_are_equivalent_to_the_formula(monkeypatch, allows_fin):
-    monkeypatch.setattr(spot_bridge, "SMALL_TEMPORAL_OPERATORS", 1)
+    monkeypatch.setattr(spot_formulas, "SMALL_TEMPORAL_OPERATORS", 1)
     rng, were_split = random.Random(allows_fin), 0
     for _ in range(150):
         formula, negate = random_formula(rng, rng.randint(2, 3)), rng.random() < 0.5

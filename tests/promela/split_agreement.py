@@ -13,7 +13,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 from buchi.automata.model import Question
-from buchi.base import spot_bridge
+from buchi.base import spot_formulas
 from buchi.problems import cases
 from buchi.promela.lower.claims import VALID_FORMULA
 from tests.promela.agreement import generated, spin_verdicts
@@ -27,7 +27,7 @@ SHAPES += ("([] <> P) -> ([] <> Q)", "([] <> P) -> ([] <> Q)", "(<> [] P) -> ([]
 def translating(is_split):
     """Split every formula as far as it goes, or none at all."""
     sizes = dict.fromkeys(("has_few_temporal_operators", "is_small"), lambda _: not is_split)
-    with patch.object(cases, "spot_bridge", SimpleNamespace(**vars(spot_bridge) | sizes)):
+    with patch.object(cases, "spot_formulas", SimpleNamespace(**vars(spot_formulas) | sizes)):
         yield
 
 

@@ -11,7 +11,7 @@ import pytest
 import spot
 
 import buchi
-from buchi.base import spot_bridge
+from buchi.base import spot_translation
 from buchi.emptiness.decision import Decision
 from buchi.kernel.vectors import Ids
 from buchi.validation.differences import extend, spelled
@@ -151,13 +151,13 @@ def test_another_translation_serves_but_a_smaller_automaton_does_not(proof, monk
     asked = {"ltl": "G(green -> !cars)"}
     assert buchi.check(LIGHT, certificate=proof, **asked).verdict == "holds"
     with monkeypatch.context() as patch:
-        translate = spot_bridge._translate
+        translate = spot_translation._translate
 
         def renumbered(*arguments):
             text, *rest = translate(*arguments)
             return spot.split_edges(spot.complete(spot.automaton(text + "\n"))).to_str("hoa"), *rest
 
-        patch.setattr(spot_bridge, "_translate", renumbered)
+        patch.setattr(spot_translation, "_translate", renumbered)
         assert buchi.validate(LIGHT, proof, **asked)
     assert "another formula" in buchi.validate(LIGHT, proof, ltl="G(green -> !cars) & G F green").reason
 

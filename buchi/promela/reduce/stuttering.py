@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 
 from buchi.automata.acceptance import Acceptance
-from buchi.base import spot_bridge
+from buchi.base import spot_automata
 from buchi.base.errors import LimitReached, UsageError
 from buchi.base.limits import Budget
 from buchi.promela.lower.channels import always_fails
@@ -33,7 +33,7 @@ class _Unclear(Exception):
 def why_steps_count(claim: Proctype, acceptance: Acceptance, budget: Budget) -> str | None:
     """None if the claim is shown to be stutter-invariant."""
     try:
-        is_invariant = spot_bridge.is_stutter_invariant(_Translator(claim, acceptance).text(), budget)
+        is_invariant = spot_automata.is_stutter_invariant(_Translator(claim, acceptance).text(), budget)
     except _Unclear as unclear:
         return f"the claim {unclear}, and so is not known to be stutter-invariant"
     except UsageError:

@@ -10,7 +10,7 @@ from typing import TextIO
 from buchi.automata.automaton import Automaton
 from buchi.automata.spelling import PROMELA, proposition, quote
 from buchi.automata.unfolding import unfolded
-from buchi.base import spot_bridge
+from buchi.base import spot_automata
 from buchi.base.limits import Budget
 from buchi.parsers.hoa import from_text
 from buchi.report.writers import hoa
@@ -47,7 +47,7 @@ def write(automaton: Automaton, out: TextIO, budget: Budget) -> None:
     if not automaton.acceptance.is_generalized_buchi:
         text = io.StringIO()
         hoa.write(automaton, text)
-        automaton = from_text(spot_bridge.to_state_buchi(text.getvalue(), budget), automaton.source, budget)
+        automaton = from_text(spot_automata.to_state_buchi(text.getvalue(), budget), automaton.source, budget)
     need = automaton.acceptance.inf_sets
     awaited = [1 << number for number in range(need.bit_length()) if need >> number & 1]
     atoms = [_atom(name) for name in automaton.labels.propositions]
