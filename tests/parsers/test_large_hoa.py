@@ -133,6 +133,18 @@ def test_a_file_in_slices_gives_the_same(count, in_pieces, monkeypatch, tmp_path
     assert sliced > count / 4
 
 
+@pytest.mark.parametrize(("name", "pack"), [("ring.hoa", bytes), ("ring.hoa.gz", gzip.compress)])
+def test_a_file_of_the_real_size_is_read_in_pieces(name, pack, monkeypatch, write):
+    size = max(hoa.LARGE_BODY_BYTES, source._SLICED_BYTES)
+    text = ring(2000).replace("{0}", "{0}" + " " * (size // 2000))
+    monkeypatch.setattr(hoa, "read_body", None)  # it must not be needed
+    if pack is bytes:
+        monkeypatch.setattr(source, "read_bytes", None)
+    (found,) = read_file(write(name, pack(text.encode())))
+    monkeypatch.undo()
+    assert described(found) == described(*read(ring(2000)))
+
+
 def test_the_text_of_a_large_file_is_not_held(in_pieces, monkeypatch, write):
     in_pieces(200, 2)
     monkeypatch.setattr(source, "read_bytes", None)  # it must not be needed

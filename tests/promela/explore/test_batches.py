@@ -1,15 +1,18 @@
 """States are expanded many at a time, and a send asks only those who listen. Neither may change an answer."""
 
+import random
+
 import pytest
 
 import buchi
 from buchi.automata.model import Question
 from buchi.base.limits import Budget
-from buchi.emptiness import decision
+from buchi.emptiness import decision, extraction
 from buchi.emptiness.emerson_lei import emerson_lei
 from buchi.kernel.meter import Meter
+from tests.promela.agreement import generated
 from tests.promela.meetings import Meeting
-from tests.promela.oracle import Spin, audit, check, load, needs_spin
+from tests.promela.oracle import Spin, audit, check, load, lowered, needs_spin, replayed
 
 WIDE = """
 byte a, b, c;
@@ -51,6 +54,66 @@ def test_a_state_with_more_steps_than_are_emitted_at_once(question):
     assert (many.verdict, many.states - few.states) == ("holds", 2 * 2998)
     beyond = text.replace("LAST", "3000").replace("x = i }", "x = i }; assert(x != 3000)")
     assert check(beyond, **question).verdict == "violated"
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("count", [15, pytest.param(100, marks=pytest.mark.slow)])
+def test_the_threads_take_over_any_program(count, monkeypatch):
+    monkeypatch.setattr(decision, "LAST_PROBE", 0)
+    monkeypatch.setattr(extraction, "FIRST_BALL", 1 << 40)  # the lasso is made of the states that the searches met
+    rng, verdicts = random.Random(count), set()
+    for program in map(generated, range(count, 2 * count)):
+        model = load(program.text + program.properties)
+        asked = rng.choice([{"safety": True}, {"claim": "p0"}, {"claim": "p1", "fair": True}])
+        asked["reduce"] = rng.choice(["auto", "none"])
+        alone = buchi.check(model, threads=1, max_states=3000, **asked)
+        if alone.empty is None or alone.states < 2:
+            continue
+        monkeypatch.setattr(decision, "LARGE", rng.randrange(1, alone.states))
+        together = buchi.check(model, threads=3, **asked)
+        assert together.empty is alone.empty
+        verdicts.add((together.algorithm, together.empty))
+        if alone.empty:
+            assert (together.states, together.transitions) == (alone.states, alone.transitions)
+            assert buchi.check(model, threads=3, max_states=max(alone.states - 1, 1), **asked).empty is None
+        else:
+            assert replayed(model, model.questions(Question(**asked))[0], together.as_json()).fault is None
+    assert verdicts >= {("parallel", True), ("parallel", False)}
+
+
+INTERRUPTED = {
+    "processes that start and end": """
+        byte x; proctype Long(byte v) { int own[5]; chan c = [1] of { byte }; c!v; x = x + own[4] + len(c) }
+        proctype Short() { byte k; assert(k == 0) }
+        init { byte i; do :: i < 2 -> atomic { i++; if :: run Long(i) :: run Short() :: skip fi } :: break od }
+        ltl { [] (x < 3) }""",
+    "a reduced expansion that is taken back": """
+        byte x; active proctype P() { byte i, a[2]; if :: i = 0 :: i = 1 :: i = 3 fi; a[i] = 1; x++ }
+        active proctype Q() { byte j; select(j : 1..3); x = j }
+        ltl { [] (x < 9) }""",
+    "a step without end": """
+        byte x;
+        active [2] proctype P() { byte i; x++; select(i : 1..3)
+            atomic { do :: i > 1 :: i == 2 :: i != 2 -> break od } }
+        ltl { <> (x > 0) }""",
+    "a claim that writes": """
+        byte x; active [2] proctype P() { byte i; atomic { do :: i < 5 -> i++ :: break od; x = i; i = 0 } }
+        never { do :: x < 4 -> x = x / 2 :: skip :: x == 6 -> break od }""",
+}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", INTERRUPTED)
+@pytest.mark.parametrize("asked", [{}, {"reduce": "none"}, {"fair": True}, {"bitstate": "1M"}], ids=str)
+def test_long_vectors_are_emitted_in_the_middle_of_an_expansion(name, asked):
+    """The ends of steps are kept in 1,024 words, so these vectors go all together, in twos, and one by one."""
+    found = set()
+    for words in (1, 600, 1100):
+        model = load(f"int padding[{2 * words}];" + INTERRUPTED[name])
+        assert lowered(model).frames[0] > 8 * words
+        result = buchi.check(model, threads=1, **asked)
+        found.add((result.verdict, result.states, result.transitions))
+    assert len(found) == 1
 
 
 RENDEZVOUS = {
