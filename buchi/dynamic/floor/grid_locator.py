@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import groupby
 from math import dist
+from operator import or_
 
 from buchi.automata.geometry import Point
 from buchi.base.errors import InputError
@@ -34,17 +36,19 @@ def _legs(
 ) -> Iterator[list[int]]:
     """Cut the path at each state that a route must not miss.
 
-    The mission gets on there, or edits have changed its moves. Within a leg, the order of the labels does not matter.
+    The mission gets on there or has a mark that the path has not had yet, or edits have changed the state's moves.
+    Within a leg, the order of the labels does not matter.
     """
     monitor, progress = tracker.space.monitor, tuple(tracker.progress)
-    first, steady = 0, None
+    first, steady, owed = 0, None, tracker.space.acceptance.inf_sets
     for at, state in enumerate(states[:-1]):
         is_fixed = not straightener.is_plain_step(state, states[at + 1])
         gets_on = False
         if monitor is not None and letters[state] != steady:
+            marks = reduce(or_, (move[2] for one in progress for move in monitor.moves_of(one, letters[state])), 0)
             progress, before = progress_on(monitor, progress, (letters[state],)), progress
-            gets_on = progress != before
-            steady = None if gets_on else letters[state]
+            gets_on, owed = progress != before or bool(owed & marks), owed & ~marks
+            steady = letters[state] if progress == before else None
         if (is_fixed or gets_on) and first < at:
             yield states[first : at + 1]
             first = at

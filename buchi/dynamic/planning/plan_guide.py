@@ -311,10 +311,13 @@ class PlanGuide(Guide):
         return True
 
     def _stands_in_for(self, stop: Stop) -> bool:
-        """Is the robot on the stop, or on another state with its labels?"""
+        """Is the robot on the stop, or on another state that does as well? A route passes by a stop that is no goal."""
         kinds: Ids = self._survey.kinds
         state: uint32_t = self._cursor.state
-        return state == stop.state or (kinds.get(state) == kinds.get(stop.state) and self._is_goal(self._cursor))
+        if state == stop.state or stop.waits:
+            return state == stop.state
+        is_idle = not stop.duty and stop.onward == stop.progress
+        return kinds.get(state) == kinds.get(stop.state) or (is_idle and not self._is_goal(self._cursor))
 
     def _is_goal(self, cursor: Cursor) -> bool:
         """Does the cursor head for a labelled place where the mission gets on? Even the background may be one."""

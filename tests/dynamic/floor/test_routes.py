@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import buchi
-from tests.dynamic.floor.plans import cell, cluttered, drivable, grown, hall, moves_between, name, pixels
+from tests.dynamic.floor.plans import cell, cluttered, drivable, driven, grown, hall, moves_between, name, pixels
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -162,6 +162,43 @@ def test_a_route_leads_from_goal_to_goal_and_then_is_empty(load_map):
     assert live.done and live.route() == []
     live.set_mission("F a & G !a")
     assert live.route() == []
+
+
+def test_a_route_leaves_a_goal_if_the_mission_asks_for_that(load_map):
+    live = buchi.DynamicChecker(load_map(hall(9, 9), start="4,4", labels={"a": "3,3..5,5"}), mission="G F a & G F !a")
+    inside = []
+    for _ in range(12):
+        live.locate(*(point := live.route()[0]))
+        inside.append(all(0.3 < value < 0.6 for value in point))
+    assert min(inside[4:].count(True), inside[4:].count(False)) >= 2
+
+
+def test_the_route_of_a_lasso_that_is_no_plan_passes_its_goals(load_map):
+    goals = {"a": (2, 8), "b": (9, 9), "c": (8, 1), "d": (5, 3)}
+    fairness = [f"(G F {x} -> G F {y})" for x, y in ("ab", "bc", "cd", "da", "ac", "bd")]
+    model = load_map(hall(12, 12), start="0,0", labels={goal: name(at) for goal, at in goals.items()})
+    with pytest.warns(UserWarning, match="not generalised"):
+        live = buchi.DynamicChecker(model, mission=" & ".join(["G F a", *fairness]))
+    points = samples([(0, 0), *((x * 10 - 0.5, 11.5 - y * 10) for x, y in live.route())])
+    assert {(round(x), round(y)) for x, y in points.tolist()} >= set(goals.values())
+
+
+@pytest.mark.parametrize("optimal", [False, True])
+@pytest.mark.parametrize("seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 8))])
+def test_a_robot_that_follows_its_routes_goes_round_its_patrol(seed, optimal, load_map):
+    rng = random.Random(seed)
+    rows = cluttered(rng, 24, 18, 2, 4)
+    start, *goals = rng.sample(
+        sorted(max(nx.strongly_connected_components(moves_between(pixels(rows, "."), 4)), key=len)), 4
+    )
+    model = load_map(rows, moves=(4, 8)[seed % 2], start=start, labels=dict(zip("abc", map(name, goals), strict=True)))
+    live = buchi.DynamicChecker(model, mission="G F a & G F b & G F c", optimal=optimal)
+    pose, passed = ((start[0] + 0.5) / 10, (17.5 - start[1]) / 10), []
+    for _ in range(400):
+        live.locate(*pose)
+        pose = driven(pose, live.route()[:1], 0.07)
+        passed.append((int(pose[0] * 10), 17 - int(pose[1] * 10)))
+    assert set(goals) <= set(passed[250:])
 
 
 ORDERS = [
