@@ -21,6 +21,8 @@ from buchi.space.clearance import forbids
 SOURCE = "costmap"
 # While sensors report on a mission that stays infeasible, looking for its reason takes at most this share of the time.
 SHARE_FOR_REASONS = 0.1
+# A plan that waits for more steps than these is left to the poses.
+MOST_STEPS_TO_WAIT = 64
 
 
 class Outlet(Protocol):
@@ -61,6 +63,7 @@ class Pilot:
         self._why_expires = -inf
         self._lines = 0
         self._last_route: list[Point] = []
+        self._level: str | None = None
         self._milestone: object = None
         self._news = ""
         self._is_stored = self._owes_an_answer = False
@@ -88,7 +91,7 @@ class Pilot:
             editor.locate(route[0], level)
             self._last_route, self._owes_an_answer = [], True
         editor.locate(point, level)
-        self._owes_an_answer = True
+        self._level, self._owes_an_answer = level, True
 
     def observe(self, window: Window) -> None:
         self._session.budget.restart()
@@ -115,7 +118,8 @@ class Pilot:
             self._outlet.send_status(self._view.row(update._replace(why=self._why)))
             return
         warnings, self._owes_an_answer = list(update.warnings), False
-        route = self._last_route = self._route(warnings) if update.next else []
+        update, route = self._with_route(update, warnings) if update.next else (update, [])
+        self._last_route = route
         self._outlet.send_route(self._session.editor.open_floor().position, route)
         self._explain(update, is_edit, warnings)
         update = update._replace(why=self._why, warnings=tuple(warnings))
@@ -127,12 +131,20 @@ class Pilot:
         self._tell(update)
         self._outlet.send_status(self._view.row(update))
 
-    def _route(self, warnings: list[str]) -> list[Point]:
+    def _with_route(self, update: Update, warnings: list[str]) -> tuple[Update, list[Point]]:
+        """A robot that stands sends no poses. So if the plan waits a few steps before it goes on, they are taken now."""
+        session, floor = self._session, self._session.editor.open_floor()
         try:
-            return [(x, y) for x, y in self._session.route()]
+            for _ in range(MOST_STEPS_TO_WAIT):
+                route = session.route()
+                if route or not floor.reading or len(set(session.ahead(MOST_STEPS_TO_WAIT))) < 2:
+                    break
+                session.editor.locate(floor.reading.pose, self._level)
+                update = update._replace(next=session.next_step(), done=session.done)
         except (LimitReached, MemoryError) as stop:
             warnings.append(f"no route is given: the search for one {reason_of(stop)}")
-            return []
+            return update, []
+        return update, [(x, y) for x, y in route]
 
     def _explain(self, update: Update, is_edit: bool, warnings: list[str]) -> None:
         if not update.empty:

@@ -186,3 +186,14 @@ def test_a_limit_does_not_hide_an_obstacle(is_observed, fly):
     else:
         pilot.edit("obstacle box 5m,0m", "edits")
     assert answers.route == [] and answers.status["verdict"] in ("unknown", "infeasible")
+
+
+@pytest.mark.parametrize(
+    ("site", "here", "there", "route"),
+    [(None, "shelf", "dock", [SHELF, DOCK]), (RING, "goal", "!goal", [(16, 0), (8, 6)])],
+)
+def test_a_plan_that_waits_goes_on_without_more_poses(site, here, there, route, fly):
+    site = site and site.replace("[c, c]", "[c, c], [c, d], [d, d]")
+    pilot, answers = fly(f"F({here} & X {here} & X X {here} & X X X {here} & F G {there})", site=site)
+    report(pilot, route[0])
+    assert answers.route[-1] == route[1]

@@ -38,6 +38,8 @@ class LaneLocator(LaneEnds):
         if before and is_ahead:
             here = self._drive_on(before, pose, ends, gap)
         way = [] if here in ends else self._way(here, ends, lane, pose, gap)
+        if ends == [here] and not (before and before.lane_to is not None) and self._planned() == here:
+            way = ends  # it waits, as the plan asks
         for state in way:
             self._drive_to(state)
         is_put_down = not way and here not in ends

@@ -188,6 +188,7 @@ def test_a_call_that_cuts_the_way_ahead_does_not_count_on_turning_back(edit, che
     assert live.verdict == "infeasible"
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_lasso_that_is_no_plan_begins_at_the_end_that_the_robot_makes_for(checker):
     live = checker(" & ".join(["G F c", *(f"(G F {x} -> G F {y})" for x, y in ("ab", "bc", "cd", "da", "ac", "bd"))]))
     live.apply("at 3,0; event call")

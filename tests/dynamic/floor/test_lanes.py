@@ -112,6 +112,16 @@ def test_a_noisy_drive_goes_round(one_way, checker):
     assert min(map(visits.count, "ace")) >= 3
 
 
+@pytest.mark.parametrize("mission", ["G F a & G F c & F G !e", "G F(a & X a & X X a) & G F c"])
+def test_a_robot_that_stands_at_a_node_takes_the_plans_steps_of_waiting(mission, checker):
+    live, pose, visits = checker(mission), (0, 0), []
+    for _ in range(150):
+        live.locate(*pose)
+        pose = driven(pose, live.route()[:1], 2)
+        visits += [node for node in "ac" if math.dist(pose, POSITIONS[node]) < 1e-6 and [node] != visits[-1:]]
+    assert len(visits) > 6
+
+
 @pytest.mark.parametrize("names_level", [False, True])
 def test_a_robot_in_a_building_takes_its_own_positions(names_level, load_text):
     model = load_text(building(), "a.building.yaml", start="lobby")
