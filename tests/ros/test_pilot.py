@@ -175,17 +175,18 @@ def test_the_limit_on_states_is_for_each_update(fly):
 
 @pytest.mark.parametrize("is_observed", [False, True])
 def test_a_limit_does_not_hide_an_obstacle(is_observed, fly):
-    pilot, answers = fly("F goal", site=RING.replace(", [b, a]", ""), budget=(budget := Budget(Limits(states=50))))
+    pilot, answers = fly("F goal", site=RING.replace(", [b, a]", ""), budget=(budget := Budget(Limits(states=1))))
     for x in (0, 3):
         report(pilot, (x, 0))
-    assert answers.route == [(8, 0), (16, 0)]
-    budget.limits = Limits(states=0)
     if is_observed:
         pilot.observe(Window.of([100], 1, 0.1, (5, 0), 100))
         pilot.answer_readings()
     else:
         pilot.edit("obstacle box 5m,0m", "edits")
     assert answers.route == [] and answers.status["verdict"] in ("unknown", "infeasible")
+    budget.limits = Limits()
+    report(pilot, (3, 0))
+    assert answers.status["verdict"] == "infeasible"
 
 
 @pytest.mark.parametrize(
