@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
 from buchi.kernel.edge cimport Edge
-from buchi.kernel.pairs cimport PairTable
+from buchi.kernel.pairs cimport PairNumbers
 from buchi.kernel.vectors cimport Edges, Ids, Words
 
 @cython.final
@@ -15,7 +15,7 @@ cdef class PackedGraph:
     cdef uint32_t kind_bits
     # By kind: an edge with that label and those marks.
     cdef Edges kinds
-    cdef PairTable _kind_numbers
+    cdef PairNumbers _kind_numbers
 
     cdef long kind_of(self, uint32_t label, uint64_t marks) except -1
     cdef bint make_room(self, uint32_t highest_state) noexcept

@@ -11,7 +11,7 @@ import cython
 from cython import size_t
 from cython.cimports.buchi.automata.graph import Graph
 from cython.cimports.buchi.kernel.edge import Edge
-from cython.cimports.buchi.kernel.pairs import PairTable
+from cython.cimports.buchi.kernel.pairs import PairNumbers
 from cython.cimports.buchi.kernel.vectors import Edges, Ids, Words
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
@@ -25,7 +25,7 @@ class PackedGraph:
         self.edges = Ids()
         self.kind_bits = 0
         self.kinds = Edges()
-        self._kind_numbers = PairTable()
+        self._kind_numbers = PairNumbers()
 
     def __len__(self) -> int:
         return self.spans.size

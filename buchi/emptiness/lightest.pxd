@@ -5,7 +5,7 @@ from buchi.automata.graph cimport Graph
 from buchi.emptiness.frontier cimport Frontier
 from buchi.kernel.edge cimport Edge
 from buchi.kernel.meter cimport Meter
-from buchi.kernel.pairs cimport PairTable
+from buchi.kernel.pairs cimport PairNumbers
 from buchi.kernel.vectors cimport Bytes, Ids, Words
 
 @cython.final
@@ -29,7 +29,7 @@ cdef class LightestLasso:
     cdef bint _is_guided
     cdef Frontier _left
     # The sets of marks that were met, each tagged with its layer; and those that have one.
-    cdef PairTable _sets
+    cdef PairNumbers _sets
     cdef Words _followed
     cdef Ids _sets_of_size
 

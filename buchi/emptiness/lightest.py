@@ -21,7 +21,7 @@ from cython.cimports.buchi.emptiness.frontier import Frontier
 from cython.cimports.buchi.kernel.edge import Edge, Row
 from cython.cimports.buchi.kernel.machine import NO_ID, bit_count
 from cython.cimports.buchi.kernel.meter import Meter
-from cython.cimports.buchi.kernel.pairs import PairTable
+from cython.cimports.buchi.kernel.pairs import PairNumbers
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids, Words
 from cython.cimports.buchi.space.base import too_many_states
 from cython.cimports.libc.math import INFINITY
@@ -41,7 +41,7 @@ class LightestLasso:
     def __init__(self, graph: Graph, initial: list[int], bound: float, meter: Meter) -> None:
         self.path: Any = None
         self.weight, self.exact = bound, True
-        self._sets, self._followed = PairTable(), Words()
+        self._sets, self._followed = PairNumbers(), Words()
         self._graph = graph
         self._meter = meter
         self._components = Components(graph, meter)

@@ -5,7 +5,7 @@ from buchi.kernel.edge cimport Edge
 from buchi.kernel.vectors cimport Edges, Ids
 
 @cython.final
-cdef class PairTable:
+cdef class PairNumbers:
     # By number: the pair, as `target` and `marks`. The `tag` is the caller's.
     cdef Edges pairs
     cdef Ids _slots

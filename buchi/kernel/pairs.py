@@ -13,7 +13,7 @@ from cython.cimports.libc.string import memset
 FIRST_SLOTS = cython.declare(cython.const[size_t], 1024)
 
 
-class PairTable:
+class PairNumbers:
     """Numbers pairs of integers in the order in which they first come."""
 
     def __init__(self) -> None:

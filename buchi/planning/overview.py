@@ -16,7 +16,7 @@ from cython.cimports.buchi.automata.graph import Graph
 from cython.cimports.buchi.emptiness.frontier import Frontier, bits_of, number_of
 from cython.cimports.buchi.kernel.edge import Edge, Row
 from cython.cimports.buchi.kernel.machine import NO_ID
-from cython.cimports.buchi.kernel.pairs import PairTable
+from cython.cimports.buchi.kernel.pairs import PairNumbers
 from cython.cimports.buchi.kernel.vectors import Bytes, Edges, Ids, Words
 from cython.cimports.buchi.planning.cursor import Passage, steps_of
 from cython.cimports.buchi.planning.field import Field
@@ -116,8 +116,8 @@ class Overview:
     _width: size_t
     _narrow_width: size_t
     _at_depth: Ids
-    _nodes: PairTable  # each is tagged with the last edge that was added towards it
-    _starts: PairTable  # of crossings
+    _nodes: PairNumbers  # each is tagged with the last edge that was added towards it
+    _starts: PairNumbers  # of crossings
     _steps: Edges  # by edge: where its step leads, whether that passes, and its marks
     _search: Frontier
     _links: Links
@@ -126,8 +126,8 @@ class Overview:
     def __init__(self, atlas: Any, gates: Any, width: int, narrow_width: int) -> None:
         self._atlas, self._gates, self._roads, self._survey = atlas, gates, atlas.roads, atlas.survey
         self._width, self._narrow_width, self._at_depth, self.layers = width, narrow_width, Ids(), {}
-        self.graph, self.is_whole, self._starts = Graph(), True, PairTable()
-        self._nodes, self._steps, self._search, self._links = PairTable(), Edges(), Frontier(), Links()
+        self.graph, self.is_whole, self._starts = Graph(), True, PairNumbers()
+        self._nodes, self._steps, self._search, self._links = PairNumbers(), Edges(), Frontier(), Links()
 
     def explore(self, start: Start, may_rest: Any) -> tuple[list[Hop], Stop] | None:
         """Add the nodes, the nearest first, until there is one where the robot can wait for ever and `may_rest`.

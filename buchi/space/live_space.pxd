@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from buchi.space.world cimport World
 from buchi.kernel.edge cimport Edge, Row
 from buchi.kernel.machine cimport NO_ID
-from buchi.kernel.pairs cimport PairTable
+from buchi.kernel.pairs cimport PairNumbers
 from buchi.kernel.vectors cimport Edges, Ids
 from buchi.space.base cimport StateSpace
 from buchi.space.properties cimport Property
@@ -22,7 +22,7 @@ cdef class LiveSpace(StateSpace):
     cdef Edges _row
     cdef Edge _staying
     # Without a width: the state and progress of each node, tagged with the node of that state that was met before it.
-    cdef PairTable _met
+    cdef PairNumbers _met
     # By state: one more than its node that was met last.
     cdef Ids _last_met
     cdef size_t _most_nodes

@@ -10,7 +10,7 @@ from cython import size_t
 from cython.cimports.buchi.automata.lattice import DIRECTIONS, opposite
 from cython.cimports.buchi.kernel.edge import OFF_CYCLE, Edge, Row
 from cython.cimports.buchi.kernel.machine import NO_ID, prefetch
-from cython.cimports.buchi.kernel.pairs import PairTable
+from cython.cimports.buchi.kernel.pairs import PairNumbers
 from cython.cimports.buchi.kernel.vectors import Edges, Ids
 from cython.cimports.buchi.space.base import StateSpace
 from cython.cimports.buchi.space.properties import Property
@@ -37,7 +37,7 @@ class LiveSpace(StateSpace):
         self.monitor: Property = monitor
         self.width = 1 if monitor is None else monitor.size
         self._reversed_monitor: Property = monitor.reversed() if monitor is not None and self.width else None
-        self._met, self._last_met = PairTable(), Ids()
+        self._met, self._last_met = PairNumbers(), Ids()
         self.initial = Ids()
         self._row = Edges()
         # Where any cycle accepts, all edges get a mark, so that engines always have one to look for.

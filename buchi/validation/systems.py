@@ -11,7 +11,7 @@ from cython import size_t
 from cython.cimports.buchi.automata.graph import Graph
 from cython.cimports.buchi.kernel.edge import Edge, Row
 from cython.cimports.buchi.kernel.meter import Meter
-from cython.cimports.buchi.kernel.pairs import PairTable
+from cython.cimports.buchi.kernel.pairs import PairNumbers
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 from buchi.automata.acceptance import Acceptance
@@ -101,8 +101,8 @@ class Pairs(System):
     def tabulate(self, place_of: Callable[[Any], int], size: size_t, budget: Budget) -> Graph:
         """Work out the edges in compiled code and without `edges`, as there may be millions of pairs."""
         graph: Graph = Graph()
-        placed: PairTable = PairTable()  # tagged with their places
-        asked: PairTable = PairTable()
+        placed: PairNumbers = PairNumbers()  # tagged with their places
+        asked: PairNumbers = PairNumbers()
         moves: Graph = Graph()  # a row for each state of the automaton and label that were asked about
         meter: Meter = Meter(budget)
         edges_of = self._model.edges_of
@@ -171,7 +171,7 @@ class Product(Pairs):
 
 
 @cython.cfunc
-def _place(placed: PairTable, state: uint32_t, progress: uint32_t, place_of: Any) -> uint32_t:
+def _place(placed: PairNumbers, state: uint32_t, progress: uint32_t, place_of: Any) -> uint32_t:
     known: size_t = placed.pairs.size
     number: size_t = placed.number(state, progress)
     if number == known:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t
 
 from buchi.automata.labels cimport LabelTable
-from buchi.kernel.pairs cimport PairTable
+from buchi.kernel.pairs cimport PairNumbers
 from buchi.kernel.vectors cimport Bytes, Ids
 from buchi.parsers.hoa.scanner cimport Scanner
 
@@ -17,7 +17,7 @@ cdef class LabelReader:
     # The texts read so far. They are copied, so that they outlast the slice of the file that they came from.
     cdef Bytes _texts
     # Pairs of a text's length and its hash, tagged with its offset in `_texts` plus one, or with 0 if it is not kept.
-    cdef PairTable _seen
+    cdef PairNumbers _seen
     cdef Ids _labels_seen  # by the number of such a pair
 
     cdef long bracketed(self) except -1

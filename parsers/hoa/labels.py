@@ -7,7 +7,7 @@ import cython
 from cython import size_t
 from cython.cimports.buchi.automata.labels import LabelTable
 from cython.cimports.buchi.kernel.machine import NO_ID, hash_bytes, same_bytes
-from cython.cimports.buchi.kernel.pairs import PairTable
+from cython.cimports.buchi.kernel.pairs import PairNumbers
 from cython.cimports.buchi.kernel.vectors import Bytes, Ids
 from cython.cimports.buchi.parsers.hoa.scanner import Scanner
 from cython.cimports.buchi.parsers.hoa.tokens import keep
@@ -30,7 +30,7 @@ class LabelReader:
         self._highest_used = -1
         self._implicit = Ids()
         self._texts = Bytes()
-        self._seen = PairTable()
+        self._seen = PairNumbers()
         self._labels_seen = Ids()
 
     def define_alias(self, name: str) -> None:

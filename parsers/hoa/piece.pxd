@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
-from buchi.kernel.pairs cimport PairTable
+from buchi.kernel.pairs cimport PairNumbers
 from buchi.kernel.vectors cimport Bytes, Edges, Ids, Words
 from buchi.parsers.hoa.tokens cimport Text
 
@@ -12,13 +12,13 @@ cdef class Piece:
     # By edge: its kind in the upper half, and its target in the lower.
     cdef Words edges
     # Pairs of a label's number and marks.
-    cdef PairTable kinds
+    cdef PairNumbers kinds
     cdef Ids _unmarked_kinds  # by label: its kind without marks, plus one
     # The labels with their brackets, and the quoted names of states. The rest of the text is not kept.
     cdef Bytes excerpts
     # Pairs of a text's length and its key, tagged with its offset in `excerpts`. An implicit label has length 0 and its
     # index as key.
-    cdef PairTable labels
+    cdef PairNumbers labels
     # A state in the upper half, and the offset of its quoted name in `excerpts` in the lower.
     cdef Words captions
     cdef uint32_t highest

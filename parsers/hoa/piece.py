@@ -13,7 +13,7 @@ import cython
 from cython import size_t
 from cython.cimports.buchi.kernel.edge import Edge
 from cython.cimports.buchi.kernel.machine import hash_bytes, same_bytes
-from cython.cimports.buchi.kernel.pairs import PairTable
+from cython.cimports.buchi.kernel.pairs import PairNumbers
 from cython.cimports.buchi.kernel.vectors import Bytes, Edges, Ids, Words
 from cython.cimports.buchi.parsers.hoa.tokens import Text, is_digit, keep, next_token, number_below
 from cython.cimports.libc.stdint import uint32_t, uint64_t
@@ -24,9 +24,9 @@ class Piece:
     def __init__(self, state_limit: int, set_count: int, letter_count: int) -> None:
         self.entries = Edges()
         self.edges = Words()
-        self.kinds = PairTable()
+        self.kinds = PairNumbers()
         self._unmarked_kinds = Ids()
-        self.labels = PairTable()
+        self.labels = PairNumbers()
         self.captions = Words()
         self.excerpts = Bytes()
         self._state_limit = state_limit
