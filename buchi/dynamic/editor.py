@@ -68,7 +68,7 @@ class Editor:
         return self.driver.current
 
     def letters_underfoot(self) -> list[int]:
-        """Return the labels where the robot is. They are those of its state, unless it is between two nodes."""
+        """Return the labels where the robot is. They are those of its state, unless its pose is elsewhere."""
         ground = self.floor.letter_underfoot() if self.floor else None
         return [self.letters[state] for state in self.current] if ground is None else [ground]
 

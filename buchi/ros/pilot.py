@@ -132,7 +132,7 @@ class Pilot:
         self._outlet.send_status(self._view.row(update))
 
     def _with_route(self, update: Update, warnings: list[str]) -> tuple[Update, list[Point]]:
-        """A robot that stands sends no poses. So if the plan waits a few steps before it goes on, they are taken now."""
+        """A robot that stands sends no poses. So if the plan waits a few steps and then goes on, take them now."""
         session, floor = self._session, self._session.editor.open_floor()
         try:
             for _ in range(MOST_STEPS_TO_WAIT):

@@ -65,9 +65,13 @@ class Floor:
             self.set_reading(self._locator.leave(reading))
 
     def letter_underfoot(self) -> int | None:
-        """If the robot is between two nodes, return the label that stands for its place, and otherwise None."""
+        """If the robot is not at its state, return the label that stands for its place, and otherwise None."""
         reading = self.reading
-        return self._locator.letter_under(reading) if reading and reading.lane_to is not None else None
+        return (
+            self._locator.letter_under(reading)
+            if reading and (reading.is_ahead or reading.lane_to is not None)
+            else None
+        )
 
     def letter_before(self, target: int) -> int | None:
         """The same for a robot that turns up on a state. At the far end of its lane, it has simply driven the lane."""

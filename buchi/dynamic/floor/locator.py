@@ -27,7 +27,7 @@ class Reading(NamedTuple):
     lane_to: int | None = None
     """On a graph, the far end of the lane, if the robot is between two nodes."""
     is_ahead: bool = False
-    """On a lane: has the robot yet to come to its state? Otherwise that is the node which it has left."""
+    """Has the robot yet to come to its state, whose labels then do not count? On a lane, it has otherwise left it."""
     farthest: float = 0
     """On a lane that the mission has yet to see: how many metres from its state the robot has been."""
 
@@ -62,7 +62,7 @@ class Locator:
         raise NotImplementedError
 
     def letter_under(self, reading: Reading) -> int:
-        """On a lane, return what the mission would see if the robot's run went on from just here."""
+        """Return what the mission would see if the robot's run went on from just here."""
         raise NotImplementedError
 
     def _harm(self, letter: int, is_next: bool = False) -> int:

@@ -29,6 +29,7 @@ class MapLocator(GridLocator):
         assert grid and grid.frame
         self._grid, self._frame = grid, grid.frame
         self._cover, self._radius = cover, parts.robot.radius
+        self._ground_left: int | None = None
 
     @cached_property
     def _footing(self) -> Footing:
@@ -39,6 +40,7 @@ class MapLocator(GridLocator):
             raise InputError(f"a map has no levels, so there is none called {level!r}")
         start = self._frame.offset(before.way[0]) if before else self._centre_now()
         reading = self._reading(pose, start)
+        self._set_out_from(before)
         end, stands_still = self._frame.offset(reading.way[0]), self._driver.current == [reading.state]
         if start and dist(start, end) * self._frame.resolution <= MOST_DRIVEN:
             self._drive(start, end)
@@ -51,14 +53,18 @@ class MapLocator(GridLocator):
         return reading
 
     def could_give(self, reading: Reading) -> bool:
-        return reading.lane_to is None and not reading.is_ahead
+        return reading.lane_to is None
 
     def revisit(self, reading: Reading) -> Reading:
         if self._world.is_blocked(reading.state) or reading.way != [reading.pose]:
+            self._set_out_from(reading)
             reading = self._reading(reading.pose, self._frame.offset(reading.way[0]), reading)
             if self._driver.current != [reading.state]:
                 self._step_to(reading.state)
         return reading
+
+    def letter_under(self, reading: Reading) -> int:
+        return self._letter_at(self._frame.cell(reading.way[0]))
 
     def corners(self, states: list[int], lead: Tracker) -> list[Point]:
         return [self._frame.point(x + 0.5, y + 0.5) for x, y in super().corners(states, lead)]
@@ -90,7 +96,20 @@ class MapLocator(GridLocator):
         points = [frame.centre(*cell) for cell in way]
         if way[0] == frame.cell(pose):
             points[0] = pose
-        return Reading(pose, state, self._corners(points, is_avoided))
+        is_far = dist(points[0], points[-1]) > NEAR * frame.resolution
+        is_ahead = is_far and self._letters[state] != self._letter_at(way[0])
+        return Reading(pose, state, self._corners(points, is_avoided), None, is_ahead)
+
+    def _set_out_from(self, before: Reading | None) -> None:
+        """If the robot had yet to come to its state, the next step shows the mission the ground that it was on."""
+        self._ground_left = self.letter_under(before) if before and before.is_ahead else None
+
+    def _step_to(self, state: int) -> None:
+        ground, self._ground_left = self._ground_left, None
+        if ground is None:
+            super()._step_to(state)
+        else:
+            self._driver.jump(state, [ground])
 
     def _way_out(self, pose: Point, start: Point | None) -> tuple[list[Cell], Callable[[Cell], bool]]:
         """Return the cells to the robot's state, and a test for those that they keep off.
@@ -134,7 +153,7 @@ class MapLocator(GridLocator):
             return
         for cell in cells_along(start, end)[1:]:
             state = footing.state_at(cell)
-            if state is None or driver.current == [state]:
+            if state is None or (driver.current == [state] and self._ground_left is None):
                 continue
             if self._letters[state] == self._letters[driver.current[0]]:
                 if footing.hardness(*cell) == OPEN:

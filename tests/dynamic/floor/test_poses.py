@@ -255,3 +255,40 @@ def test_a_route_from_any_pose_crosses_no_thin_wall_obstacle_or_forbidden_zone(s
             assert not crosses([pose, *route], walls | {crate}) and wet.isdisjoint(ground_along([pose, *route]))
         live.clear("crate")
         assert "broken" not in str(live.why()) and "is in wet" not in str(live.why())
+
+
+def test_a_goal_beyond_a_margin_counts_only_when_the_robot_is_there(load_map, tmp_path):
+    """The corridor is too narrow to plan through, so the nearest free cell to its far half is in the room."""
+    rows = hall(60, 11, (10, 0, 49, 3), (10, 7, 49, 10))
+    live = buchi.DynamicChecker(
+        load_map(rows, radius=0.2, start="5,5", labels={"room": "49,0..59,10"}), mission="F room"
+    )
+    for x in (1, 2, 3.2, 3.3, 3.3, 2, 0.5, 3, 4):
+        live.locate(x, 0.55)
+        assert not live.done
+        live.checkpoint(tmp_path / "kept")
+        live = buchi.DynamicChecker.restore(tmp_path / "kept")
+    for _ in range(5):
+        live.locate(*(live.route() or [(5.5, 0.55)])[0])
+    assert live.done
+
+
+def test_an_obstacle_does_not_push_the_robot_into_its_goal(load_map):
+    live = buchi.DynamicChecker(
+        load_map(hall(30, 9), radius=0.3, start="4,4", labels={"a": "16,0..29,8"}), mission="F a"
+    )
+    live.locate(1.35, 0.45)
+    live.obstacle("crate", "1.25m,0m..1.25m,0.85m")
+    assert not live.done and live.route()[-1][0] > 1.6
+    live.clear("crate")
+    live.locate(1.3, 0.45)
+    assert not live.done
+
+
+def test_a_goal_at_the_edge_of_a_margin_counts_between_two_readings(load_map):
+    rows = hall(60, 11, (10, 0, 49, 3), (10, 7, 49, 10))
+    edge = min(x for x, y in drivable(rows, 2) if x > 30 and y == 5)
+    live = buchi.DynamicChecker(load_map(rows, radius=0.2, start="5,5", labels={"a": f"{edge},5"}), mission="F a")
+    for x in (2, 4, 5.55):
+        live.locate(x, 0.55)
+        assert live.done == (x > 5)
