@@ -262,10 +262,8 @@ class DynamicChecker:
         """The robot took a transition to this state; the property keeps its progress."""
         with self._lock:
             self._empty = None
-            if not self._driver.follow(state):
+            if self._editor.floor is not None or not self._driver.follow(state):
                 self._editor.move(as_name(state))
-            elif self._editor.floor is not None:
-                self._editor.floor.forget_pose()
             self._empty = self._driver.settle()
 
     def jump(self, state: State) -> None:

@@ -25,6 +25,7 @@ cdef class Driver(Observer):
     cdef int lost(self, uint32_t source, uint32_t target) except -1
     cdef int gained(self, uint32_t source) except -1
     cdef int reweighed(self, uint32_t source, bint cheaper) except -1
+    cpdef bint can_move(self, uint32_t target) except -1
     cpdef bint move(self, uint32_t target) except -1
     cdef int _go(self, uint32_t target, bint jumps) except -1
     cdef int _remember(self) except -1

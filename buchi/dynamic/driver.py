@@ -85,12 +85,16 @@ class Driver(Observer):
         """Move, if this is the step that was last given out and it can still be taken. That saves looking it up."""
         return self._next_state >= 0 and type(name) is str and name == self._next_name and self.move(self._next_state)
 
-    def move(self, target: uint32_t) -> cython.bint:
-        """Take a transition to the target. If there is none, change nothing and return False."""
+    def can_move(self, target: uint32_t) -> cython.bint:
+        """Does a transition that is switched on lead to the target? The labels of all such are kept for `_go`."""
         self._labels.size = 0
         for source in self.current:
             self._world.labels_between(source, target, self._labels)
-        if not self._labels.size:
+        return self._labels.size != 0
+
+    def move(self, target: uint32_t) -> cython.bint:
+        """Take a transition to the target. If there is none, change nothing and return False."""
+        if not self.can_move(target):
             return False
         self._go(target, False)
         return True

@@ -190,6 +190,8 @@ class Editor:
     def move(self, name: str) -> None:
         target = self.states.find(name)
         self._remember_place()
+        if self.floor is not None:
+            self.floor.before_move(target)
         if not self.driver.move(target):
             here = " or ".join(map(self.names.name, self.current[:5])) or "nowhere"
             cause = self.states.why_not_free("it", target) or f"no transition leads there from {here}"

@@ -78,6 +78,14 @@ class Floor:
         reading = self.reading
         return None if reading and not reading.is_ahead and reading.lane_to == target else self.letter_underfoot()
 
+    def before_move(self, target: int) -> None:
+        """A transition begins at the robot's state. Unless that is its own lane, it has to get there first."""
+        reading = self.reading
+        if not reading or reading.lane_to is None or (reading.lane_to == target and not reading.is_ahead):
+            return
+        if self._driver.can_move(target):
+            self._locator.drive_to_state(reading)
+
     def locate(self, pose: Point, level: str | None) -> None:
         self.set_reading(self._locator.locate(pose, level, self.reading))
 

@@ -63,6 +63,14 @@ class LaneEnds(Locator):
         self._driver.jump(state, [self._word_behind(reading)])
         return reading._replace(state=state, lane_to=far_end, is_ahead=True)
 
+    def drive_to_state(self, reading: Reading) -> None:
+        if not reading.is_ahead:
+            if not self._has_passed_something(reading):
+                return
+            self._read_here(self._word_behind(reading))
+        if (word := self._word(self._foot(reading), reading.state, self._position(reading.state))) != self._nothing:
+            self._read_here(word)
+
     def letter_under(self, reading: Reading) -> int:
         return self._ground(reading.pose, reading.state) if reading.is_ahead else self._word_behind(reading)
 

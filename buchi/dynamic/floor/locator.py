@@ -61,6 +61,10 @@ class Locator:
         """On a lane, take the step from the node that the robot has left, and return a reading that `is_ahead`."""
         raise NotImplementedError
 
+    def drive_to_state(self, reading: Reading) -> None:
+        """On a lane, let the mission see the areas that the robot has been in, and those on the way to its state."""
+        raise NotImplementedError
+
     def letter_under(self, reading: Reading) -> int:
         """Return what the mission would see if the robot's run went on from just here."""
         raise NotImplementedError

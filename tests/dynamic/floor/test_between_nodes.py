@@ -244,3 +244,32 @@ def test_a_drive_through_mud_agrees_with_what_the_wheels_have_touched(seed, chec
         is_muddy, is_called = pose == mud or (is_muddy and pose != wash), is_called and pose != POSITIONS["c"]
         assert live.verdict == "feasible"
     assert not (is_muddy or is_called)
+
+
+@pytest.mark.parametrize("is_script", [True, False])
+@pytest.mark.parametrize(
+    ("poses", "moves", "verdict"),
+    [
+        ("at 2.5,0", "d", "infeasible"),
+        ("at 2.5,0", "ad", "infeasible"),
+        ("at 1,0", "d", "feasible"),
+        ("at 1,0; event call", "cd", "infeasible"),
+        ("at 1,0; event call", "c", "feasible"),
+    ],
+)
+def test_a_move_keeps_the_areas_between_the_last_pose_and_the_transition(poses, moves, verdict, is_script, checker):
+    live = checker("F c & G(mud -> G !d)", mud=MUD)
+    live.apply(f"weight a d 20; {poses}")
+    for node in moves:
+        live.apply(f"move {node}") if is_script else live.move(node)
+    assert live.verdict == verdict
+
+
+def test_a_move_that_is_refused_reads_nothing(checker):
+    live = checker("F b & G(mud -> G !d)", mud=MUD)
+    live.apply("close b c; at 1,0; event call")
+    for node in "ce":
+        with pytest.raises(buchi.InputError, match="no transition"):
+            live.move(node)
+    live.apply("at 0,0; move d")
+    assert live.verdict == "feasible"
