@@ -127,6 +127,18 @@ def other_maps() -> None:
         table("Other maps", ["map", "cells", *HEADINGS], rows())
 
 
+def held_out() -> None:
+    """No change to buchi is made for the sake of these maps, so that they show what to expect of a new one."""
+
+    def rows() -> Iterator[list[object]]:
+        for kind in ("rooms", "maze", "clutter"):
+            floor = workloads.drawn_map(kind)
+            planners = {name: options for name, options in PLANNERS.items() if "lasso" not in name}
+            yield from ([kind, f"{len(floor.cells):,}", *row] for row in _rows(floor, planners))
+
+    table("Held-out maps, 512 x 512", ["map", "cells", *HEADINGS], rows())
+
+
 def growth() -> None:
     planners = {name: options for name, options in PLANNERS.items() if options is not None}
     table("Warehouse, 1620 x 1620", HEADINGS, _rows(workloads.warehouse(1620), planners))
@@ -166,4 +178,4 @@ def setup() -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    run_parts(turns=turns, other_maps=other_maps, growth=growth, areas=areas, setup=setup)
+    run_parts(turns=turns, other_maps=other_maps, held_out=held_out, growth=growth, areas=areas, setup=setup)

@@ -50,8 +50,10 @@ PROTOCOLS = (
     ("server", 6, "[] (inside <= 1)"),
 )
 UNREDUCED = ("at.3", "fischer.4", "peterson.4", "szymanski.3", "szymanski.4")
+OPTIMISED = ("peterson.4", "szymanski.4", "rushhour.4")
 WITH_CHANNELS = (("philosophers", 12), ("server", 6), ("commit", 8), ("window", 5))
 CORRIDORS = ((4, 8), (4, 15), (4, 28))
+REPEATS = 3
 LARGEST_FOR_SPIN = 30_000_000
 
 
@@ -63,7 +65,13 @@ class Measured(NamedTuple):
 
 
 def spin(
-    path: Path, formula: str = "", reduce: bool = True, defines: tuple[str, ...] = (), fair: bool = False
+    path: Path,
+    formula: str = "",
+    reduce: bool = True,
+    defines: tuple[str, ...] = (),
+    fair: bool = False,
+    ends: bool = True,
+    repeat: int = 1,
 ) -> Measured:
     """Generate, compile and run the verifier. Its stack is just as deep as a run before it showed to be needed."""
     with tempfile.TemporaryDirectory() as folder:
@@ -75,9 +83,9 @@ def spin(
             run("spin", *defines, *["-o1", "-o2", "-o3"] * (not reduce), "-a", "m.pml", cwd=folder),
             run("gcc", "-O2", "-w", *switches, "-o", "pan", "pan.c", cwd=folder),
         ]
-        verifier = [f"{folder}/pan", "-n", *["-a"] * bool(formula), *["-f"] * fair]
+        verifier = [f"{folder}/pan", "-n", *["-a"] * bool(formula), *["-f"] * fair, *["-E"] * (not ends)]
         depth = int(re.findall(r"depth reached (\d+)", run(*verifier, "-m30000000", cwd=folder).output)[0])
-        search = run(*verifier, f"-m{max(depth + 10, 10_000)}", cwd=folder)
+        search = run(*verifier, f"-m{max(depth + 10, 10_000)}", cwd=folder, repeat=repeat)
     assert "errors: 0" in search.output and "too small" not in search.output, search.output
     states = float(re.findall(r"(\S+) states, stored", search.output)[0])
     search_seconds = float(re.findall(r"elapsed time (\S+) seconds", search.output)[0])
@@ -149,6 +157,29 @@ def protocols() -> None:
     table("Protocols, default reductions on both sides", [*headings, "Spin search s", "buchi search s"], rows())
 
 
+def held_out() -> None:
+    """No change to buchi is made for the sake of these models' times, so that they show what to expect of a new one."""
+    timed_elsewhere = {*PROPERTIES, *OPTIMISED}
+    paths = [path for path in sorted(BEEM.glob("*.pm")) if path.stem not in timed_elsewhere]
+    pairs = {path.stem: (spin(path, ends=False), ours(path, "--assertions")) for path in paths}
+
+    def row(title: str, names: list[str]) -> list[object]:
+        ratios = {name: pairs[name][0].seconds / pairs[name][1].seconds for name in names}
+        least = min(names, key=ratios.__getitem__)
+        means = [geometric_mean(pairs[name][tool].seconds for name in names) for tool in (0, 1)]
+        return [
+            title,
+            len(names),
+            *compared(*means),
+            f"{ratio(ratios[least], 1)}, {least}",
+            ratio(max(ratios.values()), 1),
+        ]
+
+    large = [name for name, (theirs, _) in pairs.items() if theirs.states > 100_000]
+    rows = [row("all", list(pairs)), row("over 100,000 of Spin's states", large)]
+    table("Held-out models, assertions", ["models", "number", "Spin s", "buchi s", "whole", "least", "most"], rows)
+
+
 def fairness() -> None:
     def rows() -> Iterator[list[object]]:
         path, formula = ROOT / "benchmarks" / "protocols" / "election.pml", "<> [] (leaders == 1)"
@@ -183,7 +214,7 @@ def unreduced() -> None:
         ]
         for path, defines in models:
             flags = ("--safety", "--reduce", "none", *defines)
-            theirs = spin(path, reduce=False, defines=defines)
+            theirs = spin(path, reduce=False, defines=defines, repeat=REPEATS)
             alone, both = (fastest(path, *flags, "--threads", threads) for threads in "12")
             assert theirs.states == alone.states == both.states
             yield [
@@ -198,13 +229,13 @@ def unreduced() -> None:
 
 
 def fastest(path: Path, *flags: str) -> Measured:
-    return min((ours(path, *flags) for _ in range(3)), key=lambda one: one.search_seconds)
+    return min((ours(path, *flags) for _ in range(REPEATS)), key=lambda one: one.search_seconds)
 
 
 def yardstick() -> None:
     with tempfile.TemporaryDirectory() as folder:
         run("gcc", "-O2", "-o", f"{folder}/yardstick", ROOT / "benchmarks" / "yardstick.c")
-        printed = [run(f"{folder}/yardstick").output.split() for _ in range(3)]
+        printed = [run(f"{folder}/yardstick").output.split() for _ in range(REPEATS)]
     mine = fastest(BEEM / "peterson.4.pm", "--safety", "--reduce", "none", "--threads", "1")
     assert int(printed[0][0]) == mine.states
     least = min(float(seconds) for *_, seconds in printed)
@@ -231,7 +262,7 @@ def scale() -> None:
 
 def optimisation() -> None:
     def rows() -> Iterator[list[object]]:
-        for name in ("peterson.4", "szymanski.4", "rushhour.4"):
+        for name in OPTIMISED:
             model = buchi.load(BEEM / f"{name}.pm")
             posed = model.problem(Question(safety=True, reduce="none"), Budget())
             text = problem.module_text(posed._prepared.program, posed._reductions, None, False)
@@ -254,6 +285,7 @@ def main() -> None:
         small=small,
         ltl=ltl,
         protocols=protocols,
+        held_out=held_out,
         fairness=fairness,
         patterns=patterns,
         unreduced=unreduced,

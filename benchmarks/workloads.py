@@ -92,6 +92,30 @@ def real_map(path: Path) -> Floor:
     return Floor(path, start, dict(zip(("a", "b", "c", "wet"), places, strict=True)))
 
 
+def drawn_map(kind: str, size: int = 512) -> Floor:
+    """Rooms with a door in most walls, a maze with corridors of three cells, or a floor with a quarter in clutter."""
+    rng, free = random.Random(kind), set()
+    if kind == "clutter":
+        free = {(x, y) for x in range(size) for y in range(size) if rng.random() > 0.25}
+    else:
+        pitch = 16 if kind == "rooms" else 4
+        rooms = nx.grid_2d_graph(size // pitch, size // pitch)
+        nx.set_edge_attributes(rooms, {wall: rng.random() for wall in rooms.edges}, "weight")
+        tree = nx.minimum_spanning_tree(rooms)
+        free = {(x, y) for x in range(size) for y in range(size) if x % pitch and y % pitch}
+        for one, other, weight in rooms.edges(data="weight"):
+            if tree.has_edge(one, other) or (kind == "rooms" and weight < 0.7):
+                (x, y), first = max(one, other), rng.randint(1, pitch - 3)
+                for along in range(first, first + 3):
+                    free.add((x * pitch, y * pitch + along) if one[1] == other[1] else (x * pitch + along, y * pitch))
+
+    def lines() -> Iterator[str]:
+        yield f"type octile\nheight {size}\nwidth {size}\nmap\n"
+        yield from ("".join("@."[(x, y) in free] for x in range(size)) + "\n" for y in range(size))
+
+    return real_map(generated(f"{kind}-{size}.map", lines))
+
+
 def _edge_list(name: str, edges: list[tuple[object, object]], accepting: list[object]) -> buchi.Model:
     path = generated(f"{name}.grph", lambda: (f"{source} {target}\n" for source, target in edges))
     return buchi.load(path, accepting=map(str, accepting))
