@@ -137,6 +137,15 @@ class Editor:
         return warning
 
     def _set_label(self, place: str, proposition: str, present: bool) -> str | None:
+        """What the robot has passed on its lane counts as it was then."""
+        passed = self.floor.letter_underfoot() if self.floor else None
+        warning = self._label_place(place, proposition, present)
+        if self.floor and self.floor.letter_underfoot() != passed:
+            self._remember_place()
+            self.floor.leave_node(passed)
+        return warning
+
+    def _label_place(self, place: str, proposition: str, present: bool) -> str | None:
         if not self.robot:
             raise InputError("only the states of a robot model have labels; here, edit the transitions")
         if proposition in self.robot.events:
@@ -159,7 +168,8 @@ class Editor:
     def _label_state(self, state: int, proposition: str, present: bool) -> bool:
         letter = self.letters[state]
         changed = self._labelling.set_on_state(state, proposition, present)
-        if self._letter_found is None and changed and self.driver.current == [state]:
+        is_under_robot = self.driver.current == [state] and not (self.floor and self.floor.is_off_state)
+        if self._letter_found is None and changed and is_under_robot:
             self._letter_found = letter
         return changed
 

@@ -45,6 +45,12 @@ class Floor:
         robot, names = self._parts.robot, self._parts.names
         return self.reading.pose if self.reading else robot.position(names.name(self._driver.current[0]))
 
+    @property
+    def is_off_state(self) -> bool:
+        """Has the robot left its state, or yet to come to it?"""
+        reading = self.reading
+        return reading is not None and (reading.is_ahead or reading.lane_to is not None)
+
     def set_reading(self, reading: Reading | None) -> None:
         self._journal.note(self.set_reading, self._reading)
         self._reading = reading
@@ -59,19 +65,14 @@ class Floor:
             self.set_reading(reading._replace(is_ahead=True))
         self.revisit()
 
-    def leave_node(self) -> None:
-        """If the robot is between two nodes, let the mission see now that it has left the one."""
+    def leave_node(self, word: int | None = None) -> None:
+        """If the robot is between two nodes, let the mission see now that it has left the one, by this word."""
         if (reading := self.reading) and reading.lane_to is not None and not reading.is_ahead:
-            self.set_reading(self._locator.leave(reading))
+            self.set_reading(self._locator.leave(reading, word))
 
     def letter_underfoot(self) -> int | None:
         """If the robot is not at its state, return the label that stands for its place, and otherwise None."""
-        reading = self.reading
-        return (
-            self._locator.letter_under(reading)
-            if reading and (reading.is_ahead or reading.lane_to is not None)
-            else None
-        )
+        return self._locator.letter_under(self.reading) if self.reading and self.is_off_state else None
 
     def letter_before(self, target: int) -> int | None:
         """The same for a robot that turns up on a state. At the far end of its lane, it has simply driven the lane."""

@@ -56,11 +56,11 @@ class LaneEnds(Locator):
             self._obstacles.strand(Stretch(self._foot(reading), state))
         return reading._replace(state=state, lane_to=other[state])
 
-    def leave(self, reading: Reading) -> Reading:
+    def leave(self, reading: Reading, word: int | None = None) -> Reading:
         assert reading.lane_to is not None
         ends = (reading.state, reading.lane_to)
         state, far_end = ends[::-1] if self._planned() == reading.lane_to else ends
-        self._driver.jump(state, [self._word_behind(reading)])
+        self._driver.jump(state, [self._word_behind(reading) if word is None else word])
         return reading._replace(state=state, lane_to=far_end, is_ahead=True)
 
     def drive_to_state(self, reading: Reading) -> None:

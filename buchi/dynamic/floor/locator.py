@@ -57,8 +57,11 @@ class Locator:
         """Return the route from the pose, given the one from its state, which passes these states."""
         raise NotImplementedError
 
-    def leave(self, reading: Reading) -> Reading:
-        """On a lane, take the step from the node that the robot has left, and return a reading that `is_ahead`."""
+    def leave(self, reading: Reading, word: int | None = None) -> Reading:
+        """On a lane, take the step from the node that the robot has left, and return a reading that `is_ahead`.
+
+        The mission sees the word, or by default what lies behind the robot now.
+        """
         raise NotImplementedError
 
     def drive_to_state(self, reading: Reading) -> None:
@@ -72,10 +75,9 @@ class Locator:
     def _harm(self, letter: int, is_next: bool = False) -> int:
         """Return what would break if the robot went on to a place with this letter.
 
-        The mission sees the robot's own state first, unless the letter `is_next`.
+        The mission sees the robot's own place first, unless the letter `is_next`.
         """
-        driver, mission = self._driver, self._driver.trackers[0]
-        here = tuple({self._letters[state] for state in driver.current})
+        here, mission = self._letters_here(), self._driver.trackers[0]
         if mission.question.mission is None or (here == (letter,) and not is_next):
             return NOTHING
         for at, (monitor, now) in enumerate(self._progresses()):
@@ -83,6 +85,10 @@ class Locator:
             if after and not progress_on(monitor, after, (letter,)):
                 return WISH if at else MISSION
         return NOTHING
+
+    def _letters_here(self) -> tuple[int, ...]:
+        """Return the letters that the mission may see at the robot's next step."""
+        return tuple({self._letters[state] for state in self._driver.current})
 
     def _progresses(self) -> Iterator[tuple[Property, Progress]]:
         """Yield the monitor of the mission and then of each wish, with its progress."""

@@ -39,12 +39,13 @@ class MapLocator(GridLocator):
         if level is not None:
             raise InputError(f"a map has no levels, so there is none called {level!r}")
         start = self._frame.offset(before.way[0]) if before else self._centre_now()
-        reading = self._reading(pose, start)
         self._set_out_from(before)
-        end, stands_still = self._frame.offset(reading.way[0]), self._driver.current == [reading.state]
+        reading = self._reading(pose, start)
+        end = self._frame.offset(reading.way[0])
+        stands_still = self._driver.current == [reading.state] and self._ground_left is None
         if start and dist(start, end) * self._frame.resolution <= MOST_DRIVEN:
             self._drive(start, end)
-        if stands_still or self._driver.current != [reading.state]:
+        if stands_still or self._ground_left is not None or self._driver.current != [reading.state]:
             self._step_to(reading.state)
         own = self._frame.cell(pose)
         is_beside = self._footing.state_at(own) != reading.state and self._footing.hardness(*own) < WALL
@@ -73,6 +74,7 @@ class MapLocator(GridLocator):
         """The lines were drawn from the centre of the state's cell. From the pose, the first might clip a corner."""
         frame, way, cell = self._frame, reading.way, self._world.cell_of(reading.state)
         assert cell is not None
+        self._set_out_from(reading)
         centre, is_avoided = frame.centre(*cell), self._avoiding(WISH, reading.pose)
 
         def is_clear_from(start: Point) -> bool:
@@ -103,6 +105,9 @@ class MapLocator(GridLocator):
     def _set_out_from(self, before: Reading | None) -> None:
         """If the robot had yet to come to its state, the next step shows the mission the ground that it was on."""
         self._ground_left = self.letter_under(before) if before and before.is_ahead else None
+
+    def _letters_here(self) -> tuple[int, ...]:
+        return super()._letters_here() if self._ground_left is None else (self._ground_left,)
 
     def _step_to(self, state: int) -> None:
         ground, self._ground_left = self._ground_left, None
@@ -155,7 +160,7 @@ class MapLocator(GridLocator):
             state = footing.state_at(cell)
             if state is None or (driver.current == [state] and self._ground_left is None):
                 continue
-            if self._letters[state] == self._letters[driver.current[0]]:
+            if (self._letters[state],) == self._letters_here():
                 if footing.hardness(*cell) == OPEN:
                     self._step_to(state)
             elif not self._breaks(self._letters[state]) or not self._has_way_round(start, end):

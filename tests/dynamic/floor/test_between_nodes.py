@@ -273,3 +273,21 @@ def test_a_move_that_is_refused_reads_nothing(checker):
             live.move(node)
     live.apply("at 0,0; move d")
     assert live.verdict == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("mission", "edits", "verdict", "done"),
+    [
+        ("F b", "event call; label b -b", "infeasible", False),
+        ("F d", "label a +d", "feasible", False),
+        ("F c & G !d", "label a +d", "feasible", False),
+        ("F a", "label a -a", "feasible", True),
+        ("F d", "label 1m,-1m..2m,1m +d", "feasible", False),
+        ("F c & G !d", "label 1m,-1m..2m,1m +d", "feasible", False),
+        ("F c & G !d", "label 2m,-1m..4m,1m +d", "infeasible", False),
+    ],
+)
+def test_a_change_of_labels_on_the_lane_does_not_rewrite_the_drive(mission, edits, verdict, done, checker):
+    live = checker(mission)
+    live.apply(f"at 3,0; {edits}")
+    assert (live.verdict, live.done) == (verdict, done)

@@ -292,3 +292,42 @@ def test_a_goal_at_the_edge_of_a_margin_counts_between_two_readings(load_map):
     for x in (2, 4, 5.55):
         live.locate(x, 0.55)
         assert live.done == (x > 5)
+
+
+@pytest.fixture
+def corridor(load_map):
+    """It is too narrow to plan through, so a robot in its far half has yet to come to its state, in the room."""
+
+    def checker(mission, **labels):
+        rows, labels = hall(60, 11, (10, 0, 49, 3), (10, 7, 49, 10)), {"room": "49,0..59,10"} | labels
+        live = buchi.DynamicChecker(load_map(rows, radius=0.2, start="5,5", labels=labels), mission=mission)
+        for x in (1, 2, 3.95):
+            live.locate(x, 0.55)
+        return live
+
+    return checker
+
+
+@pytest.mark.filterwarnings("ignore:.*swallowed by the radius")
+def test_a_goal_beyond_a_margin_does_not_open_a_forbidden_place_on_the_way(corridor):
+    live = corridor("!wet U room", wet="44,4..45,5")
+    for _ in range(3):
+        points = [(3.95, 0.55), *live.route()]
+        passed = [driven(points[0], points[1:], step / 50) for step in range(150)]
+        assert not any(4.4 < x < 4.6 and y > 0.5 for x, y in passed) and passed[-1][0] > 4.9
+        live.locate(3.95, 0.55)
+
+
+def test_a_label_that_is_taken_from_a_cell_beyond_a_margin_was_not_picked_up(corridor):
+    live = corridor("F room")
+    live.apply("label 49,0..59,10 -room")
+    assert (live.done, live.verdict) == (False, "infeasible")
+
+
+def test_the_arrival_from_a_margin_is_one_step(corridor):
+    live = corridor("F(a & X a)", a="50,5")
+    assert place(live) == "50,5"
+    live.locate(5.05, 0.55)
+    assert not live.done
+    live.locate(5.05, 0.55)
+    assert live.done
