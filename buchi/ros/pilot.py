@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from math import dist, inf
 from time import monotonic
 from typing import Any, Protocol
@@ -63,7 +64,6 @@ class Pilot:
         self._why_expires = -inf
         self._lines = 0
         self._last_route: list[Point] = []
-        self._level: str | None = None
         self._milestone: object = None
         self._news = ""
         self._is_stored = self._owes_an_answer = False
@@ -89,9 +89,11 @@ class Pilot:
             editor.start_at_pose(point, level)
         elif len(route) == 1 and dist(point, route[0]) < goal_tolerance:
             editor.locate(route[0], level)
+            with suppress(LimitReached, MemoryError):  # the answer's own search will report it
+                self._wait()
             self._last_route, self._owes_an_answer = [], True
         editor.locate(point, level)
-        self._level, self._owes_an_answer = level, True
+        self._owes_an_answer = True
 
     def observe(self, window: Window) -> None:
         self._session.budget.restart()
@@ -132,19 +134,25 @@ class Pilot:
         self._outlet.send_status(self._view.row(update))
 
     def _with_route(self, update: Update, warnings: list[str]) -> tuple[Update, list[Point]]:
-        """A robot that stands sends no poses. So if the plan waits a few steps and then goes on, take them now."""
-        session, floor = self._session, self._session.editor.open_floor()
+        session = self._session
         try:
-            for _ in range(MOST_STEPS_TO_WAIT):
-                route = session.route()
-                if route or not floor.reading or len(set(session.ahead(MOST_STEPS_TO_WAIT))) < 2:
-                    break
-                session.editor.locate(floor.reading.pose, self._level)
-                update = update._replace(next=session.next_step(), done=session.done)
+            if not (route := session.route()):
+                self._wait()
+                update, route = update._replace(next=session.next_step(), done=session.done), session.route()
         except (LimitReached, MemoryError) as stop:
             warnings.append(f"no route is given: the search for one {reason_of(stop)}")
             return update, []
         return update, [(x, y) for x, y in route]
+
+    def _wait(self) -> None:
+        """A robot that stands sends no poses. So if the plan waits a few steps and then goes on, take them now."""
+        session, editor = self._session, self._session.editor
+        assert editor.robot
+        for _ in range(MOST_STEPS_TO_WAIT):
+            reading = editor.open_floor().reading
+            if not reading or session.route() or len(set(session.ahead(MOST_STEPS_TO_WAIT))) < 2:
+                break
+            editor.locate(reading.pose, editor.robot.layout.levels.get(editor.names.name(reading.state)))
 
     def _explain(self, update: Update, is_edit: bool, warnings: list[str]) -> None:
         if not update.empty:

@@ -198,3 +198,18 @@ def test_a_plan_that_waits_goes_on_without_more_poses(site, here, there, route, 
     pilot, answers = fly(f"F({here} & X {here} & X X {here} & X X X {here} & F G {there})", site=site)
     report(pilot, route[0])
     assert answers.route[-1] == route[1]
+
+
+def test_waiting_keeps_the_robot_on_the_level_that_an_edit_has_named(fly):
+    site = TWO_LEVELS.replace("[office, office]", "[office, office], [office, landing], [landing, landing]")
+    pilot, answers = fly("F(goal & X goal & X X goal & F G !goal)", site=site)
+    report(pilot, (0, 0), "L1")
+    pilot.edit("at L2:0,0", "edits")
+    assert answers.route == [(5, 0)] and answers.status["next"] == "landing"
+
+
+def test_a_robot_that_stops_short_of_its_goal_has_waited_there(fly):
+    pilot, answers = fly("F(shelf & X shelf & X X shelf & F dock)")
+    for point in (DOCK, (SHELF[0] - 0.5, SHELF[1]), (SHELF[0] - 0.2, SHELF[1])):
+        report(pilot, point, tolerance=0.3)
+    assert answers.route[-1] == DOCK
