@@ -110,6 +110,7 @@ class Editor:
             case verb:
                 if self._letter_found is not None:
                     self._read_letter_found()
+                    self._revisit_pose()  # from a margin, the robot may have yet to come to the new labels
                 if verb == "at":
                     return self.locate(edit.point or (0, 0), edit.other or None)
                 if verb == "obstacle":

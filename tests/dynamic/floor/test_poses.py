@@ -331,3 +331,10 @@ def test_the_arrival_from_a_margin_is_one_step(corridor):
     assert not live.done
     live.locate(5.05, 0.55)
     assert live.done
+
+
+@pytest.mark.parametrize("then", ["at 3.95,0.55", "jump 5,5"])
+def test_a_label_that_is_put_beyond_a_margin_is_not_visited_in_the_same_update(then, corridor):
+    live = corridor("F a", a="5,3", room="5,7")
+    live.apply(f"label 49,0..59,10 +a; {then}")
+    assert (live.done, live.verdict) == (False, "feasible")
