@@ -96,6 +96,11 @@ class Replay:
         """Return the step for changes that were made through the editor, and that no line stands for."""
         return self._step_on(perf_counter(), 0, "", [])
 
+    def amended(self, update: Update) -> Update:
+        """Return the latest step again, as it stands after more changes that were made through the editor."""
+        again = self._update(update.line, update.text, *self._settle(), list(update.warnings))
+        return again._replace(flipped=update.flipped != again.flipped)
+
     def _step_on(self, started: float, line: int, text: str, warnings: list[str]) -> Update:
         self.session.budget.restart()
         empty, reason = self._settle()

@@ -119,9 +119,9 @@ class Pilot:
             self._outlet.warn(str(update.error))
             self._outlet.send_status(self._view.row(update._replace(why=self._why)))
             return
-        warnings, self._owes_an_answer = list(update.warnings), False
-        update, route = self._with_route(update, warnings) if update.next else (update, [])
-        self._last_route = route
+        self._owes_an_answer = False
+        update, route = self._with_route(update) if update.next else (update, [])
+        self._last_route, warnings = route, list(update.warnings)
         self._outlet.send_route(self._session.editor.open_floor().position, route)
         self._explain(update, is_edit, warnings)
         update = update._replace(why=self._why, warnings=tuple(warnings))
@@ -133,15 +133,16 @@ class Pilot:
         self._tell(update)
         self._outlet.send_status(self._view.row(update))
 
-    def _with_route(self, update: Update, warnings: list[str]) -> tuple[Update, list[Point]]:
+    def _with_route(self, update: Update) -> tuple[Update, list[Point]]:
         session = self._session
         try:
             if not (route := session.route()):
                 self._wait()
-                update, route = update._replace(next=session.next_step(), done=session.done), session.route()
+                update = self._replay.amended(update)
+                route = session.route() if update.next else []
         except (LimitReached, MemoryError) as stop:
-            warnings.append(f"no route is given: the search for one {reason_of(stop)}")
-            return update, []
+            warning = f"no route is given: the search for one {reason_of(stop)}"
+            return update._replace(warnings=(*update.warnings, warning)), []
         return update, [(x, y) for x, y in route]
 
     def _wait(self) -> None:

@@ -10,6 +10,8 @@ from buchi.base.limits import Budget, Limits
 from buchi.dynamic.floor.windows import Window
 from buchi.dynamic.session import Session
 from buchi.ros.pilot import Pilot
+from tests.dynamic.floor.plans import hall
+from tests.parsers.test_ros_maps import map_text, pgm
 from tests.ros.workshop import BOTH_DOORS, CHARGER, DESK, DOCK, SHELF, site_text
 
 TWO_LEVELS = """buchi: 1
@@ -213,3 +215,15 @@ def test_a_robot_that_stops_short_of_its_goal_has_waited_there(fly):
     for point in (DOCK, (SHELF[0] - 0.5, SHELF[1]), (SHELF[0] - 0.2, SHELF[1])):
         report(pilot, point, tolerance=0.3)
     assert answers.route[-1] == DOCK
+
+
+def test_the_status_has_the_verdict_from_after_the_steps_of_waiting(fly, write):
+    """The robot stands in a wall's margin, on ground that the mission rules out while it waits."""
+    write("m.pgm", pgm(hall(30, 11, (0, 0, 29, 0))))
+    write("m.yaml", map_text("m.pgm"))
+    labels = '{edge: "3,1..8,2", desk: "5,3", goal: "20,5"}'
+    pilot, answers = fly("F goal", site=f'buchi: 1\nmap: m.yaml\nradius: 0.2\nlabels: {labels}\nstart: "5,5"\n')
+    report(pilot, (0.55, 0.85))
+    pilot.edit("mission desk & X desk & F goal", "edits")
+    assert (answers.status["verdict"], answers.status["step"], answers.route) == ("infeasible", 2, [])
+    assert answers.status["why"]
