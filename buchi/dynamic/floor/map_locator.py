@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache, cached_property
+from itertools import groupby
 from math import dist
 
 from buchi.automata.geometry import Point, point_text
@@ -156,8 +157,16 @@ class MapLocator(GridLocator):
         footing, driver = self._footing, self._driver
         if not footing.is_clear(start, end):
             return
-        for cell in cells_along(start, end)[1:]:
+        cells = cells_along(start, end)
+        crossed = self._crossed(cells)
+        for cell in cells[1:]:
             state = footing.state_at(cell)
+            if state is None and cell in crossed:
+                letter = self._letter_at(cell)
+                is_news = (letter,) != self._letters_here()
+                if is_news and not (self._breaks(letter) and self._has_way_round(start, end)):
+                    self._step_to(driver.current[0])
+                    self._ground_left = letter
             if state is None or (driver.current == [state] and self._ground_left is None):
                 continue
             if (self._letters[state],) == self._letters_here():
@@ -165,6 +174,11 @@ class MapLocator(GridLocator):
                     self._step_to(state)
             elif not self._breaks(self._letters[state]) or not self._has_way_round(start, end):
                 self._step_to(state)
+
+    def _crossed(self, cells: list[Cell]) -> set[Cell]:
+        """Return the cells of a line that have labels, but for the ground at its ends, which the two poses show."""
+        stretches = [(letter, list(stretch)) for letter, stretch in groupby(cells, self._letter_at)]
+        return {cell for letter, stretch in stretches[1:-1] if letter != self._table.letter(()) for cell in stretch}
 
     def _has_way_round(self, start: Point, end: Point) -> bool:
         breaks, longest = cache(self._breaks), 1.5 * dist(start, end) + 2 * NEAR

@@ -308,6 +308,29 @@ def corridor(load_map):
     return checker
 
 
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("mission", "wet", "answer"),
+    [
+        ("G !wet", "44,4..45,6", ("infeasible", False)),
+        ("G !wet", "44,5", ("feasible", True)),
+        ("F wet", "44,4..45,6", ("feasible", True)),
+        ("!wet U key", "44,4..45,6", ("feasible", True)),
+        ("!key U wet", "44,4..45,6", ("infeasible", False)),
+        ("!wet U room", "44,4..45,6", ("infeasible", False)),
+    ],
+)
+@pytest.mark.parametrize("x", [4.7, 5.2])
+def test_areas_between_two_poses_count_in_a_margin_as_on_free_cells(mission, wet, x, answer, load_map):
+    rows = hall(60, 11, (10, 0, 49, 3), (10, 7, 49, 10))
+    labels = {"wet": wet, "key": "42,4..42,6", "room": "50,0..59,10"}
+    for radius in (0, 0.2):
+        live = buchi.DynamicChecker(load_map(rows, radius=radius, start="5,5", labels=labels), mission=mission)
+        for pose in (1, 2, 3.95, x):
+            live.locate(pose, 0.55)
+        assert (live.verdict, live.done) == answer, radius
+
+
 @pytest.mark.filterwarnings("ignore:.*swallowed by the radius")
 def test_a_goal_beyond_a_margin_does_not_open_a_forbidden_place_on_the_way(corridor):
     live = corridor("!wet U room", wet="44,4..45,5")
@@ -338,3 +361,20 @@ def test_a_label_that_is_put_beyond_a_margin_is_not_visited_in_the_same_update(t
     live = corridor("F a", a="5,3", room="5,7")
     live.apply(f"label 49,0..59,10 +a; {then}")
     assert (live.done, live.verdict) == (False, "feasible")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(40))
+def test_a_drive_through_a_narrow_passage_is_judged_by_the_order_of_its_strips(seed, load_map):
+    rng = random.Random(seed)
+    columns = dict(zip("abc", rng.sample(range(16, 44, 2), 3), strict=True))
+    labels = {name: f"{x},4..{x + rng.randrange(2)},6" for name, x in columns.items()}
+    model = load_map(hall(60, 11, (10, 0, 49, 3), (10, 7, 49, 10)), radius=0.2, start="5,5", labels=labels)
+    for mission in ("F(a & F b)", "G(a -> G !b)", "!a U c"):
+        live, x = buchi.DynamicChecker(model, mission=mission), 0.55
+        while x < 5.4:
+            x = min(x + rng.uniform(0.05, 0.9), 5.5)
+            live.locate(x, 0.55 + rng.uniform(-0.08, 0.08))
+        a, b, c = columns.values()
+        is_met = {"F(a & F b)": a < b, "G(a -> G !b)": b < a, "!a U c": c < a}[mission]
+        assert (live.verdict == "feasible" and live.done) == is_met, (mission, columns)
