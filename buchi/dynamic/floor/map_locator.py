@@ -176,9 +176,17 @@ class MapLocator(GridLocator):
                 self._step_to(state)
 
     def _crossed(self, cells: list[Cell]) -> set[Cell]:
-        """Return the cells of a line that have labels, but for the ground at its ends, which the two poses show."""
+        """Return the cells of a line that have labels, or lie between two areas with different labels.
+
+        The ground at its ends is left out, since the two poses show it.
+        """
         stretches = [(letter, list(stretch)) for letter, stretch in groupby(cells, self._letter_at)]
-        return {cell for letter, stretch in stretches[1:-1] if letter != self._table.letter(()) for cell in stretch}
+        return {
+            cell
+            for (before, _), (letter, stretch), (after, _) in zip(stretches, stretches[1:], stretches[2:], strict=False)
+            if letter != self._table.letter(()) or before != after
+            for cell in stretch
+        }
 
     def _has_way_round(self, start: Point, end: Point) -> bool:
         breaks, longest = cache(self._breaks), 1.5 * dist(start, end) + 2 * NEAR

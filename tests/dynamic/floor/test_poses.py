@@ -378,3 +378,15 @@ def test_a_drive_through_a_narrow_passage_is_judged_by_the_order_of_its_strips(s
         a, b, c = columns.values()
         is_met = {"F(a & F b)": a < b, "G(a -> G !b)": b < a, "!a U c": c < a}[mission]
         assert (live.verdict == "feasible" and live.done) == is_met, (mission, columns)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(("mission", "is_met"), [("G(a -> X !b)", True), ("F(a & (a U b))", False)])
+@pytest.mark.parametrize("poses", [(2, 2.9), (2, 2.25, 2.9), (2, 2.65, 2.9)])
+def test_two_areas_in_a_margin_do_not_touch_if_there_is_ground_between_them(mission, is_met, poses, load_map):
+    rows, labels = hall(60, 11, (0, 0, 59, 0)), {"a": "22,0..22,10", "b": "26,0..26,10"}
+    for radius in (0, 0.2):
+        live = buchi.DynamicChecker(load_map(rows, radius=radius, start="5,5", labels=labels), mission=mission)
+        for x in (1, *poses):
+            live.locate(x, 0.95)
+        assert (live.verdict, live.done) == ("feasible" if is_met else "infeasible", is_met), radius
