@@ -204,7 +204,7 @@ def test_checks_against_nodes_put_in_by_hand(seed, load_text, tmp_path):
             assert buchi.validate(model, certificate=tmp_path / "proof", **question).valid
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 36))])
 def test_drives_against_nodes_put_in_by_hand(seed, load_text, tmp_path):
     rng = random.Random(seed)
     floor, model = generated(rng, load_text)

@@ -195,7 +195,7 @@ class Floor:
         )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 40))])
 def test_generated_rectangles_against_the_squares_that_each_lane_passes(seed, load_text, tmp_path):
     rng = random.Random(seed)
     floor, options = Floor(rng), {"mission": "F goal & G !wet", "engine": rng.choice(ENGINES), "optimal": True}
