@@ -181,11 +181,21 @@ class DynamicChecker:
         if not all(isinstance(mark, int) for mark in numbers):
             raise UsageError(f"marks are the numbers of acceptance sets, not {marks!r}")
         weight = weight if weight in (None, 1) else parse_weight(str(weight))
-        self._update_edge(self._editor.transitions.add_edge, as_name(source), as_name(target), label, numbers, weight)
+        self._update(
+            self._editor.change_ways,
+            self._editor.transitions.add_edge,
+            as_name(source),
+            as_name(target),
+            label,
+            numbers,
+            weight,
+        )
 
     def remove_edge(self, source: State, target: State, label: str | None = None) -> None:
         """Remove the transitions from source to target, or only those with an equivalent label."""
-        self._update_edge(self._editor.transitions.remove_edge, as_name(source), as_name(target), label)
+        self._update(
+            self._editor.change_ways, self._editor.transitions.remove_edge, as_name(source), as_name(target), label
+        )
 
     def set_weight(
         self,
@@ -206,7 +216,9 @@ class DynamicChecker:
             number = parse_weight(text)
         except ValueError as error:
             raise InputError(str(error)) from None
-        self._update_edge(self._editor.transitions.set_weight, *_ends(source, target, src, dst), number)
+        self._update(
+            self._editor.change_ways, self._editor.transitions.set_weight, *_ends(source, target, src, dst), number
+        )
 
     def close_edge(
         self,
@@ -217,7 +229,7 @@ class DynamicChecker:
         dst: State | None = None,
     ) -> None:
         """Switch off the transitions from source to target, or from `src` to `dst`; they keep their weights."""
-        self._update_edge(self._editor.transitions.close_edge, *_ends(source, target, src, dst))
+        self._update(self._editor.change_ways, self._editor.transitions.close_edge, *_ends(source, target, src, dst))
 
     def open_edge(
         self,
@@ -228,7 +240,7 @@ class DynamicChecker:
         dst: State | None = None,
     ) -> None:
         """Switch the transitions that `close_edge` has closed on again."""
-        self._update_edge(self._editor.transitions.open_edge, *_ends(source, target, src, dst))
+        self._update(self._editor.change_ways, self._editor.transitions.open_edge, *_ends(source, target, src, dst))
 
     def block(self, state: State) -> None:
         """Switch off all transitions into and out of a state, or of all that ``"X1,Y1..X2,Y2"`` covers."""
@@ -365,17 +377,6 @@ class DynamicChecker:
             if self._driver.trackers is not trackers:
                 self._name_verdicts()
                 warning = "; ".join(filter(None, [warning, *self._session.dead_end_warnings(only_goals=True)]))
-            self._empty = self._driver.settle()
-        if warning:
-            warn(warning, stacklevel=3)
-
-    def _update_edge(self, edit: Callable[..., str | None], *arguments: object) -> None:
-        """The edit may change which way a robot between two nodes has to go."""
-        with self._lock:
-            self._empty = None
-            warning = edit(*arguments)
-            if self._editor.floor is not None:
-                self._editor.floor.revisit()
             self._empty = self._driver.settle()
         if warning:
             warn(warning, stacklevel=3)

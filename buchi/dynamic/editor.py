@@ -129,6 +129,13 @@ class Editor:
             self.floor.revisit()
         return warning
 
+    def change_ways(self, edit: Callable[..., str | None], *arguments: object) -> str | None:
+        """Make an edit of transitions, after which the robot's pose may mean another state."""
+        warning = edit(*arguments)
+        if self.floor is not None:
+            self.floor.revisit()
+        return warning
+
     def set_label(self, place: str, proposition: str, present: bool) -> str | None:
         warning = self._set_label(place, proposition, present)
         if self._letter_found is not None:

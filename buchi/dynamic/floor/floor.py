@@ -76,16 +76,18 @@ class Floor:
 
     def letter_before(self, target: int) -> int | None:
         """The same for a robot that turns up on a state. At the far end of its lane, it has simply driven the lane."""
-        reading = self.reading
-        return None if reading and not reading.is_ahead and reading.lane_to == target else self.letter_underfoot()
+        return None if self._drives_on_to(target) else self.letter_underfoot()
 
     def before_move(self, target: int) -> None:
         """A transition begins at the robot's state. Unless that is its own lane, it has to get there first."""
         reading = self.reading
-        if not reading or reading.lane_to is None or (reading.lane_to == target and not reading.is_ahead):
-            return
-        if self._driver.can_move(target):
+        if reading and reading.lane_to is not None and not self._drives_on_to(target) and self._driver.can_move(target):
             self._locator.drive_to_state(reading)
+
+    def _drives_on_to(self, target: int) -> bool:
+        """Has the robot left its state by the lane that ends at the target?"""
+        reading = self.reading
+        return reading is not None and not reading.is_ahead and reading.lane_to == target
 
     def locate(self, pose: Point, level: str | None) -> None:
         self.set_reading(self._locator.locate(pose, level, self.reading))
